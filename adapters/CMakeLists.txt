@@ -1,0 +1,1 @@
+dabdb_layer(adapters dabdb_vm)

@@ -1,0 +1,8 @@
+pkg_check_modules(DABDB_ZLIB REQUIRED IMPORTED_TARGET GLOBAL zlib)
+pkg_check_modules(DABDB_EXPAT REQUIRED IMPORTED_TARGET GLOBAL expat)
+
+dabdb_layer(apps dabdb_engine PkgConfig::DABDB_ZLIB PkgConfig::DABDB_EXPAT)
+
+# Every layer with its private headers, for the tests and benchmarks that look inside.
+add_library(dabdb_internal STATIC)
+target_link_libraries(dabdb_internal PUBLIC dabdb_apps dabdb_engine dabdb_adapters dabdb_vm)

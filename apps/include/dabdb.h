@@ -1,0 +1,11 @@
+/* dabdb: a transactional store for bit vectors, sequences and trees, kept near their entropy and
+ * queried in place. Start with dabdb/store.h, which lists the caveats. */
+#ifndef DABDB_H
+#define DABDB_H
+
+#include <dabdb/fid.h>
+#include <dabdb/options.h>
+#include <dabdb/status.h>
+#include <dabdb/store.h>
+
+#endif

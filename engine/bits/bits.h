@@ -1,0 +1,84 @@
+/* A decoded stretch of a bit vector, whose size follows its content: what blocks are built from
+ * and decoded into.
+ *
+ * It lists 64-bit words by their index, low bit first. A word that is not listed repeats the last
+ * bit before it, or 0 at the start. So dense data lists every word, and a run of any length costs
+ * two at most. Invariants:
+ * 1. Indexes ascend, and each word starts below `length`.
+ * 2. Past `length`, the last word repeats its last bit.
+ * A listed word may happen to equal what it would be unlisted. */
+#ifndef DAB_BITS_BITS_H
+#define DAB_BITS_BITS_H
+
+#include "base/word.h"
+
+#include <dabdb/status.h>
+
+#include <stddef.h>
+
+typedef struct dab_listed_word {
+    uint64_t index;
+    uint64_t word;
+} dab_listed_word;
+
+/* All zeros is the empty stretch. */
+typedef struct dab_bits {
+    uint64_t length;
+    uint64_t ones;
+    size_t count;
+    size_t capacity;
+    dab_listed_word *words;
+} dab_bits;
+
+/* Frees the memory and leaves the stretch empty. */
+void dab_bits_free(dab_bits *bits);
+
+/* Empties the stretch and keeps its memory. */
+static inline void dab_bits_clear(dab_bits *bits) {
+    bits->length = bits->ones = bits->count = 0;
+}
+
+/* The value of the unlisted words just before words[at], for at <= count. */
+static inline uint64_t dab_bits_gap(const dab_bits *bits, size_t at) {
+    return at ? dab_fill(bits->words[at - 1].word >> 63) : 0;
+}
+
+/* The first place in `words` whose index is at least `index`, or `count`. */
+size_t dab_bits_find(const dab_bits *bits, uint64_t index);
+
+/* ---- Queries. Positions are below the length; ends and ranks may equal it. ---- */
+
+bool dab_bits_get(const dab_bits *bits, uint64_t position);
+uint64_t dab_bits_rank(const dab_bits *bits, uint64_t position);
+
+/* The position of the `bit` that has k others before it, which must exist. */
+uint64_t dab_bits_select(const dab_bits *bits, bool bit, uint64_t k);
+
+/* The first `bit` at or after `from`, or the length. *hint starts at 0, and makes a series of calls
+ * with ascending `from` linear. */
+uint64_t dab_bits_next(const dab_bits *bits, bool bit, uint64_t from, size_t *hint);
+
+/* Copies [begin, end) to bit `at` of `words`. It keeps the bits before `at`, and clears what is
+ * left of the last word. */
+void dab_bits_unpack(const dab_bits *bits, uint64_t begin, uint64_t end, uint64_t *words,
+                     uint64_t at);
+
+/* ---- Changes. They fail only for lack of memory; the caller keeps the length in 64 bits. ---- */
+
+dab_status dab_bits_append_run(dab_bits *bits, bool bit, uint64_t count);
+
+/* The low `count` bits of a word, for count <= 64. */
+dab_status dab_bits_append_word(dab_bits *bits, uint64_t word, uint32_t count);
+dab_status dab_bits_append_words(dab_bits *bits, const uint64_t *words, uint64_t bit_count);
+
+/* [begin, end) of another stretch, inverted on request. */
+dab_status dab_bits_append_slice(dab_bits *bits, const dab_bits *from, uint64_t begin, uint64_t end,
+                                 bool invert);
+
+/* Inverts one bit. */
+dab_status dab_bits_flip(dab_bits *bits, uint64_t position);
+
+/* Replaces [begin, end) with all of `with`. */
+dab_status dab_bits_splice(dab_bits *bits, uint64_t begin, uint64_t end, const dab_bits *with);
+
+#endif

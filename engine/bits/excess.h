@@ -1,0 +1,28 @@
+/* The range min-max summary of a stretch of parentheses, where a one opens and a zero closes.
+ *
+ * The excess after a position is the ones less the zeros up to and including it, counted from the
+ * start of the stretch. A summarised vector is shorter than 2^61, so that every excess fits. */
+#ifndef DAB_BITS_EXCESS_H
+#define DAB_BITS_EXCESS_H
+
+#include "bits/bits.h"
+
+#define DAB_MAX_SUMMARISED_LENGTH ((UINT64_C(1) << 61) - 1)
+
+/* Of a stretch that is not empty. */
+typedef struct dab_excess {
+    int64_t total;
+    int64_t min; /* over the excess after each position */
+    int64_t max;
+    uint64_t min_count; /* the positions that reach `min` */
+    uint64_t leaves;    /* the pairs "()" that lie wholly inside */
+    bool first;
+    bool last;
+} dab_excess;
+
+/* Of [begin, end), for begin < end. */
+dab_excess dab_excess_of(const dab_bits *bits, uint64_t begin, uint64_t end);
+
+dab_excess dab_excess_join(const dab_excess *left, const dab_excess *right);
+
+#endif

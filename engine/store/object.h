@@ -1,0 +1,33 @@
+/* Objects as the engine sees them: a name, a kind, and numbered parts that are bit vectors.
+ *
+ * Part 0 always exists. Dropping, renaming, copying, checking and recovery treat all kinds alike;
+ * what the parts mean is up to the layer above. */
+#ifndef DAB_STORE_OBJECT_H
+#define DAB_STORE_OBJECT_H
+
+#include "vector/vector.h"
+
+/* Both give part 0. A new one is empty. */
+dab_status dab_object_create(dab_txn *txn, const char *name, dab_kind kind, dab_vector **first);
+dab_status dab_object_open(dab_txn *txn, const char *name, dab_kind kind, dab_vector **first);
+
+/* A further part of the object whose part 0 is `first`. */
+dab_status dab_part_create(dab_vector *first, uint16_t number, dab_vector **part);
+dab_status dab_part_open(dab_vector *first, uint16_t number, dab_vector **part);
+dab_status dab_part_drop(dab_vector *part);
+
+/* Keeps the upper layer's handle with the object; `release` runs when the transaction ends. */
+void dab_object_attach(dab_vector *first, void *handle, void (*release)(void *handle));
+
+/* What was attached, or NULL. */
+void *dab_object_attached(const dab_vector *first);
+
+/* DAB_OK if the transaction may be read from, or written to. */
+dab_status dab_txn_readable(dab_txn *txn);
+dab_status dab_txn_writable(dab_txn *txn);
+
+/* Ends a change of several steps: unless `status` is DAB_OK, it poisons the transaction. Returns
+ * `status`. */
+dab_status dab_txn_guard(dab_txn *txn, dab_status status);
+
+#endif

@@ -1,0 +1,5 @@
+#include <dabdb/store.h>
+
+const char *dab_version(void) {
+    return DABDB_VERSION;
+}

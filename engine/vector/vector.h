@@ -1,0 +1,106 @@
+/* A stored bit vector: blocks under an inter-block tree, or one small block in its catalog entry.
+ * Every kind of object is made of these.
+ *
+ * Each call checks its transaction and its ranges, and names the object when it refuses. A change
+ * that fails half-way poisons the transaction. A handle lives until its transaction ends. */
+#ifndef DAB_VECTOR_VECTOR_H
+#define DAB_VECTOR_VECTOR_H
+
+#include "bits/bits.h"
+#include "bits/excess.h"
+
+#include <dabdb/store.h>
+
+typedef struct dab_vector dab_vector;
+
+/* DAB_OK if the vector may be read, or changed: the checks that every call below starts with. */
+dab_status dab_vector_readable(dab_vector *vector);
+dab_status dab_vector_writable(dab_vector *vector);
+
+dab_txn *dab_vector_txn(const dab_vector *vector);
+const char *dab_vector_name(const dab_vector *vector);
+uint64_t dab_vector_length(const dab_vector *vector);
+uint64_t dab_vector_ones(const dab_vector *vector);
+
+/* Grows with every change, so that a reader can tell when what it has decoded is stale. */
+uint64_t dab_vector_version(const dab_vector *vector);
+
+/* ---- Queries ---- */
+
+/* The bit at `position` and the ones before it, from one descent. */
+dab_status dab_vector_access(dab_vector *vector, uint64_t position, bool *bit, uint64_t *ones);
+
+/* The ones before `position` <= length. */
+dab_status dab_vector_rank(dab_vector *vector, uint64_t position, uint64_t *ones);
+dab_status dab_vector_select(dab_vector *vector, bool bit, uint64_t k, uint64_t *position);
+
+typedef enum dab_query {
+    DAB_QUERY_GET,
+    DAB_QUERY_RANK, /* of ones */
+    DAB_QUERY_SELECT_ZERO,
+    DAB_QUERY_SELECT_ONE
+} dab_query;
+
+/* Refuses the whole batch if one argument is out of range or has no answer. */
+dab_status dab_vector_check_batch(dab_vector *vector, dab_query query, const uint64_t *arguments,
+                                  size_t n);
+
+/* Answers a batch that passed the check. `answers` may be `arguments`. */
+dab_status dab_vector_batch(dab_vector *vector, dab_query query, const uint64_t *arguments,
+                            size_t n, uint64_t *answers);
+
+/* Up to 64 bits around a position, for the price of one rank. */
+typedef struct dab_window {
+    uint64_t start;
+    uint64_t ones_before; /* in [0, start) */
+    uint64_t word;        /* the bits from `start`, with zeros above `count` */
+    uint32_t count;
+} dab_window;
+
+dab_status dab_vector_window(dab_vector *vector, uint64_t position, dab_window *window);
+
+/* Appends [begin, end) to `bits`, decoding only the subtrees that it meets. */
+dab_status dab_vector_read(dab_vector *vector, uint64_t begin, uint64_t end, dab_bits *bits);
+
+/* A block, or the blocks below one entry of the inter-block tree. */
+typedef struct dab_span {
+    uint64_t start;
+    uint64_t length;
+    uint64_t ones_before;
+    uint64_t ones;
+    bool is_block;
+    dab_excess excess; /* only in the vector of a DAB_KIND_TREE, and only from dab_vector_walk() */
+} dab_span;
+
+/* The block that holds `position`. Reading block by block keeps memory bounded. */
+dab_status dab_vector_block_at(dab_vector *vector, uint64_t position, dab_span *block);
+
+typedef enum dab_walk { DAB_WALK_SKIP, DAB_WALK_ENTER, DAB_WALK_STOP } dab_walk;
+
+/* Sets *next, which starts as DAB_WALK_SKIP. It may query the vector, but not change it. */
+typedef dab_status dab_span_fn(void *context, const dab_span *span, dab_walk *next);
+
+/* Visits the root's spans that overlap [begin, end) in order, or in reverse, and likewise those
+ * inside each span that the visitor enters. Entering a block is skipping it. */
+dab_status dab_vector_walk(dab_vector *vector, uint64_t begin, uint64_t end, bool backward,
+                           dab_span_fn *visit, void *context);
+
+/* ---- Changes ---- */
+
+dab_status dab_vector_set(dab_vector *vector, uint64_t position, bool bit);
+dab_status dab_vector_flip(dab_vector *vector, uint64_t begin, uint64_t end);
+
+/* Replaces [begin, end) with all of `with`: an insert, a delete, an append or an overwrite. Feed a
+ * long stream in pieces of some thousand listed words. */
+dab_status dab_vector_splice(dab_vector *vector, uint64_t begin, uint64_t end,
+                             const dab_bits *with);
+
+/* Likewise, with `count` copies of `bit`. */
+dab_status dab_vector_splice_run(dab_vector *vector, uint64_t begin, uint64_t end, bool bit,
+                                 uint64_t count);
+
+/* Appends the block of `from` that starts at `start` as it is encoded. `from` may belong to
+ * another store. */
+dab_status dab_vector_append_block(dab_vector *vector, dab_vector *from, uint64_t start);
+
+#endif

@@ -1,0 +1,30 @@
+pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC ${support_sources})
+target_include_directories(test_support PUBLIC .)
+target_link_libraries(test_support PUBLIC dabdb_internal PkgConfig::CRITERION)
+
+# Makes the Criterion program test_<name> of the C files in the current folder. With
+# BOTH_BACKENDS it runs a second time, with its stores on LMDB.
+function(dabdb_test name)
+    cmake_parse_arguments(PARSE_ARGV 1 arg BOTH_BACKENDS "" "")
+    file(GLOB sources CONFIGURE_DEPENDS *.c)
+    add_executable(test_${name} ${sources})
+    target_link_libraries(test_${name} PRIVATE test_support)
+    # Criterion lets a leak pass unless ASan aborts on it.
+    set(environment ASAN_OPTIONS=abort_on_error=1)
+    add_test(NAME ${name} COMMAND test_${name} --jobs 1)
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
+    if(arg_BOTH_BACKENDS)
+        add_test(NAME ${name}_lmdb COMMAND test_${name} --jobs 1)
+        set_tests_properties(${name}_lmdb PROPERTIES
+                             ENVIRONMENT "${environment};DABDB_TEST_BACKEND=lmdb" TIMEOUT 600)
+    endif()
+endfunction()
+
+file(GLOB areas CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(area IN LISTS areas)
+    cmake_path(GET area PARENT_PATH folder)
+    add_subdirectory(${folder})
+endforeach()

@@ -1,0 +1,56 @@
+/* Arithmetic on one 64-bit word. */
+#ifndef DAB_BASE_WORD_H
+#define DAB_BASE_WORD_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* The low `count` bits, for count <= 63. */
+static inline uint64_t dab_low(uint64_t word, uint32_t count) {
+    return word & ((UINT64_C(1) << count) - 1);
+}
+
+/* The low `count` bits, for any count. */
+static inline uint64_t dab_first(uint64_t word, uint64_t count) {
+    return count < 64 ? dab_low(word, (uint32_t)count) : word;
+}
+
+/* The bits needed to write `value`; none for 0. */
+static inline uint32_t dab_width(uint64_t value) {
+    return value ? 64 - (uint32_t)__builtin_clzll(value) : 0;
+}
+
+static inline uint32_t dab_popcount(uint64_t word) {
+    return (uint32_t)__builtin_popcountll(word);
+}
+
+/* The position of the lowest one of a word that has one. */
+static inline uint32_t dab_lowest(uint64_t word) {
+    return (uint32_t)__builtin_ctzll(word);
+}
+
+/* The position of the one that has k others below it; 63 if there are too few. */
+static inline uint32_t dab_select_in_word(uint64_t word, uint32_t k) {
+    uint32_t position = 0;
+    for (uint32_t half = 32; half; half /= 2) {
+        const uint32_t below = dab_popcount(dab_low(word >> position, half));
+        position += k >= below ? half : 0;
+        k -= k >= below ? below : 0;
+    }
+    return position;
+}
+
+/* 64 copies of a bit. */
+static inline uint64_t dab_fill(bool bit) {
+    return -(uint64_t)bit;
+}
+
+static inline uint64_t dab_min(uint64_t a, uint64_t b) {
+    return a < b ? a : b;
+}
+
+static inline uint64_t dab_max(uint64_t a, uint64_t b) {
+    return a > b ? a : b;
+}
+
+#endif
