@@ -3,9 +3,12 @@
 #ifndef DABDB_H
 #define DABDB_H
 
+#include <dabdb/blob.h>
 #include <dabdb/fid.h>
 #include <dabdb/options.h>
+#include <dabdb/sequence.h>
 #include <dabdb/status.h>
 #include <dabdb/store.h>
+#include <dabdb/tree.h>
 
 #endif
