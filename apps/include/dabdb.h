@@ -4,7 +4,9 @@
 #define DABDB_H
 
 #include <dabdb/blob.h>
+#include <dabdb/combine.h>
 #include <dabdb/fid.h>
+#include <dabdb/formats.h>
 #include <dabdb/options.h>
 #include <dabdb/sequence.h>
 #include <dabdb/status.h>
