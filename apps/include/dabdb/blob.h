@@ -4,7 +4,7 @@
 #ifndef DABDB_BLOB_H
 #define DABDB_BLOB_H
 
-#include <dabdb/store.h>
+#include <dabdb/formats.h>
 
 /* Creates the blob, or replaces its value. DAB_WRONG_KIND if another kind has the name. */
 DAB_API dab_status dab_blob_put(dab_txn *txn, const char *name, const void *bytes, size_t size);
@@ -19,5 +19,12 @@ DAB_API dab_status dab_blob_get(dab_txn *txn, const char *name, void *bytes, siz
 /* Copies the bytes [offset, offset + size). */
 DAB_API dab_status dab_blob_read(dab_txn *txn, const char *name, uint64_t offset, size_t size,
                                  void *bytes);
+
+/* Makes a new blob of the source's bytes, as they are. Of the options, which may be NULL, only
+ * `replace` applies. After a failed read or a cancellation, the transaction holds what it held. */
+DAB_API dab_status dab_blob_import(dab_txn *txn, const char *name, dab_source *source,
+                                   const dab_import_options *options);
+
+DAB_API dab_status dab_blob_export(dab_txn *txn, const char *name, dab_sink *sink);
 
 #endif

@@ -1,12 +1,12 @@
 /* Sequences of the symbols 0 to 255, kept near the multinomial bound of their symbol counts.
  *
- * Positions count from 0, ranges are half-open, and a length is at most 2^64 - 1. A query or an
+ * Positions count from 0, ranges are half-open, and a length is below 2^56. A query or an
  * edit costs one bit-vector operation for each bit of the symbol's code, and frequent symbols have
  * short codes. A handle belongs to its transaction and ends with it. */
 #ifndef DABDB_SEQUENCE_H
 #define DABDB_SEQUENCE_H
 
-#include <dabdb/store.h>
+#include <dabdb/formats.h>
 
 typedef struct dab_sequence dab_sequence;
 
@@ -65,5 +65,15 @@ DAB_API dab_status dab_sequence_insert_symbols(dab_sequence *sequence, uint64_t 
                                                const uint8_t *symbols, size_t count);
 DAB_API dab_status dab_sequence_delete(dab_sequence *sequence, uint64_t position);
 DAB_API dab_status dab_sequence_delete_range(dab_sequence *sequence, uint64_t begin, uint64_t end);
+
+/* ---- Import and export, one byte a symbol ---- */
+
+/* Makes a new sequence of the source's bytes, as they are. Of the options only `replace` applies.
+ * `options` and `sequence` may be NULL. After a failed read or a cancellation, the transaction
+ * holds what it held before. */
+DAB_API dab_status dab_sequence_import(dab_txn *txn, const char *name, dab_source *source,
+                                       const dab_import_options *options, dab_sequence **sequence);
+
+DAB_API dab_status dab_sequence_export(dab_sequence *sequence, dab_sink *sink);
 
 #endif

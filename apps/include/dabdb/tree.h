@@ -10,7 +10,7 @@
 #ifndef DABDB_TREE_H
 #define DABDB_TREE_H
 
-#include <dabdb/store.h>
+#include <dabdb/formats.h>
 
 typedef struct dab_tree dab_tree;
 
@@ -136,5 +136,24 @@ DAB_API dab_status dab_tree_insert_subtrees(dab_tree *tree, uint64_t position,
 
 /* Removes a node with all that is below it. */
 DAB_API dab_status dab_tree_delete_subtree(dab_tree *tree, uint64_t node);
+
+/* ---- Import and export ---- */
+
+typedef enum dab_tree_format {
+    DAB_TREE_AUTO = 0,   /* xml if the first character that is not blank is "<", else parens */
+    DAB_TREE_PARENS = 1, /* "(" and ")" as text; blanks and line ends are skipped */
+    DAB_TREE_XML = 2     /* one node for each element; names, attributes and text are not kept */
+} dab_tree_format;
+
+/* Makes a new tree of all that the source holds, which may be gzipped. Of the options only
+ * `replace` applies. `options` and `tree` may be NULL. Malformed or unbalanced input is
+ * DAB_BAD_INPUT, with the source's name, the line and the cause. After bad input, a failed read or
+ * a cancellation, the transaction holds what it held before. */
+DAB_API dab_status dab_tree_import(dab_txn *txn, const char *name, dab_source *source,
+                                   dab_tree_format format, const dab_import_options *options,
+                                   dab_tree **tree);
+
+/* Writes the parentheses as one line. */
+DAB_API dab_status dab_tree_export(dab_tree *tree, dab_sink *sink);
 
 #endif
