@@ -23,6 +23,23 @@ typedef struct dab_excess {
 /* Of [begin, end), for begin < end. */
 dab_excess dab_excess_of(const dab_bits *bits, uint64_t begin, uint64_t end);
 
+/* Of the low `count` bits of a word, for 1 <= count <= 64. */
+dab_excess dab_excess_of_word(uint64_t word, uint32_t count);
+
+/* Of `count` >= 1 copies of a bit. */
+dab_excess dab_excess_of_run(bool bit, uint64_t count);
+
+/* Sums wrap, so that summaries read from a damaged store are safe to join. */
 dab_excess dab_excess_join(const dab_excess *left, const dab_excess *right);
+
+/* The same summary for each byte, low bit first. */
+typedef struct dab_byte_excess {
+    int8_t total;
+    int8_t min;
+    int8_t max;
+    uint8_t min_count;
+} dab_byte_excess;
+
+extern const dab_byte_excess dab_byte_excesses[256];
 
 #endif

@@ -1,0 +1,113 @@
+/* Summarising parentheses: a listed word costs eight table look-ups, and an unlisted run O(1). */
+#include "bits/excess.h"
+
+#include <assert.h>
+
+/* The compiler works out the byte table: first each nibble's excess after one, two, three and all
+ * of its bits, then each byte as a pair of nibbles. */
+#define LESSER(a, b) ((a) < (b) ? (a) : (b))
+#define GREATER(a, b) ((a) > (b) ? (a) : (b))
+#define STEP(n, i) (((n) >> (i)) % 2 * 2 - 1)
+#define NIBBLE(n)                                                                                  \
+    A##n = STEP(n, 0), B##n = A##n + STEP(n, 1), C##n = B##n + STEP(n, 2),                         \
+    TOTAL##n = C##n + STEP(n, 3), MIN##n = LESSER(LESSER(A##n, B##n), LESSER(C##n, TOTAL##n)),     \
+    MAX##n = GREATER(GREATER(A##n, B##n), GREATER(C##n, TOTAL##n)),                                \
+    COUNT##n = (A##n == MIN##n) + (B##n == MIN##n) + (C##n == MIN##n) + (TOTAL##n == MIN##n)
+#define BYTE(low, high)                                                                            \
+    {                                                                                              \
+        TOTAL##low + TOTAL##high, LESSER(MIN##low, TOTAL##low + MIN##high),                        \
+            GREATER(MAX##low, TOTAL##low + MAX##high),                                             \
+            (MIN##low <= TOTAL##low + MIN##high ? COUNT##low : 0) +                                \
+                (MIN##low >= TOTAL##low + MIN##high ? COUNT##high : 0)                             \
+    }
+#define ROW(high)                                                                                  \
+    BYTE(0, high), BYTE(1, high), BYTE(2, high), BYTE(3, high), BYTE(4, high), BYTE(5, high),      \
+        BYTE(6, high), BYTE(7, high), BYTE(8, high), BYTE(9, high), BYTE(10, high),                \
+        BYTE(11, high), BYTE(12, high), BYTE(13, high), BYTE(14, high), BYTE(15, high)
+#define SIXTEEN(X)                                                                                 \
+    X(0), X(1), X(2), X(3), X(4), X(5), X(6), X(7), X(8), X(9), X(10), X(11), X(12), X(13), X(14), \
+        X(15)
+
+enum { SIXTEEN(NIBBLE) };
+
+const dab_byte_excess dab_byte_excesses[256] = {SIXTEEN(ROW)};
+
+static int64_t wrapping_sum(int64_t a, int64_t b) {
+    return (int64_t)((uint64_t)a + (uint64_t)b);
+}
+
+/* Takes in the extremes and the total of a stretch that follows. */
+static inline void extend(dab_excess *sum, int64_t total, int64_t min, int64_t max,
+                          uint64_t min_count) {
+    min = wrapping_sum(sum->total, min);
+    max = wrapping_sum(sum->total, max);
+    sum->min_count =
+        (sum->min_count & dab_fill(sum->min <= min)) + (min_count & dab_fill(min <= sum->min));
+    sum->min = LESSER(sum->min, min);
+    sum->max = GREATER(sum->max, max);
+    sum->total = wrapping_sum(sum->total, total);
+}
+
+/* Ready to be extended by a stretch that starts with `first`. */
+static inline dab_excess start_with(bool first) {
+    return (dab_excess){.min = INT64_MAX, .max = INT64_MIN, .first = first};
+}
+
+static inline void extend_by_word(dab_excess *sum, uint64_t word, uint32_t count) {
+    sum->leaves += dab_popcount(dab_first((word << 1 | sum->last) & ~word, count));
+    sum->last = word >> (count - 1) & 1;
+    for (; count >= 8; count -= 8, word >>= 8) {
+        const dab_byte_excess *byte = &dab_byte_excesses[word & 0xff];
+        extend(sum, byte->total, byte->min, byte->max, byte->min_count);
+    }
+    for (; count; count--, word >>= 1) {
+        const int64_t step = word & 1 ? 1 : -1;
+        extend(sum, step, step, step, 1);
+    }
+}
+
+static inline void extend_by_run(dab_excess *sum, bool bit, uint64_t count) {
+    const int64_t total = bit ? (int64_t)count : -(int64_t)count;
+    sum->leaves += sum->last && !bit;
+    sum->last = bit;
+    extend(sum, total, bit ? 1 : total, bit ? total : -1, 1);
+}
+
+dab_excess dab_excess_of_word(uint64_t word, uint32_t count) {
+    assert(count >= 1 && count <= 64);
+    dab_excess sum = start_with(word & 1);
+    extend_by_word(&sum, word, count);
+    return sum;
+}
+
+dab_excess dab_excess_of_run(bool bit, uint64_t count) {
+    dab_excess sum = start_with(bit);
+    extend_by_run(&sum, bit, count);
+    return sum;
+}
+
+dab_excess dab_excess_of(const dab_bits *bits, uint64_t begin, uint64_t end) {
+    assert(begin < end && end <= bits->length);
+    dab_excess sum = start_with(dab_bits_get(bits, begin));
+    for (size_t at = dab_bits_find(bits, begin / 64); begin < end;) {
+        const uint64_t listed = at < bits->count ? bits->words[at].index * 64 : end;
+        uint64_t count;
+        if (begin < listed) {
+            count = dab_min(listed, end) - begin;
+            extend_by_run(&sum, dab_bits_gap(bits, at) & 1, count);
+        } else {
+            count = dab_min(64 - begin % 64, end - begin);
+            extend_by_word(&sum, bits->words[at++].word >> begin % 64, (uint32_t)count);
+        }
+        begin += count;
+    }
+    return sum;
+}
+
+dab_excess dab_excess_join(const dab_excess *left, const dab_excess *right) {
+    dab_excess sum = *left;
+    extend(&sum, right->total, right->min, right->max, right->min_count);
+    sum.leaves += right->leaves + (left->last && !right->first);
+    sum.last = right->last;
+    return sum;
+}
