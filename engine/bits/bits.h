@@ -30,6 +30,14 @@ typedef struct dab_bits {
     dab_listed_word *words;
 } dab_bits;
 
+/* Up to 64 bits around a position. */
+typedef struct dab_window {
+    uint64_t start;
+    uint64_t ones_before; /* in [0, start) */
+    uint64_t word;        /* the bits from `start`, with zeros above `count` */
+    uint32_t count;
+} dab_window;
+
 /* Frees the memory and leaves the stretch empty. */
 void dab_bits_free(dab_bits *bits);
 
@@ -49,10 +57,21 @@ size_t dab_bits_find(const dab_bits *bits, uint64_t index);
 /* ---- Queries. Positions are below the length; ends and ranks may equal it. ---- */
 
 bool dab_bits_get(const dab_bits *bits, uint64_t position);
+uint64_t dab_bits_word(const dab_bits *bits, uint64_t index);
 uint64_t dab_bits_rank(const dab_bits *bits, uint64_t position);
 
 /* The position of the `bit` that has k others before it, which must exist. */
 uint64_t dab_bits_select(const dab_bits *bits, bool bit, uint64_t k);
+
+/* Where a series of ranks or selects with ascending arguments has got to. It starts as zeros. */
+typedef struct dab_bits_scan {
+    size_t at;
+    uint64_t position;
+    uint64_t ones;
+} dab_bits_scan;
+
+uint64_t dab_bits_rank_from(const dab_bits *bits, uint64_t position, dab_bits_scan *scan);
+uint64_t dab_bits_select_from(const dab_bits *bits, bool bit, uint64_t k, dab_bits_scan *scan);
 
 /* The first `bit` at or after `from`, or the length. *hint starts at 0, and makes a series of calls
  * with ascending `from` linear. */
@@ -64,6 +83,9 @@ void dab_bits_unpack(const dab_bits *bits, uint64_t begin, uint64_t end, uint64_
                      uint64_t at);
 
 /* ---- Changes. They fail only for lack of memory; the caller keeps the length in 64 bits. ---- */
+
+/* Makes room for `more` listed words. */
+dab_status dab_bits_reserve(dab_bits *bits, size_t more);
 
 dab_status dab_bits_append_run(dab_bits *bits, bool bit, uint64_t count);
 

@@ -49,14 +49,7 @@ dab_status dab_vector_check_batch(dab_vector *vector, dab_query query, const uin
 dab_status dab_vector_batch(dab_vector *vector, dab_query query, const uint64_t *arguments,
                             size_t n, uint64_t *answers);
 
-/* Up to 64 bits around a position, for the price of one rank. */
-typedef struct dab_window {
-    uint64_t start;
-    uint64_t ones_before; /* in [0, start) */
-    uint64_t word;        /* the bits from `start`, with zeros above `count` */
-    uint32_t count;
-} dab_window;
-
+/* The bits around a position, for the price of one rank. */
 dab_status dab_vector_window(dab_vector *vector, uint64_t position, dab_window *window);
 
 /* Appends [begin, end) to `bits`, decoding only the subtrees that it meets. */

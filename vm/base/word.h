@@ -21,6 +21,13 @@ static inline uint32_t dab_width(uint64_t value) {
 }
 
 static inline uint32_t dab_popcount(uint64_t word) {
+#if defined(__x86_64__) && !defined(__POPCNT__)
+    /* The baseline x86-64 target lacks the instruction, and its library routine is slow. */
+    if (__builtin_expect(__builtin_cpu_supports("popcnt"), 1)) {
+        __asm__ volatile("popcnt %0, %0" : "+r"(word) : : "cc");
+        return (uint32_t)word;
+    }
+#endif
     return (uint32_t)__builtin_popcountll(word);
 }
 
@@ -40,6 +47,10 @@ static inline uint32_t dab_select_in_word(uint64_t word, uint32_t k) {
     return position;
 }
 
+static inline bool dab_is_power_of_two(uint64_t value) {
+    return value && !(value & (value - 1));
+}
+
 /* 64 copies of a bit. */
 static inline uint64_t dab_fill(bool bit) {
     return -(uint64_t)bit;
@@ -51,6 +62,15 @@ static inline uint64_t dab_min(uint64_t a, uint64_t b) {
 
 static inline uint64_t dab_max(uint64_t a, uint64_t b) {
     return a > b ? a : b;
+}
+
+static inline uint32_t dab_min32(uint32_t a, uint32_t b) {
+    return a < b ? a : b;
+}
+
+/* a - b, or 0 if b is the larger. */
+static inline uint32_t dab_less32(uint32_t a, uint32_t b) {
+    return a > b ? a - b : 0;
 }
 
 #endif

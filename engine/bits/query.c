@@ -1,0 +1,151 @@
+/* Reading a decoded stretch. */
+#include "bits/bits.h"
+
+#include <string.h>
+
+size_t dab_bits_find(const dab_bits *bits, uint64_t index) {
+    const dab_listed_word *const words = bits->words;
+    if (!bits->count || words[bits->count - 1].index < index)
+        return bits->count;
+    /* Indexes differ by one at least, which pins the place down where most words are listed. */
+    const uint64_t to_last = words[bits->count - 1].index - index;
+    size_t low = to_last < bits->count ? bits->count - 1 - to_last : 0;
+    size_t span = dab_min(index, bits->count - 1) - low + 1;
+    while (span > 1) {
+        const size_t half = span / 2;
+        low += words[low + half - 1].index < index ? half : 0;
+        span -= half;
+    }
+    return low;
+}
+
+bool dab_bits_get(const dab_bits *bits, uint64_t position) {
+    return dab_bits_word(bits, position / 64) >> position % 64 & 1;
+}
+
+uint64_t dab_bits_word(const dab_bits *bits, uint64_t index) {
+    const size_t at = dab_bits_find(bits, index);
+    const bool listed = at < bits->count && bits->words[at].index == index;
+    return listed ? bits->words[at].word : dab_bits_gap(bits, at);
+}
+
+static void pass_word(const dab_bits *bits, dab_bits_scan *scan) {
+    const dab_listed_word *const listed = &bits->words[scan->at];
+    scan->ones += (listed->index * 64 - scan->position) & dab_bits_gap(bits, scan->at);
+    scan->ones += dab_popcount(listed->word);
+    scan->position = listed->index * 64 + 64;
+    scan->at++;
+}
+
+uint64_t dab_bits_rank_from(const dab_bits *bits, uint64_t position, dab_bits_scan *scan) {
+    while (scan->at < bits->count && bits->words[scan->at].index < position / 64)
+        pass_word(bits, scan);
+    const uint64_t gap = dab_bits_gap(bits, scan->at);
+    if (scan->at == bits->count || bits->words[scan->at].index > position / 64)
+        return scan->ones + ((position - scan->position) & gap);
+    return scan->ones + ((position / 64 * 64 - scan->position) & gap) +
+           dab_popcount(dab_low(bits->words[scan->at].word, position % 64));
+}
+
+uint64_t dab_bits_rank(const dab_bits *bits, uint64_t position) {
+    dab_bits_scan scan = {0};
+    return dab_bits_rank_from(bits, position, &scan);
+}
+
+uint64_t dab_bits_select_from(const dab_bits *bits, bool bit, uint64_t k, dab_bits_scan *scan) {
+    const uint64_t invert = dab_fill(!bit);
+    for (;; pass_word(bits, scan)) {
+        const uint64_t left = k - (bit ? scan->ones : scan->position - scan->ones);
+        if (scan->at == bits->count)
+            return scan->position + left;
+        const dab_listed_word *const listed = &bits->words[scan->at];
+        const uint64_t in_gap =
+            (listed->index * 64 - scan->position) & (dab_bits_gap(bits, scan->at) ^ invert);
+        if (left < in_gap)
+            return scan->position + left;
+        if (left - in_gap < dab_popcount(listed->word ^ invert))
+            return listed->index * 64 +
+                   dab_select_in_word(listed->word ^ invert, (uint32_t)(left - in_gap));
+    }
+}
+
+uint64_t dab_bits_select(const dab_bits *bits, bool bit, uint64_t k) {
+    dab_bits_scan scan = {0};
+    return dab_bits_select_from(bits, bit, k, &scan);
+}
+
+uint64_t dab_bits_next(const dab_bits *bits, bool bit, uint64_t from, size_t *hint) {
+    if (from >= bits->length)
+        return bits->length;
+    size_t at = *hint ? *hint : dab_bits_find(bits, from / 64);
+    while (at < bits->count && bits->words[at].index < from / 64)
+        at++;
+    *hint = at;
+    const uint64_t invert = dab_fill(!bit);
+    if ((at == bits->count || bits->words[at].index > from / 64) &&
+        dab_bits_gap(bits, at) != invert)
+        return from;
+    /* A later gap of `bit` follows a word that ends in one, so only the words need a look. */
+    for (; at < bits->count; at++) {
+        uint64_t word = bits->words[at].word ^ invert;
+        if (bits->words[at].index == from / 64)
+            word = word >> from % 64 << from % 64;
+        if (word) {
+            *hint = at;
+            return dab_min(bits->words[at].index * 64 + dab_lowest(word), bits->length);
+        }
+    }
+    return bits->length;
+}
+
+typedef struct packer {
+    uint64_t *next;
+    uint64_t held;
+    uint32_t held_bits;
+} packer;
+
+static inline void pack(packer *out, uint64_t word, uint32_t count) {
+    word = dab_first(word, count);
+    out->held |= word << out->held_bits;
+    if (out->held_bits + count >= 64) {
+        *out->next++ = out->held;
+        out->held = word >> 1 >> (63 - out->held_bits);
+    }
+    out->held_bits = (out->held_bits + count) % 64;
+}
+
+static void pack_run(packer *out, uint64_t fill, uint64_t count) {
+    if (count >= 128) {
+        count -= 64 - out->held_bits;
+        pack(out, fill, 64 - out->held_bits);
+        memset(out->next, (int)(fill & 0xff), count / 64 * 8);
+        out->next += count / 64;
+        count %= 64;
+    }
+    for (; count; count -= dab_min(count, 64))
+        pack(out, fill, (uint32_t)dab_min(count, 64));
+}
+
+void dab_bits_unpack(const dab_bits *bits, uint64_t begin, uint64_t end, uint64_t *words,
+                     uint64_t at) {
+    if (begin == end)
+        return;
+    packer out = {.held_bits = at % 64};
+    out.next = words + at / 64;
+    if (out.held_bits)
+        out.held = dab_low(*out.next, out.held_bits);
+    size_t place = dab_bits_find(bits, begin / 64);
+    for (; place < bits->count && bits->words[place].index * 64 < end; place++) {
+        const uint64_t start = bits->words[place].index * 64;
+        if (start > begin) {
+            pack_run(&out, dab_bits_gap(bits, place), start - begin);
+            begin = start;
+        }
+        const uint32_t count = (uint32_t)dab_min(64 - begin % 64, end - begin);
+        pack(&out, bits->words[place].word >> begin % 64, count);
+        begin += count;
+    }
+    pack_run(&out, dab_bits_gap(bits, place), end - begin);
+    if (out.held_bits)
+        *out.next = out.held;
+}

@@ -1,0 +1,83 @@
+#include "support/model.h"
+
+#include <stdlib.h>
+
+TestSuite(bits, .timeout = 120);
+
+static void expect_queries(rng *r, const bit_model *model, const dab_bits *bits) {
+    uint64_t seen[2] = {0};
+    size_t hints[2] = {0};
+    for (uint64_t i = 0; i < model->length; seen[model->bits[i++]]++) {
+        if (!rng_chance(r, 0.02))
+            continue;
+        const bool bit = model->bits[i];
+        SAME(dab_bits_get(bits, i), bit);
+        SAME(dab_bits_rank(bits, i), seen[1]);
+        SAME(dab_bits_select(bits, bit, seen[bit]), i);
+        uint64_t other = i;
+        while (other < model->length && model->bits[other] == bit)
+            other++;
+        SAME(dab_bits_next(bits, bit, i, &hints[bit]), i);
+        SAME(dab_bits_next(bits, !bit, i, &(size_t){0}), other);
+    }
+    SAME(dab_bits_rank(bits, model->length), seen[1]);
+}
+
+static void expect_unpacked(rng *r, const bit_model *model, const dab_bits *bits) {
+    const uint64_t end = rng_below(r, model->length + 1);
+    const uint64_t begin = rng_below(r, end + 1);
+    const uint64_t at = rng_below(r, 100);
+    uint64_t *const words = malloc((at + end - begin + 63) / 64 * 8 + 8);
+    CHECK(words, "out of memory");
+    for (uint64_t i = 0; i <= at / 64; i++)
+        words[i] = UINT64_MAX;
+    dab_bits_unpack(bits, begin, end, words, at);
+    for (uint64_t i = 0; i < at + end - begin; i++)
+        SAME(words[i / 64] >> i % 64 & 1, i < at || model->bits[begin + i - at]);
+    free(words);
+}
+
+Test(bits, edits_and_queries_match_the_model) {
+    rng r = seeded(1);
+    for (int round = 0; round < 64; round++) {
+        bit_model model = bit_model_make(&r, round % TEXTURE_COUNT, rng_below(&r, 3000));
+        dab_bits bits = bit_model_bits(&model);
+        for (int edit = 0; edit < 40; edit++) {
+            const uint64_t end = rng_below(&r, model.length + 1);
+            const uint64_t begin = end - rng_below(&r, dab_min(end, 300) + 1);
+            bit_model with = bit_model_make(&r, rng_below(&r, TEXTURE_COUNT), rng_below(&r, 300));
+            dab_bits with_bits = bit_model_bits(&with);
+            OK(dab_bits_splice(&bits, begin, end, &with_bits));
+            bit_model_splice(&model, begin, end, &with);
+            for (int flip = 0; flip < 3 && model.length; flip++) {
+                const uint64_t wish = rng_below(&r, model.length + 200) | (flip ? 0 : 63);
+                const uint64_t position = dab_min(wish, model.length - 1);
+                OK(dab_bits_flip(&bits, position));
+                model.bits[position] ^= 1;
+            }
+            bit_model_expect(&model, 0, model.length, &bits);
+            expect_queries(&r, &model, &bits);
+            expect_unpacked(&r, &model, &bits);
+            dab_bits_free(&with_bits);
+            bit_model_free(&with);
+        }
+        dab_bits_free(&bits);
+        bit_model_free(&model);
+    }
+}
+
+Test(bits, the_longest_stretch_takes_a_few_words) {
+    dab_bits bits = {0};
+    dab_bits inverse = {0};
+    OK(dab_bits_append_run(&bits, false, 5));
+    OK(dab_bits_append_run(&bits, true, UINT64_MAX - 8));
+    OK(dab_bits_append_word(&bits, 2, 3));
+    OK(dab_bits_append_slice(&inverse, &bits, 1, UINT64_MAX, true));
+    SAME(bits.count, 2);
+    SAME(dab_bits_rank(&bits, UINT64_MAX), UINT64_MAX - 7);
+    SAME(dab_bits_select(&bits, false, 6), UINT64_MAX - 1);
+    SAME(inverse.ones, 6);
+    SAME(dab_bits_next(&inverse, true, 4, &(size_t){0}), UINT64_MAX - 4);
+    dab_bits_free(&bits);
+    dab_bits_free(&inverse);
+}

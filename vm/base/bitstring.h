@@ -1,0 +1,55 @@
+/* Strings of bits in memory, low bit first. Reads touch up to 8 bytes past their last bit, and
+ * writes overwrite as many, so a string is written from its start to its end. */
+#ifndef DAB_BASE_BITSTRING_H
+#define DAB_BASE_BITSTRING_H
+
+#include "base/bytes.h"
+#include "base/word.h"
+
+enum { DAB_MAX_FIELD_BITS = 56, DAB_BITSTRING_SLACK = 16 };
+
+static inline uint64_t dab_get_field(const uint8_t *string, uint32_t at, uint32_t bits) {
+    return dab_low(dab_load64(string + at / 8) >> at % 8, bits);
+}
+
+/* `value` has no more bits than a field. Zeros follow it to the end of its last byte. */
+static inline void dab_put_field(uint8_t *string, uint32_t at, uint64_t value) {
+    dab_store64(string + at / 8, dab_low(string[at / 8], at % 8) | value << at % 8);
+}
+
+static inline uint64_t dab_get_wide_field(const uint8_t *string, uint32_t at, uint32_t bits) {
+    if (bits <= DAB_MAX_FIELD_BITS)
+        return dab_get_field(string, at, bits);
+    return dab_get_field(string, at, 32) | dab_get_field(string, at + 32, bits - 32) << 32;
+}
+
+/* Writes up to 64 bits, and returns where they end. */
+static inline uint32_t dab_put_wide_field(uint8_t *string, uint32_t at, uint64_t value,
+                                          uint32_t bits) {
+    dab_put_field(string, at, dab_low(value, DAB_MAX_FIELD_BITS));
+    if (bits > DAB_MAX_FIELD_BITS)
+        dab_put_field(string, at + DAB_MAX_FIELD_BITS, value >> DAB_MAX_FIELD_BITS);
+    return at + bits;
+}
+
+static inline void dab_put_zeros(uint8_t *string, uint32_t at, uint32_t bits) {
+    for (uint32_t done = 0; done < bits; done += DAB_MAX_FIELD_BITS)
+        dab_put_field(string, at + done, 0);
+}
+
+static inline void dab_copy_bits(uint8_t *to, uint32_t to_at, const uint8_t *from, uint32_t from_at,
+                                 uint32_t bits) {
+    const uint32_t lead = dab_min32(bits, DAB_MAX_FIELD_BITS - to_at % 8);
+    dab_put_field(to, to_at, dab_get_field(from, from_at, lead));
+    bits -= lead;
+    if (!bits)
+        return;
+    to += (to_at + lead) / 8;
+    from += (from_at + lead) / 8;
+    const uint32_t shift = (from_at + lead) % 8;
+    for (; bits > DAB_MAX_FIELD_BITS; bits -= DAB_MAX_FIELD_BITS, to += 7, from += 7)
+        dab_store64(to, dab_load64(from) >> shift);
+    dab_store64(to, dab_get_field(from, shift, bits));
+}
+
+#endif
