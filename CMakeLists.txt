@@ -11,6 +11,7 @@ if(PROJECT_IS_TOP_LEVEL)
     set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 endif()
 option(DABDB_BENCHMARKS "Build the benchmarks, which need the peers' packages" OFF)
+option(DABDB_INSTALL "Generate the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(DABDB_WERROR "Treat warnings as errors" OFF)
 set(DABDB_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 

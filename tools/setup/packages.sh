@@ -1,0 +1,36 @@
+# shellcheck shell=sh disable=SC2034
+# The Debian packages that each job needs, and the function that installs the missing ones.
+
+build_packages="gcc libc6-dev make cmake pkgconf liblmdb-dev libxxhash-dev zlib1g-dev libexpat1-dev"
+test_packages="$build_packages libcriterion-dev libroaring-dev lmdb-utils g++ git dpkg-dev file
+               xz-utils"
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+# Takes lists of package names. It needs neither root nor a network when all are there.
+install_packages() {
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian; going on as if these packages were there:" "$@" >&2
+        return
+    fi
+    missing=
+    # shellcheck disable=SC2048
+    for package in $*; do
+        dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed ||
+            missing="$missing $package"
+    done
+    [ -n "$missing" ] || return 0
+    if [ "$(id -u)" != 0 ] && ! command -v sudo >/dev/null; then
+        echo "Packages are missing, and there is no sudo. As root, run:" >&2
+        echo "  apt-get update && apt-get install$missing" >&2
+        return 1
+    fi
+    echo "Installing$missing" >&2
+    # One broken source fails the update, though the others may have all that is needed.
+    as_root apt-get update -qq || true
+    # shellcheck disable=SC2086
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends \
+        -o DPkg::Lock::Timeout=120 $missing
+}
