@@ -7,7 +7,7 @@
 #define DAB_VECTOR_VECTOR_H
 
 #include "bits/bits.h"
-#include "bits/excess.h"
+#include "index/index.h"
 
 #include <dabdb/store.h>
 
@@ -55,26 +55,10 @@ dab_status dab_vector_window(dab_vector *vector, uint64_t position, dab_window *
 /* Appends [begin, end) to `bits`, decoding only the subtrees that it meets. */
 dab_status dab_vector_read(dab_vector *vector, uint64_t begin, uint64_t end, dab_bits *bits);
 
-/* A block, or the blocks below one entry of the inter-block tree. */
-typedef struct dab_span {
-    uint64_t start;
-    uint64_t length;
-    uint64_t ones_before;
-    uint64_t ones;
-    bool is_block;
-    dab_excess excess; /* only in the vector of a DAB_KIND_TREE, and only from dab_vector_walk() */
-} dab_span;
-
 /* The block that holds `position`. Reading block by block keeps memory bounded. */
 dab_status dab_vector_block_at(dab_vector *vector, uint64_t position, dab_span *block);
 
-typedef enum dab_walk { DAB_WALK_SKIP, DAB_WALK_ENTER, DAB_WALK_STOP } dab_walk;
-
-/* Sets *next, which starts as DAB_WALK_SKIP. It may query the vector, but not change it. */
-typedef dab_status dab_span_fn(void *context, const dab_span *span, dab_walk *next);
-
-/* Visits the root's spans that overlap [begin, end) in order, or in reverse, and likewise those
- * inside each span that the visitor enters. Entering a block is skipping it. */
+/* As dab_index_walk(). The spans of a DAB_KIND_TREE have their excess. */
 dab_status dab_vector_walk(dab_vector *vector, uint64_t begin, uint64_t end, bool backward,
                            dab_span_fn *visit, void *context);
 

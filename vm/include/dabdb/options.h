@@ -26,7 +26,7 @@ typedef enum dab_durability {
     DAB_NO_SYNC = 1  /* it survives the process, but a power cut may damage the store */
 } dab_durability;
 
-enum { DAB_MIN_BLOCK_BYTES = 256, DAB_DEFAULT_BLOCK_BYTES = 2560, DAB_MAX_BLOCK_BYTES = 3072 };
+enum { DAB_MIN_BLOCK_BYTES = 256, DAB_DEFAULT_BLOCK_BYTES = 2816, DAB_MAX_BLOCK_BYTES = 3072 };
 
 /* Start from DAB_OPTIONS_INIT. Zero is every field's default, and `size` tells the library which
  * fields the program knows, so that later releases can add more. */

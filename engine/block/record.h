@@ -1,0 +1,34 @@
+/* What a block's VM holds: the image of its daB-tree, then its identity, then one byte with the
+ * identity's size. Queries read only the image; the identity is there for recovery. */
+#ifndef DAB_BLOCK_RECORD_H
+#define DAB_BLOCK_RECORD_H
+
+#include "chunks/view.h"
+
+#include <dabdb/store.h>
+
+/* A vector: one part of an object. */
+typedef struct dab_owner {
+    uint64_t object;
+    uint16_t part;
+    dab_kind kind;
+} dab_owner;
+
+/* A vector's first block has the id 0, which as a successor marks its last. */
+typedef struct dab_identity {
+    dab_owner owner;
+    uint64_t id;
+    uint64_t successor;
+    uint64_t length;
+    uint64_t ones;
+} dab_identity;
+
+enum { DAB_MAX_IDENTITY_BYTES = 56 };
+
+/* Returns the bytes written, the size byte among them. */
+uint32_t dab_identity_write(const dab_identity *identity, uint8_t to[DAB_MAX_IDENTITY_BYTES]);
+
+/* DAB_DAMAGED unless the VM ends in a sound identity. */
+dab_status dab_identity_read(const dab_view *vm, dab_identity *identity, uint32_t *image_bytes);
+
+#endif

@@ -1,0 +1,81 @@
+/* The inter-block tree: a B+tree of prefix sums over the lengths and ones of a vector's blocks.
+ * It knows a block only by its reference, and all of it can be derived from the blocks. */
+#ifndef DAB_INDEX_INDEX_H
+#define DAB_INDEX_INDEX_H
+
+#include "bits/excess.h"
+#include "chunks/vm.h"
+
+enum { DAB_MAX_INDEX_HEIGHT = 8 };
+
+/* Without a root it is empty. Changes keep the last four fields current, and its owner stores
+ * them. Its other bytes start as zeros. */
+typedef struct dab_index {
+    dab_chunks *chunks;
+    bool summarised; /* every entry has the excess of its parentheses too */
+    dab_vm_ref root;
+    uint32_t height;
+    uint64_t length;
+    uint64_t ones;
+} dab_index;
+
+/* A block, which is never empty. */
+typedef struct dab_entry {
+    uint64_t length;
+    uint64_t ones;
+    dab_vm_ref block;
+    dab_excess excess;
+} dab_entry;
+
+typedef struct dab_place {
+    uint64_t start;
+    uint64_t ones_before;
+    uint64_t length;
+    uint64_t ones;
+    dab_vm_ref block;
+} dab_place;
+
+/* The way to an entry. It holds no pointers, and is good until the next dab_index_replace(). */
+typedef struct dab_index_path {
+    dab_vm_ref nodes[DAB_MAX_INDEX_HEIGHT];
+    uint32_t slots[DAB_MAX_INDEX_HEIGHT];
+} dab_index_path;
+
+typedef enum dab_key { DAB_KEY_POSITION, DAB_KEY_ZERO, DAB_KEY_ONE } dab_key;
+
+/* The block with that position, or with the zero or one that has `value` others before it, which
+ * must exist. Whatever the bytes on disk, DAB_OK means that the place holds it, lies within the
+ * totals and has ones <= length. `path` may be NULL. */
+dab_status dab_index_find(dab_index *index, dab_key key, uint64_t value, dab_place *place,
+                          dab_index_path *path);
+
+/* Changes one entry, and keeps the path good. Only a summarised index reads entry->excess. */
+dab_status dab_index_update(dab_index *index, dab_index_path *path, const dab_entry *entry);
+
+/* Replaces the blocks of [begin, end), which starts and ends between blocks, with any number of
+ * others. The caller destroys the old blocks. Appending leaves full nodes behind. */
+dab_status dab_index_replace(dab_index *index, uint64_t begin, uint64_t end,
+                             const dab_entry *entries, size_t count);
+
+/* A block, or the blocks below one entry. */
+typedef struct dab_span {
+    uint64_t start;
+    uint64_t length;
+    uint64_t ones_before;
+    uint64_t ones;
+    bool is_block;
+    dab_vm_ref ref;    /* of the block or the node */
+    dab_excess excess; /* only in a summarised index, and only from a walk */
+} dab_span;
+
+typedef enum dab_walk { DAB_WALK_SKIP, DAB_WALK_ENTER, DAB_WALK_STOP } dab_walk;
+
+/* Sets *next, which starts as DAB_WALK_SKIP. It may query the index, but not change it. */
+typedef dab_status dab_span_fn(void *context, const dab_span *span, dab_walk *next);
+
+/* Visits the root's spans that overlap [begin, end) in order, or in reverse, and likewise those
+ * inside each span that the visitor enters. Entering a block is skipping it. */
+dab_status dab_index_walk(dab_index *index, uint64_t begin, uint64_t end, bool backward,
+                          dab_span_fn *visit, void *context);
+
+#endif

@@ -1,0 +1,73 @@
+/* A vector's root record, which the catalog keeps, and the life of its handle. */
+#ifndef DAB_VECTOR_ROOT_H
+#define DAB_VECTOR_ROOT_H
+
+#include "block/record.h"
+#include "vector/vector.h"
+
+enum { DAB_MAX_INLINE_BYTES = 384, DAB_MAX_ROOT_BYTES = DAB_MAX_INLINE_BYTES + 24 };
+
+/* A vector has an index, or the image of its one small block, or is empty. */
+typedef struct dab_root {
+    uint64_t length;
+    uint64_t ones;
+    dab_vm_ref index;
+    uint32_t height;
+    uint64_t next_id; /* above the id of every block */
+    const uint8_t *image;
+    uint32_t image_bytes;
+} dab_root;
+
+/* The image points into the record. DAB_DAMAGED unless the record is sound. */
+dab_status dab_root_read(const uint8_t *record, uint32_t bytes, dab_root *root);
+
+/* What the vectors of one transaction share. The transaction starts it as zeros, fills in the
+ * fields above `shared`, and ends it with dab_workspace_free() after freeing its vectors. */
+typedef struct dab_workspace {
+    dab_txn *txn;
+    dab_pages *pages;
+    dab_chunks *chunks;
+    bool write;
+    uint32_t block_bytes;
+    size_t budget_bytes; /* for blocks held decoded */
+    dab_status poison;   /* of the first change that failed half-way */
+    struct dab_shared *shared;
+} dab_workspace;
+
+void dab_workspace_free(dab_workspace *workspace);
+
+/* The start of every dab_vector: the part that the catalog looks after. */
+typedef struct dab_vector_head {
+    dab_workspace *workspace;
+    dab_owner owner;
+    const char *name;
+    void *object; /* the catalog's own */
+    bool dropped;
+    bool changed; /* since it was loaded or saved */
+} dab_vector_head;
+
+static inline dab_vector_head *dab_vector_head_of(dab_vector *vector) {
+    return (dab_vector_head *)vector;
+}
+
+/* A handle to the vector with that record, or to an empty one if `bytes` is 0. */
+dab_status dab_vector_load(const dab_vector_head *head, const uint8_t *record, uint32_t bytes,
+                           dab_vector **vector);
+
+/* Encodes the blocks that it holds decoded, and gives its record. The handle stays good. */
+dab_status dab_vector_save(dab_vector *vector, uint8_t record[DAB_MAX_ROOT_BYTES], uint32_t *bytes);
+
+/* Releases its blocks and its index, and marks it dropped. */
+dab_status dab_vector_destroy(dab_vector *vector);
+
+void dab_vector_free(dab_vector *vector);
+
+/* Adds to the blocks and to the tree, header and index bytes, and gives how many of those bytes
+ * lie in its record. */
+dab_status dab_vector_measure(dab_vector *vector, dab_object_info *info, uint32_t *inline_bytes);
+
+/* Appends a block as it is encoded, which the caller has checked. Recovery and copying use it. */
+dab_status dab_vector_append_image(dab_vector *vector, const uint8_t *image, uint32_t image_bytes,
+                                   uint64_t length, uint64_t ones);
+
+#endif

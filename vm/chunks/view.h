@@ -1,0 +1,45 @@
+/* The bytes of a virtual memory where they lie: a few pieces, each within one page. */
+#ifndef DAB_CHUNKS_VIEW_H
+#define DAB_CHUNKS_VIEW_H
+
+#include "base/word.h"
+
+#include <string.h>
+
+enum { DAB_MAX_VM_BYTES = 65535, DAB_MAX_PIECES = 32 };
+
+typedef struct dab_piece {
+    const uint8_t *at;
+    uint32_t end; /* the VM's offset after this piece */
+} dab_piece;
+
+/* The last piece ends at `bytes`, and there is one at least. */
+typedef struct dab_view {
+    uint32_t bytes;
+    uint32_t count;
+    dab_piece pieces[DAB_MAX_PIECES];
+} dab_view;
+
+static inline void dab_view_of_memory(dab_view *view, const uint8_t *bytes, uint32_t count) {
+    view->bytes = count;
+    view->count = 1;
+    view->pieces[0] = (dab_piece){bytes, count};
+}
+
+/* What lies past the end reads as zeros, so that a damaged size leads nowhere. */
+static inline void dab_view_read(const dab_view *view, uint32_t offset, uint32_t count,
+                                 uint8_t *to) {
+    for (uint32_t i = 0, start = 0; count && i < view->count; start = view->pieces[i++].end) {
+        if (offset >= view->pieces[i].end)
+            continue;
+        const uint32_t taken = dab_min32(count, view->pieces[i].end - offset);
+        memcpy(to, view->pieces[i].at + (offset - start), taken);
+        to += taken;
+        offset += taken;
+        count -= taken;
+    }
+    if (count)
+        memset(to, 0, count);
+}
+
+#endif
