@@ -7,6 +7,7 @@
 #include <dabdb/combine.h>
 #include <dabdb/fid.h>
 #include <dabdb/formats.h>
+#include <dabdb/maintenance.h>
 #include <dabdb/options.h>
 #include <dabdb/sequence.h>
 #include <dabdb/status.h>

@@ -11,10 +11,23 @@
 dab_status dab_object_create(dab_txn *txn, const char *name, dab_kind kind, dab_vector **first);
 dab_status dab_object_open(dab_txn *txn, const char *name, dab_kind kind, dab_vector **first);
 
+/* Starts a draft: an object that works like any other, but has yet to take its name. DAB_EXISTS if
+ * the name is taken, unless `replace`; the object that has it stays usable meanwhile. A commit
+ * discards the drafts that are left. */
+dab_status dab_object_draft(dab_txn *txn, const char *name, dab_kind kind, bool replace,
+                            dab_vector **first);
+
+/* Ends a draft. If `status` is DAB_OK the draft takes its name, and the object that it replaces is
+ * dropped. If not, the draft is dropped, and `status` comes back with its message intact. */
+dab_status dab_object_finish(dab_vector *first, dab_status status);
+
 /* A further part of the object whose part 0 is `first`. */
 dab_status dab_part_create(dab_vector *first, uint16_t number, dab_vector **part);
 dab_status dab_part_open(dab_vector *first, uint16_t number, dab_vector **part);
 dab_status dab_part_drop(dab_vector *part);
+
+/* The lowest number >= `from` among the object's parts, or DAB_NO_ANSWER. */
+dab_status dab_part_next(dab_vector *first, uint32_t from, uint16_t *number);
 
 /* Keeps the upper layer's handle with the object; `release` runs when the transaction ends. */
 void dab_object_attach(dab_vector *first, void *handle, void (*release)(void *handle));
