@@ -4,6 +4,7 @@
 build_packages="gcc libc6-dev make cmake pkgconf liblmdb-dev libxxhash-dev zlib1g-dev libexpat1-dev"
 test_packages="$build_packages libcriterion-dev libroaring-dev lmdb-utils g++ git dpkg-dev file
                xz-utils"
+ci_packages="$test_packages clang clang-format clang-tidy libclang-rt-dev shellcheck mypy"
 
 as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
