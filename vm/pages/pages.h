@@ -33,6 +33,7 @@ typedef struct dab_pages {
     uint32_t seen_count;
     /* Nonzero once this process is a forked child of the one that began the transaction. */
     const volatile int *forked;
+    bool writable;
     uint8_t root[DAB_ROOT_BYTES]; /* a writer changes it in place */
 } dab_pages;
 
@@ -71,6 +72,8 @@ static inline dab_status dab_pages_read(dab_pages *pages, uint32_t number,
     return dab_pages_fetch(pages, number, payload);
 }
 
+dab_status dab_pages_exists(dab_pages *pages, uint32_t number, bool *exists);
+
 /* An existing page's content, to change in place. */
 dab_status dab_pages_write(dab_pages *pages, uint32_t number, uint8_t **payload);
 /* A page of zeros under a number that is not in use. */
@@ -82,5 +85,12 @@ dab_status dab_pages_drop(dab_pages *pages, uint32_t number);
 dab_status dab_pages_spill(dab_pages *pages);
 
 dab_status dab_pages_measure(dab_pages *pages, dab_pages_usage *usage);
+
+/* The two steps of compaction. The first makes a writer's pages and root record equal to those of
+ * `source`, a transaction on another file of either backend, and spills as it goes. */
+dab_status dab_pages_replace(dab_pages *pages, dab_pages *source);
+/* The second, once that has committed, gives free space back to the file system, as far as open
+ * snapshots allow. It takes the writer's lock itself, and changes no content. */
+dab_status dab_pager_shrink(dab_pager *pager);
 
 #endif
