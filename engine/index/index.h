@@ -6,10 +6,10 @@
 #include "bits/excess.h"
 #include "chunks/vm.h"
 
-enum { DAB_MAX_INDEX_HEIGHT = 8 };
+enum { DAB_MAX_INDEX_HEIGHT = 12 };
 
-/* Without a root it is empty. Changes keep the last four fields current, and its owner stores
- * them. Its other bytes start as zeros. */
+/* Without a root it is empty. Changes keep the root, height, length and ones current, and its
+ * owner stores them. */
 typedef struct dab_index {
     dab_chunks *chunks;
     bool summarised; /* every entry has the excess of its parentheses too */
@@ -17,6 +17,7 @@ typedef struct dab_index {
     uint32_t height;
     uint64_t length;
     uint64_t ones;
+    const struct dab_index_kernels *kernels; /* starts as NULL, and is chosen on first use */
 } dab_index;
 
 /* A block, which is never empty. */
@@ -37,7 +38,6 @@ typedef struct dab_place {
 
 /* The way to an entry. It holds no pointers, and is good until the next dab_index_replace(). */
 typedef struct dab_index_path {
-    dab_vm_ref nodes[DAB_MAX_INDEX_HEIGHT];
     uint32_t slots[DAB_MAX_INDEX_HEIGHT];
 } dab_index_path;
 
@@ -49,8 +49,13 @@ typedef enum dab_key { DAB_KEY_POSITION, DAB_KEY_ZERO, DAB_KEY_ONE } dab_key;
 dab_status dab_index_find(dab_index *index, dab_key key, uint64_t value, dab_place *place,
                           dab_index_path *path);
 
-/* Changes one entry, and keeps the path good. Only a summarised index reads entry->excess. */
-dab_status dab_index_update(dab_index *index, dab_index_path *path, const dab_entry *entry);
+/* The same for `count` values, level by level so that their cache misses overlap. That works best
+ * on groups of about 16. */
+dab_status dab_index_find_many(dab_index *index, dab_key key, const uint64_t *values, size_t count,
+                               dab_place *places);
+
+/* Changes one entry, and keeps all paths good. Only a summarised index reads entry->excess. */
+dab_status dab_index_update(dab_index *index, const dab_index_path *path, const dab_entry *entry);
 
 /* Replaces the blocks of [begin, end), which starts and ends between blocks, with any number of
  * others. The caller destroys the old blocks. Appending leaves full nodes behind. */
@@ -70,7 +75,8 @@ typedef struct dab_span {
 
 typedef enum dab_walk { DAB_WALK_SKIP, DAB_WALK_ENTER, DAB_WALK_STOP } dab_walk;
 
-/* Sets *next, which starts as DAB_WALK_SKIP. It may query the index, but not change it. */
+/* Sets *next, which starts as DAB_WALK_SKIP. It may query the index and change other things in the
+ * store, but not change the index. */
 typedef dab_status dab_span_fn(void *context, const dab_span *span, dab_walk *next);
 
 /* Visits the root's spans that overlap [begin, end) in order, or in reverse, and likewise those

@@ -1,0 +1,149 @@
+/* The descent of the inter-block tree and the suffix addition of an update. Each is written once,
+ * and compiled for each instruction set, key and width. */
+#include "index/kernels.h"
+
+#include "index/lanes.h"
+
+#define SPECIALISED static inline __attribute__((always_inline))
+
+SPECIALISED dab_status step_in(dab_cpu_level cpu, const dab_index_node *node, dab_key key,
+                               uint64_t value, dab_place *place, uint32_t *slot) {
+    *slot = dab_index_search(cpu, node, key,
+                             value - dab_key_sum(key, place->start, place->ones_before));
+    if (__builtin_expect(*slot >= node->count || !dab_index_enter(node, *slot, place) ||
+                             value - dab_key_sum(key, place->start, place->ones_before) >=
+                                 dab_key_sum(key, place->length, place->ones),
+                         0))
+        return DAB_INDEX_FAIL(node->ref, "has sums out of order");
+    return DAB_OK;
+}
+
+/* Narrows `place` from the span of the node that it names to the entry that holds `value`. */
+SPECIALISED dab_status step(dab_cpu_level cpu, const dab_index *index, uint32_t level, dab_key key,
+                            uint64_t value, dab_place *place, uint32_t *slot) {
+    dab_index_node node;
+    DAB_TRY(dab_index_open(index, place->block, level, &node));
+    /* Laying it out again with a constant width folds the width into the code. */
+    if (node.width == 4) {
+        dab_index_lay_out(&node, node.count, 4, false);
+        return step_in(cpu, &node, key, value, place, slot);
+    }
+    dab_index_lay_out(&node, node.count, 8, false);
+    return step_in(cpu, &node, key, value, place, slot);
+}
+
+SPECIALISED dab_status descend(dab_cpu_level cpu, const dab_index *index, dab_key key,
+                               uint64_t value, dab_place *found, dab_index_path *path) {
+    dab_place place = dab_index_whole(index);
+    for (uint32_t level = index->height; level--;) {
+        uint32_t slot;
+        DAB_TRY(step(cpu, index, level, key, value, &place, &slot));
+        if (path)
+            path->slots[level] = slot;
+    }
+    *found = place;
+    return DAB_OK;
+}
+
+SPECIALISED dab_status descend_many(dab_cpu_level cpu, const dab_index *index, dab_key key,
+                                    const uint64_t *values, size_t count, dab_place *places) {
+    for (size_t i = 0; i < count; i++)
+        places[i] = dab_index_whole(index);
+    for (uint32_t level = index->height; level--;) {
+        for (size_t i = 0; i < count; i++) {
+            dab_place place = places[i];
+            uint32_t slot;
+            DAB_TRY(step(cpu, index, level, key, values[i], &place, &slot));
+            places[i] = place;
+        }
+    }
+    return DAB_OK;
+}
+
+#define BY_KEY(function, cpu, index, key, ...)                                                     \
+    ((key) == DAB_KEY_POSITION ? function(cpu, index, DAB_KEY_POSITION, __VA_ARGS__)               \
+     : (key) == DAB_KEY_ONE    ? function(cpu, index, DAB_KEY_ONE, __VA_ARGS__)                    \
+                               : function(cpu, index, DAB_KEY_ZERO, __VA_ARGS__))
+
+#define DEFINE_KERNELS(name, cpu, target)                                                          \
+    __attribute__((flatten)) static target dab_status find_##name(                                 \
+        const dab_index *index, dab_key key, uint64_t value, dab_place *place,                     \
+        dab_index_path *path) {                                                                    \
+        return BY_KEY(descend, cpu, index, key, value, place, path);                               \
+    }                                                                                              \
+    __attribute__((flatten)) static target dab_status find_many_##name(                            \
+        const dab_index *index, dab_key key, const uint64_t *values, size_t count,                 \
+        dab_place *places) {                                                                       \
+        return BY_KEY(descend_many, cpu, index, key, values, count, places);                       \
+    }                                                                                              \
+    static const dab_index_kernels name = {find_##name, find_many_##name, add_##name}
+
+static inline void add_portable(uint8_t *numbers, uint32_t width, uint32_t count, uint64_t delta) {
+    const uint8_t *const end = numbers + count * width;
+    if (width == 4) {
+        for (; numbers < end; numbers += 4)
+            dab_store32(numbers, dab_load32(numbers) + (uint32_t)delta);
+    } else {
+        for (; numbers < end; numbers += 8)
+            dab_store64(numbers, dab_load64(numbers) + delta);
+    }
+}
+
+DEFINE_KERNELS(portable, DAB_CPU_PORTABLE, );
+
+#ifdef __x86_64__
+
+DAB_INDEX_AVX2 static void add_avx2(uint8_t *numbers, uint32_t width, uint32_t count,
+                                    uint64_t delta) {
+    const __m256i narrow = _mm256_set1_epi32((int)delta);
+    const __m256i wide = _mm256_set1_epi64x((long long)delta);
+    uint32_t bytes = count * width;
+    for (; bytes >= 32; bytes -= 32, numbers += 32) {
+        const __m256i sums = _mm256_loadu_si256((const __m256i_u *)numbers);
+        _mm256_storeu_si256((__m256i_u *)numbers, width == 4 ? _mm256_add_epi32(sums, narrow)
+                                                             : _mm256_add_epi64(sums, wide));
+    }
+    add_portable(numbers, width, bytes / width, delta);
+}
+
+DAB_INDEX_AVX512 static void add_avx512(uint8_t *numbers, uint32_t width, uint32_t count,
+                                        uint64_t delta) {
+    const __m512i narrow = _mm512_set1_epi32((int)delta);
+    const __m512i wide = _mm512_set1_epi64((long long)delta);
+    const uint32_t bytes = count * width;
+    for (uint32_t at = 0; at < bytes; at += 64) {
+        const __mmask16 mask = (__mmask16)((UINT32_C(1) << dab_min32(bytes - at, 64) / 4) - 1);
+        const __m512i sums = _mm512_maskz_loadu_epi32(mask, numbers + at);
+        _mm512_mask_storeu_epi32(numbers + at, mask,
+                                 width == 4 ? _mm512_add_epi32(sums, narrow)
+                                            : _mm512_add_epi64(sums, wide));
+    }
+}
+
+DEFINE_KERNELS(avx2, DAB_CPU_AVX2, DAB_INDEX_AVX2);
+DEFINE_KERNELS(avx512, DAB_CPU_AVX512, DAB_INDEX_AVX512);
+
+#endif
+
+const dab_index_kernels *dab_index_kernels_for(dab_cpu_level cpu) {
+#ifdef __x86_64__
+    if (cpu != DAB_CPU_PORTABLE)
+        return cpu == DAB_CPU_AVX512 ? &avx512 : &avx2;
+#endif
+    (void)cpu;
+    return &portable;
+}
+
+dab_status dab_index_find(dab_index *index, dab_key key, uint64_t value, dab_place *place,
+                          dab_index_path *path) {
+    DAB_TRY(dab_index_check_height(index));
+    return dab_index_kernels_of(index)->find(index, key, value, place, path);
+}
+
+dab_status dab_index_find_many(dab_index *index, dab_key key, const uint64_t *values, size_t count,
+                               dab_place *places) {
+    if (!count)
+        return DAB_OK;
+    DAB_TRY(dab_index_check_height(index));
+    return dab_index_kernels_of(index)->find_many(index, key, values, count, places);
+}
