@@ -13,5 +13,6 @@
 #include <dabdb/status.h>
 #include <dabdb/store.h>
 #include <dabdb/tree.h>
+#include <dabdb/verify.h>
 
 #endif
