@@ -1,0 +1,130 @@
+#include "pages/file.h"
+
+#include "base/error.h"
+#include "pages/io.h"
+
+#include <fcntl.h>
+#include <limits.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static int open_above_streams(const char *path, int flags) {
+    /* Without O_NONBLOCK, opening a named pipe would wait for its other end. */
+    const int descriptor = open(path, flags | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0666);
+    if (descriptor < 0 || descriptor > STDERR_FILENO)
+        return descriptor;
+    const int higher = fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    const int cause = errno;
+    close(descriptor);
+    errno = cause;
+    return higher;
+}
+
+dab_status dab_file_open(dab_file *file, const char *path, int flags) {
+    *file = (dab_file){path, open_above_streams(path, flags)};
+    if (file->descriptor < 0 && errno == ENOENT)
+        return DAB_FAIL(DAB_NO_STORE, "%s: no such store", path);
+    if (file->descriptor < 0 && errno != EISDIR)
+        return DAB_FAIL_SYSTEM(errno, "%s: cannot open", path);
+    struct stat status;
+    if (file->descriptor >= 0 && fstat(file->descriptor, &status) == 0 && S_ISREG(status.st_mode))
+        return DAB_OK;
+    dab_file_close(file);
+    return DAB_FAIL(DAB_NOT_A_STORE, "%s: not a dabdb store: not a regular file", path);
+}
+
+void dab_file_close(dab_file *file) {
+    if (file->descriptor >= 0)
+        close(file->descriptor);
+    file->descriptor = -1;
+}
+
+dab_status dab_file_size(const dab_file *file, uint64_t *bytes) {
+    /* Not fstat(): once asked for a file's times, Linux journals finer ones at the next write. */
+    const off_t end = lseek(file->descriptor, 0, SEEK_END);
+    if (end < 0)
+        return DAB_FAIL_SYSTEM(errno, "%s: cannot get the size", file->path);
+    *bytes = (uint64_t)end;
+    return DAB_OK;
+}
+
+dab_status dab_file_read(const dab_file *file, uint64_t offset, uint8_t *bytes, size_t count) {
+    size_t done = 0;
+    ssize_t got = 1;
+    while (done < count && (got > 0 || (got < 0 && errno == EINTR))) {
+        got = dab_io->read(file->descriptor, bytes + done, count - done, (off_t)(offset + done));
+        done += got > 0 ? (size_t)got : 0;
+    }
+    memset(bytes + done, 0, count - done);
+    return got < 0 ? DAB_FAIL_SYSTEM(errno, "%s: cannot read", file->path) : DAB_OK;
+}
+
+dab_status dab_file_write(const dab_file *file, uint64_t offset, struct iovec *parts, int count) {
+    while (count) {
+        const ssize_t written = dab_io->write(file->descriptor, parts, count, (off_t)offset);
+        if (written < 0 && errno == EINTR)
+            continue;
+        if (written <= 0)
+            return DAB_FAIL_SYSTEM(written ? errno : EIO, "%s: cannot write", file->path);
+        size_t left = (size_t)written;
+        offset += left;
+        for (; count && left >= parts->iov_len; parts++, count--)
+            left -= parts->iov_len;
+        if (count)
+            *parts = (struct iovec){(uint8_t *)parts->iov_base + left, parts->iov_len - left};
+    }
+    return DAB_OK;
+}
+
+dab_status dab_file_sync(const dab_file *file) {
+    if (dab_io->sync(file->descriptor) != 0)
+        return DAB_FAIL_SYSTEM(errno, "%s: cannot sync", file->path);
+    return DAB_OK;
+}
+
+dab_status dab_file_truncate(const dab_file *file, uint64_t bytes) {
+    if (dab_io->truncate(file->descriptor, (off_t)bytes) != 0)
+        return DAB_FAIL_SYSTEM(errno, "%s: cannot truncate", file->path);
+    return DAB_OK;
+}
+
+/* Writes the path of the entry `leaf` in the folder of `path`. */
+static dab_status name_beside(const char *path, const char *leaf, char *name) {
+    const char *const slash = strrchr(path, '/');
+    const size_t folder_bytes = slash ? (size_t)(slash + 1 - path) : 0;
+    if (folder_bytes + strlen(leaf) >= PATH_MAX)
+        return DAB_FAIL_SYSTEM(ENAMETOOLONG, "%s", path);
+    (void)snprintf(name, PATH_MAX, "%.*s%s", (int)folder_bytes, path, leaf);
+    return DAB_OK;
+}
+
+dab_status dab_file_sync_folder(const char *path) {
+    char name[PATH_MAX];
+    DAB_TRY(name_beside(path, ".", name));
+    dab_file folder = {name, open_above_streams(name, O_RDONLY | O_DIRECTORY)};
+    /* EINVAL: the file system has no such sync, and needs none. */
+    const bool synced =
+        folder.descriptor >= 0 && (dab_io->sync_folder(folder.descriptor) == 0 || errno == EINVAL);
+    const dab_status status =
+        synced ? DAB_OK : DAB_FAIL_SYSTEM(errno, "%s: cannot sync its folder", path);
+    dab_file_close(&folder);
+    return status;
+}
+
+dab_status dab_file_create_beside(dab_file *file, const char *path, char *name) {
+    enum { ATTEMPTS = 1000 };
+    static atomic_uint serial;
+    for (int attempt = 1;; attempt++) {
+        char leaf[48];
+        (void)snprintf(leaf, sizeof leaf, ".dabdb-new-%d-%u", getpid(), serial++);
+        DAB_TRY(name_beside(path, leaf, name));
+        *file = (dab_file){path, open_above_streams(name, O_RDWR | O_CREAT | O_EXCL)};
+        if (file->descriptor >= 0)
+            return DAB_OK;
+        if (errno != EEXIST || attempt == ATTEMPTS)
+            return DAB_FAIL_SYSTEM(errno, "%s: cannot create", path);
+    }
+}

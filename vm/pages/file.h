@@ -1,0 +1,40 @@
+/* Whole reads and writes through the I/O table, with failures that name the path. */
+#ifndef DAB_PAGES_FILE_H
+#define DAB_PAGES_FILE_H
+
+#include <dabdb/status.h>
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <sys/uio.h>
+
+typedef struct dab_file {
+    const char *path; /* borrowed */
+    int descriptor;   /* -1 when closed */
+} dab_file;
+
+/* Opens a regular file with the flags of open(2). The descriptor closes on exec and is above 2,
+ * where no stray print can reach it. */
+dab_status dab_file_open(dab_file *file, const char *path, int flags);
+void dab_file_close(dab_file *file);
+
+dab_status dab_file_size(const dab_file *file, uint64_t *bytes);
+
+/* What lies past the end of the file reads as zeros, and so does what a failure leaves unread. */
+dab_status dab_file_read(const dab_file *file, uint64_t offset, uint8_t *bytes, size_t count);
+
+/* Uses up `parts`. */
+dab_status dab_file_write(const dab_file *file, uint64_t offset, struct iovec *parts, int count);
+
+/* A failed sync may have dropped the data for good, so it is never tried again. */
+dab_status dab_file_sync(const dab_file *file);
+dab_status dab_file_truncate(const dab_file *file, uint64_t bytes);
+
+/* Makes the name `path` durable. */
+dab_status dab_file_sync_folder(const char *path);
+
+/* Creates and opens an empty file in the folder of `path`, and writes its name to `name`, which
+ * has PATH_MAX bytes. */
+dab_status dab_file_create_beside(dab_file *file, const char *path, char *name);
+
+#endif
