@@ -24,12 +24,18 @@ dab_status dab_source_peek(dab_source *source, size_t want, dab_bytes *bytes);
 /* Consumes bytes that the last peek showed. */
 void dab_source_skip(dab_source *source, size_t count);
 
+/* Whether the next bytes start as gzip data does. */
+dab_status dab_source_is_gzip(dab_source *source, bool *is_gzip);
+
 /* From here on, the source gives the content of gzip input. Other input stays as it is. */
 dab_status dab_source_unzip(dab_source *source);
 
 /* From here on, the source gives text: unzipped, UTF-16 and UTF-32 turned into UTF-8, without a
  * byte-order mark, and with LF for CRLF and CR. Other bytes pass unchecked. */
 dab_status dab_source_decode_text(dab_source *source);
+
+/* Likewise, but it waits for no input past the first line to tell the encoding. */
+dab_status dab_source_decode_dialogue(dab_source *source);
 
 /* Calls the progress callback, so that work between reads can be cancelled too. */
 dab_status dab_source_poll(dab_source *source);

@@ -1,0 +1,175 @@
+/* The stages that turn saved text into UTF-8 with LF line ends, and the choice among them. */
+#include "base/error.h"
+#include "base/word.h"
+#include "formats/stage.h"
+
+#include <iconv.h>
+#include <inttypes.h>
+#include <string.h>
+
+enum { SAMPLE_BYTES = 1024, MAX_CHARACTER_BYTES = 4 };
+
+typedef struct encoding {
+    const char *name;
+    const char *mark;
+    size_t mark_bytes;
+} encoding;
+
+/* In the order of trial: the mark of UTF-32LE starts with that of UTF-16LE. */
+enum { UTF32LE, UTF32BE, UTF16LE, UTF16BE, UTF8, ENCODINGS };
+
+static const encoding encodings[ENCODINGS] = {
+    [UTF32LE] = {"UTF-32LE", "\xff\xfe\0\0", 4}, [UTF32BE] = {"UTF-32BE", "\0\0\xfe\xff", 4},
+    [UTF16LE] = {"UTF-16LE", "\xff\xfe", 2},     [UTF16BE] = {"UTF-16BE", "\xfe\xff", 2},
+    [UTF8] = {"UTF-8", "\xef\xbb\xbf", 3},
+};
+
+/* ---- Wide characters ---- */
+
+typedef struct wide_stage {
+    dab_stage stage;
+    const encoding *from;
+    iconv_t converter; /* NULL until it is open */
+    uint64_t offset;
+} wide_stage;
+
+static dab_status produce_utf8(dab_stage *stage, uint8_t *out, size_t capacity, size_t *count) {
+    wide_stage *const wide = (wide_stage *)stage;
+    for (size_t want = 1;;) {
+        dab_bytes in;
+        DAB_TRY(dab_stage_peek(stage->below, want, &in));
+        if (!in.count)
+            return DAB_OK;
+        if (in.count < want)
+            return DAB_FAIL_INPUT(stage->source, 0, "the %s text is cut short within a character",
+                                  wide->from->name);
+        char *from = (char *)stage->below->buffer + stage->below->begin;
+        char *to = (char *)out;
+        size_t left = in.count;
+        size_t room = capacity;
+        const bool invalid =
+            iconv(wide->converter, &from, &left, &to, &room) == (size_t)-1 && errno == EILSEQ;
+        dab_stage_skip(stage->below, in.count - left);
+        wide->offset += in.count - left;
+        *count = capacity - room;
+        if (*count)
+            return DAB_OK;
+        if (invalid || left >= MAX_CHARACTER_BYTES)
+            return DAB_FAIL_INPUT(stage->source, 0, "byte %" PRIu64 ": not valid %s text",
+                                  wide->offset, wide->from->name);
+        want = left + 1;
+    }
+}
+
+static void release_wide(dab_stage *stage) {
+    const wide_stage *const wide = (wide_stage *)stage;
+    if (wide->converter)
+        (void)iconv_close(wide->converter);
+}
+
+static dab_status push_wide(dab_source *source, const encoding *from, uint64_t offset) {
+    static const dab_stage_kind kind = {sizeof(wide_stage), produce_utf8, release_wide};
+    dab_stage *stage;
+    DAB_TRY(dab_stage_push(source, &kind, &stage));
+    iconv_t converter = iconv_open("UTF-8", from->name);
+    if ((intptr_t)converter == -1)
+        return DAB_FAIL_SYSTEM(errno, "%s: iconv cannot read %s", dab_source_name(source),
+                               from->name);
+    *(wide_stage *)stage = (wide_stage){*stage, from, converter, offset};
+    return DAB_OK;
+}
+
+/* ---- Line ends ---- */
+
+typedef struct line_end_stage {
+    dab_stage stage;
+    bool after_cr;
+} line_end_stage;
+
+/* A CR ends its line at once, and an LF right after it is dropped, so nothing waits to see. */
+static dab_status produce_lf(dab_stage *stage, uint8_t *out, size_t capacity, size_t *count) {
+    line_end_stage *const ends = (line_end_stage *)stage;
+    size_t made = 0;
+    while (!made) {
+        dab_bytes in;
+        DAB_TRY(dab_stage_peek(stage->below, 1, &in));
+        if (!in.count)
+            break;
+        in.count = dab_min(in.count, capacity);
+        dab_stage_skip(stage->below, in.count);
+        bool after_cr = ends->after_cr;
+        if (!after_cr && !memchr(in.at, '\r', in.count)) {
+            memcpy(out, in.at, made = in.count);
+            break;
+        }
+        for (size_t i = 0; i < in.count; i++) {
+            const uint8_t byte = in.at[i];
+            out[made] = byte == '\r' ? '\n' : byte;
+            made += !(after_cr && byte == '\n');
+            after_cr = byte == '\r';
+        }
+        ends->after_cr = after_cr;
+    }
+    *count = made;
+    return DAB_OK;
+}
+
+/* ---- Telling the encoding ---- */
+
+/* Without a mark, wide text shows by where the zero bytes of its digits and line ends fall. */
+static const encoding *guess_by_zeros(dab_bytes sample) {
+    size_t zeros[4] = {0};
+    for (size_t i = 0; i < sample.count; i++)
+        zeros[i % 4] += !sample.at[i];
+    const size_t quads = sample.count / 4;
+    if (quads && zeros[3] == quads && zeros[2] > quads / 2 && zeros[0] <= quads / 2)
+        return &encodings[UTF32LE];
+    if (quads && zeros[0] >= quads && zeros[1] > quads / 2 && zeros[3] <= quads / 2)
+        return &encodings[UTF32BE];
+    const size_t even = zeros[0] + zeros[2];
+    const size_t odd = zeros[1] + zeros[3];
+    if (odd > sample.count / 8 && odd > 4 * even)
+        return &encodings[UTF16LE];
+    if (even > sample.count / 8 && even > 4 * odd)
+        return &encodings[UTF16BE];
+    return &encodings[UTF8];
+}
+
+/* In a dialogue, the sample is no more than has arrived once a line or a character is whole. */
+static dab_status take_sample(dab_source *source, bool dialogue, dab_bytes *sample) {
+    for (size_t want = dialogue ? 1 : SAMPLE_BYTES;; want = sample->count + 1) {
+        DAB_TRY(dab_source_peek(source, want, sample));
+        if (sample->count < want || sample->count >= MAX_CHARACTER_BYTES ||
+            memchr(sample->at, '\n', sample->count) || memchr(sample->at, '\r', sample->count))
+            break;
+    }
+    sample->count = dab_min(sample->count, SAMPLE_BYTES);
+    return DAB_OK;
+}
+
+static dab_status decode(dab_source *source, bool dialogue) {
+    static const dab_stage_kind line_ends = {sizeof(line_end_stage), produce_lf, NULL};
+    dab_bytes sample;
+    DAB_TRY(dab_source_unzip(source));
+    DAB_TRY(take_sample(source, dialogue, &sample));
+    const encoding *from = encodings;
+    while (from < encodings + ENCODINGS && (sample.count < from->mark_bytes ||
+                                            memcmp(sample.at, from->mark, from->mark_bytes) != 0))
+        from++;
+    const size_t mark_bytes = from < encodings + ENCODINGS ? from->mark_bytes : 0;
+    dab_source_skip(source, mark_bytes);
+    if (!mark_bytes)
+        from = guess_by_zeros(sample);
+    if (from != &encodings[UTF8])
+        DAB_TRY(push_wide(source, from, mark_bytes));
+    dab_stage *stage;
+    return dab_stage_push(source, &line_ends, &stage);
+}
+
+dab_status dab_source_decode_text(dab_source *source) {
+    return decode(source, false);
+}
+
+dab_status dab_source_decode_dialogue(dab_source *source) {
+    return decode(source, true);
+}
