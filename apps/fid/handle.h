@@ -11,6 +11,11 @@ static inline dab_vector *dab_fid_vector(dab_fid *fid) {
     return (dab_vector *)fid;
 }
 
+/* Any vector serves as a FID, which is how other kinds read and insert plain words. */
+static inline dab_fid *dab_vector_fid(dab_vector *vector) {
+    return (dab_fid *)vector;
+}
+
 /* As DAB_REQUIRE(), but an empty array may be NULL. */
 #define DAB_REQUIRE_ARRAY(pointer, count)                                                          \
     do {                                                                                           \
