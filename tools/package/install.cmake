@@ -11,6 +11,13 @@ foreach(folder IN LISTS header_folders)
     install(DIRECTORY ${folder}/ TYPE INCLUDE)
 endforeach()
 
+install(TARGETS dabdb dabdb-verify)
+install(FILES ${manual}/dabdb.1 ${manual}/dabdb-verify.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+foreach(program dabdb dabdb-verify)
+    install(FILES ${manual}/dabdb.bash RENAME ${program}
+            DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+endforeach()
+
 install(EXPORT dabdb NAMESPACE dabdb:: FILE dabdbConfig.cmake DESTINATION ${package_folder})
 write_basic_package_version_file(dabdbConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/dabdbConfigVersion.cmake DESTINATION ${package_folder})

@@ -1,0 +1,291 @@
+#include "cli/command.h"
+
+#include "console/suggest.h"
+
+#include <string.h>
+
+#define SEARCH_OPTIONS (WITH(VALUE) | WITH(DEFAULT))
+
+const char introduction[] =
+    "dabdb keeps named objects in one file, near their entropy, and queries and changes them in "
+    "place. An object is a FID (a bit vector, or the set of positions of its ones), a sequence of "
+    "bytes, a tree or a blob.";
+
+const char conventions[] =
+    "Each command is one transaction. Positions count from 0, and the range A..B stops before B. "
+    "\"-\" is standard input or output. Answers go to standard output, one a line, and all else to "
+    "standard error.\n"
+    "Exit status: 0 done; 1 failed or no such answer; 2 wrong usage; 3 damage found.";
+
+static const command commands[] = {
+    {"Objects", run_new,
+     .syntax = {"new", "STORE NAME",
+                .options = WITH(KIND) | WITH(LENGTH) | WITH(REPLACE) | CREATOR_OPTIONS,
+                .summary = "make an empty object",
+                .details = "Makes an empty object, and the store if that is missing. With --length "
+                           "it is a FID of N zeros, which takes no time and no space. A name is "
+                           "any 1 to 255 bytes.",
+                .example = "db.dab deleted --length 1000000"}},
+    {NULL, run_import,
+     .syntax =
+         {"import", "STORE NAME FILE", "STORE FILE...",
+          .options = WITH(EACH) | WITH(KIND) | WITH(FORMAT) | WITH(LENGTH) | WITH(COLUMN) |
+                     WITH(REPLACE) | WITH(SORT_MEMORY) | CREATOR_OPTIONS,
+          .summary = "make an object of a file",
+          .details =
+              "Makes an object of a file, and the store if that is missing. Bad input stores "
+              "nothing, and the message names the file, the line and the cause.\n"
+              "The formats of a FID are ints (the positions of the ones, in any order: a list, a "
+              "JSON array or a column of a table, gzipped or not), bits (0 and 1 as text), raw "
+              "(packed, low bit first), redis (packed, high bit first), roaring and roaring64. "
+              "Without --format, the content tells ints, roaring and roaring64 apart. The length "
+              "of a set of positions is the largest + 1 unless given.\n"
+              "The formats of a tree are parens and xml, also told apart by content. A sequence "
+              "and a blob take the file's bytes as they are.",
+          .example = "db.dab buyers orders.csv --column customer_id"}},
+    {NULL, run_export,
+     .syntax = {"export", "STORE NAME",
+                .options = WITH(FORMAT) | WITH(OUTPUT) | WITH(REPLACE) | WITH(QUIET),
+                .summary = "write an object out",
+                .details =
+                    "Writes an object to standard output or to a new file.\n"
+                    "The formats of a FID are ints (the positions of the ones, one a line; the "
+                    "default), bits (0 and 1 as text), raw (packed, low bit first), redis (packed, "
+                    "high bit first), roaring and roaring64. The last four are not written to a "
+                    "terminal. A tree comes out as parens, and a sequence or a blob as its bytes.",
+                .example = "db.dab buyers --format roaring -o buyers.bin"}},
+    {NULL, run_list,
+     .syntax = {"list", "STORE [PREFIX]", .options = WITH(LONG) | WITH(NULL),
+                .summary = "print the names",
+                .details = "Prints the names that start with PREFIX, in byte order. A name that "
+                           "holds control characters or is not UTF-8 is written as $'...', which "
+                           "bash and dabdb apply read back.",
+                .example = "db.dab users/"}},
+    {NULL, run_stat,
+     .syntax = {"stat", "STORE [NAME]", .options = WITH(JSON),
+                .summary = "show sizes and the ratio to entropy",
+                .details =
+                    "Shows where the bytes of a store or an object go, and their ratio to the "
+                    "entropy: the bytes that any code needs, in general, for that length and those "
+                    "counts. Clustered data falls below 1.\n"
+                    "A FID also gets a sketch of its density from start to end, scaled to the "
+                    "densest stretch. A store shows the oldest reader, if that keeps pages from "
+                    "being reused.",
+                .example = "db.dab buyers --json"}},
+    {NULL, run_rename,
+     .syntax = {"rename", "STORE OLD NEW", .options = WITH(REPLACE) | WRITER_OPTIONS,
+                .summary = "give an object another name",
+                .details = "Gives an object another name, which must be free unless --replace is "
+                           "given.",
+                .example = "db.dab buyers.new buyers --replace"}},
+    {NULL, run_drop,
+     .syntax = {"drop", "STORE NAME...", .options = WRITER_OPTIONS, .summary = "remove objects",
+                .details = "Removes objects. Later writes reuse their space, and dabdb compact "
+                           "gives it back to the file system.",
+                .example = "db.dab buyers"}},
+
+    {"Queries", run_length,
+     .syntax = {"length", "STORE NAME", .summary = "the number of positions",
+                .details = "Prints the number of bits in a FID, symbols in a sequence, parentheses "
+                           "in a tree or bytes in a blob.",
+                .example = "db.dab buyers"}},
+    {NULL, run_get,
+     .syntax = {"get", "STORE NAME POS...", .summary = "the value at a position",
+                .details = "Prints the value at each position: a bit of a FID, a symbol of a "
+                           "sequence or a byte of a blob. In a tree, \"(\" is 1 and \")\" is 0.",
+                .example = "db.dab buyers 42 43"}},
+    {NULL, run_rank,
+     .syntax = {"rank", "STORE NAME POS...", .options = WITH(VALUE),
+                .summary = "how many come before a position",
+                .details = "Prints how often the value occurs before each position of a FID, a "
+                           "sequence or a tree. POS itself is not counted, and may be the length.",
+                .example = "db.dab primes 1000000"}},
+    {NULL, run_select,
+     .syntax = {"select", "STORE NAME K...", .options = SEARCH_OPTIONS,
+                .summary = "where the one with K before it is",
+                .details = "Prints the position of the value that has K others before it, in a "
+                           "FID, a sequence or a tree. So K counts from 0, and the rank of the "
+                           "answer is K. A K without an answer ends the command with status 1.",
+                .example = "db.dab deleted 500 --value 0"}},
+    {NULL, run_next,
+     .syntax = {"next", "STORE NAME POS...", .options = SEARCH_OPTIONS,
+                .summary = "the first at or after a position",
+                .details = "Prints the first position at or after POS that holds the value, in a "
+                           "FID or a sequence. If none does, the command ends with status 1.",
+                .example = "db.dab primes 1000000"}},
+    {NULL, run_prev,
+     .syntax = {"prev", "STORE NAME POS...", .options = SEARCH_OPTIONS,
+                .summary = "the last at or before a position",
+                .details = "Prints the last position at or before POS that holds the value, in a "
+                           "FID or a sequence. If none does, the command ends with status 1.",
+                .example = "db.dab primes 1 --default none"}},
+    {NULL, run_count,
+     .syntax = {"count", "STORE NAME [A..B...]", .options = WITH(VALUE),
+                .summary = "how many lie in a range",
+                .details = "Prints how often the value occurs in each range of a FID, a sequence "
+                           "or a tree; without a range, in the whole of it.",
+                .example = "db.dab primes 1000..2000"}},
+
+    {"Updates", run_set,
+     .syntax = {"set", "STORE NAME POS|A..B...", .options = WITH(GROW) | WRITER_OPTIONS,
+                .summary = "set bits to 1",
+                .details = "Sets bits of a FID to 1. The cost of a range does not follow its "
+                           "length. If one operand is out of range, nothing changes.",
+                .example = "db.dab deleted 5 10..20 --grow"}},
+    {NULL, run_clear,
+     .syntax = {"clear", "STORE NAME POS|A..B...", .options = WITH(GROW) | WRITER_OPTIONS,
+                .summary = "set bits to 0",
+                .details = "Sets bits of a FID to 0. The cost of a range does not follow its "
+                           "length. If one operand is out of range, nothing changes.",
+                .example = "db.dab deleted 5 10..20"}},
+    {NULL, run_flip,
+     .syntax = {"flip", "STORE NAME POS|A..B...", .options = WITH(GROW) | WRITER_OPTIONS,
+                .summary = "invert bits",
+                .details = "Inverts bits of a FID, one operand after another, so a bit that is "
+                           "named twice ends as it was.",
+                .example = "db.dab deleted 0..1000000"}},
+    {NULL, run_put,
+     .syntax = {"put", "STORE NAME POS VALUE", .options = WRITER_OPTIONS,
+                .summary = "overwrite one value",
+                .details = "Overwrites a bit of a FID with 0 or 1, or a symbol of a sequence with "
+                           "a number from 0 to 255.",
+                .example = "db.dab genome 1200 84"}},
+    {NULL, run_insert,
+     .syntax = {"insert", "STORE NAME POS VALUE", .options = WITH(REPEAT) | WRITER_OPTIONS,
+                .summary = "insert a value, shifting the rest",
+                .details = "Inserts a value into a FID or a sequence, before POS, which may be the "
+                           "length. What follows moves up.",
+                .example = "db.dab deleted 100 0 --repeat 8"}},
+    {NULL, run_append,
+     .syntax = {"append", "STORE NAME VALUE...", .options = WRITER_OPTIONS,
+                .summary = "add values at the end",
+                .details = "Adds values at the end of a FID or a sequence.",
+                .example = "db.dab flags 1 0 1"}},
+    {NULL, run_delete,
+     .syntax = {"delete", "STORE NAME POS|A..B", .options = WRITER_OPTIONS,
+                .summary = "cut values out, shifting the rest",
+                .details = "Cuts a position or a range out of a FID or a sequence. What follows "
+                           "moves down. To take a member out of a set, use dabdb clear; to remove "
+                           "a whole object, dabdb drop.",
+                .example = "db.dab deleted 0..100"}},
+    {NULL, run_resize,
+     .syntax = {"resize", "STORE NAME N", .options = WRITER_OPTIONS,
+                .summary = "change the length of a FID",
+                .details = "Cuts a FID to N bits, or extends it with zeros.",
+                .example = "db.dab deleted 2000000"}},
+
+    {"Sets, trees, blobs and scripts", run_combine,
+     .syntax = {"combine", "STORE DEST and|or|xor|andnot NAME...",
+                .options = WITH(REPLACE) | WRITER_OPTIONS,
+                .summary = "store a set operation's result",
+                .details = "Makes the FID DEST of the positions that are in every operand (and), "
+                           "in any (or), in an odd number (xor), or in the first and no other "
+                           "(andnot). A shorter operand counts as padded with zeros. With "
+                           "--replace, DEST may be an operand.",
+                .example = "db.dab active andnot buyers deleted"}},
+    {NULL, run_combine_count,
+     .syntax = {"combine-count", "STORE and|or|xor|andnot NAME...", .options = WITH(QUIET),
+                .summary = "print only its size",
+                .details = "Prints the number of ones that dabdb combine would store. It stores "
+                           "nothing, and takes no write lock.",
+                .example = "db.dab and buyers subscribers"}},
+    {NULL, run_tree,
+     .syntax = {"tree", "STORE NAME OPERATION [ARG...]", .options = WITH(DEFAULT) | WRITER_OPTIONS,
+                .summary = "query or edit a tree",
+                .details =
+                    "Queries or edits a tree, which is stored as balanced parentheses. A node is "
+                    "the position of its \"(\", so the root is 0 and an edit renumbers the nodes "
+                    "behind it. Depths, ranks and child numbers count from 0. Yes is 1 and no is "
+                    "0.\n"
+                    "A query's arguments may be repeated, for one answer each. An edit that would "
+                    "unbalance the tree or give it a second root is refused. Rank and select of "
+                    "parentheses are dabdb rank and dabdb select.",
+                .example = "db.dab document lca 7 21", .operation_at = tree_operation_at}},
+    {NULL, run_blob,
+     .syntax = {"blob", "STORE NAME [TEXT]", .options = WRITER_OPTIONS,
+                .summary = "print a blob, or store TEXT",
+                .details = "Stores TEXT as the value of a blob, which is made if missing. Without "
+                           "TEXT, prints the value as one line, quoted as dabdb list quotes names. "
+                           "For binary or large values, use dabdb import --kind blob and dabdb "
+                           "export.",
+                .example = "db.dab last-sync 2024-05-01T12:00Z"}},
+    {NULL, run_apply, .whole_store = true,
+     .syntax =
+         {"apply", "STORE [SCRIPT]", .options = CREATOR_OPTIONS,
+          .summary = "run many commands as one",
+          .details =
+              "Runs the lines of SCRIPT, or of standard input, in one transaction. A line is a "
+              "command without \"dabdb\" and STORE, such as \"set ids 5 10..20\". Queries see "
+              "earlier lines. Words are quoted as in bash, with '...', \"...\", $'...' or a "
+              "backslash, and # starts a comment.\n"
+              "The line \"commit\" commits, prints \"committed\" and flushes. \"abort\" undoes "
+              "back to the last commit. The end of input commits silently. A bad line, or a query "
+              "without an answer or a --default, undoes the open transaction and ends the script "
+              "with status 1.\n"
+              "The write lock is taken at the first change, so a script that only reads takes "
+              "none. The line \"begin\" takes it at once, for changes that depend on earlier "
+              "answers. Answers are flushed before each wait for input, so another program can "
+              "hold a dialogue through pipes.",
+          .example = "db.dab changes.txt"}},
+
+    {"Stores", run_create, .whole_store = true,
+     .syntax = {"create", "STORE", .options = WITH(BACKEND) | WITH(BLOCK_BYTES) | WITH(NO_SYNC),
+                .summary = "make an empty store",
+                .details = "Makes an empty store, and fails if the file exists. The backend is "
+                           "mmap unless given; other commands detect it.",
+                .example = "db.dab --backend lmdb"}},
+    {NULL, run_copy, .whole_store = true,
+     .syntax = {"copy", "STORE NEW_STORE",
+                .options = WITH(BACKEND) | WITH(BLOCK_BYTES) | WITH(NO_SYNC) | WITH(QUIET),
+                .summary = "back up, beside a live writer",
+                .details = "Writes the last commit to a new, tightly packed store, while writers "
+                           "go on. The file appears only once it is whole, and must not exist. It "
+                           "keeps the backend and the block size unless they are given.",
+                .example = "db.dab backup.dab"}},
+    {NULL, run_compact, .whole_store = true,
+     .syntax = {"compact", "STORE", .options = WRITER_OPTIONS, .summary = "give free space back",
+                .details = "Repacks the store and gives free space back to the file system. It is "
+                           "safe against a crash, and other processes may keep the store open. It "
+                           "needs room for a second copy of the content.",
+                .example = "db.dab"}},
+    {NULL, run_recover, .whole_store = true,
+     .syntax = {"recover", "DAMAGED NEW_STORE", .options = WITH(JSON) | WITH(QUIET),
+                .summary = "save what a damaged store holds",
+                .details = "Builds a new store from all that can be read of a damaged one, which "
+                           "is left as it is. Prints one line for each loss. The exit status is 3 "
+                           "if anything was lost, else 0. To look for damage, run dabdb-verify.",
+                .example = "db.dab saved.dab"}},
+};
+
+const command *command_at(size_t index) {
+    return index < sizeof commands / sizeof *commands ? &commands[index] : NULL;
+}
+
+/* What other programs call our commands. */
+static const char *synonym_of(const char *name) {
+    static const char *const synonyms[][2] = {
+        {"ls", "list"},           {"rm", "drop"},        {"remove", "drop"},
+        {"mv", "rename"},         {"cp", "copy"},        {"backup", "copy"},
+        {"info", "stat"},         {"init", "create"},    {"load", "import"},
+        {"dump", "export"},       {"add", "set"},        {"unset", "clear"},
+        {"vacuum", "compact"},    {"repair", "recover"}, {"verify", "dabdb-verify"},
+        {"check", "dabdb-verify"}};
+    for (size_t i = 0; i < sizeof synonyms / sizeof *synonyms; i++)
+        if (strcmp(name, synonyms[i][0]) == 0)
+            return synonyms[i][1];
+    return NULL;
+}
+
+outcome find_command(const char *name, const command **found) {
+    for (size_t i = 0; (*found = command_at(i)); i++)
+        if (strcmp((*found)->syntax.name, name) == 0)
+            return DONE;
+    const char *const synonym = synonym_of(name);
+    if (synonym)
+        return FAIL(WRONG_USAGE, "unknown command \"%s\"; did you mean \"%s\"?", name, synonym);
+    guess best = {.typed = name};
+    for (size_t i = 0; command_at(i); i++)
+        consider(&best, commands[i].syntax.name, strlen(commands[i].syntax.name));
+    return FAIL(WRONG_USAGE, "unknown command \"%s\"%s", name,
+                *best.hint ? best.hint : "; dabdb --help lists them");
+}

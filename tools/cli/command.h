@@ -1,0 +1,40 @@
+/* The table of commands, and the functions that it names. */
+#ifndef CLI_COMMAND_H
+#define CLI_COMMAND_H
+
+#include "cli/session.h"
+
+/* The operands come checked against the pattern, and without the leading STORE. */
+typedef outcome command_fn(session *s, const arguments *args);
+
+typedef struct command {
+    const char *heading; /* set on the first command of each group */
+    command_fn *run;
+    bool whole_store; /* runs transactions of its own, so it cannot be a line of a script */
+    syntax syntax;
+} command;
+
+/* NULL past the last. */
+const command *command_at(size_t index);
+
+/* Suggests a name if none matches. */
+outcome find_command(const char *name, const command **found);
+
+/* What the program's help and man page say before and after the commands. */
+extern const char introduction[], conventions[];
+
+/* The options that apply to the session as a whole. */
+#define WRITER_OPTIONS (WITH(WAIT) | WITH(NO_SYNC) | WITH(QUIET))
+#define CREATOR_OPTIONS (WRITER_OPTIONS | WITH(BACKEND) | WITH(BLOCK_BYTES))
+
+command_fn run_new, run_list, run_drop, run_rename, run_blob;
+command_fn run_import, run_export;
+command_fn run_length, run_get, run_rank, run_select, run_next, run_prev, run_count;
+command_fn run_set, run_clear, run_flip, run_put, run_insert, run_append, run_delete, run_resize;
+command_fn run_combine, run_combine_count;
+command_fn run_tree, run_apply, run_stat;
+command_fn run_create, run_copy, run_compact, run_recover;
+
+const operation *tree_operation_at(size_t index);
+
+#endif

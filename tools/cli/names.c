@@ -1,0 +1,123 @@
+/* new, list, drop, rename and blob. */
+#include "cli/command.h"
+#include "cli/object.h"
+#include "console/text.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_PRINTED_BLOB_BYTES = 1 << 20 };
+
+static dab_status drop_if_there(dab_txn *txn, const char *name) {
+    const dab_status status = dab_drop(txn, name);
+    return status == DAB_NOT_FOUND ? DAB_OK : status;
+}
+
+outcome run_new(session *s, const arguments *args) {
+    const char *const name = args->operands[0].text;
+    object o = {.kind = kind_option(args)};
+    if (given(args, OPTION_LENGTH) && o.kind != DAB_KIND_FID)
+        return FAIL(WRONG_USAGE, "--length is for a FID, not a %s", dab_kind_name(o.kind));
+    TRY(session_begin(s, TO_CREATE));
+    TRY(claim_name(s, args, name));
+    CALL(drop_if_there(s->txn, name));
+    switch (o.kind) {
+    case DAB_KIND_SEQUENCE:
+        return outcome_of(dab_sequence_create(s->txn, name, &o.sequence));
+    case DAB_KIND_TREE:
+        return outcome_of(dab_tree_create(s->txn, name, &o.tree));
+    case DAB_KIND_BLOB:
+        return outcome_of(dab_blob_put(s->txn, name, "", 0));
+    default:
+        return outcome_of(
+            dab_fid_create(s->txn, name, args->options[OPTION_LENGTH].number, &o.fid));
+    }
+}
+
+typedef struct listing {
+    dab_txn *txn;
+    const arguments *args;
+    outcome result;
+} listing;
+
+static outcome print_entry(const listing *list, const char *name, dab_kind kind) {
+    if (given(list->args, OPTION_LONG)) {
+        object o;
+        uint64_t length;
+        CALL(open_as(list->txn, name, kind, &o));
+        CALL(object_length(&o, &length));
+        print("%s\t%" PRIu64 "\t", dab_kind_name(kind), length);
+    }
+    if (given(list->args, OPTION_NULL)) {
+        print("%s%c", name, '\0');
+    } else {
+        print_quoted(name);
+        print("\n");
+    }
+    return output_check();
+}
+
+static bool visit_entry(void *context, const char *name, dab_kind kind) {
+    listing *const list = context;
+    list->result = print_entry(list, name, kind);
+    return list->result == DONE;
+}
+
+outcome run_list(session *s, const arguments *args) {
+    TRY(session_begin(s, TO_READ));
+    listing list = {s->txn, args, DONE};
+    const char *const prefix = args->count ? args->operands[0].text : NULL;
+    const dab_status status = dab_list(s->txn, prefix, visit_entry, &list);
+    return list.result != DONE ? list.result : outcome_of(status);
+}
+
+outcome run_drop(session *s, const arguments *args) {
+    TRY(session_begin(s, TO_WRITE));
+    for (size_t i = 0; i < args->count; i++)
+        CALL(dab_drop(s->txn, args->operands[i].text));
+    return DONE;
+}
+
+outcome run_rename(session *s, const arguments *args) {
+    const char *const old_name = args->operands[0].text, *const new_name = args->operands[1].text;
+    dab_kind kind;
+    TRY(session_begin(s, TO_WRITE));
+    CALL(dab_kind_of(s->txn, old_name, &kind));
+    TRY(claim_name(s, args, new_name));
+    if (strcmp(old_name, new_name) == 0)
+        return DONE;
+    CALL(drop_if_there(s->txn, new_name));
+    return outcome_of(dab_rename(s->txn, old_name, new_name));
+}
+
+static outcome print_blob(const object *o) {
+    uint64_t size;
+    CALL(object_length(o, &size));
+    if (size > MAX_PRINTED_BLOB_BYTES)
+        return FAIL(FAILED, "\"%s\" is too long for a line; dabdb export gives its bytes", o->name);
+    char *const text = calloc((size_t)size + 1, 1);
+    if (!text)
+        return FAIL(FAILED, "out of memory");
+    outcome result = outcome_of(dab_blob_read(o->txn, o->name, 0, (size_t)size, text));
+    if (result == DONE && strlen(text) != size)
+        result = FAIL(FAILED, "\"%s\" holds a NUL; dabdb export gives its bytes", o->name);
+    if (result == DONE) {
+        print_quoted(text);
+        print("\n");
+    }
+    free(text);
+    return result;
+}
+
+outcome run_blob(session *s, const arguments *args) {
+    const char *const name = args->operands[0].text;
+    if (args->count == 1) {
+        object o;
+        TRY(open_object(s, TO_READ, name, BLOBS, &o));
+        return print_blob(&o);
+    }
+    const char *const text = args->operands[1].text;
+    TRY(session_begin(s, TO_WRITE));
+    return outcome_of(dab_blob_put(s->txn, name, text, strlen(text)));
+}

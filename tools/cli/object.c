@@ -1,0 +1,95 @@
+#include "cli/object.h"
+
+#include "console/text.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+static outcome refuse_kind(const char *name, dab_kind kind, kind_set kinds) {
+    char wanted[64] = "";
+    size_t used = 0;
+    for (dab_kind each = DAB_KIND_FID; each <= DAB_KIND_BLOB; each++)
+        if (kinds >> each & 1)
+            used += (size_t)snprintf(wanted + used, sizeof wanted - used, "%s%s",
+                                     !used                ? ""
+                                     : kinds >> each == 1 ? " or "
+                                                          : ", ",
+                                     dab_kind_name(each));
+    return FAIL(FAILED, "\"%s\" is a %s, not a %s", name, dab_kind_name(kind), wanted);
+}
+
+dab_status open_as(dab_txn *txn, const char *name, dab_kind kind, object *found) {
+    *found = (object){.txn = txn, .name = name, .kind = kind};
+    switch (kind) {
+    case DAB_KIND_FID:
+        return dab_fid_open(txn, name, &found->fid);
+    case DAB_KIND_SEQUENCE:
+        return dab_sequence_open(txn, name, &found->sequence);
+    case DAB_KIND_TREE:
+        return dab_tree_open(txn, name, &found->tree);
+    default:
+        return DAB_OK;
+    }
+}
+
+outcome open_object(session *s, intent wanted, const char *name, kind_set kinds, object *found) {
+    dab_kind kind;
+    TRY(session_begin(s, wanted));
+    CALL(dab_kind_of(s->txn, name, &kind));
+    if (!(kinds >> kind & 1))
+        return refuse_kind(name, kind, kinds);
+    return outcome_of(open_as(s->txn, name, kind, found));
+}
+
+dab_status object_length(const object *o, uint64_t *length) {
+    *length = 0;
+    switch (o->kind) {
+    case DAB_KIND_FID:
+        return dab_fid_length(o->fid, length);
+    case DAB_KIND_SEQUENCE:
+        return dab_sequence_length(o->sequence, length);
+    case DAB_KIND_TREE: {
+        const dab_status status = dab_tree_nodes(o->tree, length);
+        *length *= 2;
+        return status;
+    }
+    case DAB_KIND_BLOB:
+        return dab_blob_size(o->txn, o->name, length);
+    default:
+        return DAB_OK;
+    }
+}
+
+outcome check_value(const object *o, uint64_t value) {
+    if (value <= 1 || o->kind == DAB_KIND_SEQUENCE)
+        return DONE;
+    return FAIL(FAILED, "\"%s\" is a %s, whose values are 0 and 1, not %" PRIu64, o->name,
+                dab_kind_name(o->kind), value);
+}
+
+outcome print_answer(const arguments *args, dab_status status, uint64_t answer, const char *query,
+                     const word *argument) {
+    if (status != DAB_NO_ANSWER) {
+        CALL(status);
+        print_number_line(answer);
+    } else if (given(args, OPTION_DEFAULT)) {
+        print_quoted(args->options[OPTION_DEFAULT].text);
+        print("\n");
+    } else {
+        return FAIL(FAILED, "no such answer: %s %s in \"%s\"", query, argument->text,
+                    args->operands[0].text);
+    }
+    return output_check();
+}
+
+outcome claim_name(const session *s, const arguments *args, const char *name) {
+    dab_kind kind;
+    const dab_status status = dab_kind_of(s->txn, name, &kind);
+    if (status == DAB_OK && !given(args, OPTION_REPLACE))
+        return FAIL(FAILED, "\"%s\" already exists; --replace overwrites it", name);
+    return status == DAB_NOT_FOUND ? DONE : outcome_of(status);
+}
+
+dab_kind kind_option(const arguments *args) {
+    return (dab_kind)(DAB_KIND_FID + args->options[OPTION_KIND].number);
+}

@@ -1,0 +1,49 @@
+/* An open object of any kind, seen as a row of values. */
+#ifndef CLI_OBJECT_H
+#define CLI_OBJECT_H
+
+#include "cli/session.h"
+
+typedef struct object {
+    dab_txn *txn;
+    const char *name;
+    dab_kind kind;
+    union {
+        dab_fid *fid;
+        dab_sequence *sequence;
+        dab_tree *tree;
+    };
+} object;
+
+typedef uint32_t kind_set;
+enum {
+    FIDS = 1 << DAB_KIND_FID,
+    SEQUENCES = 1 << DAB_KIND_SEQUENCE,
+    TREES = 1 << DAB_KIND_TREE,
+    BLOBS = 1 << DAB_KIND_BLOB,
+    ANY_KIND = FIDS | SEQUENCES | TREES | BLOBS
+};
+
+/* Begins a transaction if there is none. Fails if the object is of none of the kinds. */
+outcome open_object(session *s, intent wanted, const char *name, kind_set kinds, object *found);
+
+/* For an object of a known kind, such as one in a listing. */
+dab_status open_as(dab_txn *txn, const char *name, dab_kind kind, object *found);
+
+/* In bits, symbols, parentheses or bytes. */
+dab_status object_length(const object *o, uint64_t *length);
+
+/* Refuses a value other than a bit, unless the object is a sequence. */
+outcome check_value(const object *o, uint64_t value);
+
+/* Prints a query's answer, or else its --default. Without either, says that `query` has none. */
+outcome print_answer(const arguments *args, dab_status status, uint64_t answer, const char *query,
+                     const word *argument);
+
+/* Fails if the name is taken, unless --replace was given. */
+outcome claim_name(const session *s, const arguments *args, const char *name);
+
+/* The kind that --kind names. */
+dab_kind kind_option(const arguments *args);
+
+#endif

@@ -1,0 +1,213 @@
+/* import and export. */
+#include "cli/command.h"
+#include "cli/files.h"
+#include "cli/object.h"
+#include "console/progress.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+typedef struct format {
+    dab_format of_fid;
+    dab_tree_format of_tree;
+} format;
+
+/* False if --format names none of this kind's. */
+static bool format_for(dab_kind kind, const arguments *args, format *chosen) {
+    const char *const name = args->options[OPTION_FORMAT].text;
+    *chosen = (format){DAB_FORMAT_AUTO, DAB_TREE_AUTO};
+    if (!name || strcmp(name, "auto") == 0)
+        return true;
+    if (kind == DAB_KIND_FID)
+        return dab_format_from_name(name, &chosen->of_fid) == DAB_OK;
+    if (kind != DAB_KIND_TREE)
+        return strcmp(name, "bytes") == 0;
+    chosen->of_tree = strcmp(name, "xml") == 0 ? DAB_TREE_XML : DAB_TREE_PARENS;
+    return chosen->of_tree == DAB_TREE_XML || strcmp(name, "parens") == 0;
+}
+
+/* ---- Import ---- */
+
+typedef struct import_plan {
+    const arguments *args;
+    dab_kind kind;
+    dab_tree_format tree_format;
+    dab_import_options options;
+} import_plan;
+
+static outcome plan_import(const arguments *args, import_plan *plan) {
+    static const option_id fid_options[] = {OPTION_LENGTH, OPTION_COLUMN, OPTION_SORT_MEMORY};
+    const char *const format_name = args->options[OPTION_FORMAT].text;
+    *plan = (import_plan){args, kind_option(args), DAB_TREE_AUTO, DAB_IMPORT_OPTIONS_INIT};
+    format chosen;
+    if (!given(args, OPTION_KIND) && !format_for(DAB_KIND_FID, args, &chosen) &&
+        format_for(DAB_KIND_TREE, args, &chosen))
+        plan->kind = DAB_KIND_TREE;
+    if (!format_for(plan->kind, args, &chosen))
+        return FAIL(WRONG_USAGE, "%s is not a format of a %s; see dabdb import --help", format_name,
+                    dab_kind_name(plan->kind));
+    for (size_t i = 0; i < sizeof fid_options / sizeof *fid_options; i++)
+        if (given(args, fid_options[i]) && plan->kind != DAB_KIND_FID)
+            return FAIL(WRONG_USAGE, "--%s is for a FID, not a %s",
+                        known_options[fid_options[i]].name, dab_kind_name(plan->kind));
+    if (given(args, OPTION_COLUMN) && chosen.of_fid > DAB_FORMAT_INTS)
+        return FAIL(WRONG_USAGE, "--column is for the format ints, not %s", format_name);
+
+    plan->tree_format = chosen.of_tree;
+    plan->options.format = chosen.of_fid;
+    plan->options.column = args->options[OPTION_COLUMN].text;
+    plan->options.has_length = given(args, OPTION_LENGTH);
+    plan->options.length = args->options[OPTION_LENGTH].number;
+    plan->options.replace = given(args, OPTION_REPLACE);
+    plan->options.sort_memory_kib = (uint32_t)args->options[OPTION_SORT_MEMORY].number << 10;
+    return DONE;
+}
+
+static void pass_on_notice(void *context, const char *message) {
+    (void)context;
+    say("%s", message);
+}
+
+static dab_status import_source(dab_txn *txn, const import_plan *plan, const char *name,
+                                dab_source *source) {
+    switch (plan->kind) {
+    case DAB_KIND_SEQUENCE:
+        return dab_sequence_import(txn, name, source, &plan->options, NULL);
+    case DAB_KIND_TREE:
+        return dab_tree_import(txn, name, source, plan->tree_format, &plan->options, NULL);
+    case DAB_KIND_BLOB:
+        return dab_blob_import(txn, name, source, &plan->options);
+    default:
+        return dab_fid_import(txn, name, source, &plan->options, NULL);
+    }
+}
+
+static outcome import_input(session *s, const import_plan *plan, const char *name,
+                            const input_file *file) {
+    dab_source *source;
+    TRY(session_begin(s, TO_CREATE));
+    TRY(claim_name(s, plan->args, name));
+    CALL(dab_source_from_fd(file->fd, file->name, &source));
+    dab_source_watch(source, progress_report, s->quiet ? NULL : pass_on_notice, NULL);
+    const outcome result = outcome_of(import_source(s->txn, plan, name, source));
+    dab_source_close(source);
+    return result;
+}
+
+static outcome import_file(session *s, const import_plan *plan, const char *name,
+                           const char *path) {
+    input_file file;
+    TRY(open_input(s, path, &file));
+    const outcome result = import_input(s, plan, name, &file);
+    close_input(&file);
+    return result;
+}
+
+typedef struct named_file {
+    char name[NAME_MAX + 1];
+    const char *path;
+} named_file;
+
+static int by_name(const void *a, const void *b) {
+    return strcmp(((const named_file *)a)->name, ((const named_file *)b)->name);
+}
+
+static outcome name_after(const char *path, named_file *file) {
+    const char *const slash = strrchr(path, '/');
+    const char *const base = slash ? slash + 1 : path;
+    const char *const dot = strrchr(base, '.');
+    const size_t size = dot && dot != base ? (size_t)(dot - base) : strlen(base);
+    if (!size || size > NAME_MAX || strcmp(path, "-") == 0)
+        return FAIL(WRONG_USAGE, "--each cannot name an object after \"%s\"", path);
+    *file = (named_file){.path = path};
+    memcpy(file->name, base, size);
+    return DONE;
+}
+
+static outcome import_each(session *s, const import_plan *plan, named_file *files, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        TRY(name_after(plan->args->operands[i].text, &files[i]));
+    qsort(files, count, sizeof *files, by_name);
+    for (size_t i = 1; i < count; i++)
+        if (by_name(&files[i - 1], &files[i]) == 0)
+            return FAIL(FAILED, "%s and %s would both be named \"%s\"", files[i - 1].path,
+                        files[i].path, files[i].name);
+    for (size_t i = 0; i < count; i++) {
+        progress_part(i, count);
+        TRY(import_file(s, plan, files[i].name, files[i].path));
+    }
+    return DONE;
+}
+
+static outcome import_operands(session *s, const import_plan *plan) {
+    const arguments *const args = plan->args;
+    if (!given(args, OPTION_EACH))
+        return import_file(s, plan, args->operands[0].text, args->operands[1].text);
+    named_file *const files = calloc(args->count, sizeof *files);
+    if (!files)
+        return FAIL(FAILED, "out of memory");
+    const outcome result = import_each(s, plan, files, args->count);
+    free(files);
+    return result;
+}
+
+outcome run_import(session *s, const arguments *args) {
+    import_plan plan;
+    TRY(plan_import(args, &plan));
+    const bool typed =
+        strcmp(args->operands[args->count - 1].text, "-") == 0 && isatty(STDIN_FILENO);
+    progress_start("importing", s->quiet || typed);
+    const outcome result = import_operands(s, &plan);
+    progress_stop();
+    return result;
+}
+
+/* ---- Export ---- */
+
+static dab_status export_to_sink(const object *o, dab_format fid_format, dab_sink *sink) {
+    switch (o->kind) {
+    case DAB_KIND_SEQUENCE:
+        return dab_sequence_export(o->sequence, sink);
+    case DAB_KIND_TREE:
+        return dab_tree_export(o->tree, sink);
+    case DAB_KIND_BLOB:
+        return dab_blob_export(o->txn, o->name, sink);
+    default:
+        return dab_fid_export(o->fid, fid_format, sink);
+    }
+}
+
+/* The reader of a pipe may be drawing on the terminal too. */
+static bool may_reach_terminal(int fd) {
+    return isatty(fd) || lseek(fd, 0, SEEK_CUR) < 0;
+}
+
+static outcome export_to_file(const session *s, const object *o, dab_format fid_format,
+                              const output_file *file) {
+    if (fid_format > DAB_FORMAT_BITS && isatty(file->fd))
+        return FAIL(FAILED, "%s is binary, and is not written to a terminal; use -o FILE",
+                    dab_format_name(fid_format));
+    dab_sink *sink;
+    CALL(dab_sink_to_fd(file->fd, file->name, &sink));
+    dab_sink_watch(sink, progress_report, NULL);
+    progress_start("exporting", s->quiet || may_reach_terminal(file->fd));
+    const dab_status status = export_to_sink(o, fid_format, sink);
+    const outcome result = status == DAB_IO && errno == EPIPE ? FAILED : outcome_of(status);
+    progress_stop();
+    dab_sink_close(sink);
+    return result;
+}
+
+outcome run_export(session *s, const arguments *args) {
+    object o;
+    format chosen;
+    TRY(open_object(s, TO_READ, args->operands[0].text, ANY_KIND, &o));
+    if (!format_for(o.kind, args, &chosen) || chosen.of_tree == DAB_TREE_XML)
+        return FAIL(FAILED, "\"%s\" is a %s, which cannot be exported as %s", o.name,
+                    dab_kind_name(o.kind), args->options[OPTION_FORMAT].text);
+    output_file file;
+    TRY(open_output(s, args->options[OPTION_OUTPUT].text, given(args, OPTION_REPLACE), &file));
+    return close_output(&file, export_to_file(s, &o, chosen.of_fid, &file));
+}

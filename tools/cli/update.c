@@ -1,0 +1,124 @@
+/* set, clear, flip, put, insert, append, delete and resize. */
+#include "cli/command.h"
+#include "cli/object.h"
+#include "console/interrupt.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+typedef enum bit_change { CLEAR, SET, FLIP } bit_change;
+
+static outcome make_room(const object *o, const arguments *args) {
+    const word *farthest = &args->operands[1];
+    for (size_t i = 2; i < args->count; i++)
+        if (args->operands[i].end > farthest->end)
+            farthest = &args->operands[i];
+    uint64_t length;
+    CALL(dab_fid_length(o->fid, &length));
+    if (farthest->end <= length)
+        return DONE;
+    if (given(args, OPTION_GROW))
+        return outcome_of(dab_fid_resize(o->fid, farthest->end));
+    return FAIL(FAILED,
+                "%s is out of range: the length of \"%s\" is %" PRIu64 "; --grow extends it",
+                farthest->text, o->name, length);
+}
+
+static outcome change_bits(session *s, const arguments *args, bit_change change) {
+    object o;
+    TRY(open_object(s, TO_WRITE, args->operands[0].text, FIDS, &o));
+    TRY(make_room(&o, args));
+    for (size_t i = 1; i < args->count; i++) {
+        const uint64_t begin = args->operands[i].number, end = args->operands[i].end;
+        if (change == FLIP)
+            CALL(dab_fid_flip_range(o.fid, begin, end));
+        else if (end - begin == 1)
+            CALL(dab_fid_set(o.fid, begin, change == SET));
+        else
+            CALL(dab_fid_set_range(o.fid, begin, end, change == SET));
+    }
+    return DONE;
+}
+
+outcome run_set(session *s, const arguments *args) {
+    return change_bits(s, args, SET);
+}
+
+outcome run_clear(session *s, const arguments *args) {
+    return change_bits(s, args, CLEAR);
+}
+
+outcome run_flip(session *s, const arguments *args) {
+    return change_bits(s, args, FLIP);
+}
+
+static outcome open_to_edit(session *s, const arguments *args, object *o) {
+    return open_object(s, TO_WRITE, args->operands[0].text, FIDS | SEQUENCES, o);
+}
+
+outcome run_put(session *s, const arguments *args) {
+    const uint64_t position = args->operands[1].number, value = args->operands[2].number;
+    object o;
+    TRY(open_to_edit(s, args, &o));
+    TRY(check_value(&o, value));
+    return outcome_of(o.kind == DAB_KIND_FID
+                          ? dab_fid_set(o.fid, position, value)
+                          : dab_sequence_set(o.sequence, position, (uint8_t)value));
+}
+
+static outcome insert_copies(const object *o, uint64_t position, uint64_t value, uint64_t copies) {
+    TRY(check_value(o, value));
+    if (o->kind == DAB_KIND_FID)
+        return outcome_of(copies == 1 ? dab_fid_insert(o->fid, position, value)
+                                      : dab_fid_insert_run(o->fid, position, value, copies));
+    if (copies == 1)
+        return outcome_of(dab_sequence_insert(o->sequence, position, (uint8_t)value));
+    /* A sequence takes its symbols one by one. */
+    if (copies > UINT32_MAX)
+        return FAIL(FAILED, "a sequence takes at most %u copies at a time", UINT32_MAX);
+    uint8_t symbols[1 << 16];
+    memset(symbols, (int)value, sizeof symbols);
+    do {
+        const size_t count = copies < sizeof symbols ? (size_t)copies : sizeof symbols;
+        CALL(dab_sequence_insert_symbols(o->sequence, position, symbols, count));
+        position += count;
+        copies -= count;
+    } while (copies && !interrupted());
+    return DONE;
+}
+
+outcome run_insert(session *s, const arguments *args) {
+    object o;
+    TRY(open_to_edit(s, args, &o));
+    return insert_copies(&o, args->operands[1].number, args->operands[2].number,
+                         given(args, OPTION_REPEAT) ? args->options[OPTION_REPEAT].number : 1);
+}
+
+outcome run_append(session *s, const arguments *args) {
+    object o;
+    TRY(open_to_edit(s, args, &o));
+    for (size_t i = 1; i < args->count; i++) {
+        const uint8_t value = (uint8_t)args->operands[i].number;
+        TRY(check_value(&o, value));
+        CALL(o.kind == DAB_KIND_FID ? dab_fid_append(o.fid, value)
+                                    : dab_sequence_append(o.sequence, &value, 1));
+    }
+    return DONE;
+}
+
+outcome run_delete(session *s, const arguments *args) {
+    const uint64_t begin = args->operands[1].number, end = args->operands[1].end;
+    object o;
+    TRY(open_to_edit(s, args, &o));
+    if (o.kind == DAB_KIND_FID)
+        return outcome_of(end - begin == 1 ? dab_fid_delete(o.fid, begin)
+                                           : dab_fid_delete_range(o.fid, begin, end));
+    return outcome_of(end - begin == 1 ? dab_sequence_delete(o.sequence, begin)
+                                       : dab_sequence_delete_range(o.sequence, begin, end));
+}
+
+outcome run_resize(session *s, const arguments *args) {
+    object o;
+    TRY(open_object(s, TO_WRITE, args->operands[0].text, FIDS, &o));
+    return outcome_of(dab_fid_resize(o.fid, args->operands[1].number));
+}

@@ -1,0 +1,95 @@
+#include "console/syntax.h"
+
+#include <dabdb/options.h>
+
+#include <assert.h>
+#include <string.h>
+
+const option known_options[OPTION_COUNT] = {
+    [OPTION_EACH] = {"each", 0, NULL,
+                     "make one object of each FILE, named after it without its last extension"},
+    [OPTION_KIND] = {"kind", 0, "KIND", "fid (the default), sequence, tree or blob"},
+    [OPTION_FORMAT] = {"format", 0, "FORMAT", "one of the formats above"},
+    [OPTION_LENGTH] = {"length", 0, "N", "the length of the FID, in bits"},
+    [OPTION_COLUMN] = {"column", 0, "COLUMN",
+                       "the column of a table that holds the ids: its name, or its number from 1"},
+    [OPTION_OUTPUT] = {"output", 'o', "FILE", "write to FILE, which appears only once it is whole"},
+    [OPTION_REPLACE] = {"replace", 0, NULL, "take the place of what already has that name"},
+    [OPTION_SORT_MEMORY] = {"sort-memory", 0, "MIB",
+                            "memory for sorting ids (64 by default); the rest goes to $TMPDIR"},
+    [OPTION_VALUE] = {"value", 0, "VALUE",
+                      "what to look for: a bit, or a symbol from 0 to 255; 1 by default"},
+    [OPTION_DEFAULT] = {"default", 0, "TEXT", "print TEXT where there is no answer, and go on"},
+    [OPTION_GROW] = {"grow", 0, NULL, "first extend the FID with zeros, as far as is needed"},
+    [OPTION_REPEAT] = {"repeat", 0, "N", "insert N copies"},
+    [OPTION_LONG] = {"long", 'l', NULL, "put the kind and the length before each name, with tabs"},
+    [OPTION_NULL] = {"null", '0', NULL, "print names byte for byte, each followed by NUL"},
+    [OPTION_JSON] = {"json", 0, NULL, "print one JSON object"},
+    [OPTION_BACKEND] = {"backend", 0, "BACKEND", "of a new store: mmap or lmdb"},
+    [OPTION_BLOCK_BYTES] = {"block-bytes", 0, "BYTES",
+                            "of a new store: smaller blocks are faster, larger ones tighter"},
+    [OPTION_WAIT] = {"wait", 0, "SECONDS",
+                     "give up if another writer holds the lock for this long; 0 does not wait"},
+    [OPTION_NO_SYNC] = {"no-sync", 0, NULL,
+                        "do not wait for the disk; a power cut may then damage the store"},
+    [OPTION_QUIET] = {"quiet", 'q', NULL, "show no progress and no notices"},
+    [OPTION_VERSION] = {"version", 0, NULL, "print the release"},
+    [OPTION_HELP] = {"help", 'h', NULL, "print the help"},
+};
+
+/* A placeholder that is not listed takes any text. The busiest come first. */
+static const placeholder known_placeholders[] = {
+    {"NAME", .type = WORD_NAME},
+    {"POS|A..B", .type = WORD_POSITION_OR_RANGE},
+    {"POS", .type = WORD_NUMBER, .most = UINT64_MAX},
+    {"K", .type = WORD_NUMBER, .most = UINT64_MAX},
+    {"N", .type = WORD_NUMBER, .most = UINT64_MAX},
+    {"NODE", .type = WORD_NUMBER, .most = UINT64_MAX},
+    {"VALUE", .type = WORD_NUMBER, .most = UINT8_MAX},
+    {"A..B", .type = WORD_RANGE},
+    {"OPERATION", .type = WORD_OPERATION},
+    {"OLD", .type = WORD_NAME},
+    {"PREFIX", .type = WORD_NAME},
+    {"STORE", .type = WORD_FILE},
+    {"DAMAGED", .type = WORD_FILE},
+    {"NEW_STORE", .type = WORD_FILE},
+    {"FILE", .type = WORD_FILE},
+    {"SCRIPT", .type = WORD_FILE},
+    {"SECONDS", .type = WORD_SECONDS},
+    {"MIB", .type = WORD_NUMBER, .least = 1, .most = UINT32_MAX >> 10},
+    {"BYTES", .type = WORD_NUMBER, .least = DAB_MIN_BLOCK_BYTES, .most = DAB_MAX_BLOCK_BYTES},
+    /* The first three are in the order of dab_backend, dab_kind and dab_set_operation. */
+    {"BACKEND", .type = WORD_CHOICE, .choices = "mmap|lmdb"},
+    {"KIND", .type = WORD_CHOICE, .choices = "fid|sequence|tree|blob"},
+    {"and|or|xor|andnot", .type = WORD_CHOICE, .choices = "and|or|xor|andnot"},
+    {"FORMAT", .type = WORD_CHOICE,
+     .choices = "auto|ints|bits|raw|redis|roaring|roaring64|parens|xml|bytes"},
+};
+
+bool next_placeholder(const char **pattern, placeholder *found) {
+    const char *name = *pattern;
+    size_t size = strcspn(name, " ");
+    if (!size)
+        return false;
+    *pattern += size + (name[size] == ' ');
+
+    const bool optional = *name == '[';
+    if (optional)
+        name++, size -= 2;
+    const bool repeats = size > 3 && memcmp(name + size - 3, "...", 3) == 0;
+    if (repeats)
+        size -= 3;
+    assert(size < PLACEHOLDER_BYTES);
+
+    *found = (placeholder){.type = WORD_TEXT};
+    memcpy(found->name, name, size);
+    for (size_t i = 0; i < sizeof known_placeholders / sizeof *known_placeholders; i++) {
+        if (strcmp(known_placeholders[i].name, found->name) == 0) {
+            *found = known_placeholders[i];
+            break;
+        }
+    }
+    found->optional = optional;
+    found->repeats = repeats;
+    return true;
+}
