@@ -2,6 +2,8 @@ file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC dabdb_internal PkgConfig::CRITERION)
+set_source_files_properties(support/shell.c PROPERTIES COMPILE_DEFINITIONS
+    "TEST_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";TEST_BUILD_DIR=\"${PROJECT_BINARY_DIR}\"")
 
 # Makes the Criterion program test_<name> of the C files in the current folder. With
 # BOTH_BACKENDS it runs a second time, with its stores on LMDB.
