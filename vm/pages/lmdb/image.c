@@ -1,0 +1,312 @@
+#include "pages/lmdb/image.h"
+
+#include <string.h>
+
+/* LMDB writes its integers as the machine has them, and most of them as size_t. */
+enum {
+    WORD = sizeof(size_t),
+
+    PAGE_NUMBER = 0,
+    PAGE_KIND = WORD + 2,
+    PAGE_OFFSETS_END = WORD + 4,
+    PAGE_NODES_START = WORD + 6,
+    PAGE_SPAN = WORD + 4, /* of an overflow page, in place of the two above */
+    PAGE_HEADER = WORD + 8,
+
+    KIND_BRANCH = 1,
+    KIND_LEAF = 2,
+    KIND_OVERFLOW = 4,
+    KIND_META = 8,
+
+    NODE_LOW = 0, /* a leaf's value size or a branch's child */
+    NODE_FLAGS = 4,
+    NODE_KEY_BYTES = 6,
+    NODE_KEY = 8,
+    FLAG_OVERFLOWS = 1,
+
+    TREE_PAGE_BYTES = 0,
+    TREE_FLAGS = 4,
+    TREE_BRANCHES = 8,
+    TREE_LEAVES = 8 + WORD,
+    TREE_OVERFLOWS = 8 + 2 * WORD,
+    TREE_ENTRIES = 8 + 3 * WORD,
+    TREE_ROOT = 8 + 4 * WORD,
+    TREE_BYTES = 8 + 5 * WORD,
+
+    META_MAGIC = PAGE_HEADER,
+    META_VERSION = META_MAGIC + 4,
+    META_FREE_TREE = META_MAGIC + 8 + 2 * WORD,
+    META_MAIN_TREE = META_FREE_TREE + TREE_BYTES,
+    META_LAST_PAGE = META_MAIN_TREE + TREE_BYTES,
+    META_TXN = META_LAST_PAGE + WORD,
+
+    DATA_VERSION = 1,
+    MAX_DEPTH = 32
+};
+
+#define MAGIC UINT32_C(0xBEEFC0DE)
+#define MAX_PAGE_COUNT (UINT64_C(1) << 40)
+
+_Static_assert(META_TXN + WORD == DAB_LMDB_META_BYTES, "the meta record ends with its transaction");
+
+static uint16_t native16(const uint8_t *at) {
+    uint16_t value;
+    memcpy(&value, at, sizeof value);
+    return value;
+}
+
+static uint32_t native32(const uint8_t *at) {
+    uint32_t value;
+    memcpy(&value, at, sizeof value);
+    return value;
+}
+
+static uint64_t native_word(const uint8_t *at) {
+    size_t value;
+    memcpy(&value, at, sizeof value);
+    return value;
+}
+
+/* ---- Meta pages ---- */
+
+bool dab_lmdb_has_magic(const uint8_t *page) {
+    return native32(page + META_MAGIC) == MAGIC;
+}
+
+static dab_lmdb_tree tree_at(const uint8_t *at) {
+    return (dab_lmdb_tree){.root = native_word(at + TREE_ROOT),
+                           .pages = native_word(at + TREE_BRANCHES) +
+                                    native_word(at + TREE_LEAVES) +
+                                    native_word(at + TREE_OVERFLOWS),
+                           .entries = native_word(at + TREE_ENTRIES)};
+}
+
+bool dab_lmdb_meta_read(const uint8_t *page, uint32_t slot, dab_lmdb_meta *meta) {
+    const uint32_t page_bytes = native32(page + META_FREE_TREE + TREE_PAGE_BYTES);
+    *meta = (dab_lmdb_meta){.page_bytes = page_bytes,
+                            .free = tree_at(page + META_FREE_TREE),
+                            .main = tree_at(page + META_MAIN_TREE),
+                            .page_count = native_word(page + META_LAST_PAGE) + 1,
+                            .txn = native_word(page + META_TXN)};
+    return dab_lmdb_has_magic(page) && native32(page + META_VERSION) == DATA_VERSION &&
+           native_word(page + PAGE_NUMBER) == slot && native16(page + PAGE_KIND) == KIND_META &&
+           page_bytes >= DAB_LMDB_MIN_PAGE_BYTES && page_bytes <= DAB_LMDB_MAX_PAGE_BYTES &&
+           !(page_bytes & (page_bytes - 1)) && meta->page_count >= DAB_LMDB_META_PAGES &&
+           meta->page_count <= MAX_PAGE_COUNT && meta->txn % DAB_LMDB_META_PAGES == slot &&
+           meta->txn <= DAB_LMDB_MAX_TXN;
+}
+
+/* ---- Branches and leaves ---- */
+
+typedef struct tree_page {
+    const uint8_t *bytes;
+    uint32_t size;
+    uint32_t count;
+    uint64_t number;
+    bool is_leaf;
+} tree_page;
+
+static bool open_page(const dab_lmdb_image *image, uint64_t number, tree_page *page) {
+    if (number < DAB_LMDB_META_PAGES || number >= image->page_count)
+        return false;
+    const uint8_t *const bytes = image->bytes + number * image->page_bytes;
+    const uint32_t kind = native16(bytes + PAGE_KIND);
+    const uint32_t offsets_end = native16(bytes + PAGE_OFFSETS_END);
+    const uint32_t nodes_start = native16(bytes + PAGE_NODES_START);
+    *page = (tree_page){bytes, image->page_bytes, (offsets_end - PAGE_HEADER) / 2, number,
+                        kind == KIND_LEAF};
+    return native_word(bytes + PAGE_NUMBER) == number && (page->is_leaf || kind == KIND_BRANCH) &&
+           offsets_end >= PAGE_HEADER + 2 && offsets_end <= nodes_start &&
+           nodes_start <= page->size;
+}
+
+/* Fills in the key. NULL if the node and its key do not fit the page. */
+static inline const uint8_t *node_at(const tree_page *page, uint32_t at, dab_lmdb_item *item) {
+    const uint32_t offset = native16(page->bytes + PAGE_HEADER + 2 * at);
+    if (offset + NODE_KEY > page->size)
+        return NULL;
+    const uint8_t *const node = page->bytes + offset;
+    item->key = node + NODE_KEY;
+    item->key_bytes = native16(node + NODE_KEY_BYTES);
+    return offset + NODE_KEY + item->key_bytes <= page->size ? node : NULL;
+}
+
+static bool child_at(const tree_page *page, uint32_t at, uint64_t *child) {
+    dab_lmdb_item separator;
+    const uint8_t *const node = node_at(page, at, &separator);
+    if (node)
+        *child = native32(node + NODE_LOW) | (uint64_t)native16(node + NODE_FLAGS) << 32;
+    return node;
+}
+
+static uint64_t least_span(const dab_lmdb_image *image, size_t value_bytes) {
+    return (PAGE_HEADER + (uint64_t)value_bytes + image->page_bytes - 1) / image->page_bytes;
+}
+
+const uint8_t *dab_lmdb_overflow_value(const dab_lmdb_image *image, uint64_t page) {
+    return image->bytes + page * image->page_bytes + PAGE_HEADER;
+}
+
+static bool item_at(const dab_lmdb_image *image, const tree_page *leaf, uint32_t at,
+                    dab_lmdb_item *item) {
+    const uint8_t *const node = node_at(leaf, at, item);
+    if (!node || native16(node + NODE_FLAGS) > FLAG_OVERFLOWS)
+        return false;
+    item->overflows = native16(node + NODE_FLAGS) == FLAG_OVERFLOWS;
+    item->value = item->key + item->key_bytes;
+    item->value_bytes = native32(node + NODE_LOW);
+    item->page = leaf->number;
+    const size_t room = (size_t)(leaf->bytes + leaf->size - item->value);
+    if (room < (item->overflows ? WORD : item->value_bytes))
+        return false;
+    if (item->overflows) {
+        item->page = native_word(item->value);
+        const bool inside = item->page >= DAB_LMDB_META_PAGES && item->page < image->page_count &&
+                            least_span(image, item->value_bytes) <= image->page_count - item->page;
+        item->value = inside ? dab_lmdb_overflow_value(image, item->page) : NULL;
+    }
+    return true;
+}
+
+bool dab_lmdb_overflow_span(const dab_lmdb_image *image, const dab_lmdb_item *item,
+                            uint64_t *span) {
+    *span = least_span(image, item->value_bytes);
+    if (!item->value)
+        return false;
+    const uint8_t *const page = item->value - PAGE_HEADER;
+    const uint32_t stated = native32(page + PAGE_SPAN);
+    if (native_word(page + PAGE_NUMBER) != item->page ||
+        native16(page + PAGE_KIND) != KIND_OVERFLOW || stated < *span ||
+        stated > image->page_count - item->page)
+        return false;
+    *span = stated;
+    return true;
+}
+
+/* ---- Seeking ---- */
+
+typedef struct search {
+    const dab_lmdb_image *image;
+    const uint8_t *key;
+    size_t key_bytes;
+    dab_lmdb_item *item;
+} search;
+
+static inline int compare_key(const dab_lmdb_item *item, const search *wanted) {
+    for (size_t i = 0; i < item->key_bytes && i < wanted->key_bytes; i++)
+        if (item->key[i] != wanted->key[i])
+            return item->key[i] - wanted->key[i];
+    return (item->key_bytes > wanted->key_bytes) - (item->key_bytes < wanted->key_bytes);
+}
+
+/* In a leaf, the first node that is not below the key. In a branch, whose first key is unused, the
+ * first that is above it. */
+static bool bisect(const tree_page *page, const search *wanted, uint32_t *at) {
+    uint32_t low = page->is_leaf ? 0 : 1;
+    for (uint32_t high = page->count; low < high;) {
+        const uint32_t middle = (low + high) / 2;
+        dab_lmdb_item probe;
+        if (!node_at(page, middle, &probe))
+            return false;
+        if (compare_key(&probe, wanted) < !page->is_leaf)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    *at = low;
+    return true;
+}
+
+static dab_lmdb_found broken_at(const search *wanted, uint64_t page) {
+    wanted->item->page = page;
+    return DAB_LMDB_BROKEN;
+}
+
+static dab_lmdb_found seek_below(const search *wanted, uint64_t number, uint32_t depth) {
+    tree_page page;
+    uint32_t at;
+    uint64_t child;
+    if (depth == MAX_DEPTH || !open_page(wanted->image, number, &page) ||
+        !bisect(&page, wanted, &at))
+        return broken_at(wanted, number);
+    if (page.is_leaf && at == page.count)
+        return DAB_LMDB_END;
+    if (page.is_leaf)
+        return item_at(wanted->image, &page, at, wanted->item) ? DAB_LMDB_FOUND
+                                                               : broken_at(wanted, number);
+    if (!child_at(&page, at - 1, &child))
+        return broken_at(wanted, number);
+    dab_lmdb_found found = seek_below(wanted, child, depth + 1);
+    if (found != DAB_LMDB_END || at == page.count)
+        return found;
+    /* Every key of the next child is above the one wanted, so it must have an answer. */
+    if (child_at(&page, at, &child))
+        found = seek_below(wanted, child, depth + 1);
+    return found == DAB_LMDB_END ? broken_at(wanted, number) : found;
+}
+
+dab_lmdb_found dab_lmdb_seek(const dab_lmdb_image *image, uint64_t root, const uint8_t *key,
+                             size_t key_bytes, dab_lmdb_item *item) {
+    const search wanted = {image, key, key_bytes, item};
+    return root == DAB_LMDB_NO_PAGE ? DAB_LMDB_END : seek_below(&wanted, root, 0);
+}
+
+/* ---- Walking ---- */
+
+typedef struct walk {
+    const dab_lmdb_image *image;
+    const dab_lmdb_visitor *visitor;
+    uint64_t pages_left; /* a tree has no more pages than the file: this ends cycles */
+    bool sound;
+} walk;
+
+static void walk_broken(walk *w, uint64_t page) {
+    w->sound = false;
+    if (w->visitor->broken)
+        w->visitor->broken(w->visitor->context, page);
+}
+
+static void walk_below(walk *w, uint64_t number, uint32_t depth) {
+    const dab_lmdb_visitor *const visitor = w->visitor;
+    tree_page page;
+    if (depth == MAX_DEPTH || !w->pages_left || !open_page(w->image, number, &page)) {
+        walk_broken(w, number);
+        return;
+    }
+    if (visitor->enter && !visitor->enter(visitor->context, number))
+        return;
+    w->pages_left--;
+    bool whole = true;
+    for (uint32_t at = 0; at < page.count; at++) {
+        dab_lmdb_item item;
+        uint64_t child;
+        if (page.is_leaf && item_at(w->image, &page, at, &item))
+            visitor->item(visitor->context, &item);
+        else if (!page.is_leaf && child_at(&page, at, &child))
+            walk_below(w, child, depth + 1);
+        else
+            whole = false;
+    }
+    if (!whole)
+        walk_broken(w, number);
+}
+
+bool dab_lmdb_walk(const dab_lmdb_image *image, uint64_t root, const dab_lmdb_visitor *visitor) {
+    walk w = {image, visitor, image->page_count, true};
+    if (root != DAB_LMDB_NO_PAGE)
+        walk_below(&w, root, 0);
+    return w.sound;
+}
+
+/* ---- The free tree ---- */
+
+bool dab_lmdb_freed_read(const dab_lmdb_item *item, dab_lmdb_freed *freed) {
+    if (item->key_bytes != WORD || !item->value || item->value_bytes < WORD)
+        return false;
+    *freed = (dab_lmdb_freed){native_word(item->key), native_word(item->value), item->value + WORD};
+    return freed->count < item->value_bytes / WORD;
+}
+
+uint64_t dab_lmdb_freed_page(const dab_lmdb_freed *freed, uint64_t at) {
+    return native_word(freed->pages + at * WORD);
+}

@@ -1,0 +1,257 @@
+#include "pages/lmdb/library.h"
+
+#include "base/error.h"
+#include "pages/lmdb/lockfile.h"
+
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <unistd.h>
+
+enum {
+    SPARE_MAP_BYTES = 8 << 20,
+    OUT_OF_STEP = MDB_KEYEXIST - 1 /* a result of our own, just below LMDB's */
+};
+
+static dab_status failure(const char *path, int result) {
+    if (result > 0)
+        return DAB_FAIL_SYSTEM(result, "%s: LMDB cannot write", path);
+    if (result == OUT_OF_STEP)
+        return DAB_FAIL(DAB_BUSY, "%s: another LMDB program holds its lock file out of step", path);
+    const bool damaged = result == MDB_NOTFOUND || result == MDB_PAGE_NOTFOUND ||
+                         result == MDB_CORRUPTED || result == MDB_INCOMPATIBLE ||
+                         result == MDB_CURSOR_FULL || result == MDB_PAGE_FULL;
+    return DAB_FAIL(damaged ? DAB_DAMAGED : DAB_IO, "%s: %s", path, mdb_strerror(result));
+}
+
+/* The caller closes *env, even after a failure. */
+static int open_env(const char *path, unsigned flags, uint64_t map_bytes, MDB_env **env) {
+    *env = NULL;
+    int result = mdb_env_create(env);
+    if (!result)
+        result = mdb_env_set_mapsize(*env, (size_t)map_bytes);
+    return result ? result : mdb_env_open(*env, path, flags | MDB_NOSUBDIR | MDB_NOTLS, 0600);
+}
+
+/* ---- One write transaction ---- */
+
+static int put(MDB_cursor *cursor, dab_lmdb_key key, uint8_t *value) {
+    uint8_t bytes[DAB_LMDB_KEY_BYTES];
+    dab_lmdb_key_write(key, bytes);
+    return mdb_cursor_put(cursor, &(MDB_val){sizeof bytes, bytes},
+                          &(MDB_val){dab_lmdb_value_bytes(key.slot), value}, 0);
+}
+
+static int erase(MDB_cursor *cursor, dab_lmdb_key key) {
+    uint8_t bytes[DAB_LMDB_KEY_BYTES];
+    dab_lmdb_key_write(key, bytes);
+    const int result = mdb_cursor_get(cursor, &(MDB_val){sizeof bytes, bytes}, NULL, MDB_SET);
+    return result ? result : mdb_cursor_del(cursor, 0);
+}
+
+static int move_to(MDB_cursor *cursor, MDB_cursor_op where, dab_lmdb_key *key) {
+    MDB_val bytes;
+    MDB_val value;
+    const int result = mdb_cursor_get(cursor, &bytes, &value, where);
+    if (result)
+        return result;
+    return dab_lmdb_key_read(bytes.mv_data, bytes.mv_size, key) ? MDB_SUCCESS : MDB_CORRUPTED;
+}
+
+static int purge(MDB_cursor *cursor, uint64_t commit) {
+    dab_lmdb_key key;
+    int result = move_to(cursor, MDB_FIRST, &key);
+    while (!result) {
+        if (key.commit >= commit)
+            result = mdb_cursor_del(cursor, 0);
+        if (!result)
+            result = move_to(cursor, MDB_NEXT, &key);
+    }
+    return result == MDB_NOTFOUND ? MDB_SUCCESS : result;
+}
+
+/* In one pass over the keys, so that a new version takes the room of the old one in its leaf. */
+static int replace_pages(MDB_cursor *cursor, const dab_lmdb_batch *batch) {
+    int result = MDB_SUCCESS;
+    size_t erased = 0;
+    for (size_t i = 0; !result && i <= batch->page_count; i++) {
+        const bool last = i == batch->page_count;
+        const uint32_t slot = last ? UINT32_MAX : DAB_LMDB_FIRST_PAGE_SLOT + batch->pages[i].number;
+        while (!result && erased < batch->obsolete_count && batch->obsolete[erased].slot <= slot)
+            result = erase(cursor, batch->obsolete[erased++]);
+        if (!result && !last)
+            result = put(cursor, (dab_lmdb_key){slot, batch->commit}, batch->pages[i].buffer);
+    }
+    return result;
+}
+
+static int put_records(MDB_cursor *cursor, dab_lmdb_record record) {
+    dab_lmdb_key last = {0};
+    int result = move_to(cursor, MDB_LAST, &last);
+    result = result == MDB_NOTFOUND ? MDB_SUCCESS : result;
+    record.page_limit = last.slot < DAB_LMDB_FIRST_PAGE_SLOT ? 0 : last.slot - DAB_LMDB_MIRROR_SLOT;
+    for (uint32_t slot = 0; !result && slot < DAB_LMDB_FIRST_PAGE_SLOT; slot++) {
+        uint8_t value[DAB_LMDB_VALUE_BYTES];
+        dab_lmdb_record_write(&record, slot, value);
+        result = put(cursor, (dab_lmdb_key){slot, record.commit}, value);
+    }
+    return result;
+}
+
+static int change(MDB_txn *txn, const dab_lmdb_batch *batch) {
+    MDB_dbi main_tree;
+    MDB_cursor *cursor; /* ends with the transaction */
+    int result = mdb_dbi_open(txn, NULL, 0, &main_tree);
+    if (!result)
+        result = mdb_cursor_open(txn, main_tree, &cursor);
+    if (!result && batch->purge)
+        result = purge(cursor, batch->commit);
+    if (!result)
+        result = replace_pages(cursor, batch);
+    if (!result && batch->record)
+        result = put_records(cursor, *batch->record);
+    return result;
+}
+
+static int transact(MDB_env *env, uint64_t newest_txn, const dab_lmdb_batch *batch) {
+    MDB_txn *txn;
+    int result = mdb_txn_begin(env, NULL, 0, &txn);
+    if (result)
+        return result;
+    result = mdb_txn_id(txn) == newest_txn + 1 ? change(txn, batch) : OUT_OF_STEP;
+    if (!result)
+        return mdb_txn_commit(txn);
+    mdb_txn_abort(txn);
+    return result;
+}
+
+dab_status dab_lmdb_create(const char *path, const dab_lmdb_record *record) {
+    MDB_env *env;
+    int result = open_env(path, MDB_NOLOCK | MDB_NOSYNC, SPARE_MAP_BYTES, &env);
+    if (!result)
+        result = transact(env, 0, &(dab_lmdb_batch){.commit = record->commit, .record = record});
+    mdb_env_close(env);
+    return result ? failure(path, result) : DAB_OK;
+}
+
+/* ---- Beside readers ---- */
+
+/* Not fstat(), for the reason that dab_file_size() gives. */
+static dab_status check_path(const dab_lmdb_target *target, struct stat *access) {
+    const unsigned wanted = STATX_INO | STATX_NLINK | STATX_MODE | STATX_UID | STATX_GID;
+    struct statx held;
+    struct statx named;
+    if (statx(target->handle->file.descriptor, "", AT_EMPTY_PATH, wanted, &held) != 0 ||
+        statx(AT_FDCWD, target->real_path, 0, wanted, &named) != 0)
+        return DAB_FAIL_SYSTEM(errno, "%s: the open store was moved or deleted", target->real_path);
+    if (held.stx_ino != named.stx_ino || held.stx_dev_major != named.stx_dev_major ||
+        held.stx_dev_minor != named.stx_dev_minor)
+        return DAB_FAIL(DAB_IO, "%s: the open store was replaced", target->real_path);
+    *access = (struct stat){.st_mode = held.stx_mode,
+                            .st_uid = held.stx_uid,
+                            .st_gid = held.stx_gid,
+                            .st_nlink = held.stx_nlink};
+    return DAB_OK;
+}
+
+static int apply_in_map(const dab_lmdb_target *target, const dab_lmdb_batch *batch, int lock_file,
+                        uint64_t oldest_txn, uint64_t growth_bytes) {
+    const dab_lmdb_meta *const meta = &target->snapshot->meta;
+    const unsigned flags = target->handle->options.durability == DAB_NO_SYNC ? MDB_NOSYNC : 0;
+    MDB_env *env;
+    MDB_txn *pin = NULL;
+    int result = open_env(target->real_path, flags,
+                          meta->page_count * meta->page_bytes + growth_bytes, &env);
+    if (!result)
+        result = mdb_reader_check(env, NULL);
+    if (!result && oldest_txn < meta->txn)
+        result = dab_lmdb_pin(env, lock_file, oldest_txn, &pin);
+    if (!result)
+        result = transact(env, meta->txn, batch);
+    mdb_txn_abort(pin);
+    mdb_env_close(env);
+    return result;
+}
+
+/* LMDB reports a short write as EIO. One more write at the end finds out if room was the cause. */
+static int cause_of_short_write(const dab_file *file) {
+    static const uint8_t zeros[DAB_DISK_PAGE_BYTES];
+    uint64_t end;
+    if (dab_file_size(file, &end) != DAB_OK)
+        return EIO;
+    const ssize_t written = pwrite(file->descriptor, zeros, sizeof zeros, (off_t)end);
+    if (written < 0)
+        return dab_status_of_errno(errno) == DAB_NO_SPACE ? errno : EIO;
+    return (size_t)written < sizeof zeros ? ENOSPC : EIO;
+}
+
+static dab_status failed_to_apply(const dab_lmdb_target *target, int result) {
+    const dab_file *const file = &target->handle->file;
+    if (result == EIO)
+        result = cause_of_short_write(file);
+    /* A full disk gets back what the failed transaction took. */
+    if (dab_status_of_errno(result) == DAB_NO_SPACE)
+        (void)dab_file_truncate(file, target->snapshot->file_bytes);
+    return failure(file->path, result);
+}
+
+dab_status dab_lmdb_apply(const dab_lmdb_target *target, const dab_lmdb_batch *batch) {
+    const dab_lmdb_meta *const meta = &target->snapshot->meta;
+    struct stat access;
+    uint64_t oldest_txn;
+    uint64_t oldest_commit;
+    int lock_file;
+    if (meta->txn == DAB_LMDB_MAX_TXN)
+        return DAB_FAIL(DAB_LIMIT, "%s: too many commits; copy the store", target->handle->path);
+    DAB_TRY(check_path(target, &access));
+    /* Whoever renamed a new file into place may not have made the name durable yet. */
+    if (meta->txn == 1 && target->handle->options.durability == DAB_DURABLE)
+        DAB_TRY(dab_file_sync_folder(target->real_path));
+    DAB_TRY(dab_lmdb_oldest(target->handle, target->snapshot, &oldest_txn, &oldest_commit));
+    DAB_TRY(dab_lmdb_lockfile_open(target->real_path, &access, &lock_file));
+    uint64_t growth_bytes = SPARE_MAP_BYTES + batch->page_count * (DAB_DISK_PAGE_BYTES * 9 / 8);
+    int result;
+    do {
+        result = apply_in_map(target, batch, lock_file, oldest_txn, growth_bytes);
+        growth_bytes *= 2;
+    } while (result == MDB_MAP_FULL);
+    close(lock_file);
+    return result ? failed_to_apply(target, result) : DAB_OK;
+}
+
+/* ---- Giving space back ---- */
+
+static dab_status copy_compactly(const dab_lmdb_target *target, const dab_file *copy) {
+    const dab_lmdb_meta *const meta = &target->snapshot->meta;
+    MDB_env *env;
+    int result = open_env(target->real_path, MDB_RDONLY | MDB_NOLOCK,
+                          meta->page_count * meta->page_bytes, &env);
+    if (!result)
+        result = mdb_env_copyfd2(env, copy->descriptor, MDB_CP_COMPACT);
+    mdb_env_close(env);
+    if (result)
+        return failure(target->handle->path, result);
+    return target->handle->options.durability == DAB_DURABLE ? dab_file_sync(copy) : DAB_OK;
+}
+
+dab_status dab_lmdb_rewrite(const dab_lmdb_target *target) {
+    const char *const path = target->real_path;
+    struct stat access;
+    DAB_TRY(check_path(target, &access));
+    if (access.st_nlink > 1)
+        return DAB_FAIL(DAB_LIMIT, "%s: an LMDB store with several hard links cannot shrink", path);
+    dab_file copy;
+    char name[PATH_MAX];
+    DAB_TRY(dab_file_create_beside(&copy, path, name));
+    dab_lmdb_copy_access(copy.descriptor, &access);
+    dab_status status = copy_compactly(target, &copy);
+    dab_file_close(&copy);
+    if (status == DAB_OK) {
+        dab_lmdb_lockfile_remove(path); /* LMDB tools that have it open are on the old file */
+        if (rename(name, path) != 0)
+            status = DAB_FAIL_SYSTEM(errno, "%s: cannot replace", path);
+    }
+    if (status != DAB_OK)
+        (void)unlink(name);
+    return status;
+}

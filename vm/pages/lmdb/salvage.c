@@ -1,0 +1,208 @@
+/* Finding what damage to LMDB's own pages has cut off. A value names itself by its seal, and the
+ * commit record's digest tells when the versions found are exactly those of the commit. */
+#include "base/error.h"
+#include "pages/lmdb/inspection.h"
+
+#include <stdlib.h>
+
+typedef struct tally {
+    uint64_t commit;
+    uint64_t pages;
+    uint64_t digest;
+} tally;
+
+static void count_key(tally *sum, dab_lmdb_key key) {
+    if (key.slot >= DAB_LMDB_FIRST_PAGE_SLOT && key.commit <= sum->commit) {
+        sum->pages++;
+        sum->digest += dab_lmdb_key_digest(key);
+    }
+}
+
+static bool tallies(tally sum, const dab_lmdb_record *record) {
+    return sum.pages == record->page_count && sum.digest == record->digest;
+}
+
+/* ---- A lost meta page ---- */
+
+static void count_item(void *context, const dab_lmdb_item *item) {
+    dab_lmdb_key key;
+    if (dab_lmdb_key_read(item->key, item->key_bytes, &key))
+        count_key(context, key);
+}
+
+void dab_lmdb_find_later_root(dab_lmdb_inspection *inspection) {
+    enum { MAX_WALKS = 64 }; /* one for each level and each recent spill is enough */
+    dab_lmdb_snapshot *const snapshot = &inspection->snapshot;
+    dab_lmdb_image whole = snapshot->image;
+    whole.page_count = snapshot->file_bytes / whole.page_bytes;
+    uint32_t walks = 0;
+    for (uint64_t root = whole.page_count; root-- > DAB_LMDB_META_PAGES && walks < MAX_WALKS;) {
+        dab_lmdb_record record;
+        if (dab_lmdb_record_find(&whole, root, DAB_LMDB_RECORD_SLOT, &record) != DAB_OK ||
+            record.commit <= snapshot->record.commit)
+            continue;
+        tally sum = {.commit = record.commit};
+        walks++;
+        if (!dab_lmdb_walk(&whole, root,
+                           &(dab_lmdb_visitor){.context = &sum, .item = count_item}) ||
+            !tallies(sum, &record))
+            continue;
+        snapshot->image = whole;
+        snapshot->meta.page_count = whole.page_count;
+        snapshot->meta.main.root = root;
+        snapshot->meta.free.root = DAB_LMDB_NO_PAGE;
+        snapshot->record = record;
+        snapshot->record_status = DAB_OK;
+    }
+}
+
+/* ---- The commit record ---- */
+
+static bool is_free(const dab_lmdb_inspection *inspection, uint64_t page) {
+    return inspection->free_tree_sound && inspection->claims[page] & DAB_LMDB_CLAIM_FREE;
+}
+
+static bool has_whole(const dab_lmdb_inspection *inspection, uint32_t slot) {
+    for (size_t i = 0; i < inspection->version_count; i++) {
+        const dab_lmdb_version *const version = &inspection->versions[i];
+        if (version->key.slot == slot && version->value &&
+            version->key.commit == inspection->snapshot.record.commit &&
+            !is_free(inspection, version->page))
+            return true;
+    }
+    return false;
+}
+
+/* The mirror in use is the newest. If that is lost, an older one must not stand in for it: so it
+ * must not be free, or where that is unknown, must be newer than the previous transaction's. */
+static dab_status find_mirror(dab_lmdb_inspection *inspection) {
+    dab_lmdb_snapshot *const snapshot = &inspection->snapshot;
+    const uint32_t previous = (snapshot->meta.txn + 1) % DAB_LMDB_META_PAGES;
+    dab_lmdb_record floor = {0};
+    if (!inspection->free_tree_sound && snapshot->meta_sound[previous])
+        (void)dab_lmdb_record_find(&snapshot->image, snapshot->metas[previous].main.root,
+                                   DAB_LMDB_RECORD_SLOT, &floor);
+    for (uint64_t page = DAB_LMDB_META_PAGES; page < snapshot->image.page_count; page++) {
+        dab_lmdb_record record;
+        if (is_free(inspection, page))
+            continue;
+        const dab_status status = dab_lmdb_record_read(
+            dab_lmdb_overflow_value(&snapshot->image, page), DAB_LMDB_MIRROR_SLOT, &record);
+        if (status == DAB_NEWER_FORMAT)
+            return status;
+        if (status != DAB_OK || record.commit <= snapshot->record.commit ||
+            (!inspection->free_tree_sound && (!floor.commit || record.commit <= floor.commit)))
+            continue;
+        snapshot->record = record;
+        snapshot->record_status = DAB_OK;
+    }
+    return snapshot->record_status == DAB_OK ? DAB_OK : DAB_DAMAGED;
+}
+
+static dab_status settle_record(dab_lmdb_inspection *inspection) {
+    dab_lmdb_snapshot *const snapshot = &inspection->snapshot;
+    if (snapshot->record_status != DAB_OK)
+        snapshot->record = (dab_lmdb_record){0};
+    if (snapshot->record_status != DAB_OK || inspection->faults)
+        DAB_TRY(find_mirror(inspection));
+    for (uint32_t slot = 0; slot < DAB_LMDB_FIRST_PAGE_SLOT; slot++) {
+        dab_lmdb_key key = {slot, UINT64_MAX};
+        dab_lmdb_item item;
+        if (has_whole(inspection, slot))
+            continue;
+        const dab_lmdb_found found =
+            dab_lmdb_find(&snapshot->image, snapshot->meta.main.root, &key, &item);
+        dab_lmdb_report(inspection, DAB_FAULT_META,
+                        found == DAB_LMDB_END ? DAB_NO_PHYSICAL_PAGE : item.page,
+                        "a copy of the commit record is lost");
+    }
+    return DAB_OK;
+}
+
+/* ---- The pages ---- */
+
+/* By slot, with the best version first: the newest, and of those a whole one. */
+static int by_slot_then_merit(const void *left, const void *right) {
+    const dab_lmdb_version *const a = left;
+    const dab_lmdb_version *const b = right;
+    if (a->key.slot != b->key.slot)
+        return a->key.slot < b->key.slot ? -1 : 1;
+    if (a->key.commit != b->key.commit)
+        return a->key.commit > b->key.commit ? -1 : 1;
+    return !a->value - !b->value;
+}
+
+/* Leaves the best version of each page that the commit can have. False if it left any out, other
+ * than records and staged pages. */
+static bool keep_best(dab_lmdb_inspection *inspection) {
+    const dab_lmdb_record *const record = &inspection->snapshot.record;
+    dab_lmdb_version *const versions = inspection->versions;
+    size_t kept = 0;
+    bool tidy = true;
+    if (inspection->version_count)
+        qsort(versions, inspection->version_count, sizeof *versions, by_slot_then_merit);
+    for (size_t i = 0; i < inspection->version_count; i++) {
+        const dab_lmdb_key key = versions[i].key;
+        if (key.slot < DAB_LMDB_FIRST_PAGE_SLOT || key.commit == record->commit + 1)
+            continue;
+        if (key.commit > record->commit ||
+            key.slot - DAB_LMDB_FIRST_PAGE_SLOT >= record->page_limit ||
+            (kept && versions[kept - 1].key.slot == key.slot))
+            tidy = false;
+        else
+            versions[kept++] = versions[i];
+    }
+    inspection->version_count = kept;
+    return tidy;
+}
+
+static bool versions_tally(const dab_lmdb_inspection *inspection) {
+    tally sum = {.commit = inspection->snapshot.record.commit};
+    for (size_t i = 0; i < inspection->version_count; i++)
+        count_key(&sum, inspection->versions[i].key);
+    return tallies(sum, &inspection->snapshot.record);
+}
+
+/* Where the free tree is lost, only a version that the commit itself wrote is surely not stale. */
+static void adopt_orphans(dab_lmdb_inspection *inspection) {
+    const dab_lmdb_image *const image = &inspection->snapshot.image;
+    const dab_lmdb_record *const record = &inspection->snapshot.record;
+    for (uint64_t page = DAB_LMDB_META_PAGES; page < image->page_count; page++) {
+        if (is_free(inspection, page))
+            continue;
+        const uint8_t *const value = dab_lmdb_overflow_value(image, page);
+        dab_lmdb_key key = dab_lmdb_key_of_seal(value);
+        const uint32_t age = (uint32_t)(record->commit - key.commit);
+        key.commit = record->commit - age;
+        if (age < record->commit && (inspection->free_tree_sound || !age))
+            dab_lmdb_add_version(inspection, (dab_lmdb_version){key, page, value});
+    }
+}
+
+/* A damaged key, or one from an older leaf, would hide the right version. */
+static void forget_doubtful(dab_lmdb_inspection *inspection) {
+    size_t kept = 0;
+    for (size_t i = 0; i < inspection->version_count; i++) {
+        const dab_lmdb_version version = inspection->versions[i];
+        if (version.value && !is_free(inspection, version.page))
+            inspection->versions[kept++] = version;
+    }
+    inspection->version_count = kept;
+}
+
+dab_status dab_lmdb_salvage(dab_lmdb_inspection *inspection) {
+    DAB_TRY(settle_record(inspection));
+    const bool tidy = keep_best(inspection);
+    const bool keys_right = versions_tally(inspection);
+    if ((!tidy || !keys_right) && !inspection->faults)
+        dab_lmdb_report(inspection, DAB_FAULT_TABLE, inspection->snapshot.meta.main.root,
+                        "is the root of a tree whose keys are not those of the commit");
+    if (inspection->faults) {
+        if (!keys_right)
+            forget_doubtful(inspection);
+        adopt_orphans(inspection);
+        keep_best(inspection);
+    }
+    inspection->complete = versions_tally(inspection);
+    return DAB_OK;
+}
