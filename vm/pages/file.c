@@ -91,6 +91,10 @@ dab_status dab_file_truncate(const dab_file *file, uint64_t bytes) {
     return DAB_OK;
 }
 
+void dab_file_give_back(const dab_file *file, uint64_t bytes) {
+    (void)dab_io->truncate(file->descriptor, (off_t)bytes);
+}
+
 /* Writes the path of the entry `leaf` in the folder of `path`. */
 static dab_status name_beside(const char *path, const char *leaf, char *name) {
     const char *const slash = strrchr(path, '/');

@@ -30,6 +30,9 @@ dab_status dab_file_write(const dab_file *file, uint64_t offset, struct iovec *p
 dab_status dab_file_sync(const dab_file *file);
 dab_status dab_file_truncate(const dab_file *file, uint64_t bytes);
 
+/* Truncates if it can, and leaves the last error's message alone. */
+void dab_file_give_back(const dab_file *file, uint64_t bytes);
+
 /* Makes the name `path` durable. */
 dab_status dab_file_sync_folder(const char *path);
 

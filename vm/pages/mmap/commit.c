@@ -1,0 +1,112 @@
+/* Spilling and committing. Four rules keep every crash harmless:
+ *
+ * 1. No page of the newest commit, or of one that a reader holds, is ever written.
+ * 2. A commit's pages are durable before meta page A names them.
+ * 3. One meta page is written only while the other is durable and current.
+ * 4. A commit is durable before the pages that it freed are written again. */
+#include "base/error.h"
+#include "pages/mmap/txn.h"
+
+enum { META_A, META_B };
+
+static dab_status write_meta(const dab_file *file, uint32_t physical, const dab_meta *meta) {
+    uint8_t page[DAB_DISK_PAGE_BYTES];
+    dab_meta_store(page, meta);
+    struct iovec whole = {page, sizeof page};
+    return dab_file_write(file, (uint64_t)physical * DAB_DISK_PAGE_BYTES, &whole, 1);
+}
+
+dab_status dab_mmap_format(const char *path, int descriptor, const uint8_t root[DAB_ROOT_BYTES]) {
+    const dab_file file = {path, descriptor};
+    dab_meta meta = {.page_count = DAB_META_PAGES};
+    memcpy(meta.root, root, DAB_ROOT_BYTES);
+    DAB_TRY(write_meta(&file, META_A, &meta));
+    return write_meta(&file, META_B, &meta);
+}
+
+dab_status dab_mmap_sync(dab_mmap_pager *pager) {
+    if (pager->handle.options.durability == DAB_NO_SYNC)
+        return DAB_OK;
+    const dab_status status = dab_file_sync(&pager->handle.file);
+    if (status != DAB_OK)
+        atomic_store(&pager->poisoned, true);
+    return status;
+}
+
+/* The copies differ, so the last writer may have died before its commit was durable. */
+dab_status dab_mmap_mend_mirror(dab_mmap_txn *txn) {
+    const uint32_t other = txn->snapshot.meta_page == META_A ? META_B : META_A;
+    DAB_TRY(dab_mmap_sync(txn->pager));
+    DAB_TRY(write_meta(&txn->pager->handle.file, other, &txn->snapshot.meta));
+    return dab_mmap_sync(txn->pager);
+}
+
+/* Writes the dirty pages and, given a `meta` to fill in, the table and the free list after them.
+ * All the places are taken at once, so that they are adjacent where they can be. */
+static dab_status write_pages(dab_mmap_txn *txn, dab_meta *meta) {
+    dab_dirty *const dirty = &txn->pager->dirty;
+    dab_dirty_sort(dirty, &txn->pages);
+    for (size_t i = 0; i < dirty->count; i++)
+        DAB_TRY(dab_table_reserve(&txn->table, dirty->list[i].number));
+    if (meta)
+        DAB_TRY(dab_table_settle(&txn->table));
+    dab_output output;
+    const uint64_t count = dirty->count + (meta ? txn->table.copies : 0);
+    DAB_TRY(dab_space_take(&txn->space, count, meta != NULL, &output));
+    txn->uncommitted = true;
+    for (size_t i = 0; i < dirty->count; i++) {
+        const dab_page_name name = {.role = DAB_ROLE_DATA, .number = dirty->list[i].number};
+        dab_link link;
+        DAB_TRY(dab_output_put(&output, dirty->list[i].buffer, name, &link));
+        DAB_TRY(dab_table_bind(&txn->table, name.number, link));
+    }
+    if (meta) {
+        DAB_TRY(dab_table_write(&txn->table, &output, meta));
+        DAB_TRY(dab_space_write(&txn->space, &output, meta));
+    }
+    DAB_TRY(dab_output_flush(&output));
+    dab_dirty_empty(dirty, &txn->pages);
+    return DAB_OK;
+}
+
+dab_status dab_mmap_spill(dab_pages *pages) {
+    dab_mmap_txn *const txn = (dab_mmap_txn *)pages;
+    DAB_TRY(dab_mmap_check(txn));
+    if (!dab_dirty_over_budget(&txn->pager->dirty, &txn->pager->handle.options))
+        return DAB_OK;
+    dab_status status = write_pages(txn, NULL);
+    if (status == DAB_OK)
+        status = dab_mmap_cover(txn, txn->space.page_count, pages->seen_count);
+    txn->failed = status != DAB_OK;
+    return status;
+}
+
+static dab_status in_doubt(dab_mmap_txn *txn, dab_status status) {
+    atomic_store(&txn->pager->poisoned, true);
+    dab_seen_clear(&txn->seen, &txn->pages);
+    return DAB_FAIL(status, "%s; the commit may or may not have taken effect", dab_last_error());
+}
+
+dab_status dab_mmap_publish(dab_mmap_txn *txn) {
+    const dab_file *const file = &txn->pager->handle.file;
+    DAB_TRY(dab_mmap_check(txn));
+    if (!txn->changed && memcmp(txn->pages.root, txn->snapshot.meta.root, DAB_ROOT_BYTES) == 0)
+        return DAB_OK;
+    if (txn->snapshot.meta.commit == DAB_MAX_COMMIT)
+        return DAB_FAIL(DAB_LIMIT, "%s: no commit numbers are left", file->path);
+    dab_meta meta = {.commit = txn->snapshot.meta.commit + 1};
+    memcpy(meta.root, txn->pages.root, DAB_ROOT_BYTES);
+
+    DAB_TRY(write_pages(txn, &meta));
+    DAB_TRY(dab_mmap_sync(txn->pager)); /* also makes the last commit's meta page B durable */
+    txn->uncommitted = false;
+    dab_status status = write_meta(file, META_A, &meta);
+    if (status == DAB_OK)
+        status = dab_mmap_sync(txn->pager);
+    if (status != DAB_OK)
+        return in_doubt(txn, status);
+    /* The commit stands. If this write fails, the next writer mends the mirror. */
+    (void)write_meta(file, META_B, &meta);
+    txn->seen_commit = meta.commit;
+    return DAB_OK;
+}

@@ -1,0 +1,28 @@
+#include "pages/mmap/output.h"
+
+#include "base/error.h"
+
+dab_status dab_output_put(dab_output *output, uint8_t *page, dab_page_name name, dab_link *link) {
+    if (output->used == output->extent->count) {
+        DAB_TRY(dab_output_flush(output));
+        output->extent++;
+        output->used = 0;
+    }
+    const uint32_t physical = output->extent->first + output->used;
+    /* Aligned batches let the kernel cache each in one piece. */
+    if (physical % DAB_OUTPUT_BATCH == 0)
+        DAB_TRY(dab_output_flush(output));
+    *link = (dab_link){physical, dab_page_seal(page, name, output->commit)};
+    output->parts[output->waiting++] = (struct iovec){page, DAB_DISK_PAGE_BYTES};
+    output->used++;
+    return DAB_OK;
+}
+
+dab_status dab_output_flush(dab_output *output) {
+    const uint32_t count = output->waiting;
+    if (!count)
+        return DAB_OK;
+    output->waiting = 0;
+    const uint64_t first = output->extent->first + output->used - count;
+    return dab_file_write(output->file, first * DAB_DISK_PAGE_BYTES, output->parts, (int)count);
+}

@@ -1,0 +1,35 @@
+/* One commit as a transaction sees it: its record, and checked pages through the mapping. */
+#ifndef DAB_PAGES_MMAP_SNAPSHOT_H
+#define DAB_PAGES_MMAP_SNAPSHOT_H
+
+#include "pages/mmap/format.h"
+
+typedef struct dab_snapshot {
+    dab_handle *handle;
+    dab_meta meta;
+    uint32_t meta_page; /* the copy that it came from */
+    bool mirrored;      /* the other copy is the same */
+    uint64_t file_bytes;
+    dab_mapping *mapping;
+    uint32_t mapped_pages; /* that are in the file, and may be read */
+    bool held;
+    dab_hold hold;
+} dab_snapshot;
+
+/* Finds the newest commit, and for a reader holds it. A writer's lock keeps it the newest. The
+ * snapshot must not move, and is to be closed even after a failure. */
+dab_status dab_snapshot_open(dab_snapshot *snapshot, dab_handle *handle, bool hold);
+void dab_snapshot_close(dab_snapshot *snapshot);
+
+static inline bool dab_snapshot_is_truncated(const dab_snapshot *snapshot) {
+    return snapshot->file_bytes / DAB_DISK_PAGE_BYTES < snapshot->meta.page_count;
+}
+
+/* Makes the first `page_count` pages readable. It may change the mapping. */
+dab_status dab_snapshot_map(dab_snapshot *snapshot, uint32_t page_count);
+
+/* Follows a link, and checks the page unless this handle has done so before. */
+dab_status dab_snapshot_page(const dab_snapshot *snapshot, dab_link link, dab_page_name name,
+                             const uint8_t **page);
+
+#endif

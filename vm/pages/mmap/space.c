@@ -1,0 +1,237 @@
+#include "pages/mmap/space.h"
+
+#include "base/error.h"
+#include "base/word.h"
+
+#include <stdlib.h>
+
+/* A disk takes about as long for a few adjacent pages as for one. So a large batch passes over
+ * short extents, and grows the file instead, until the free pages number SLACK_BATCHES batches or
+ * as many as the pages in use. Left alone, short extents soon join into long ones. */
+enum { LARGE_BATCH = 64, SHORT_EXTENT = 8, SLACK_BATCHES = 3 };
+
+static const dab_page_name node_name = {.role = DAB_ROLE_FREE_LIST};
+
+void dab_space_start(dab_space *space, const dab_snapshot *snapshot) {
+    *space = (dab_space){.snapshot = snapshot,
+                         .page_count = snapshot->meta.page_count,
+                         .rest = snapshot->meta.free_list,
+                         .rest_pages = snapshot->meta.free_list_pages};
+}
+
+void dab_space_end(dab_space *space) {
+    dab_extents_free(&space->usable);
+    dab_extents_free(&space->pinned);
+    dab_extents_free(&space->taken);
+    free(space->rest_links);
+    free(space->buffers);
+    *space = (dab_space){0};
+}
+
+static dab_status inconsistent(const dab_snapshot *snapshot) {
+    return DAB_FAIL(DAB_DAMAGED, "%s: the page table and the free list are inconsistent",
+                    snapshot->handle->path);
+}
+
+dab_status dab_space_release(dab_space *space, uint32_t physical, bool fresh) {
+    if (physical < DAB_META_PAGES || physical >= space->page_count)
+        return inconsistent(space->snapshot);
+    if (fresh)
+        return dab_extents_add(&space->usable, (dab_extent){physical, 1, 0});
+    return dab_extents_add(&space->pinned,
+                           (dab_extent){physical, 1, space->snapshot->meta.commit + 1});
+}
+
+static dab_status read_node(const dab_snapshot *snapshot, dab_link link, dab_free_node *node) {
+    const uint8_t *page = NULL;
+    DAB_TRY(dab_snapshot_page(snapshot, link, node_name, &page));
+    return dab_free_node_load(page, snapshot->meta.page_count, node) ? DAB_OK
+                                                                     : inconsistent(snapshot);
+}
+
+static dab_status absorb(dab_space *space, const dab_extent *extents, uint32_t count) {
+    for (uint32_t i = 0; i < count; i++) {
+        dab_extent extent = extents[i];
+        if (extent.freed_by <= space->oldest_reader)
+            extent.freed_by = 0;
+        DAB_TRY(dab_extents_add(extent.freed_by ? &space->pinned : &space->usable, extent));
+    }
+    return DAB_OK;
+}
+
+static dab_status absorb_node(dab_space *space, dab_link link, const dab_free_node *node) {
+    space->rest_pages--;
+    DAB_TRY(dab_space_release(space, link.physical, false));
+    return absorb(space, node->extents, node->count);
+}
+
+/* The first page is the only one that may be far from full, so every commit writes it anew. */
+static dab_status load_front(dab_space *space) {
+    const dab_meta *const meta = &space->snapshot->meta;
+    space->loaded = true;
+    DAB_TRY(dab_locks_oldest(&space->snapshot->handle->locks, meta->commit, &space->oldest_reader));
+    DAB_TRY(absorb(space, meta->extents, meta->extent_count));
+    if (!space->rest_pages)
+        return DAB_OK;
+    dab_free_node node;
+    DAB_TRY(read_node(space->snapshot, meta->free_list, &node));
+    space->rest = node.next;
+    return absorb_node(space, meta->free_list, &node);
+}
+
+static dab_status find_rest(dab_space *space) {
+    space->rest_links = malloc(space->rest_pages * sizeof *space->rest_links);
+    if (!space->rest_links)
+        return DAB_FAIL_MEMORY();
+    dab_link link = space->rest;
+    for (uint32_t i = 0; i < space->rest_pages; i++) {
+        const uint8_t *page = NULL;
+        DAB_TRY(dab_snapshot_page(space->snapshot, link, node_name, &page));
+        space->rest_links[i] = link;
+        link = dab_free_node_next(page);
+    }
+    return DAB_OK;
+}
+
+static bool is_all_pinned(const dab_space *space, const dab_free_node *node) {
+    for (uint32_t i = 0; i < node->count; i++)
+        if (node->extents[i].freed_by <= space->oldest_reader)
+            return false;
+    return node->count > 0;
+}
+
+static dab_status tidy(dab_space *space) {
+    return dab_extents_tidy(&space->usable) && dab_extents_tidy(&space->pinned)
+               ? DAB_OK
+               : inconsistent(space->snapshot);
+}
+
+dab_status dab_space_gather(dab_space *space, uint64_t pages) {
+    if (!space->loaded)
+        DAB_TRY(load_front(space));
+    while (space->rest_pages && space->usable.pages < pages) {
+        if (!space->rest_links)
+            DAB_TRY(find_rest(space));
+        const dab_link oldest = space->rest_links[space->rest_pages - 1];
+        dab_free_node node;
+        DAB_TRY(read_node(space->snapshot, oldest, &node));
+        if (is_all_pinned(space, &node))
+            break;
+        DAB_TRY(absorb_node(space, oldest, &node));
+    }
+    return tidy(space);
+}
+
+void dab_space_trim(dab_space *space) {
+    dab_extents *const usable = &space->usable;
+    const dab_extent last = usable->count ? usable->items[usable->count - 1] : (dab_extent){0};
+    if (last.first + last.count == space->page_count) {
+        space->page_count = last.first;
+        usable->pages -= last.count;
+        usable->count--;
+    }
+}
+
+static dab_status take_at_end(dab_space *space, uint64_t count) {
+    /* The highest number stays unused, so that the table can mark a page as not yet written. */
+    if (count >= UINT32_MAX - space->page_count)
+        return DAB_FAIL(DAB_LIMIT, "%s: the file cannot grow past 16 TiB",
+                        space->snapshot->handle->path);
+    DAB_TRY(dab_extents_add(&space->taken, (dab_extent){space->page_count, (uint32_t)count, 0}));
+    space->page_count += (uint32_t)count;
+    return DAB_OK;
+}
+
+/* Takes from the start of extents only, so it never makes more of them. */
+static dab_status take(dab_space *space, uint64_t count) {
+    dab_extents *const usable = &space->usable;
+    const uint64_t free_pages = usable->pages + space->pinned.pages;
+    const bool choosy = !space->lowest_first && count >= LARGE_BATCH &&
+                        usable->pages < SLACK_BATCHES * count &&
+                        2 * free_pages < space->page_count + count;
+    if (!space->lowest_first)
+        dab_extents_sort_longest_first(usable);
+    space->taken.count = 0;
+    for (size_t i = 0; i < usable->count && count; i++) {
+        dab_extent *const extent = &usable->items[i];
+        if (choosy && extent->count < SHORT_EXTENT)
+            break;
+        const uint32_t part = (uint32_t)dab_min(count, extent->count);
+        DAB_TRY(dab_extents_add(&space->taken, (dab_extent){extent->first, part, 0}));
+        extent->first += part;
+        extent->count -= part;
+        usable->pages -= part;
+        count -= part;
+    }
+    if (count)
+        DAB_TRY(take_at_end(space, count));
+    return dab_extents_tidy(&space->taken) && dab_extents_tidy(usable)
+               ? DAB_OK
+               : inconsistent(space->snapshot);
+}
+
+static uint32_t pages_for(uint64_t extents) {
+    if (extents <= DAB_META_EXTENTS)
+        return 0;
+    return (uint32_t)((extents - DAB_META_EXTENTS + DAB_PAGE_EXTENTS - 1) / DAB_PAGE_EXTENTS);
+}
+
+dab_status dab_space_take(dab_space *space, uint64_t count, bool last, dab_output *output) {
+    DAB_TRY(dab_space_gather(space, (SLACK_BATCHES + 1) * count));
+    if (last) {
+        /* Taking may leave fewer extents than this, and then a node is underfull or empty. */
+        space->new_pages = pages_for(space->usable.count + space->pinned.count);
+        count += space->new_pages;
+    }
+    DAB_TRY(take(space, count));
+    output->file = &space->snapshot->handle->file;
+    output->commit = space->snapshot->meta.commit + 1;
+    output->extent = space->taken.items;
+    output->used = output->waiting = 0;
+    return DAB_OK;
+}
+
+dab_status dab_space_write(dab_space *space, dab_output *output, dab_meta *meta) {
+    /* Usable extents go last, to the front of the list, where the next writer always looks. */
+    dab_extents *const all = &space->pinned;
+    for (size_t i = 0; i < space->usable.count; i++)
+        DAB_TRY(dab_extents_add(all, space->usable.items[i]));
+    if (space->new_pages && !(space->buffers = calloc(space->new_pages, DAB_DISK_PAGE_BYTES)))
+        return DAB_FAIL_MEMORY();
+    meta->page_count = space->page_count;
+    meta->extent_count = (uint32_t)dab_min(all->count, DAB_META_EXTENTS);
+    meta->free_list_pages = space->rest_pages + space->new_pages;
+    meta->free_list = space->rest_pages ? space->rest : (dab_link){0};
+    const size_t in_pages = all->count - meta->extent_count;
+    for (size_t i = 0, done = 0; i < space->new_pages; i++) {
+        uint8_t *const page = space->buffers + i * DAB_DISK_PAGE_BYTES;
+        const uint32_t count = (uint32_t)dab_min(in_pages - done, DAB_PAGE_EXTENTS);
+        dab_free_node_store(page, meta->free_list, count ? &all->items[done] : NULL, count);
+        DAB_TRY(dab_output_put(output, page, node_name, &meta->free_list));
+        done += count;
+    }
+    for (uint32_t i = 0; i < meta->extent_count; i++)
+        meta->extents[i] = all->items[in_pages + i];
+    return DAB_OK;
+}
+
+static void count_extents(const dab_extent *extents, uint32_t count, uint64_t oldest_reader,
+                          uint64_t *free_pages, uint64_t *pinned_pages) {
+    for (uint32_t i = 0; i < count; i++) {
+        *free_pages += extents[i].count;
+        *pinned_pages += extents[i].freed_by > oldest_reader ? extents[i].count : 0;
+    }
+}
+
+dab_status dab_space_count(const dab_snapshot *snapshot, uint64_t oldest_reader,
+                           uint64_t *free_pages, uint64_t *pinned_pages) {
+    const dab_meta *const meta = &snapshot->meta;
+    *free_pages = *pinned_pages = 0;
+    count_extents(meta->extents, meta->extent_count, oldest_reader, free_pages, pinned_pages);
+    dab_free_node node = {.next = meta->free_list};
+    for (uint32_t i = 0; i < meta->free_list_pages; i++) {
+        DAB_TRY(read_node(snapshot, node.next, &node));
+        count_extents(node.extents, node.count, oldest_reader, free_pages, pinned_pages);
+    }
+    return *free_pages < meta->page_count ? DAB_OK : inconsistent(snapshot);
+}

@@ -1,0 +1,44 @@
+/* The page table: a copy-on-write radix tree from logical pages to links.
+ *
+ * A writer copies each node that it changes, with the path above it, and keeps the copies in
+ * memory until it commits. On disk no node is empty, and the tree is as low as it can be. */
+#ifndef DAB_PAGES_MMAP_TABLE_H
+#define DAB_PAGES_MMAP_TABLE_H
+
+#include "pages/mmap/space.h"
+
+typedef struct dab_table {
+    const dab_snapshot *snapshot;
+    dab_space *space;
+    dab_link root;
+    struct dab_table_copy *copy; /* of the root, which it then stands for */
+    uint32_t height;
+    uint32_t copies;
+    uint32_t logical_count; /* may be too high until the table is settled */
+    uint64_t digest;
+} dab_table;
+
+/* The levels needed for `logical_count` pages, and the pages under one slot of a node. */
+uint32_t dab_table_height(uint32_t logical_count);
+uint64_t dab_table_span(uint32_t level);
+
+void dab_table_start(dab_table *table, const dab_snapshot *snapshot, dab_space *space);
+void dab_table_end(dab_table *table);
+
+dab_status dab_table_find(const dab_table *table, uint32_t number, dab_link *link);
+
+/* Both release the physical page, if there is one. A reserved page is then to be bound. */
+dab_status dab_table_remove(dab_table *table, uint32_t number);
+dab_status dab_table_reserve(dab_table *table, uint32_t number);
+dab_status dab_table_bind(dab_table *table, uint32_t number, dab_link link);
+
+/* Copies the nodes on the way to page `number` that lie at physical page `from` or above. */
+dab_status dab_table_evict(dab_table *table, uint32_t number, uint32_t from);
+
+/* Removes empty nodes and needless levels. After it, `copies` pages are to be written. */
+dab_status dab_table_settle(dab_table *table);
+
+/* Writes the copies, and fills in the commit record's part of the table. */
+dab_status dab_table_write(dab_table *table, dab_output *output, dab_meta *meta);
+
+#endif

@@ -1,0 +1,86 @@
+/* Finds a file's backend, and creates a store so that it appears whole or not at all. */
+#include "base/error.h"
+#include "pages/backend.h"
+#include "pages/file.h"
+#include "pages/io.h"
+
+#include <fcntl.h>
+#include <limits.h>
+#include <unistd.h>
+
+static const dab_backend_table *const backends[] = {[DAB_BACKEND_MMAP] = &dab_mmap_backend};
+
+enum { BACKEND_COUNT = sizeof backends / sizeof(const dab_backend_table *) };
+
+static dab_status detect(const char *path, const dab_backend_table **backend) {
+    enum { HALF = DAB_HEAD_BYTES / 2 };
+    uint8_t head[DAB_HEAD_BYTES];
+    dab_file file;
+    DAB_TRY(dab_file_open(&file, path, O_RDONLY));
+    /* Two reads, so that one bad sector does not hide the other meta page. */
+    const dab_status first = dab_file_read(&file, 0, head, HALF);
+    const dab_status second = dab_file_read(&file, HALF, head + HALF, HALF);
+    dab_file_close(&file);
+    for (size_t i = 0; i < BACKEND_COUNT; i++) {
+        *backend = backends[i];
+        if (backends[i]->recognises(head))
+            return DAB_OK;
+    }
+    DAB_TRY(first);
+    DAB_TRY(second);
+    return DAB_FAIL(DAB_NOT_A_STORE, "%s: not a dabdb store", path);
+}
+
+static dab_status already_there(const char *path) {
+    return DAB_FAIL(DAB_EXISTS, "%s: the file already exists", path);
+}
+
+static dab_status create(const char *path, const dab_options *options, const uint8_t *root) {
+    if ((size_t)options->backend >= BACKEND_COUNT)
+        return DAB_FAIL(DAB_INVALID, "%s: no such backend", path);
+    if (access(path, F_OK) == 0)
+        return already_there(path);
+    const bool durable = options->durability == DAB_DURABLE;
+    char draft[PATH_MAX];
+    dab_file file;
+    DAB_TRY(dab_file_create_beside(&file, path, draft));
+    dab_status status = backends[options->backend]->format(draft, file.descriptor, root);
+    if (status != DAB_OK)
+        dab_set_error("%s: cannot create: %s", path, dab_last_error());
+    else if (durable)
+        status = dab_file_sync(&file);
+    dab_file_close(&file);
+    if (status == DAB_OK && dab_io->rename_new(draft, path) != 0)
+        status = errno == EEXIST ? already_there(path)
+                                 : DAB_FAIL_SYSTEM(errno, "%s: cannot create", path);
+    if (status != DAB_OK)
+        unlink(draft);
+    else if (durable)
+        status = dab_file_sync_folder(path);
+    return status;
+}
+
+dab_status dab_pager_open(const char *path, const dab_options *options,
+                          const uint8_t first_root[DAB_ROOT_BYTES], dab_pager **pager) {
+    *pager = NULL;
+    if (options->mode == DAB_OPEN_NEW || options->mode == DAB_OPEN_OR_CREATE) {
+        const dab_status status = create(path, options, first_root);
+        if (status != DAB_EXISTS || options->mode == DAB_OPEN_NEW)
+            DAB_TRY(status);
+    }
+    const dab_backend_table *backend = NULL;
+    DAB_TRY(detect(path, &backend));
+    return backend->open(path, options, pager);
+}
+
+void dab_pager_close(dab_pager *pager) {
+    if (pager)
+        pager->backend->close(pager);
+}
+
+dab_status dab_pages_inspect(const char *path, const dab_fault_sink *sink, dab_pages **pages) {
+    *pages = NULL;
+    const dab_backend_table *backend = NULL;
+    DAB_TRY(detect(path, &backend));
+    return backend->inspect(path, sink, pages);
+}
