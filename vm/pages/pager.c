@@ -8,7 +8,8 @@
 #include <limits.h>
 #include <unistd.h>
 
-static const dab_backend_table *const backends[] = {[DAB_BACKEND_MMAP] = &dab_mmap_backend};
+static const dab_backend_table *const backends[] = {
+    [DAB_BACKEND_MMAP] = &dab_mmap_backend, [DAB_BACKEND_LMDB] = &dab_lmdb_backend};
 
 enum { BACKEND_COUNT = sizeof backends / sizeof(const dab_backend_table *) };
 
