@@ -1,0 +1,149 @@
+/* Importing and exporting a FID: the choice of format, and what each can hold. */
+#include "base/error.h"
+#include "fid/handle.h"
+#include "formats/codecs.h"
+#include "formats/import.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+typedef enum measure { ONES, LENGTH, LAST_ONE } measure;
+
+/* Redis and Roaring set their own limits. The rest keep a tiny FID from filling a disk. */
+static const struct {
+    const char *name;
+    measure limited;
+    uint32_t limit_log2;
+} formats[] = {
+    [DAB_FORMAT_AUTO] = {"auto", ONES, 0},
+    [DAB_FORMAT_INTS] = {"ints", ONES, 36},
+    [DAB_FORMAT_BITS] = {"bits", LENGTH, 36},
+    [DAB_FORMAT_RAW] = {"raw", LENGTH, 36},
+    [DAB_FORMAT_REDIS] = {"redis", LENGTH, 32},
+    [DAB_FORMAT_ROARING] = {"roaring", LAST_ONE, 32},
+    [DAB_FORMAT_ROARING64] = {"roaring64", ONES, 44},
+};
+
+enum { FORMATS = sizeof formats / sizeof *formats };
+
+const char *dab_format_name(dab_format format) {
+    return (size_t)format < FORMATS ? formats[format].name : NULL;
+}
+
+dab_status dab_format_from_name(const char *name, dab_format *format) {
+    DAB_REQUIRE(name);
+    DAB_REQUIRE(format);
+    for (size_t i = 0; i < FORMATS; i++) {
+        if (strcmp(name, formats[i].name) == 0) {
+            *format = (dab_format)i;
+            return DAB_OK;
+        }
+    }
+    return DAB_FAIL(DAB_INVALID,
+                    "\"%.80s\" is not a format of a FID: choose ints, bits, raw, redis, roaring "
+                    "or roaring64",
+                    name);
+}
+
+static dab_status check_format(dab_format format) {
+    if (!dab_format_name(format))
+        return DAB_FAIL(DAB_INVALID, "%d is not a format", (int)format);
+    return DAB_OK;
+}
+
+/* ---- Import ---- */
+
+static dab_status read_by_content(dab_builder *builder, const dab_import_options *options) {
+    dab_format found;
+    DAB_TRY(dab_detect_roaring(builder->source, &found));
+    const dab_format format = options->format == DAB_FORMAT_AUTO ? found : options->format;
+    if (found != DAB_FORMAT_INTS && found != format)
+        return DAB_FAIL_INPUT(builder->source, 0, "this is in the format %s, not %s",
+                              formats[found].name, formats[format].name);
+    return format == DAB_FORMAT_INTS ? dab_read_ints(builder, options)
+                                     : dab_read_roaring(builder, format);
+}
+
+static dab_status fill(dab_builder *builder, const dab_import_options *options) {
+    const dab_format format = options->format;
+    uint64_t length = 0;
+    DAB_TRY(check_format(format));
+    if (options->column && format != DAB_FORMAT_AUTO && format != DAB_FORMAT_INTS)
+        return DAB_FAIL(DAB_INVALID, "the format %s has no columns", formats[format].name);
+    if (format == DAB_FORMAT_BITS)
+        DAB_TRY(dab_read_bit_text(builder, &length));
+    else if (format == DAB_FORMAT_RAW || format == DAB_FORMAT_REDIS)
+        DAB_TRY(dab_read_packed(builder, format, &length));
+    else if (options->column || format == DAB_FORMAT_INTS)
+        DAB_TRY(dab_read_ints(builder, options));
+    else
+        DAB_TRY(read_by_content(builder, options));
+    return dab_builder_finish(builder, options->has_length ? options->length : length);
+}
+
+dab_status dab_fid_import(dab_txn *txn, const char *name, dab_source *source,
+                          const dab_import_options *options, dab_fid **fid) {
+    if (fid)
+        *fid = NULL;
+    dab_import_options all;
+    dab_builder builder = {.source = source};
+    DAB_TRY(dab_import_start(txn, name, DAB_KIND_FID, source, options, &all, &builder.vector));
+    builder.limit = all.has_length ? all.length : UINT64_MAX;
+    const dab_status status = fill(&builder, &all);
+    dab_bits_free(&builder.piece);
+    DAB_TRY(dab_object_finish(builder.vector, status));
+    if (fid)
+        *fid = (dab_fid *)builder.vector;
+    return DAB_OK;
+}
+
+/* ---- Export ---- */
+
+static bool holds(dab_format format, const uint64_t measures[]) {
+    const measure limited = formats[format].limited;
+    const uint64_t limit = UINT64_C(1) << formats[format].limit_log2;
+    return limited == LAST_ONE ? measures[limited] < limit : measures[limited] <= limit;
+}
+
+static dab_status check_fit(dab_vector *vector, dab_format format) {
+    static const char *const wording[][2] = {
+        [ONES] = {"a count of", "counts up to"},
+        [LENGTH] = {"the length", "lengths up to"},
+        [LAST_ONE] = {"a one at", "positions below"},
+    };
+    DAB_TRY(dab_vector_readable(vector));
+    uint64_t measures[LAST_ONE + 1] = {dab_vector_ones(vector), dab_vector_length(vector)};
+    if (measures[ONES])
+        DAB_TRY(dab_vector_select(vector, true, measures[ONES] - 1, &measures[LAST_ONE]));
+    if (holds(format, measures))
+        return DAB_OK;
+    const measure limited = formats[format].limited;
+    const char *const way_out = limited == LENGTH && holds(DAB_FORMAT_RAW, measures) ? "use raw"
+                                : holds(DAB_FORMAT_ROARING64, measures)
+                                    ? "use roaring64"
+                                    : "no format can hold it, so copy the store instead";
+    return DAB_FAIL(DAB_LIMIT,
+                    "\"%s\" has %s %" PRIu64 ", and the format %s holds only %s 2^%u: %s",
+                    dab_vector_name(vector), wording[limited][0], measures[limited],
+                    formats[format].name, wording[limited][1], formats[format].limit_log2, way_out);
+}
+
+dab_status dab_fid_export(dab_fid *fid, dab_format format, dab_sink *sink) {
+    DAB_REQUIRE(fid);
+    DAB_REQUIRE(sink);
+    DAB_TRY(check_format(format));
+    format = format == DAB_FORMAT_AUTO ? DAB_FORMAT_INTS : format;
+    DAB_TRY(check_fit(dab_fid_vector(fid), format));
+    const uint64_t length = dab_vector_length(dab_fid_vector(fid));
+    DAB_TRY(dab_sink_progress(sink, 0, length));
+    if (format == DAB_FORMAT_INTS)
+        DAB_TRY(dab_write_ints(fid, length, sink));
+    else if (format == DAB_FORMAT_BITS)
+        DAB_TRY(dab_write_bit_text(fid, length, sink));
+    else if (format == DAB_FORMAT_RAW || format == DAB_FORMAT_REDIS)
+        DAB_TRY(dab_write_packed(fid, length, format, sink));
+    else
+        DAB_TRY(dab_write_roaring(fid, length, format, sink));
+    DAB_TRY(dab_sink_progress(sink, length, length));
+    return dab_sink_flush(sink);
+}

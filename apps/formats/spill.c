@@ -1,0 +1,216 @@
+#include "formats/spill.h"
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "formats/sink.h"
+
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { MAX_WAYS = 256, MIN_WAYS = 4, READ_BYTES = 1 << 15, BATCH_IDS = 1 << 10 };
+
+struct dab_spill {
+    dab_source *source;
+    const char *folder;
+    int fd;
+    dab_sink *sink;
+    size_t ways; /* how many runs are merged at once */
+    uint64_t written;
+    uint64_t previous; /* id of the open run */
+    uint64_t *run_ends;
+    size_t runs;
+    size_t run_capacity;
+};
+
+/* ---- Writing runs ---- */
+
+static dab_status create_file(dab_spill *spill) {
+    char *path;
+    if (asprintf(&path, "%s/dabdb-sort-XXXXXX", spill->folder) < 0)
+        return DAB_FAIL_MEMORY();
+    dab_status status;
+    spill->fd = mkostemp(path, O_CLOEXEC);
+    if (spill->fd < 0 || unlink(path) != 0)
+        status = DAB_FAIL_SYSTEM(errno, "cannot make a file in %s to sort %s", spill->folder,
+                                 dab_source_name(spill->source));
+    else
+        status = dab_sink_to_fd(spill->fd, path, &spill->sink);
+    free(path);
+    return status;
+}
+
+dab_status dab_spill_open(dab_source *source, const char *folder, size_t memory_bytes,
+                          dab_spill **spill) {
+    folder = folder ? folder : secure_getenv("TMPDIR");
+    *spill = malloc(sizeof **spill);
+    if (!*spill)
+        return DAB_FAIL_MEMORY();
+    **spill = (dab_spill){
+        .source = source,
+        .folder = folder && *folder ? folder : "/tmp",
+        .fd = -1,
+        .ways = dab_min(dab_max(memory_bytes / READ_BYTES, MIN_WAYS), MAX_WAYS),
+    };
+    const dab_status status = create_file(*spill);
+    if (status != DAB_OK) {
+        dab_spill_close(*spill);
+        *spill = NULL;
+    }
+    return status;
+}
+
+void dab_spill_close(dab_spill *spill) {
+    if (!spill)
+        return;
+    if (spill->fd >= 0)
+        (void)close(spill->fd);
+    dab_sink_close(spill->sink);
+    free(spill->run_ends);
+    free(spill);
+}
+
+dab_status dab_spill_write(dab_spill *spill, const uint64_t *ids, size_t count) {
+    for (size_t at = 0; at < count;) {
+        uint8_t *room;
+        DAB_TRY(dab_sink_reserve(spill->sink, BATCH_IDS * DAB_MAX_VARINT_BYTES, &room));
+        uint8_t *out = room;
+        for (const size_t stop = dab_min(at + BATCH_IDS, count); at < stop; at++) {
+            out = dab_store_varint(out, ids[at] - spill->previous);
+            spill->previous = ids[at];
+        }
+        dab_sink_advance(spill->sink, (size_t)(out - room));
+        spill->written += (size_t)(out - room);
+    }
+    return DAB_OK;
+}
+
+dab_status dab_spill_end_run(dab_spill *spill) {
+    if (spill->runs == spill->run_capacity) {
+        const size_t capacity = 2 * spill->run_capacity + MIN_WAYS;
+        uint64_t *const ends = reallocarray(spill->run_ends, capacity, sizeof *ends);
+        if (!ends)
+            return DAB_FAIL_MEMORY();
+        spill->run_ends = ends;
+        spill->run_capacity = capacity;
+    }
+    spill->run_ends[spill->runs++] = spill->written;
+    spill->previous = 0;
+    return dab_sink_flush(spill->sink);
+}
+
+/* ---- Reading a run ---- */
+
+/* No id is this large, so it marks the end of a run and sorts last. */
+static const uint64_t no_id = UINT64_MAX;
+
+typedef struct run_reader {
+    uint64_t offset; /* in the file, of the start of the buffer */
+    uint64_t stop;
+    const uint8_t *at;
+    const uint8_t *end;
+    uint8_t buffer[READ_BYTES];
+} run_reader;
+
+static dab_status refill(const dab_spill *spill, run_reader *run) {
+    DAB_TRY(dab_source_poll(spill->source));
+    run->offset += (size_t)(run->at - run->buffer);
+    const size_t want = dab_min(READ_BYTES, run->stop - run->offset);
+    for (size_t done = 0; done < want;) {
+        const ssize_t got =
+            pread(spill->fd, run->buffer + done, want - done, (off_t)(run->offset + done));
+        if (got > 0)
+            done += (size_t)got;
+        else if (got == 0 || errno != EINTR)
+            return DAB_FAIL_SYSTEM(got ? errno : EIO, "cannot read the sort file in %s",
+                                   spill->folder);
+    }
+    run->at = run->buffer;
+    run->end = run->buffer + want;
+    return DAB_OK;
+}
+
+/* Steps *id to the run's next. */
+static inline dab_status advance(const dab_spill *spill, run_reader *run, uint64_t *id) {
+    if (run->end - run->at < DAB_MAX_VARINT_BYTES &&
+        run->offset + (size_t)(run->end - run->buffer) < run->stop)
+        DAB_TRY(refill(spill, run));
+    uint64_t step;
+    if (run->at == run->end)
+        *id = no_id;
+    else if (dab_load_varint(&run->at, run->end, &step) && step < no_id - *id)
+        *id += step;
+    else
+        return DAB_FAIL(DAB_IO, "the sort file in %s is damaged", spill->folder);
+    return DAB_OK;
+}
+
+/* ---- Merging ---- */
+
+typedef struct contender {
+    uint64_t id;
+    size_t run;
+} contender;
+
+/* A tournament over `ways` runs: run r is the leaf ways + r, and each node above the leaves keeps
+ * the loser of its match. Returns the winner. */
+static contender play(const contender *leaves, contender *losers, size_t ways, size_t node) {
+    if (node >= ways)
+        return leaves[node - ways];
+    const contender left = play(leaves, losers, ways, 2 * node);
+    const contender right = play(leaves, losers, ways, 2 * node + 1);
+    losers[node] = left.id <= right.id ? right : left;
+    return left.id <= right.id ? left : right;
+}
+
+static inline contender replay(contender *losers, size_t ways, contender winner) {
+    for (size_t node = (ways + winner.run) / 2; node; node /= 2) {
+        /* Each outcome is a coin toss, so it must not be a branch. */
+        const contender pair[2] = {winner, losers[node]};
+        const bool upset = pair[1].id < pair[0].id;
+        winner = pair[upset];
+        losers[node] = pair[!upset];
+    }
+    return winner;
+}
+
+/* Merges `ways` runs from `first` into the builder or, without one, into the open run. */
+static dab_status merge_runs(dab_spill *spill, run_reader *readers, size_t first, size_t ways,
+                             dab_builder *builder) {
+    contender leaves[MAX_WAYS] = {0};
+    contender losers[MAX_WAYS] = {0};
+    for (size_t r = 0; r < ways; r++) {
+        readers[r].offset = first + r ? spill->run_ends[first + r - 1] : 0;
+        readers[r].stop = spill->run_ends[first + r];
+        readers[r].at = readers[r].end = readers[r].buffer;
+        leaves[r].run = r;
+        DAB_TRY(advance(spill, &readers[r], &leaves[r].id));
+    }
+    for (contender winner = play(leaves, losers, ways, 1); winner.id != no_id;) {
+        uint64_t batch[BATCH_IDS];
+        size_t count = 0;
+        while (count < BATCH_IDS && winner.id != no_id) {
+            batch[count++] = winner.id;
+            DAB_TRY(advance(spill, &readers[winner.run], &winner.id));
+            winner = replay(losers, ways, winner);
+        }
+        DAB_TRY(builder ? dab_builder_add_ones(builder, batch, count)
+                        : dab_spill_write(spill, batch, count));
+    }
+    return builder ? DAB_OK : dab_spill_end_run(spill);
+}
+
+dab_status dab_spill_merge(dab_spill *spill, dab_builder *builder) {
+    run_reader *const readers = calloc(dab_min(spill->ways, spill->runs), sizeof *readers);
+    if (!readers)
+        return DAB_FAIL_MEMORY();
+    dab_status status = DAB_OK;
+    size_t first = 0;
+    for (; status == DAB_OK && spill->runs - first > spill->ways; first += spill->ways)
+        status = merge_runs(spill, readers, first, spill->ways, NULL);
+    if (status == DAB_OK)
+        status = merge_runs(spill, readers, first, spill->runs - first, builder);
+    free(readers);
+    return status;
+}

@@ -1,0 +1,30 @@
+/* The two ways in which text holds ids. Each reads to the end and gives the ids to the sorter. */
+#ifndef DAB_FORMATS_TEXT_IDS_H
+#define DAB_FORMATS_TEXT_IDS_H
+
+#include "formats/sorter.h"
+#include "formats/text/token.h"
+
+typedef struct dab_id_reader {
+    dab_scanner scanner;
+    dab_sorter sorter;
+    dab_skipped skipped;
+    dab_fractions fractions;
+    uint64_t ids;
+} dab_id_reader;
+
+static inline dab_status dab_id_reader_add(dab_id_reader *reader, const dab_token *token,
+                                           uint64_t line) {
+    if (token->fraction != DAB_NO_FRACTION)
+        dab_fractions_add(&reader->fractions, token, line);
+    reader->ids++;
+    return dab_sorter_add(&reader->sorter, line, token->id);
+}
+
+/* Every number is an id. Unless `any_layout`, what may be a table is refused. */
+dab_status dab_read_list(dab_id_reader *reader, bool any_layout);
+
+/* The ids are one column of a table, given by its name or its number. */
+dab_status dab_read_column(dab_id_reader *reader, const char *column);
+
+#endif

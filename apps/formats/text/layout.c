@@ -1,0 +1,157 @@
+#include "formats/text/layout.h"
+
+#include "base/error.h"
+
+#include <inttypes.h>
+
+enum {
+    MAX_GROUPS = 7,    /* of thousands, in 64 bits */
+    NARROW_TABLE = 3,  /* columns */
+    PROOF_LINES = 1000 /* of a table, after which the rest need not be read */
+};
+
+/* ---- Gathering ---- */
+
+/* Notes what stands between two ids: the grouping's separator alone, or something else. */
+static void add_joint(dab_layout *layout, dab_grouping *grouping, bool alone,
+                      const dab_token *token, uint64_t line) {
+    if (!alone) {
+        grouping->contrasted = true;
+        grouping->groups = 0;
+        return;
+    }
+    grouping->refuted |= token->digits != 3 || (!grouping->groups && !layout->previous_leads) ||
+                         ++grouping->groups >= MAX_GROUPS;
+    grouping->padded |= token->id < 100;
+    if (!grouping->line) {
+        grouping->line = line;
+        grouping->left = layout->previous_id;
+        grouping->right = token->id;
+    }
+}
+
+static bool could_lead(const dab_token *token) {
+    return token->id < 1000 && token->fraction == DAB_NO_FRACTION &&
+           token->digits == 1U + (token->id >= 10) + (token->id >= 100) && token->id;
+}
+
+void dab_layout_add_id(dab_layout *layout, dab_gap before, const dab_token *token, uint64_t line) {
+    dab_line_shape *const now = &layout->now;
+    if (now->ids) {
+        const uint8_t separator = before.last ? before.last : ' ';
+        layout->separators_differ |= layout->separator && separator != layout->separator;
+        layout->separator = separator;
+        add_joint(layout, &layout->commas, before.bytes == 1 && separator == ',', token, line);
+        add_joint(layout, &layout->spaces, before.bytes == 1 && separator == ' ', token, line);
+    } else {
+        *now = (dab_line_shape){.line = line, .cells = 1, .first_cell = before.cells};
+        layout->commas.groups = layout->spaces.groups = 0;
+        layout->commas.contrasted |= layout->lines && !layout->last.continued;
+        layout->spaces.contrasted |= layout->lines != 0;
+    }
+    layout->unordered |= (layout->lines || now->ids) && token->id <= layout->previous_id;
+    layout->previous_id = token->id;
+    layout->previous_leads = could_lead(token);
+    now->cells += before.cells;
+    now->ids++;
+}
+
+void dab_layout_end_line(dab_layout *layout, dab_gap after) {
+    dab_line_shape *const now = &layout->now;
+    if (!now->ids)
+        return;
+    now->cells += after.cells;
+    now->continued = after.last == ',' || after.last == ';';
+    if (!layout->lines++)
+        layout->first = *now;
+    if (now->ids > layout->widest.ids) {
+        layout->widest = *now;
+        layout->widest_lines = 0;
+    }
+    layout->widest_lines += now->ids == layout->widest.ids;
+    layout->continued_lines += now->continued;
+    layout->cells_differ |= now->cells != layout->first.cells;
+    layout->first_cells_differ |= now->first_cell != layout->first.first_cell;
+    layout->last = *now;
+    now->ids = 0;
+}
+
+/* ---- Judging ---- */
+
+static bool is_rectangle(const dab_layout *layout) {
+    return layout->widest_lines == layout->lines ||
+           (!layout->cells_differ && layout->first.cells > 1);
+}
+
+bool dab_layout_is_hopeless(const dab_layout *layout) {
+    return layout->lines == PROOF_LINES && layout->widest.ids > 1 && is_rectangle(layout) &&
+           layout->unordered && !layout->continued_lines && !layout->separators_differ;
+}
+
+/* Every line that another follows ends with a separator, and no table would end as this does. */
+static bool is_wrapped(const dab_layout *layout) {
+    if (layout->last.continued)
+        return layout->continued_lines == layout->lines && !layout->unordered;
+    return layout->continued_lines == layout->lines - 1 &&
+           (layout->cells_differ || (layout->first.ids > 1 && !layout->unordered));
+}
+
+static bool fits_header(const dab_layout *layout) {
+    const dab_line_shape *const widest = &layout->widest;
+    return widest->ids > 1 && widest->cells > 1 && widest->ids <= layout->header_cells;
+}
+
+static bool is_table(const dab_layout *layout) {
+    const uint64_t width = layout->widest.ids;
+    if (width == 1)
+        return !layout->cells_differ && layout->first_cells_differ;
+    if (fits_header(layout))
+        return true;
+    if (layout->lines == 1)
+        return layout->header_words == width && layout->first.cells == 1;
+    if (layout->separators_differ)
+        return !layout->cells_differ && layout->widest_lines == layout->lines;
+    if (is_wrapped(layout))
+        return false;
+    if (is_rectangle(layout))
+        return true;
+    /* Ragged lines are a list if they ascend, and else a table with gaps if enough of them agree.
+     */
+    return layout->unordered && layout->widest_lines > 1 &&
+           (width <= NARROW_TABLE || layout->widest_lines > layout->lines / 2);
+}
+
+static dab_status judge_grouping(const dab_grouping *grouping, char separator, dab_source *source) {
+    if (!grouping->line || grouping->refuted || !(grouping->contrasted || grouping->padded))
+        return DAB_OK;
+    return DAB_FAIL_INPUT(source, grouping->line,
+                          "\"%" PRIu64 "%c%03" PRIu64 "\" is ambiguous. If it is one number, save "
+                          "the ids without thousands separators. If it is part of a table, choose "
+                          "a column with --column N. To take every number as an id, give "
+                          "--column all",
+                          grouping->left, separator, grouping->right);
+}
+
+dab_status dab_layout_judge(const dab_layout *layout, dab_source *source) {
+    if (!layout->lines)
+        return DAB_OK;
+    const dab_line_shape *const widest = &layout->widest;
+    const dab_grouping *const grouping = layout->commas.line ? &layout->commas : &layout->spaces;
+    if (!fits_header(layout)) {
+        DAB_TRY(judge_grouping(&layout->commas, ',', source));
+        DAB_TRY(judge_grouping(&layout->spaces, ' ', source));
+    }
+    if (is_table(layout))
+        return DAB_FAIL_INPUT(source, widest->line,
+                              "this looks like a table of %" PRIu64 " columns: choose the one "
+                              "with the ids by --column NAME or --column N, or take every number "
+                              "with --column all",
+                              widest->cells > 1 ? widest->cells : widest->ids);
+    if (layout->lines == 1 && widest->ids == 2 && grouping->line && !grouping->refuted)
+        dab_source_notice(source, widest->line, "read %" PRIu64 " and %" PRIu64 " as two ids",
+                          grouping->left, grouping->right);
+    if (layout->lines > 1 && widest->ids > 1 && layout->unordered && !is_wrapped(layout))
+        dab_source_notice(source, widest->line,
+                          "took every number as an id; if this is a table, give --column");
+    return DAB_OK;
+}

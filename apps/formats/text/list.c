@@ -1,0 +1,237 @@
+/* A list of ids: titles, then numbers between separators, perhaps inside one pair of brackets.
+ * It is read token by token, so a line may have any length. */
+#include "formats/text/ids.h"
+#include "formats/text/layout.h"
+
+#include <string.h>
+#include <strings.h>
+
+enum { IDS_IN_NO_TITLE = 3 }; /* in a row; a date has two */
+
+typedef enum byte_class { OTHER, SPACE, SEPARATOR, BRACKET, LINE_END } byte_class;
+
+static const uint8_t classes[256] = {
+    [' '] = SPACE,     ['\v'] = SPACE,     ['\f'] = SPACE,  [','] = SEPARATOR, [';'] = SEPARATOR,
+    ['|'] = SEPARATOR, ['\t'] = SEPARATOR, ['['] = BRACKET, [']'] = BRACKET,   ['{'] = BRACKET,
+    ['}'] = BRACKET,   ['('] = BRACKET,    [')'] = BRACKET, ['\n'] = LINE_END,
+};
+
+typedef struct list {
+    dab_id_reader *reader;
+    dab_scanner *scanner;
+    bool any_layout;
+    bool header_names_ids;
+    uint8_t closer; /* of the bracket that was opened, or 0 */
+    bool closed;
+    dab_gap gap;
+    dab_layout layout;
+    dab_token token;
+} list;
+
+/* ---- Tokens ---- */
+
+/* Passes the separators, and returns the class of what follows. The end is a line's end too. */
+static inline byte_class pass_gap(dab_scanner *scanner, dab_gap *gap) {
+    for (int byte; (byte = dab_scanner_byte(scanner)) != DAB_END; scanner->at++) {
+        const byte_class class = classes[byte];
+        if (class != SPACE && class != SEPARATOR)
+            return class;
+        gap->bytes++;
+        gap->cells += class == SEPARATOR;
+        gap->last = class == SEPARATOR ? (uint8_t)byte : gap->last;
+    }
+    return LINE_END;
+}
+
+/* Reads one byte at least. Between double quotes, only the line's end ends a token. */
+static void read_token(dab_scanner *scanner, dab_token *token) {
+    dab_token_clear(token);
+    bool quoted = false;
+    int byte = dab_scanner_byte(scanner);
+    do {
+        quoted ^= byte == '"';
+        dab_token_append(token, *scanner->at++);
+        byte = dab_scanner_byte(scanner);
+    } while (byte != DAB_END && (classes[byte] == OTHER || (quoted && byte != '\n')) &&
+             !token->overlong);
+    dab_token_classify(token);
+}
+
+/* Reads the digits of a plain id straight from the window, where they end within it. */
+static inline bool read_digits(dab_scanner *scanner, dab_token *token) {
+    enum { SAFE_DIGITS = 19 };
+    const uint8_t *const start = scanner->at;
+    if (scanner->end - start <= SAFE_DIGITS)
+        return false;
+    uint64_t id = 0;
+    uint32_t digits = 0;
+    for (uint32_t digit; digits < SAFE_DIGITS && (digit = start[digits] - (unsigned)'0') < 10;) {
+        id = id * 10 + digit;
+        digits++;
+    }
+    if (!digits || classes[start[digits]] == OTHER)
+        return false;
+    scanner->at += digits;
+    token->kind = DAB_TOKEN_ID;
+    token->id = id;
+    token->digits = digits;
+    token->fraction = DAB_NO_FRACTION;
+    return true;
+}
+
+/* ---- Titles ---- */
+
+/* Whether a line, here without its end, starts with a word. One in brackets counts. */
+static bool starts_with_word(list *l, dab_bytes line) {
+    dab_scanner trial = dab_scanner_over(l->scanner, line);
+    for (byte_class class; (class = pass_gap(&trial, &(dab_gap){0})) != LINE_END;) {
+        if (class == BRACKET) {
+            trial.at++;
+            continue;
+        }
+        read_token(&trial, &l->token);
+        if (l->token.kind != DAB_TOKEN_BLANK)
+            return l->token.kind == DAB_TOKEN_WORD;
+    }
+    return false;
+}
+
+static bool spells(dab_bytes text, const char *word) {
+    return text.count == strlen(word) && strncasecmp((const char *)text.at, word, text.count) == 0;
+}
+
+/* Such as "id", "user_ids" or "OrderID". */
+static bool names_ids(dab_bytes word) {
+    word.count -= word.count && (word.at[word.count - 1] | ' ') == 's';
+    if (word.count < 2 || !spells((dab_bytes){word.at + word.count - 2, 2}, "id"))
+        return false;
+    const uint8_t *const id = word.at + word.count - 2;
+    return word.count == 2 || id[0] == 'I' || id[-1] == '_' || id[-1] == '-';
+}
+
+/* Measures the line as a header, and refuses one that cannot be passed over. */
+static dab_status examine_title(list *l, dab_bytes line, const dab_excerpt *excerpt) {
+    dab_scanner trial = dab_scanner_over(l->scanner, line);
+    l->layout.header_cells = 1;
+    l->layout.header_words = 0;
+    dab_gap gap = {0};
+    for (uint32_t ids = 0; pass_gap(&trial, &gap) != LINE_END; l->layout.header_words++) {
+        read_token(&trial, &l->token);
+        l->layout.header_cells = gap.cells + 1;
+        l->header_names_ids = names_ids(dab_token_bare(&l->token));
+        ids = l->token.kind == DAB_TOKEN_ID ? ids + 1 : 0;
+        if (ids == IDS_IN_NO_TITLE && !l->any_layout)
+            return DAB_FAIL_INPUT(trial.source, trial.line,
+                                  "\"%s\" mixes words and ids: if this is a table, give --column; "
+                                  "if the line is a title, start it with \"# \"",
+                                  excerpt->text);
+        if (l->any_layout && gap.cells && spells(dab_token_bare(&l->token), "all"))
+            return DAB_FAIL_INPUT(trial.source, trial.line,
+                                  "a column is named \"all\": choose it by its number");
+    }
+    return DAB_OK;
+}
+
+static dab_status refuse_words(const list *l) {
+    const dab_skipped *const skipped = &l->reader->skipped;
+    return DAB_FAIL_INPUT(l->scanner->source, skipped->title_lines[0],
+                          "\"%s\" is not an id, and no list of ids follows it; if this is a table, "
+                          "choose a column with --column",
+                          skipped->title_texts[0].text);
+}
+
+/* Called at the start of each line until the first id. */
+static dab_status pass_title(list *l) {
+    const dab_bytes line = dab_scanner_line(l->scanner);
+    if (!starts_with_word(l, line))
+        return DAB_OK;
+    const dab_excerpt excerpt = dab_excerpt_of(line);
+    if (memmem(line.at, line.count, "\":", 2))
+        return DAB_FAIL_INPUT(l->scanner->source, l->scanner->line,
+                              "this is a JSON object: pick out the array of ids first, as with jq");
+    DAB_TRY(examine_title(l, line, &excerpt));
+    if (!dab_skipped_add_title(&l->reader->skipped, l->scanner->line, excerpt))
+        return refuse_words(l);
+    dab_scanner_skip_line(l->scanner);
+    return DAB_OK;
+}
+
+/* ---- The list ---- */
+
+static dab_status take_bracket(list *l) {
+    static const char openers[] = "[{(";
+    const uint8_t bracket = *l->scanner->at++;
+    const char *const opener = strchr(openers, bracket);
+    if (opener && !l->closer && !l->reader->ids)
+        l->closer = (uint8_t) "]})"[opener - openers];
+    else if (bracket == l->closer && !l->closed)
+        l->closed = true;
+    else
+        return DAB_FAIL_INPUT(l->scanner->source, l->scanner->line,
+                              "\"%c\" is out of place: one pair of brackets may stand around all "
+                              "the ids, and no more",
+                              bracket);
+    return DAB_OK;
+}
+
+static const char *advice_for_word(const list *l) {
+    if (l->closer)
+        return ", and an array may hold nothing else";
+    if (!l->layout.now.ids)
+        return "; remove the line, or start it with \"# \"";
+    return l->layout.lines ? ""
+                           : "; if this is a table, choose a column with --column; if the line is "
+                             "a title, start it with \"# \"";
+}
+
+static dab_status take_token(list *l) {
+    dab_scanner *const scanner = l->scanner;
+    dab_token *const token = &l->token;
+    if (!read_digits(scanner, token))
+        read_token(scanner, token);
+    if (token->kind == DAB_TOKEN_ID) {
+        if (l->closed)
+            return DAB_FAIL_INPUT(scanner->source, scanner->line,
+                                  "a number follows the closing \"%c\"", l->closer);
+        dab_layout_add_id(&l->layout, l->gap, token, scanner->line);
+        l->gap = (dab_gap){0};
+        return dab_id_reader_add(l->reader, token, scanner->line);
+    }
+    if (token->kind == DAB_TOKEN_COMMENT) {
+        dab_tally_add(&l->reader->skipped.comments, scanner->line);
+        dab_scanner_skip_line(scanner);
+    } else if (token->kind != DAB_TOKEN_BLANK) {
+        return dab_token_refuse(token, scanner->source, scanner->line, advice_for_word(l));
+    }
+    return DAB_OK;
+}
+
+static dab_status read_line(list *l) {
+    if (!l->reader->ids && !l->closer)
+        DAB_TRY(pass_title(l));
+    l->gap = (dab_gap){0};
+    for (byte_class class; (class = pass_gap(l->scanner, &l->gap)) != LINE_END;)
+        DAB_TRY(class == BRACKET ? take_bracket(l) : take_token(l));
+    dab_layout_end_line(&l->layout, l->gap);
+    return DAB_OK;
+}
+
+dab_status dab_read_list(dab_id_reader *reader, bool any_layout) {
+    list l = {reader, &reader->scanner, .any_layout = any_layout};
+    dab_scanner *const scanner = l.scanner;
+    for (;; scanner->at++, scanner->line++) {
+        DAB_TRY(read_line(&l));
+        if (dab_scanner_byte(scanner) == DAB_END ||
+            (!any_layout && !l.closer && dab_layout_is_hopeless(&l.layout)))
+            break;
+    }
+    DAB_TRY(dab_scanner_verdict(scanner, DAB_OK));
+    if (l.closer && !l.closed)
+        return DAB_FAIL_INPUT(scanner->source, scanner->line,
+                              "the closing \"%c\" is missing: the input may be cut short",
+                              l.closer);
+    /* Words alone are the wrong file, unless they are the header of a query without rows. */
+    if (!reader->ids && !l.closer && reader->skipped.titles && !l.header_names_ids)
+        return refuse_words(&l);
+    return any_layout || l.closer ? DAB_OK : dab_layout_judge(&l.layout, scanner->source);
+}

@@ -1,0 +1,246 @@
+#include "formats/text/token.h"
+
+#include "base/error.h"
+#include "base/word.h"
+
+#include <string.h>
+
+/* A floating-point number holds every whole number up to here. */
+static const uint64_t max_exact = UINT64_C(1) << 53;
+
+static const char too_large[] = "is too large: the largest id is 18446744073709551614";
+static const char not_whole[] = "is not a whole number; if the point separates thousands, save "
+                                "the ids without separators";
+static const char not_plain[] = "is not an id: write each as a plain decimal number";
+static const char separated[] = "may be one number with separators, a fraction or several ids: "
+                                "save each id as plain digits";
+
+/* ---- Blanks and quotes ---- */
+
+static bool is_digit(uint8_t byte) {
+    return byte >= '0' && byte <= '9';
+}
+
+static bool starts_with(dab_bytes text, const char *start) {
+    return text.count >= strlen(start) && memcmp(text.at, start, strlen(start)) == 0;
+}
+
+static dab_bytes after(dab_bytes text, size_t count) {
+    return (dab_bytes){text.at + count, text.count - count};
+}
+
+size_t dab_blank_bytes(dab_bytes text) {
+    static const char *const blanks[] = {
+        " ",      "\t",     "\v",     "\f",     "\x1a", /* which DOS ends a file with */
+        "\xa0",                                         /* the no-break space of code pages */
+        "\u00a0", "\u2002", "\u2003", "\u2007", "\u2009", "\u200b",
+        "\u200e", "\u202f", "\u2060", "\u3000", "\ufeff", /* where files were joined */
+    };
+    if (!text.count || (text.at[0] > ' ' && text.at[0] < 0x80))
+        return 0;
+    for (size_t i = 0; i < sizeof blanks / sizeof *blanks; i++)
+        if (starts_with(text, blanks[i]))
+            return strlen(blanks[i]);
+    return 0;
+}
+
+static dab_bytes trim(dab_bytes text) {
+    for (size_t blank; (blank = dab_blank_bytes(text));)
+        text = after(text, blank);
+    size_t end = 0;
+    for (size_t at = 0; at < text.count;) {
+        const size_t blank = dab_blank_bytes(after(text, at));
+        /* Within a character, the byte 0xa0 is no blank. */
+        const bool within =
+            blank == 1 && text.at[at] == 0xa0 && at == end && at && text.at[at - 1] >= 0x80;
+        at += blank ? blank : 1;
+        end = blank && !within ? end : at;
+    }
+    return (dab_bytes){text.at, end};
+}
+
+dab_bytes dab_token_bare(const dab_token *token) {
+    /* The last two are how spreadsheets are told to keep a number as text. */
+    static const char *const quotes[][2] = {
+        {"\"", "\""},         {"'", "'"},    {"\u201c", "\u201d"},
+        {"\u2018", "\u2019"}, {"=\"", "\""}, {"'", ""},
+    };
+    const dab_bytes text = trim((dab_bytes){token->text, token->count});
+    for (size_t i = 0; i < sizeof quotes / sizeof *quotes; i++) {
+        const size_t open = strlen(quotes[i][0]);
+        const size_t close = strlen(quotes[i][1]);
+        if (text.count >= open + close && starts_with(text, quotes[i][0]) &&
+            starts_with(after(text, text.count - close), quotes[i][1]))
+            return trim((dab_bytes){text.at + open, text.count - open - close});
+    }
+    return text;
+}
+
+/* ---- Numbers ---- */
+
+static dab_bytes take_digits(dab_bytes *text) {
+    dab_bytes digits = {text->at, 0};
+    while (digits.count < text->count && is_digit(text->at[digits.count]))
+        digits.count++;
+    *text = after(*text, digits.count);
+    return digits;
+}
+
+/* Takes the next byte if it is among `choices`, and returns it, or else 0. */
+static uint8_t take_one_of(dab_bytes *text, const char *choices) {
+    if (!text->count || !text->at[0] || !strchr(choices, text->at[0]))
+        return 0;
+    *text = after(*text, 1);
+    return text->at[-1];
+}
+
+/* Appends digits to *value. False on overflow. */
+static bool accumulate(dab_bytes digits, uint64_t *value) {
+    for (size_t i = 0; i < digits.count; i++)
+        if (__builtin_mul_overflow(*value, 10, value) ||
+            __builtin_add_overflow(*value, digits.at[i] - '0', value))
+            return false;
+    return true;
+}
+
+static bool all_below(dab_bytes digits, uint8_t bound) {
+    for (size_t i = 0; i < digits.count; i++)
+        if (digits.at[i] >= bound)
+            return false;
+    return true;
+}
+
+/* The functions that read a number return its flaw, or NULL. */
+
+/* An exponent is safe only where every digit of the id is written out, as in 1.2300e+02. */
+static const char *read_exponent(dab_token *token, dab_bytes fraction, dab_bytes rest) {
+    const bool negative = take_one_of(&rest, "+-") == '-';
+    const dab_bytes digits = take_digits(&rest);
+    uint64_t exponent = 0;
+    if (!digits.count || rest.count || !accumulate(digits, &exponent))
+        return not_plain;
+    if (negative && exponent)
+        return not_plain;
+    if (exponent > fraction.count || !accumulate((dab_bytes){fraction.at, exponent}, &token->id) ||
+        token->id > max_exact)
+        return "is in scientific notation, which may have lost digits: save the ids in full, as "
+               "whole numbers or as text";
+    token->digits = 0; /* so that it is never taken for a group of thousands */
+    return all_below(after(fraction, exponent), '1') ? NULL : not_plain;
+}
+
+static const char *read_number(dab_token *token, dab_bytes text) {
+    const bool negative = take_one_of(&text, "+-") == '-';
+    const dab_bytes whole = take_digits(&text);
+    const uint8_t point = take_one_of(&text, ".,");
+    const dab_bytes fraction = take_digits(&text);
+    if (negative)
+        return "is negative, and ids count from 0";
+    if (!whole.count)
+        return not_plain;
+    if (!accumulate(whole, &token->id))
+        return whole.count > 24 && all_below(whole, '2')
+                   ? "is too large for an id; for a string of bits, give --format bits"
+                   : too_large;
+    token->digits = (uint32_t)whole.count;
+    if (take_one_of(&text, "eE"))
+        return read_exponent(token, fraction, text);
+    if (text.count)
+        return dab_blank_bytes(text) || take_one_of(&text, ".,'_") ? separated : not_plain;
+    const bool like_thousands = fraction.count == 3 && whole.count <= 3 && whole.at[0] != '0';
+    if (point == ',' && (fraction.count > 2 || !all_below(fraction, '1')))
+        return separated;
+    if (!all_below(fraction, '1'))
+        return like_thousands ? not_whole : "is not a whole number";
+    if (point)
+        token->fraction = like_thousands ? DAB_DOUBTFUL_FRACTION : DAB_ZERO_FRACTION;
+    return NULL;
+}
+
+static bool starts_as_number(dab_bytes text) {
+    static const char *const signs[] = {"\u2212", "\u2013", "\u20ac", "\u00a3"};
+    for (size_t i = 0; i < sizeof signs / sizeof *signs; i++)
+        if (starts_with(text, signs[i]))
+            text = after(text, strlen(signs[i]));
+    for (int i = 0; i < 3; i++)
+        (void)take_one_of(&text, "+-.#$~\"'=([{");
+    const bool full_width =
+        starts_with(text, "\xef\xbc") && text.count > 2 && text.at[2] >= 0x90 && text.at[2] <= 0x99;
+    return full_width || (text.count && is_digit(text.at[0]));
+}
+
+/* A spreadsheet's #N/A or #REF! stands for an id that is missing, and starts no comment. */
+static bool starts_comment(dab_bytes text) {
+    bool capitals = false;
+    bool small = false;
+    for (size_t i = 1; i < text.count && text.at[i] != ' '; i++) {
+        capitals |= text.at[i] >= 'A' && text.at[i] <= 'Z';
+        small |= text.at[i] >= 'a' && text.at[i] <= 'z';
+    }
+    return starts_with(text, "//") || (starts_with(text, "#") && (small || !capitals));
+}
+
+/* Nearly every token is a few digits and no more. */
+static bool read_plain(dab_token *token) {
+    uint64_t id = 0;
+    if (token->count - 1 >= 19)
+        return false;
+    for (size_t i = 0; i < token->count; i++) {
+        if (!is_digit(token->text[i]))
+            return false;
+        id = id * 10 + (token->text[i] - (unsigned)'0');
+    }
+    token->id = id;
+    token->digits = (uint32_t)token->count;
+    return true;
+}
+
+void dab_token_classify(dab_token *token) {
+    token->kind = DAB_TOKEN_ID;
+    token->fraction = DAB_NO_FRACTION;
+    if (read_plain(token))
+        return;
+    const dab_bytes text = dab_token_bare(token);
+    token->id = 0;
+    if (starts_as_number(text)) {
+        token->flaw = read_number(token, text);
+        token->flaw = token->flaw || !token->overlong ? token->flaw : not_plain;
+        token->kind = token->flaw ? DAB_TOKEN_FLAWED : DAB_TOKEN_ID;
+    } else if (starts_comment(trim((dab_bytes){token->text, token->count}))) {
+        token->kind = DAB_TOKEN_COMMENT;
+    } else {
+        token->kind = text.count || token->overlong ? DAB_TOKEN_WORD : DAB_TOKEN_BLANK;
+    }
+}
+
+/* ---- Messages ---- */
+
+dab_excerpt dab_token_excerpt(const dab_token *token) {
+    return dab_excerpt_of(dab_token_bare(token));
+}
+
+dab_status dab_token_refuse(const dab_token *token, const dab_source *source, uint64_t line,
+                            const char *advice) {
+    const dab_excerpt excerpt = dab_token_excerpt(token);
+    if (token->kind == DAB_TOKEN_FLAWED)
+        return DAB_FAIL_INPUT(source, line, "\"%s\" %s", excerpt.text, token->flaw);
+    return DAB_FAIL_INPUT(source, line, "\"%s\" is not an id%s", excerpt.text, advice);
+}
+
+void dab_fractions_add(dab_fractions *fractions, const dab_token *token, uint64_t line) {
+    if (token->fraction == DAB_ZERO_FRACTION) {
+        fractions->settled = true;
+    } else if (!fractions->doubtful_line) {
+        fractions->doubtful_line = line;
+        fractions->doubtful = dab_token_excerpt(token);
+    }
+}
+
+dab_status dab_fractions_check(const dab_fractions *fractions, const dab_source *source) {
+    if (fractions->settled || !fractions->doubtful_line)
+        return DAB_OK;
+    return DAB_FAIL_INPUT(source, fractions->doubtful_line,
+                          "\"%s\" is ambiguous, as its point may separate thousands: save each id "
+                          "as plain digits",
+                          fractions->doubtful.text);
+}
