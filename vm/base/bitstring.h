@@ -17,6 +17,12 @@ static inline void dab_put_field(uint8_t *string, uint32_t at, uint64_t value) {
     dab_store64(string + at / 8, dab_low(string[at / 8], at % 8) | value << at % 8);
 }
 
+/* Like dab_put_field(), but it keeps the bits that follow. */
+static inline void dab_set_field(uint8_t *string, uint32_t at, uint32_t bits, uint64_t value) {
+    const uint64_t mask = dab_low(UINT64_MAX, bits) << at % 8;
+    dab_store64(string + at / 8, (dab_load64(string + at / 8) & ~mask) | value << at % 8);
+}
+
 static inline uint64_t dab_get_wide_field(const uint8_t *string, uint32_t at, uint32_t bits) {
     if (bits <= DAB_MAX_FIELD_BITS)
         return dab_get_field(string, at, bits);

@@ -1,0 +1,19 @@
+/* The adapter's lookup table: the matching for every pair of sizes that fits a block. */
+#ifndef DAB_ADAPTERS_TABLE_H
+#define DAB_ADAPTERS_TABLE_H
+
+#include <stdint.h>
+
+enum { DAB_ADAPTER_TABLE_WORDS = 96 };
+
+/* Rows by l1 + l2, then by l1. */
+extern const uint16_t dab_adapter_rows[];
+
+/* The addresses as dab_adapter_match() gives them, for sizes that add up to no more than
+ * DAB_ADAPTER_TABLE_WORDS. */
+static inline const uint16_t *dab_adapter_row(uint32_t first_words, uint32_t second_words) {
+    const uint32_t words = first_words + second_words;
+    return dab_adapter_rows + (words * words - 1) * words / 3 + first_words * words;
+}
+
+#endif

@@ -1,0 +1,100 @@
+/* A daB-tree node and the layout of its memory, for any family of labels.
+ *
+ * A node is a spill and a *string* of `memory_bits` bits (the paper's k and M). The string is a
+ * *head* of 64 to 319 bits, or all of a shorter string, followed by the complete words of the
+ * node's VM from the last to the first. The head is the paper's incomplete word, made long enough
+ * that a parent never absorbs part of a complete word.
+ *
+ * An inner node's string starts with its *own* bits, which with its spill give the children's
+ * labels and spills, and the first few bits of what follows, which are *absorbed* and left out:
+ *
+ *   static node:   own | left string, right string | padding
+ *   adapter node:  own | left head, right head | padding | the children's words, through an adapter
+ *
+ * A node is static if its string is no longer than its family's `static_bits`. */
+#ifndef DAB_NODE_NODE_H
+#define DAB_NODE_NODE_H
+
+#include "base/bitstring.h"
+
+enum {
+    DAB_WORD_BYTES = 32,
+    DAB_WORD_BITS = 8 * DAB_WORD_BYTES, /* the paper's w */
+    DAB_MIN_HEAD_BITS = 64,
+    DAB_HEAD_BYTES = (DAB_MIN_HEAD_BITS + DAB_WORD_BITS) / 8,
+    DAB_MAX_OWN_BITS = 192,
+    DAB_TOP_WORDS = 3, /* an adapter node's head and this many words hold its children's heads */
+    DAB_MAX_DEPTH = 96
+};
+
+typedef enum dab_scheme {
+    DAB_SUCCINCT, /* its size follows from its length and label */
+    DAB_RELAXED,  /* its own bits spell out its children, and it has no spill */
+    DAB_RAGGED,   /* relaxed, and with the left child's length among them */
+    DAB_RUNS      /* a relaxed leaf */
+} dab_scheme;
+
+typedef struct dab_node {
+    uint64_t length;
+    uint64_t label;
+    uint32_t memory_bits;
+    uint32_t spill;
+    dab_scheme scheme;
+} dab_node;
+
+/* An inner node, decoded. */
+typedef struct dab_fork {
+    dab_node children[2];
+    uint32_t own_bits;
+    uint32_t absorbed_bits; /* at most own_bits, and at most DAB_MAX_FIELD_BITS */
+    uint64_t absorbed;
+} dab_fork;
+
+/* An inner node, encoded. Its memory_bits exceed those of its parts by its padding. */
+typedef struct dab_joint {
+    dab_node node;
+    uint32_t own_bits;
+    uint32_t absorbed_bits;
+    uint8_t own[DAB_MAX_OWN_BITS / 8 + DAB_BITSTRING_SLACK];
+} dab_joint;
+
+/* All that differs between families of labels, besides their leaves. */
+typedef struct dab_family dab_family;
+struct dab_family {
+    /* No leaf is longer. With 0, there are adapters at every level. */
+    uint32_t static_bits;
+
+    /* Decodes the inner node whose string starts at bit `at`. False if the bits are no code. */
+    bool (*split)(const dab_family *family, const dab_node *node, const uint8_t *string,
+                  uint32_t at, dab_fork *fork);
+
+    /* Encodes the parent of two children, whose bits start with the DAB_MAX_FIELD_BITS of `front`.
+     * `scheme` is the one it had. False if it has no code. */
+    bool (*join)(const dab_family *family, dab_scheme scheme, const dab_node children[2],
+                 uint64_t front, dab_joint *joint);
+};
+
+static inline uint32_t dab_words_of(uint32_t memory_bits) {
+    return dab_less32(memory_bits, DAB_MIN_HEAD_BITS) / DAB_WORD_BITS;
+}
+
+static inline uint32_t dab_head_of(uint32_t memory_bits) {
+    return memory_bits - dab_words_of(memory_bits) * DAB_WORD_BITS;
+}
+
+/* Whether the children lie within the node, which damage can make false. */
+static inline bool dab_fork_fits(const dab_node *node, const dab_fork *fork) {
+    const uint64_t children_bits =
+        (uint64_t)fork->children[0].memory_bits + fork->children[1].memory_bits;
+    return fork->own_bits <= node->memory_bits &&
+           children_bits <= node->memory_bits - fork->own_bits + fork->absorbed_bits;
+}
+
+/* The zeros that fill a node up to its size. */
+static inline uint32_t dab_padding_of(const dab_node *node, const dab_node children[2],
+                                      uint32_t own_bits, uint32_t absorbed_bits) {
+    return node->memory_bits + absorbed_bits - own_bits - children[0].memory_bits -
+           children[1].memory_bits;
+}
+
+#endif
