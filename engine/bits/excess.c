@@ -30,7 +30,15 @@
 
 enum { SIXTEEN(NIBBLE) };
 
-const dab_byte_excess dab_byte_excesses[256] = {SIXTEEN(ROW)};
+/* The summary of each byte, low bit first. */
+typedef struct byte_excess {
+    int8_t total;
+    int8_t min;
+    int8_t max;
+    uint8_t min_count;
+} byte_excess;
+
+static const byte_excess byte_excesses[256] = {SIXTEEN(ROW)};
 
 static int64_t wrapping_sum(int64_t a, int64_t b) {
     return (int64_t)((uint64_t)a + (uint64_t)b);
@@ -57,7 +65,7 @@ static inline void extend_by_word(dab_excess *sum, uint64_t word, uint32_t count
     sum->leaves += dab_popcount(dab_first((word << 1 | sum->last) & ~word, count));
     sum->last = word >> (count - 1) & 1;
     for (; count >= 8; count -= 8, word >>= 8) {
-        const dab_byte_excess *byte = &dab_byte_excesses[word & 0xff];
+        const byte_excess *byte = &byte_excesses[word & 0xff];
         extend(sum, byte->total, byte->min, byte->max, byte->min_count);
     }
     for (; count; count--, word >>= 1) {
@@ -110,4 +118,25 @@ dab_excess dab_excess_join(const dab_excess *left, const dab_excess *right) {
     sum.leaves += right->leaves + (left->last && !right->first);
     sum.last = right->last;
     return sum;
+}
+
+/* Spreads the bits over the bytes of a word, sums them there, and finds the first sum that fits. */
+static uint32_t find_in_byte(uint64_t byte, int64_t excess) {
+    const uint64_t lows = 0x0101010101010101;
+    const uint64_t bits = ((byte * lows & 0x8040201008040201) + 0x7f * lows) >> 7 & lows;
+    const uint64_t excesses_plus_8 = 2 * bits * lows + 0x0001020304050607;
+    const uint64_t differences = excesses_plus_8 ^ (uint64_t)(excess + 8) * lows;
+    return dab_lowest((differences - lows) & 0x80 * lows) / 8;
+}
+
+uint32_t dab_excess_find(uint64_t word, uint32_t count, int64_t excess) {
+    if (excess < -64 || excess > 64)
+        return count;
+    for (uint32_t at = 0; at < count; at += 8, word >>= 8) {
+        const byte_excess *const byte = &byte_excesses[word & 0xff];
+        if (byte->min <= excess && excess <= byte->max)
+            return dab_min32(at + find_in_byte(word & 0xff, excess), count);
+        excess -= byte->total;
+    }
+    return count;
 }

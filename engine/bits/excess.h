@@ -32,14 +32,7 @@ dab_excess dab_excess_of_run(bool bit, uint64_t count);
 /* Sums wrap, so that summaries read from a damaged store are safe to join. */
 dab_excess dab_excess_join(const dab_excess *left, const dab_excess *right);
 
-/* The same summary for each byte, low bit first. */
-typedef struct dab_byte_excess {
-    int8_t total;
-    int8_t min;
-    int8_t max;
-    uint8_t min_count;
-} dab_byte_excess;
-
-extern const dab_byte_excess dab_byte_excesses[256];
+/* The first of a word's low `count` positions that has that excess, or `count`. */
+uint32_t dab_excess_find(uint64_t word, uint32_t count, int64_t excess);
 
 #endif
