@@ -1,0 +1,129 @@
+#include "tree/scan.h"
+
+/* A step costs a descent, which is worth some words of decoding. Steps grow until they meet this
+ * many words, so that they cross a run of any length quickly. */
+enum { FIRST_STEP_BITS = 192, FAR_STEP_BITS = 1024, STEP_GROWTH = 3, FULL_STEP_WORDS = 20 };
+
+static bool finished(const dab_scan *scan) {
+    return scan->stopped || scan->begin == scan->end;
+}
+
+static uint64_t next_position(const dab_scan *scan) {
+    return scan->backward ? scan->end - 1 : scan->begin;
+}
+
+static void advance(dab_scan *scan, uint64_t count) {
+    if (scan->backward)
+        scan->end -= count;
+    else
+        scan->begin += count;
+}
+
+/* How much is left to pass of [start, start + length), which holds the next position. */
+static uint64_t left_in(const dab_scan *scan, uint64_t start, uint64_t length) {
+    return dab_min(scan->end, start + length) - dab_max(scan->begin, start);
+}
+
+/* A piece is the low `count` bits of a word, or a longer run of the bit that fills the word. */
+static bool pass_piece(dab_scan *scan, uint64_t word, uint64_t count) {
+    const dab_excess stretch =
+        count > 64 ? dab_excess_of_run(word & 1, count) : dab_excess_of_word(word, (uint32_t)count);
+    if (!scan->pass(scan, &stretch))
+        return false;
+    advance(scan, count);
+    return true;
+}
+
+static void narrow_to_goal(dab_scan *scan, uint64_t word, uint64_t count) {
+    const bool run = count > 64;
+    while (count > 1) {
+        const uint64_t half = count / 2;
+        if (pass_piece(scan, word, half)) {
+            word = run ? word : word >> half;
+            count -= half;
+        } else {
+            count = half;
+        }
+    }
+    scan->stopped = true;
+}
+
+static inline void scan_piece(dab_scan *scan, uint64_t word, uint64_t count) {
+    if (count <= 64 && scan->pass_word) {
+        const uint32_t passed = scan->pass_word(scan, word, (uint32_t)count);
+        advance(scan, passed);
+        scan->stopped = passed < count;
+    } else if (!pass_piece(scan, word, count)) {
+        narrow_to_goal(scan, word, count);
+    }
+}
+
+static void scan_decoded(dab_scan *scan, const dab_bits *bits) {
+    for (uint64_t left = bits->length; left && !scan->stopped;) {
+        const uint64_t index = (scan->backward ? left - 1 : bits->length - left) / 64;
+        const size_t at = dab_bits_find(bits, index);
+        const uint64_t listed = at < bits->count ? bits->words[at].index * 64 : bits->length;
+        uint64_t count;
+        if (listed == index * 64) {
+            count = dab_min(64, bits->length - listed);
+            scan_piece(scan, bits->words[at].word, count);
+        } else {
+            count = listed - (at ? bits->words[at - 1].index * 64 + 64 : 0);
+            scan_piece(scan, dab_bits_gap(bits, at), count);
+        }
+        left -= count;
+    }
+}
+
+static dab_status scan_block(dab_scan *scan, const dab_span *block, uint64_t step) {
+    dab_bits *const bits = &scan->tree->decoded;
+    for (uint64_t left = left_in(scan, block->start, block->length); left && !scan->stopped;) {
+        step = dab_min(step, left);
+        const uint64_t begin = scan->backward ? scan->end - step : scan->begin;
+        dab_bits_clear(bits);
+        DAB_TRY(dab_vector_read(scan->tree->vector, begin, begin + step, bits));
+        scan_decoded(scan, bits);
+        left -= step;
+        if (bits->count < FULL_STEP_WORDS)
+            step *= STEP_GROWTH;
+    }
+    return DAB_OK;
+}
+
+static dab_status scan_span(void *context, const dab_span *span, dab_walk *next) {
+    dab_scan *const scan = context;
+    if (next_position(scan) - span->start >= span->length)
+        return DAB_FAIL_TREE(DAB_DAMAGED, scan->tree, "its index is out of order");
+    if (left_in(scan, span->start, span->length) == span->length && scan->pass(scan, &span->excess))
+        advance(scan, span->length);
+    else if (span->is_block)
+        DAB_TRY(scan_block(scan, span, FAR_STEP_BITS));
+    else
+        *next = DAB_WALK_ENTER;
+    if (finished(scan))
+        *next = DAB_WALK_STOP;
+    return DAB_OK;
+}
+
+static dab_status scan_nearby(dab_scan *scan) {
+    dab_tree *const tree = scan->tree;
+    const dab_window *const window = &tree->window;
+    DAB_TRY(dab_tree_look(tree, next_position(scan)));
+    scan_piece(scan, window->word >> (dab_max(scan->begin, window->start) - window->start),
+               left_in(scan, window->start, window->count));
+    if (finished(scan))
+        return DAB_OK;
+    dab_span block;
+    DAB_TRY(dab_vector_block_at(tree->vector, next_position(scan), &block));
+    return scan_block(scan, &block, FIRST_STEP_BITS);
+}
+
+dab_status dab_scan_run(dab_scan *scan) {
+    dab_vector *const vector = scan->tree->vector;
+    /* From either end of the tree, the summaries apply at once. */
+    if (!finished(scan) && (scan->backward ? scan->end < dab_vector_length(vector) : scan->begin))
+        DAB_TRY(scan_nearby(scan));
+    if (finished(scan))
+        return DAB_OK;
+    return dab_vector_walk(vector, scan->begin, scan->end, scan->backward, scan_span, scan);
+}

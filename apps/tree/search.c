@@ -1,0 +1,178 @@
+/* Each primitive is a scan with a goal of its own. Sums are unsigned, so that they wrap on the
+ * summaries of a damaged store. */
+#include "tree/search.h"
+
+#include "tree/scan.h"
+
+#include <inttypes.h>
+
+/* ---- A given excess ---- */
+
+typedef struct excess_scan {
+    dab_scan scan;
+    uint64_t missing; /* the excess that is still to be crossed */
+} excess_scan;
+
+static bool pass_forward(dab_scan *scan, const dab_excess *stretch) {
+    uint64_t *const missing = &((excess_scan *)scan)->missing;
+    if (stretch->min <= (int64_t)*missing && (int64_t)*missing <= stretch->max)
+        return false;
+    *missing -= (uint64_t)stretch->total;
+    return true;
+}
+
+static bool pass_backward(dab_scan *scan, const dab_excess *stretch) {
+    uint64_t *const missing = &((excess_scan *)scan)->missing;
+    /* The goal, as the excess of what lies before it in the stretch. */
+    const int64_t before = (int64_t)((uint64_t)stretch->total - *missing);
+    if (!before || (stretch->min <= before && before <= stretch->max))
+        return false;
+    *missing -= (uint64_t)stretch->total;
+    return true;
+}
+
+static uint32_t pass_word_forward(dab_scan *scan, uint64_t word, uint32_t count) {
+    uint64_t *const missing = &((excess_scan *)scan)->missing;
+    const uint32_t passed = dab_excess_find(word, count, (int64_t)*missing);
+    *missing -= 2 * (uint64_t)dab_popcount(dab_first(word, count)) - count;
+    return passed;
+}
+
+static uint32_t pass_word_backward(dab_scan *scan, uint64_t word, uint32_t count) {
+    word = __builtin_bswap64(word);
+    word = (word & 0x0f0f0f0f0f0f0f0f) << 4 | (word >> 4 & 0x0f0f0f0f0f0f0f0f);
+    word = (word & 0x3333333333333333) << 2 | (word >> 2 & 0x3333333333333333);
+    word = (word & 0x5555555555555555) << 1 | (word >> 1 & 0x5555555555555555);
+    return pass_word_forward(scan, word >> (64 - count), count);
+}
+
+dab_status dab_search_forward(dab_tree *tree, uint64_t begin, uint64_t end, int64_t change,
+                              uint64_t *position) {
+    excess_scan search = {.scan = {.tree = tree,
+                                   .begin = begin,
+                                   .end = end,
+                                   .pass = pass_forward,
+                                   .pass_word = pass_word_forward},
+                          .missing = (uint64_t)change};
+    DAB_TRY(dab_scan_run(&search.scan));
+    *position = search.scan.stopped ? search.scan.begin : end;
+    return DAB_OK;
+}
+
+dab_status dab_search_backward(dab_tree *tree, uint64_t end, int64_t change, uint64_t *position) {
+    excess_scan search = {.scan = {.tree = tree,
+                                   .end = end,
+                                   .backward = true,
+                                   .pass = pass_backward,
+                                   .pass_word = pass_word_backward},
+                          .missing = (uint64_t)change};
+    DAB_TRY(dab_scan_run(&search.scan));
+    *position = search.scan.stopped ? search.scan.end - 1 : end;
+    return DAB_OK;
+}
+
+static dab_status never_closed(const dab_tree *tree, uint64_t node) {
+    return DAB_FAIL_TREE(DAB_DAMAGED, tree, "the node %" PRIu64 " is never closed", node);
+}
+
+dab_status dab_search_close(dab_tree *tree, uint64_t node, uint64_t *close) {
+    const uint64_t length = dab_tree_length(tree);
+    DAB_TRY(dab_search_forward(tree, node + 1, length, -1, close));
+    return *close < length ? DAB_OK : never_closed(tree, node);
+}
+
+dab_status dab_search_enclosing(dab_tree *tree, uint64_t position, uint64_t levels,
+                                uint64_t *node) {
+    DAB_TRY(dab_search_backward(tree, position, (int64_t)levels, node));
+    if (*node == position)
+        return DAB_FAIL_TREE(DAB_DAMAGED, tree, "a \"(\" is missing before %" PRIu64, position);
+    return DAB_OK;
+}
+
+/* ---- A summary ---- */
+
+typedef struct summary_scan {
+    dab_scan scan;
+    uint64_t start;
+    dab_excess sum;
+} summary_scan;
+
+static bool pass_all(dab_scan *scan, const dab_excess *stretch) {
+    summary_scan *const search = (summary_scan *)scan;
+    search->sum = scan->begin == search->start ? *stretch : dab_excess_join(&search->sum, stretch);
+    return true;
+}
+
+dab_status dab_search_summary(dab_tree *tree, uint64_t begin, uint64_t end, dab_excess *summary) {
+    summary_scan search = {.scan = {.tree = tree, .begin = begin, .end = end, .pass = pass_all},
+                           .start = begin};
+    DAB_TRY(dab_scan_run(&search.scan));
+    *summary = search.sum;
+    const int64_t length = (int64_t)(end - begin);
+    if (summary->min < -length || summary->min > 1 || summary->max > length || summary->max < -1)
+        return DAB_FAIL_TREE(DAB_DAMAGED, tree, "its index has an impossible excess");
+    return DAB_OK;
+}
+
+/* ---- Children: inside a node, the excess falls to 0 where each one ends ---- */
+
+typedef struct children_scan {
+    dab_scan scan;
+    uint64_t excess;
+    uint64_t limit;
+    uint64_t crossed;
+} children_scan;
+
+static bool pass_children(dab_scan *scan, const dab_excess *stretch) {
+    children_scan *const search = (children_scan *)scan;
+    const int64_t min = (int64_t)(search->excess + (uint64_t)stretch->min);
+    const uint64_t ends = min ? 0 : stretch->min_count;
+    if (min < 0 || ends >= search->limit - search->crossed)
+        return false;
+    search->crossed += ends;
+    search->excess += (uint64_t)stretch->total;
+    return true;
+}
+
+dab_status dab_search_children(dab_tree *tree, uint64_t node, uint64_t limit, uint64_t *crossed,
+                               uint64_t *position) {
+    children_scan search = {.scan = {.tree = tree,
+                                     .begin = node + 1,
+                                     .end = dab_tree_length(tree),
+                                     .pass = pass_children},
+                            .limit = limit};
+    DAB_TRY(dab_scan_run(&search.scan));
+    if (!search.scan.stopped)
+        return never_closed(tree, node);
+    /* Unless it stopped between children, it did so on the ")" of the last one wanted. */
+    const bool in_child = search.excess != 0;
+    *crossed = search.crossed + in_child;
+    *position = search.scan.begin + in_child;
+    return DAB_OK;
+}
+
+/* ---- Leaves: the goal is the ")" of a "()" ---- */
+
+typedef struct leaf_scan {
+    dab_scan scan;
+    uint64_t before; /* the leaves still to be passed */
+    bool last;
+} leaf_scan;
+
+static bool pass_leaves(dab_scan *scan, const dab_excess *stretch) {
+    leaf_scan *const search = (leaf_scan *)scan;
+    const uint64_t leaves = stretch->leaves + (search->last && !stretch->first);
+    if (leaves > search->before)
+        return false;
+    search->before -= leaves;
+    search->last = stretch->last;
+    return true;
+}
+
+dab_status dab_search_leaf(dab_tree *tree, uint64_t k, uint64_t *leaf) {
+    const uint64_t length = dab_tree_length(tree);
+    leaf_scan search = {.scan = {.tree = tree, .end = length, .pass = pass_leaves}, .before = k};
+    DAB_TRY(dab_scan_run(&search.scan));
+    *leaf = search.scan.stopped ? search.scan.begin - 1 : length;
+    return DAB_OK;
+}
