@@ -16,6 +16,8 @@ typedef struct audit {
 static bool claim(dab_lmdb_inspection *inspection, uint64_t page, dab_lmdb_claim kind) {
     const uint8_t before = inspection->claims[page];
     inspection->claims[page] |= (uint8_t)kind;
+    if (page >= inspection->page_count)
+        dab_lmdb_report(inspection, DAB_FAULT_OWNERSHIP, page, "lies past the commit's last page");
     if (before)
         dab_lmdb_report(inspection, DAB_FAULT_OWNERSHIP, page,
                         before != kind                ? "is both free and in use"
@@ -117,7 +119,8 @@ static void audit_version(void *context, const dab_lmdb_item *item) {
     const bool whole = item->value && dab_lmdb_is_sealed(key, item->value, item->value_bytes);
     claim_value(walk, item, whole);
     dab_lmdb_add_version(inspection,
-                         (dab_lmdb_version){key, item->page, whole ? item->value : NULL});
+                         (dab_lmdb_version){key, item->page, whole ? item->value : NULL,
+                                            whole && dab_lmdb_is_free(inspection, item->page)});
     if (!item->value && item->page >= inspection->snapshot.meta.page_count)
         dab_lmdb_report(inspection, DAB_FAULT_TABLE, walk->leaf, "points outside the file");
 }
@@ -127,7 +130,7 @@ void dab_lmdb_audit_main_tree(dab_lmdb_inspection *inspection) {
     walk_tree(&walk, &inspection->snapshot.meta.main, audit_version);
     if (inspection->faults)
         return; /* what they cut off is not leaked as well */
-    for (uint64_t page = DAB_LMDB_META_PAGES; page < inspection->snapshot.image.page_count; page++)
+    for (uint64_t page = DAB_LMDB_META_PAGES; page < inspection->page_count; page++)
         if (!inspection->claims[page])
             dab_lmdb_report(inspection, DAB_FAULT_OWNERSHIP, page, "is neither free nor in use");
 }

@@ -54,8 +54,19 @@ dab_lmdb_found dab_lmdb_find(const dab_lmdb_image *image, uint64_t root, dab_lmd
 
 /* ---- Seals ---- */
 
+/* A bijection, so that a seal gives its key back; and one that scatters, so that a damaged seal
+ * does not give a neighbouring key. */
+#define SCATTER UINT64_C(0x9e3779b97f4a7c15)
+#define GATHER UINT64_C(0xf1de83e19937733d)
+_Static_assert(SCATTER *GATHER == 1, "they are inverses");
+
+static uint64_t scramble(uint64_t word, uint64_t factor) {
+    word *= factor;
+    return (word ^ word >> 32) * factor;
+}
+
 static uint64_t binding(dab_lmdb_key key) {
-    return key.commit << 32 | key.slot;
+    return scramble(key.commit << 32 | key.slot, SCATTER);
 }
 
 void dab_lmdb_seal(dab_lmdb_key key, uint8_t *value, size_t value_bytes) {
@@ -73,7 +84,8 @@ bool dab_lmdb_is_sealed(dab_lmdb_key key, const uint8_t *value, size_t value_byt
 }
 
 dab_lmdb_key dab_lmdb_key_of_seal(const uint8_t value[DAB_LMDB_VALUE_BYTES]) {
-    const uint64_t bound = dab_load64(value + DAB_PAGE_BYTES) ^ dab_checksum(value, DAB_PAGE_BYTES);
+    const uint64_t bound =
+        scramble(dab_load64(value + DAB_PAGE_BYTES) ^ dab_checksum(value, DAB_PAGE_BYTES), GATHER);
     return (dab_lmdb_key){(uint32_t)bound, bound >> 32};
 }
 

@@ -239,10 +239,16 @@ static dab_lmdb_found seek_below(const search *wanted, uint64_t number, uint32_t
     dab_lmdb_found found = seek_below(wanted, child, depth + 1);
     if (found != DAB_LMDB_END || at == page.count)
         return found;
-    /* Every key of the next child is above the one wanted, so it must have an answer. */
-    if (child_at(&page, at, &child))
-        found = seek_below(wanted, child, depth + 1);
-    return found == DAB_LMDB_END ? broken_at(wanted, number) : found;
+    /* The next child must then have the answer, at or above its separator. */
+    dab_lmdb_item separator;
+    if (!node_at(&page, at, &separator) || !child_at(&page, at, &child))
+        return broken_at(wanted, number);
+    const search from_separator = {.key = separator.key, .key_bytes = separator.key_bytes};
+    found = seek_below(wanted, child, depth + 1);
+    if (found == DAB_LMDB_END ||
+        (found == DAB_LMDB_FOUND && compare_key(wanted->item, &from_separator) < 0))
+        return broken_at(wanted, number);
+    return found;
 }
 
 dab_lmdb_found dab_lmdb_seek(const dab_lmdb_image *image, uint64_t root, const uint8_t *key,

@@ -26,20 +26,23 @@ void dab_lmdb_add_version(dab_lmdb_inspection *inspection, dab_lmdb_version vers
     inspection->versions[inspection->version_count++] = version;
 }
 
-/* ---- The transaction on what is left ---- */
-
 static int compare_slot(const void *slot, const void *version) {
     const uint32_t a = *(const uint32_t *)slot;
     const uint32_t b = ((const dab_lmdb_version *)version)->key.slot;
     return (a > b) - (a < b);
 }
 
+const dab_lmdb_version *dab_lmdb_version_of(const dab_lmdb_version *versions, size_t count,
+                                            uint32_t slot) {
+    return count ? bsearch(&slot, versions, count, sizeof *versions, compare_slot) : NULL;
+}
+
+/* ---- The transaction on what is left ---- */
+
 static dab_status exists(dab_pages *pages, uint32_t number, bool *found) {
     const dab_lmdb_inspection *const inspection = (dab_lmdb_inspection *)pages;
-    const uint32_t slot = DAB_LMDB_FIRST_PAGE_SLOT + number;
-    *found =
-        inspection->version_count && bsearch(&slot, inspection->versions, inspection->version_count,
-                                             sizeof *inspection->versions, compare_slot);
+    *found = dab_lmdb_version_of(inspection->versions, inspection->version_count,
+                                 DAB_LMDB_FIRST_PAGE_SLOT + number);
     if (!*found && !inspection->complete && number < pages->seen_count)
         return DAB_FAIL(DAB_DAMAGED, "%s: page %u is lost, if there was one",
                         inspection->handle.path, number);
@@ -87,12 +90,10 @@ static const dab_backend_table TABLE = {
 /* LMDB's meta pages have no checksum. A changed number can make the older one seem the newer. */
 static bool previous_is_later(const dab_lmdb_snapshot *snapshot) {
     const dab_lmdb_meta *const previous = &snapshot->metas[(snapshot->meta.txn + 1) % 2];
-    dab_lmdb_image image = snapshot->image;
     dab_lmdb_record record;
-    image.page_count = dab_min(previous->page_count, snapshot->file_bytes / image.page_bytes);
     return snapshot->record_status == DAB_OK &&
-           dab_lmdb_record_find(&image, previous->main.root, DAB_LMDB_RECORD_SLOT, &record) ==
-               DAB_OK &&
+           dab_lmdb_record_find(&snapshot->image, previous->main.root, DAB_LMDB_RECORD_SLOT,
+                                &record) == DAB_OK &&
            record.commit > snapshot->record.commit;
 }
 
@@ -109,8 +110,13 @@ static bool check_metas(dab_lmdb_inspection *inspection) {
 
 static void audit(dab_lmdb_inspection *inspection, uint64_t file_pages) {
     dab_lmdb_snapshot *const snapshot = &inspection->snapshot;
+    const bool truncated = dab_lmdb_is_truncated(snapshot);
+    inspection->page_count = snapshot->image.page_count;
+    snapshot->image.page_count = file_pages; /* the meta page's count may be what is damaged */
+    snapshot->record_status = dab_lmdb_record_find(&snapshot->image, snapshot->meta.main.root,
+                                                   DAB_LMDB_RECORD_SLOT, &snapshot->record);
     const bool metas_sound = check_metas(inspection);
-    if (dab_lmdb_is_truncated(snapshot))
+    if (truncated)
         dab_lmdb_report(inspection, DAB_FAULT_TRUNCATED, snapshot->image.page_count,
                         "the file ends before the last page of its commit");
     const uint64_t root = snapshot->meta.main.root;
@@ -118,8 +124,11 @@ static void audit(dab_lmdb_inspection *inspection, uint64_t file_pages) {
         dab_lmdb_find_later_root(inspection);
     if (snapshot->meta.main.root == root)
         dab_lmdb_audit_free_tree(inspection);
-    if (root < file_pages && inspection->claims[root] & DAB_LMDB_CLAIM_FREE)
+    if (root < file_pages && inspection->claims[root] & DAB_LMDB_CLAIM_FREE) {
+        dab_lmdb_report(inspection, DAB_FAULT_META, snapshot->meta.txn % DAB_LMDB_META_PAGES,
+                        "is an LMDB meta page whose root is a free page");
         dab_lmdb_find_later_root(inspection);
+    }
     dab_lmdb_audit_main_tree(inspection);
 }
 

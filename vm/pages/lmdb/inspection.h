@@ -16,12 +16,14 @@ typedef struct dab_lmdb_version {
     dab_lmdb_key key;
     uint64_t page;
     const uint8_t *value; /* NULL if it is lost */
+    bool on_free_page;
 } dab_lmdb_version;
 
 typedef struct dab_lmdb_inspection {
     dab_pages pages;
     dab_handle handle;
-    dab_lmdb_snapshot snapshot; /* changed to describe the commit that is found */
+    dab_lmdb_snapshot snapshot; /* changed to describe the commit found; its image is the file */
+    uint64_t page_count;        /* of the commit, as far as the file has them */
     dab_fault_sink sink;
     uint64_t faults;
     uint8_t *claims; /* for each page of the file */
@@ -36,9 +38,17 @@ typedef struct dab_lmdb_inspection {
 
 dab_status dab_lmdb_inspect(const char *path, const dab_fault_sink *sink, dab_pages **pages);
 
+static inline bool dab_lmdb_is_free(const dab_lmdb_inspection *inspection, uint64_t page) {
+    return inspection->free_tree_sound && inspection->claims[page] & DAB_LMDB_CLAIM_FREE;
+}
+
 void dab_lmdb_report(dab_lmdb_inspection *inspection, dab_page_fault_kind kind, uint64_t physical,
                      const char *text);
 void dab_lmdb_add_version(dab_lmdb_inspection *inspection, dab_lmdb_version version);
+
+/* Searches versions that are in order. */
+const dab_lmdb_version *dab_lmdb_version_of(const dab_lmdb_version *versions, size_t count,
+                                            uint32_t slot);
 
 /* Each marks its pages in `claims`. The second lists the versions, and comes after the first. */
 void dab_lmdb_audit_free_tree(dab_lmdb_inspection *inspection);

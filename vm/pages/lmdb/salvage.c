@@ -33,22 +33,19 @@ static void count_item(void *context, const dab_lmdb_item *item) {
 void dab_lmdb_find_later_root(dab_lmdb_inspection *inspection) {
     enum { MAX_WALKS = 64 }; /* one for each level and each recent spill is enough */
     dab_lmdb_snapshot *const snapshot = &inspection->snapshot;
-    dab_lmdb_image whole = snapshot->image;
-    whole.page_count = snapshot->file_bytes / whole.page_bytes;
+    const dab_lmdb_image *const image = &snapshot->image;
     uint32_t walks = 0;
-    for (uint64_t root = whole.page_count; root-- > DAB_LMDB_META_PAGES && walks < MAX_WALKS;) {
+    for (uint64_t root = image->page_count; root-- > DAB_LMDB_META_PAGES && walks < MAX_WALKS;) {
         dab_lmdb_record record;
-        if (dab_lmdb_record_find(&whole, root, DAB_LMDB_RECORD_SLOT, &record) != DAB_OK ||
+        if (dab_lmdb_record_find(image, root, DAB_LMDB_RECORD_SLOT, &record) != DAB_OK ||
             record.commit <= snapshot->record.commit)
             continue;
         tally sum = {.commit = record.commit};
         walks++;
-        if (!dab_lmdb_walk(&whole, root,
-                           &(dab_lmdb_visitor){.context = &sum, .item = count_item}) ||
+        if (!dab_lmdb_walk(image, root, &(dab_lmdb_visitor){.context = &sum, .item = count_item}) ||
             !tallies(sum, &record))
             continue;
-        snapshot->image = whole;
-        snapshot->meta.page_count = whole.page_count;
+        inspection->page_count = snapshot->meta.page_count = image->page_count;
         snapshot->meta.main.root = root;
         snapshot->meta.free.root = DAB_LMDB_NO_PAGE;
         snapshot->record = record;
@@ -58,16 +55,11 @@ void dab_lmdb_find_later_root(dab_lmdb_inspection *inspection) {
 
 /* ---- The commit record ---- */
 
-static bool is_free(const dab_lmdb_inspection *inspection, uint64_t page) {
-    return inspection->free_tree_sound && inspection->claims[page] & DAB_LMDB_CLAIM_FREE;
-}
-
 static bool has_whole(const dab_lmdb_inspection *inspection, uint32_t slot) {
     for (size_t i = 0; i < inspection->version_count; i++) {
         const dab_lmdb_version *const version = &inspection->versions[i];
         if (version->key.slot == slot && version->value &&
-            version->key.commit == inspection->snapshot.record.commit &&
-            !is_free(inspection, version->page))
+            version->key.commit == inspection->snapshot.record.commit && !version->on_free_page)
             return true;
     }
     return false;
@@ -82,9 +74,9 @@ static dab_status find_mirror(dab_lmdb_inspection *inspection) {
     if (!inspection->free_tree_sound && snapshot->meta_sound[previous])
         (void)dab_lmdb_record_find(&snapshot->image, snapshot->metas[previous].main.root,
                                    DAB_LMDB_RECORD_SLOT, &floor);
-    for (uint64_t page = DAB_LMDB_META_PAGES; page < snapshot->image.page_count; page++) {
+    for (uint64_t page = DAB_LMDB_META_PAGES; page < inspection->page_count; page++) {
         dab_lmdb_record record;
-        if (is_free(inspection, page))
+        if (dab_lmdb_is_free(inspection, page))
             continue;
         const dab_status status = dab_lmdb_record_read(
             dab_lmdb_overflow_value(&snapshot->image, page), DAB_LMDB_MIRROR_SLOT, &record);
@@ -121,7 +113,7 @@ static dab_status settle_record(dab_lmdb_inspection *inspection) {
 
 /* ---- The pages ---- */
 
-/* By slot, with the best version first: the newest, and of those a whole one. */
+/* By slot, with the best version first: the newest, and of those a whole one in use. */
 static int by_slot_then_merit(const void *left, const void *right) {
     const dab_lmdb_version *const a = left;
     const dab_lmdb_version *const b = right;
@@ -129,7 +121,7 @@ static int by_slot_then_merit(const void *left, const void *right) {
         return a->key.slot < b->key.slot ? -1 : 1;
     if (a->key.commit != b->key.commit)
         return a->key.commit > b->key.commit ? -1 : 1;
-    return !a->value - !b->value;
+    return 2 * (!a->value - !b->value) + a->on_free_page - b->on_free_page;
 }
 
 /* Leaves the best version of each page that the commit can have. False if it left any out, other
@@ -163,19 +155,22 @@ static bool versions_tally(const dab_lmdb_inspection *inspection) {
     return tallies(sum, &inspection->snapshot.record);
 }
 
-/* Where the free tree is lost, only a version that the commit itself wrote is surely not stale. */
-static void adopt_orphans(dab_lmdb_inspection *inspection) {
-    const dab_lmdb_image *const image = &inspection->snapshot.image;
-    const dab_lmdb_record *const record = &inspection->snapshot.record;
-    for (uint64_t page = DAB_LMDB_META_PAGES; page < image->page_count; page++) {
-        if (is_free(inspection, page))
+/* A whole value on a page that is not free belongs to the commit, or is staged. If the tree's keys
+ * are right, only they are wanted: the fault may then lie in the free tree. */
+static void adopt_orphans(dab_lmdb_inspection *inspection, bool keys_right) {
+    const uint64_t commit = inspection->snapshot.record.commit;
+    const size_t listed = inspection->version_count;
+    for (uint64_t page = DAB_LMDB_META_PAGES; page < inspection->page_count; page++) {
+        if (dab_lmdb_is_free(inspection, page))
             continue;
-        const uint8_t *const value = dab_lmdb_overflow_value(image, page);
+        const uint8_t *const value = dab_lmdb_overflow_value(&inspection->snapshot.image, page);
         dab_lmdb_key key = dab_lmdb_key_of_seal(value);
-        const uint32_t age = (uint32_t)(record->commit - key.commit);
-        key.commit = record->commit - age;
-        if (age < record->commit && (inspection->free_tree_sound || !age))
-            dab_lmdb_add_version(inspection, (dab_lmdb_version){key, page, value});
+        const uint32_t age = (uint32_t)(commit - key.commit);
+        key.commit = commit - age;
+        const dab_lmdb_version *const known =
+            dab_lmdb_version_of(inspection->versions, listed, key.slot);
+        if (age < commit && (!keys_right || (known && known->key.commit == key.commit)))
+            dab_lmdb_add_version(inspection, (dab_lmdb_version){key, page, value, false});
     }
 }
 
@@ -184,7 +179,7 @@ static void forget_doubtful(dab_lmdb_inspection *inspection) {
     size_t kept = 0;
     for (size_t i = 0; i < inspection->version_count; i++) {
         const dab_lmdb_version version = inspection->versions[i];
-        if (version.value && !is_free(inspection, version.page))
+        if (version.value && !version.on_free_page)
             inspection->versions[kept++] = version;
     }
     inspection->version_count = kept;
@@ -197,10 +192,10 @@ dab_status dab_lmdb_salvage(dab_lmdb_inspection *inspection) {
     if ((!tidy || !keys_right) && !inspection->faults)
         dab_lmdb_report(inspection, DAB_FAULT_TABLE, inspection->snapshot.meta.main.root,
                         "is the root of a tree whose keys are not those of the commit");
-    if (inspection->faults) {
+    if (inspection->faults && inspection->free_tree_sound) {
         if (!keys_right)
             forget_doubtful(inspection);
-        adopt_orphans(inspection);
+        adopt_orphans(inspection, keys_right);
         keep_best(inspection);
     }
     inspection->complete = versions_tally(inspection);
