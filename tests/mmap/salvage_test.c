@@ -159,7 +159,9 @@ static off_t bad_sector;
 
 static ssize_t read_around(int descriptor, void *bytes, size_t count, off_t offset) {
     errno = EIO;
-    return offset == bad_sector ? -1 : dab_system_io.read(descriptor, bytes, count, offset);
+    return offset <= bad_sector && bad_sector < offset + (off_t)count
+               ? -1
+               : dab_system_io.read(descriptor, bytes, count, offset);
 }
 
 Test(salvage, an_unreadable_page_is_a_fault_like_any_other) {

@@ -4,12 +4,23 @@
 
 #include <inttypes.h>
 
-/* With pread, since the writer may be changing them and a bad sector must raise no signal. */
+enum { BOTH_COPIES_BYTES = DAB_DISK_PAGE_BYTES + DAB_META_BYTES };
+
+/* With pread, since the writer may be changing them and a bad sector must raise no signal. If one
+ * read of both fails, each gets a read of its own. */
+static dab_status read_both(const dab_file *file, uint8_t bytes[BOTH_COPIES_BYTES]) {
+    if (dab_file_read(file, 0, bytes, BOTH_COPIES_BYTES) == DAB_OK)
+        return DAB_OK;
+    const dab_status a = dab_file_read(file, 0, bytes, DAB_META_BYTES);
+    DAB_TRY(dab_file_read(file, DAB_DISK_PAGE_BYTES, bytes + DAB_DISK_PAGE_BYTES, DAB_META_BYTES));
+    return a;
+}
+
 static dab_status read_copies(dab_snapshot *snapshot) {
     const dab_file *const file = &snapshot->handle->file;
-    uint8_t records[DAB_META_PAGES][DAB_META_BYTES];
-    const dab_status read_a = dab_file_read(file, 0, records[0], DAB_META_BYTES);
-    const dab_status read_b = dab_file_read(file, DAB_DISK_PAGE_BYTES, records[1], DAB_META_BYTES);
+    uint8_t bytes[BOTH_COPIES_BYTES];
+    const dab_status read = read_both(file, bytes);
+    const uint8_t *const records[DAB_META_PAGES] = {bytes, bytes + DAB_DISK_PAGE_BYTES};
     snapshot->mirrored = memcmp(records[0], records[1], DAB_META_BYTES) == 0;
     snapshot->meta_page = 0;
     dab_meta other;
@@ -29,8 +40,7 @@ static dab_status read_copies(dab_snapshot *snapshot) {
                         file->path,
                         dab_meta_version(records[a == DAB_META_SOUND || a == DAB_META_DAMAGED]),
                         DAB_FORMAT_VERSION);
-    DAB_TRY(read_a);
-    DAB_TRY(read_b);
+    DAB_TRY(read);
     return DAB_FAIL(DAB_DAMAGED, "%s: both meta pages are damaged", file->path);
 }
 
