@@ -9,7 +9,7 @@
 
 enum { PAGES = 300, HEADER_BYTES = 16, META_BYTES = 152, KIND_OFFSET = 10, KIND_OVERFLOW = 4 };
 
-static stamps model;
+static page_model model;
 static const char *path;
 static int descriptor;
 static uint8_t *original;
@@ -18,20 +18,20 @@ static uint64_t file_pages;
 static uint64_t earlier_pages;
 
 static uint8_t *read_file(uint64_t *pages) {
-    *pages = size_of(path) / FILE_PAGE_BYTES;
+    *pages = pages_in(path);
     uint8_t *const bytes = malloc(*pages * FILE_PAGE_BYTES);
     SAME(pread(descriptor, bytes, *pages * FILE_PAGE_BYTES, 0), *pages * FILE_PAGE_BYTES);
     return bytes;
 }
 
 static void build_store(void) {
-    rng r = {1};
+    rng r = seeded(1);
     path = scratch_path("store");
     dab_pager *const pager = open_lmdb(path);
     descriptor = open(path, O_RDWR);
-    commit_fill(pager, &model, &r, PAGES);
+    page_model_fill(&model, pager, PAGES);
     for (int round = 0; round < 8; round++) {
-        commit_churn(pager, &model, &r, PAGES, 12);
+        commit_churn(&model, pager, &r, 4, PAGES);
         if (round == 3)
             earlier = read_file(&earlier_pages);
     }
@@ -55,73 +55,34 @@ static bool is_value_page(uint64_t page) {
     return dab_load16(original_page(page) + KIND_OFFSET) == KIND_OVERFLOW;
 }
 
+static bool is_current(const uint8_t *payload, uint32_t number) {
+    return number < PAGES && model.versions[number] &&
+           page_model_is_painted(payload, number, model.versions[number]);
+}
+
 static bool holds_live_page(uint64_t page) {
-    for (uint32_t number = 0; number < PAGES; number++)
-        if (model.of[number] && dab_load64(original_page(page) + HEADER_BYTES) == model.of[number])
-            return true;
-    return false;
+    const uint8_t *const payload = original_page(page) + HEADER_BYTES;
+    return is_current(payload, dab_load32(payload));
 }
 
-typedef struct outcome {
-    dab_status status;
-    uint32_t faults;
-    uint32_t lost_pages;
-    bool queries_right; /* an ordinary reader got every page */
-} outcome;
-
-static void count_fault(void *context, const dab_page_fault *fault) {
-    (void)fault;
-    ((outcome *)context)->faults++;
-}
-
-/* Each page must be the model's or DAB_DAMAGED. Returns how many of the model's are the latter. */
-static uint32_t count_lost(dab_pages *pages) {
-    uint32_t lost = 0;
-    SAME(dab_load64(pages->root + DAB_ROOT_BYTES - 8), model.root);
-    for (uint32_t number = 0; number < PAGES; number++) {
-        const uint8_t *payload;
-        bool exists;
-        const dab_status status = dab_pages_read(pages, number, &payload);
-        CHECK(status == DAB_DAMAGED ||
-                  (status == DAB_OK && model.of[number] && has_stamp(payload, model.of[number])),
-              "page %u is wrong", number);
-        CHECK(!model.of[number] || dab_pages_exists(pages, number, &exists) != DAB_OK || exists,
-              "page %u vanished", number);
-        lost += model.of[number] && status != DAB_OK;
-    }
-    return lost;
-}
-
+/* Whether an ordinary reader gets every page. On this backend it may also get an older one. */
 static bool queries_are_right(void) {
     dab_options options = lmdb_options();
     options.mode = DAB_OPEN_READ_ONLY;
     dab_pager *pager;
-    dab_pages *pages;
-    dab_pages_usage usage;
     if (dab_pager_open(path, &options, NULL, &pager) != DAB_OK)
         return false;
-    OK(dab_pages_begin(pager, false, &pages));
-    OK(dab_pages_measure(pages, &usage));
-    bool right = dab_load64(pages->root + DAB_ROOT_BYTES - 8) == model.root;
+    pager_usage(pager);
+    dab_pages *const pages = pager_begin(pager, false);
+    bool right = dab_load32(pages->root) == model.clock;
     for (uint32_t number = 0; number < PAGES; number++) {
         const uint8_t *payload;
         const bool read = dab_pages_read(pages, number, &payload) == DAB_OK;
-        right &= model.of[number] ? read && has_stamp(payload, model.of[number]) : !read;
+        right &= read ? is_current(payload, number) : !model.versions[number];
     }
     dab_pages_abort(pages);
     dab_pager_close(pager);
     return right;
-}
-
-static outcome examine(void) {
-    outcome result = {.queries_right = queries_are_right()};
-    dab_pages *pages;
-    result.status = dab_pages_inspect(path, &(dab_fault_sink){count_fault, &result}, &pages);
-    if (result.status == DAB_OK) {
-        result.lost_pages = count_lost(pages);
-        dab_pages_abort(pages);
-    }
-    return result;
 }
 
 static void write_page(uint64_t page, const uint8_t *bytes) {
@@ -130,16 +91,16 @@ static void write_page(uint64_t page, const uint8_t *bytes) {
 }
 
 /* Only a page's own content may be lost, and whatever harms a query must be reported. */
-static outcome expect_survived(uint64_t page, const uint8_t *bytes) {
+static inspection expect_survived(uint64_t page, const uint8_t *bytes) {
     write_page(page, bytes);
-    const outcome result = examine();
+    const inspection found = page_model_inspect(&model, path);
+    const bool right = queries_are_right();
     write_page(page, original_page(page));
-    CHECK(result.status == DAB_OK, "page %" PRIu64 ": %s", page, dab_last_error());
-    CHECK(result.lost_pages <= holds_live_page(page), "page %" PRIu64 " cost %u pages", page,
-          result.lost_pages);
-    CHECK(result.faults || (result.queries_right && !result.lost_pages),
+    CHECK(found.lost_pages <= holds_live_page(page), "page %" PRIu64 " cost %u pages", page,
+          found.lost_pages);
+    CHECK(found.fault_count || (right && !found.lost_pages),
           "damage to page %" PRIu64 " went unreported", page);
-    return result;
+    return found;
 }
 
 Test(damage, a_zeroed_page_loses_at_most_itself) {
@@ -153,7 +114,7 @@ Test(damage, an_older_version_of_a_page_is_never_served) {
     uint32_t reported = 0;
     for (uint64_t page = 2; page < earlier_pages; page++)
         if (memcmp(earlier + page * FILE_PAGE_BYTES, original_page(page), FILE_PAGE_BYTES) != 0)
-            reported += expect_survived(page, earlier + page * FILE_PAGE_BYTES).faults > 0;
+            reported += expect_survived(page, earlier + page * FILE_PAGE_BYTES).fault_count > 0;
     CHECK(reported > 10, "only %u pages mattered", reported);
 }
 
@@ -161,7 +122,7 @@ static uint32_t flip_is_reported(uint64_t page, uint64_t bit) {
     uint8_t bytes[FILE_PAGE_BYTES];
     memcpy(bytes, original_page(page), sizeof bytes);
     bytes[bit / 8] ^= (uint8_t)(1 << bit % 8);
-    return expect_survived(page, bytes).faults > 0;
+    return expect_survived(page, bytes).fault_count > 0;
 }
 
 Test(damage, no_flipped_bit_of_a_meta_page_loses_anything) {
@@ -193,12 +154,43 @@ Test(damage, no_flipped_bit_of_a_branch_or_leaf_loses_anything) {
     CHECK(reported > 200, "only %u flips mattered", reported);
 }
 
-Test(damage, every_truncation_is_refused_or_harmless) {
+Test(damage, a_flipped_bit_of_a_seal_names_no_other_page) {
+    for (uint64_t page = 2, tried = 0; tried < 2; page++) {
+        tried += holds_live_page(page);
+        for (uint64_t bit = 0; holds_live_page(page) && bit < 64; bit++)
+            SAME(flip_is_reported(page, FILE_PAGE_BYTES * 8 - 64 + bit), 1);
+    }
+}
+
+static void count_fault(void *context, const dab_page_fault *fault) {
+    (void)fault;
+    ++*(uint32_t *)context;
+}
+
+Test(damage, every_truncation_is_reported_or_harmless) {
     for (uint64_t bytes = file_pages * FILE_PAGE_BYTES; bytes;) {
         bytes -= bytes > 3 * FILE_PAGE_BYTES ? 3000 : bytes > 200 ? 100 : 1;
         SAME(ftruncate(descriptor, (off_t)bytes), 0);
-        const outcome result = examine();
-        CHECK(result.faults || result.status == DAB_NOT_A_STORE || result.queries_right,
+        uint32_t faults = 0;
+        dab_pages *pages;
+        const dab_status status =
+            dab_pages_inspect(path, &(dab_fault_sink){count_fault, &faults}, &pages);
+        if (status == DAB_OK)
+            page_model_compare(&model, pages);
+        dab_pages_abort(pages);
+        CHECK(queries_are_right() || faults || status == DAB_NOT_A_STORE,
               "a cut at %" PRIu64 " went unreported", bytes);
     }
+}
+
+Test(damage, a_truncated_import_keeps_most_of_what_is_left) {
+    page_model imported = {0};
+    dab_options options = lmdb_options();
+    options.write_budget_mib = 128;
+    dab_pager *const pager = pager_open(scratch_path("import"), options);
+    page_model_fill(&imported, pager, 1000);
+    dab_pager_close(pager);
+    SAME(truncate(scratch_path("import"), 800 * FILE_PAGE_BYTES), 0);
+    const uint32_t lost = page_model_inspect(&imported, scratch_path("import")).lost_pages;
+    CHECK(lost > 200 && lost < 350, "%u pages are lost", lost);
 }

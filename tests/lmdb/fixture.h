@@ -1,39 +1,44 @@
-/* An LMDB store at the level of pages, beside a model of it. */
+/* What the tests of the LMDB backend share. A pager here spills every 64 pages. */
 #ifndef TESTS_LMDB_FIXTURE_H
 #define TESTS_LMDB_FIXTURE_H
 
-#include "pages/inspect.h"
-#include "support/harness.h"
+#include "support/page_model.h"
 
-enum { MODEL_PAGES = 4000, FILE_PAGE_BYTES = 4096 };
+#include <sys/stat.h>
 
-/* A page's content follows from its stamp, which is 0 if there is no such page. */
-typedef struct stamps {
-    uint64_t root;
-    uint64_t of[MODEL_PAGES];
-} stamps;
+enum { FILE_PAGE_BYTES = 4096 };
 
-/* With a write budget of 1 MiB, so that it spills every 64 pages. */
-dab_options lmdb_options(void);
-dab_pager *open_lmdb(const char *path);
+static inline dab_options lmdb_options(void) {
+    dab_options options = test_options();
+    options.backend = DAB_BACKEND_LMDB;
+    return options;
+}
 
-bool has_stamp(const uint8_t *payload, uint64_t stamp);
+static inline dab_pager *open_lmdb(const char *path) {
+    return pager_open(path, lmdb_options());
+}
 
-/* Creates, rewrites or, for stamp 0, drops a page. */
-dab_status stamp_page(dab_pages *pages, stamps *model, uint32_t number, uint64_t stamp);
+/* Writes and drops random pages below `bound`. */
+static inline void churn(page_model *model, dab_pages *pages, rng *r, uint32_t count,
+                         uint32_t bound) {
+    while (count--) {
+        page_model_drop(model, pages, (uint32_t)rng_below(r, bound));
+        page_model_put(model, pages, (uint32_t)rng_below(r, bound));
+        page_model_put(model, pages, (uint32_t)rng_below(r, bound));
+    }
+}
 
-/* Both change the root record too. The first stamps every page below `limit`. */
-void fill_pages(dab_pages *pages, stamps *model, rng *r, uint32_t limit);
-void churn_pages(dab_pages *pages, stamps *model, rng *r, uint32_t limit, uint32_t changes);
-void commit_fill(dab_pager *pager, stamps *model, rng *r, uint32_t limit);
-void commit_churn(dab_pager *pager, stamps *model, rng *r, uint32_t limit, uint32_t changes);
+static inline void commit_churn(page_model *model, dab_pager *pager, rng *r, uint32_t count,
+                                uint32_t bound) {
+    dab_pages *const pages = pager_begin(pager, true);
+    churn(model, pages, r, count, bound);
+    OK(dab_pages_commit(pages));
+}
 
-void expect_pages(dab_pages *pages, const stamps *model);
-void expect_last_commit(dab_pager *pager, const stamps *model);
-
-/* Inspection finds no fault, and gives the model. */
-void expect_sound(const char *path, const stamps *model);
-
-uint64_t size_of(const char *path);
+static inline uint64_t pages_in(const char *path) {
+    struct stat status;
+    CHECK(stat(path, &status) == 0, "cannot stat %s", path);
+    return (uint64_t)status.st_size / FILE_PAGE_BYTES;
+}
 
 #endif

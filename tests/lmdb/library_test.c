@@ -13,7 +13,7 @@
 
 TestSuite(library, .timeout = 300);
 
-static stamps model;
+static page_model model;
 
 /* -1 if the tool is not installed. */
 static int run_tool(const char *const *arguments) {
@@ -36,7 +36,7 @@ static bool open_env(const char *path, unsigned flags, MDB_env **env, MDB_txn **
 }
 
 /* Whether liblmdb finds exactly the model's pages, under the keys that the format states. */
-static bool library_sees(MDB_txn *txn, MDB_dbi tree, const stamps *expected) {
+static bool library_sees(MDB_txn *txn, MDB_dbi tree, const page_model *expected) {
     MDB_cursor *cursor;
     MDB_val key;
     MDB_val value;
@@ -44,10 +44,10 @@ static bool library_sees(MDB_txn *txn, MDB_dbi tree, const stamps *expected) {
                 !mdb_cursor_get(cursor, &key, &value, MDB_FIRST) &&
                 !mdb_cursor_get(cursor, &key, &value, MDB_NEXT);
     for (uint32_t number = 0; same && number < MODEL_PAGES; number++)
-        same = !expected->of[number] ||
+        same = !expected->versions[number] ||
                (!mdb_cursor_get(cursor, &key, &value, MDB_NEXT) && key.mv_size == 12 &&
                 __builtin_bswap32(dab_load32(key.mv_data)) == number + 2 && value.mv_size == 4080 &&
-                has_stamp(value.mv_data, expected->of[number]));
+                page_model_is_painted(value.mv_data, number, expected->versions[number]));
     same = same && mdb_cursor_get(cursor, &key, &value, MDB_NEXT) == MDB_NOTFOUND;
     mdb_cursor_close(cursor);
     return same;
@@ -57,8 +57,8 @@ Test(library, the_lmdb_tools_accept_a_store_and_their_copies_are_stores) {
     rng r = seeded(1);
     const char *const path = scratch_path("store");
     dab_pager *const pager = open_lmdb(path);
-    commit_fill(pager, &model, &r, 400);
-    commit_churn(pager, &model, &r, 400, 200);
+    page_model_fill(&model, pager, 400);
+    commit_churn(&model, pager, &r, 66, 400);
     const int status = run_tool((const char *[]){"mdb_stat", "-n", "-eff", path, NULL});
     if (status == -1) {
         dab_pager_close(pager);
@@ -69,13 +69,13 @@ Test(library, the_lmdb_tools_accept_a_store_and_their_copies_are_stores) {
     SAME(run_tool((const char *[]){"mdb_copy", "-n", path, copies[0], NULL}), 0);
     SAME(run_tool((const char *[]){"mdb_copy", "-n", "-c", path, copies[1], NULL}), 0);
     for (size_t i = 0; i < 2; i++) {
-        static stamps changed;
+        static page_model changed;
         changed = model;
-        expect_sound(copies[i], &model);
+        page_model_verify(&model, copies[i]);
         dab_pager *const copy = open_lmdb(copies[i]);
-        commit_churn(copy, &changed, &r, 400, 200);
+        commit_churn(&changed, copy, &r, 66, 400);
         dab_pager_close(copy);
-        expect_sound(copies[i], &changed);
+        page_model_verify(&changed, copies[i]);
     }
     dab_pager_close(pager);
 }
@@ -103,33 +103,31 @@ static int end_child(pid_t child, int signal_number) {
 }
 
 Test(library, a_reader_that_uses_liblmdb_keeps_its_snapshot) {
-    rng r = seeded(2);
     const char *const path = scratch_path("store");
     dab_pager *const pager = open_lmdb(path);
-    commit_fill(pager, &model, &r, 300);
+    page_model_fill(&model, pager, 300);
     const pid_t reader = start_library_reader(path);
     for (int round = 0; round < 6; round++)
-        commit_fill(pager, &model, &r, 300);
+        page_model_fill(&model, pager, 300);
     SAME(end_child(reader, SIGCONT), 0);
     dab_pager_close(pager);
-    expect_sound(path, &model);
+    page_model_verify(&model, path);
 }
 
 Test(library, the_slot_of_a_killed_liblmdb_reader_is_cleared) {
-    rng r = seeded(3);
     const char *const path = scratch_path("store");
     dab_pager *const pager = open_lmdb(path);
-    commit_fill(pager, &model, &r, 20);
+    page_model_fill(&model, pager, 20);
     const pid_t victim = start_library_reader(path);
     for (int round = 0; round < 30; round++) {
         /* Some program always has the lock file open, so that LMDB never starts it afresh. */
         const pid_t bystander = start_library_reader(path);
         if (!round)
             end_child(victim, SIGKILL);
-        commit_fill(pager, &model, &r, 20);
+        page_model_fill(&model, pager, 20);
         SAME(end_child(bystander, SIGCONT), 0);
     }
-    CHECK(size_of(path) < 200 * FILE_PAGE_BYTES, "the file kept growing");
+    CHECK(pages_in(path) < 200, "the file kept growing");
     dab_pager_close(pager);
 }
 

@@ -1,1 +1,1 @@
-dabdb_test(pages)
+dabdb_test(pages BOTH_BACKENDS)

@@ -30,7 +30,7 @@ static void paint(uint8_t *payload, uint32_t number, uint32_t version) {
     dab_store32(payload + DAB_PAGE_BYTES - 4, version);
 }
 
-static bool is_painted(const uint8_t *payload, uint32_t number, uint32_t version) {
+bool page_model_is_painted(const uint8_t *payload, uint32_t number, uint32_t version) {
     uint8_t expected[DAB_PAGE_BYTES] = {0};
     if (version)
         paint(expected, number, version);
@@ -40,7 +40,8 @@ static bool is_painted(const uint8_t *payload, uint32_t number, uint32_t version
 void page_model_put(page_model *model, dab_pages *pages, uint32_t number) {
     uint8_t *payload = NULL;
     OK((model->versions[number] ? dab_pages_write : dab_pages_create)(pages, number, &payload));
-    CHECK(is_painted(payload, number, model->versions[number]), "page %u is wrong", number);
+    CHECK(page_model_is_painted(payload, number, model->versions[number]), "page %u is wrong",
+          number);
     model->versions[number] = ++model->clock;
     paint(payload, number, model->clock);
     dab_store32(pages->root, model->clock);
@@ -80,7 +81,8 @@ uint32_t page_model_compare(const page_model *model, dab_pages *pages) {
         if (exists)
             status = dab_pages_read(pages, number, &payload);
         CHECK(status == DAB_OK || status == DAB_DAMAGED, "%s", dab_last_error());
-        CHECK(!exists || status != DAB_OK || is_painted(payload, number, model->versions[number]),
+        CHECK(!exists || status != DAB_OK ||
+                  page_model_is_painted(payload, number, model->versions[number]),
               "page %u is wrong", number);
         damaged += status == DAB_DAMAGED;
     }

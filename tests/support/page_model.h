@@ -18,6 +18,9 @@ dab_pager *pager_open(const char *path, dab_options options);
 dab_pages *pager_begin(dab_pager *pager, bool write);
 dab_pages_usage pager_usage(dab_pager *pager);
 
+/* Whether a payload is that version of that page. */
+bool page_model_is_painted(const uint8_t *payload, uint32_t number, uint32_t version);
+
 /* Creates or rewrites a page, or drops it if it is there. */
 void page_model_put(page_model *model, dab_pages *pages, uint32_t number);
 void page_model_drop(page_model *model, dab_pages *pages, uint32_t number);

@@ -3,7 +3,7 @@
 
 build_packages="gcc libc6-dev make cmake pkgconf liblmdb-dev libxxhash-dev zlib1g-dev libexpat1-dev"
 test_packages="$build_packages libcriterion-dev libroaring-dev lmdb-utils g++ git dpkg-dev file
-               xz-utils wamerican bowtie2-examples shared-mime-info jq groff-base"
+               xz-utils wamerican bowtie2-examples shared-mime-info jq groff-base valgrind"
 ci_packages="$test_packages clang clang-format clang-tidy libclang-rt-dev shellcheck mypy
              ninja-build"
 

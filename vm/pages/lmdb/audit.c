@@ -6,6 +6,7 @@
 typedef struct audit {
     dab_lmdb_inspection *inspection;
     dab_page_fault_kind kind;
+    dab_lmdb_claim claim;
     uint64_t pages;
     uint64_t entries;
     uint64_t leaf;
@@ -20,9 +21,9 @@ static bool claim(dab_lmdb_inspection *inspection, uint64_t page, dab_lmdb_claim
         dab_lmdb_report(inspection, DAB_FAULT_OWNERSHIP, page, "lies past the commit's last page");
     if (before)
         dab_lmdb_report(inspection, DAB_FAULT_OWNERSHIP, page,
-                        before != kind                ? "is both free and in use"
-                        : kind == DAB_LMDB_CLAIM_FREE ? "is free twice"
-                                                      : "is in use twice");
+                        (before | kind) == DAB_LMDB_CLAIM_FREE  ? "is free twice"
+                        : (before | kind) & DAB_LMDB_CLAIM_FREE ? "is both free and in use"
+                                                                : "is in use twice");
     return !(before & kind);
 }
 
@@ -30,7 +31,7 @@ static bool enter(void *context, uint64_t page) {
     audit *const walk = context;
     walk->pages++;
     walk->leaf = page;
-    return claim(walk->inspection, page, DAB_LMDB_CLAIM_USED);
+    return claim(walk->inspection, page, walk->claim);
 }
 
 static void broken(void *context, uint64_t page) {
@@ -48,7 +49,7 @@ static bool claim_value(audit *walk, const dab_lmdb_item *item, bool trusted) {
         dab_lmdb_report(walk->inspection, walk->kind, item->page, "has a wrong LMDB page header");
     walk->pages += span;
     for (uint64_t i = 0; i < span; i++)
-        if (!claim(walk->inspection, item->page + i, DAB_LMDB_CLAIM_USED))
+        if (!claim(walk->inspection, item->page + i, walk->claim))
             return false;
     return true;
 }
@@ -87,7 +88,8 @@ static void audit_freed(void *context, const dab_lmdb_item *item) {
 }
 
 void dab_lmdb_audit_free_tree(dab_lmdb_inspection *inspection) {
-    audit walk = {.inspection = inspection, .kind = DAB_FAULT_FREE_LIST};
+    audit walk = {
+        .inspection = inspection, .kind = DAB_FAULT_FREE_LIST, .claim = DAB_LMDB_CLAIM_FREE_TREE};
     inspection->free_tree_sound = walk_tree(&walk, &inspection->snapshot.meta.free, audit_freed);
 }
 
@@ -126,7 +128,8 @@ static void audit_version(void *context, const dab_lmdb_item *item) {
 }
 
 void dab_lmdb_audit_main_tree(dab_lmdb_inspection *inspection) {
-    audit walk = {.inspection = inspection, .kind = DAB_FAULT_TABLE};
+    audit walk = {
+        .inspection = inspection, .kind = DAB_FAULT_TABLE, .claim = DAB_LMDB_CLAIM_MAIN_TREE};
     walk_tree(&walk, &inspection->snapshot.meta.main, audit_version);
     if (inspection->faults)
         return; /* what they cut off is not leaked as well */

@@ -9,7 +9,11 @@
 #include "pages/seen.h"
 
 /* What has laid claim to a physical page. */
-typedef enum dab_lmdb_claim { DAB_LMDB_CLAIM_FREE = 1, DAB_LMDB_CLAIM_USED = 2 } dab_lmdb_claim;
+typedef enum dab_lmdb_claim {
+    DAB_LMDB_CLAIM_FREE = 1,
+    DAB_LMDB_CLAIM_FREE_TREE = 2,
+    DAB_LMDB_CLAIM_MAIN_TREE = 4
+} dab_lmdb_claim;
 
 /* A version of a slot. */
 typedef struct dab_lmdb_version {

@@ -148,11 +148,11 @@ static bool keep_best(dab_lmdb_inspection *inspection) {
     return tidy;
 }
 
-static bool versions_tally(const dab_lmdb_inspection *inspection) {
+static tally tally_versions(const dab_lmdb_inspection *inspection) {
     tally sum = {.commit = inspection->snapshot.record.commit};
     for (size_t i = 0; i < inspection->version_count; i++)
         count_key(&sum, inspection->versions[i].key);
-    return tallies(sum, &inspection->snapshot.record);
+    return sum;
 }
 
 /* A whole value on a page that is not free belongs to the commit, or is staged. If the tree's keys
@@ -185,10 +185,22 @@ static void forget_doubtful(dab_lmdb_inspection *inspection) {
     inspection->version_count = kept;
 }
 
+/* A leaf that has gone back in time may have been a page that is dropped by now. The digest names
+ * it. */
+static void forget_surplus(dab_lmdb_inspection *inspection) {
+    const uint64_t surplus = tally_versions(inspection).digest - inspection->snapshot.record.digest;
+    size_t kept = 0;
+    for (size_t i = 0; i < inspection->version_count; i++)
+        if (dab_lmdb_key_digest(inspection->versions[i].key) != surplus)
+            inspection->versions[kept++] = inspection->versions[i];
+    inspection->version_count = kept;
+}
+
 dab_status dab_lmdb_salvage(dab_lmdb_inspection *inspection) {
+    const dab_lmdb_record *const record = &inspection->snapshot.record;
     DAB_TRY(settle_record(inspection));
     const bool tidy = keep_best(inspection);
-    const bool keys_right = versions_tally(inspection);
+    const bool keys_right = tallies(tally_versions(inspection), record);
     if ((!tidy || !keys_right) && !inspection->faults)
         dab_lmdb_report(inspection, DAB_FAULT_TABLE, inspection->snapshot.meta.main.root,
                         "is the root of a tree whose keys are not those of the commit");
@@ -197,7 +209,8 @@ dab_status dab_lmdb_salvage(dab_lmdb_inspection *inspection) {
             forget_doubtful(inspection);
         adopt_orphans(inspection, keys_right);
         keep_best(inspection);
+        forget_surplus(inspection);
     }
-    inspection->complete = versions_tally(inspection);
+    inspection->complete = tallies(tally_versions(inspection), record);
     return DAB_OK;
 }
