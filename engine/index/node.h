@@ -16,7 +16,7 @@
 #include "index/index.h"
 
 enum {
-    DAB_INDEX_FANOUT = 136,           /* two narrow nodes fill a page */
+    DAB_INDEX_FANOUT = 140,           /* two narrow nodes fill a page */
     DAB_INDEX_SUMMARISED_FANOUT = 16, /* a walk looks at its entries one by one */
     DAB_INDEX_GROUP = 16,
     DAB_INDEX_GUIDES = 8,
