@@ -6,56 +6,83 @@
 
 #define SPECIALISED static inline __attribute__((always_inline))
 
-SPECIALISED dab_status step_in(dab_cpu_level cpu, const dab_index_node *node, dab_key key,
-                               uint64_t value, dab_place *place, uint32_t *slot) {
-    *slot = dab_index_search(cpu, node, key,
-                             value - dab_key_sum(key, place->start, place->ones_before));
-    if (__builtin_expect(*slot >= node->count || !dab_index_enter(node, *slot, place) ||
-                             value - dab_key_sum(key, place->start, place->ones_before) >=
-                                 dab_key_sum(key, place->length, place->ones),
-                         0))
+/* A descent checks only what keeps it in bounds, until it has its answer. */
+SPECIALISED dab_status step_in(dab_cpu_level cpu, const dab_index_node *node, bool bottom,
+                               dab_key key, uint64_t value, dab_place *place, uint32_t *taken) {
+    const uint32_t slot = dab_index_search(
+        cpu, node, key, value - dab_key_sum(key, place->start, place->ones_before));
+    if (__builtin_expect(slot >= node->count, 0))
         return DAB_INDEX_FAIL(node->ref, "has sums out of order");
+    const uint64_t start = dab_index_sum(node, node->columns.lengths, slot);
+    const uint64_t ones_before = dab_index_sum(node, node->columns.ones, slot);
+    place->start += start;
+    place->ones_before += ones_before;
+    place->block = dab_index_ref(node, slot);
+    if (bottom) {
+        const uint8_t *const bytes = node->bytes;
+        place->length = dab_index_number(bytes + node->columns.lengths, node->width, slot) - start;
+        place->ones = dab_index_number(bytes + node->columns.ones, node->width, slot) - ones_before;
+    }
+    *taken = slot;
     return DAB_OK;
 }
 
-/* Narrows `place` from the span of the node that it names to the entry that holds `value`. */
+/* Moves `place` from the start of the node that it names to the entry that holds `value`. */
 SPECIALISED dab_status step(dab_cpu_level cpu, const dab_index *index, uint32_t level, dab_key key,
                             uint64_t value, dab_place *place, uint32_t *slot) {
+    const uint8_t *bytes;
+    uint32_t size;
     dab_index_node node;
-    DAB_TRY(dab_index_open(index, place->block, level, &node));
-    /* Laying it out again with a constant width folds the width into the code. */
-    if (node.width == 4) {
-        dab_index_lay_out(&node, node.count, 4, false);
-        return step_in(cpu, &node, key, value, place, slot);
+    DAB_TRY(dab_vm_open_node(index->chunks, place->block, &bytes, &size));
+    /* The usual node gets code of its own, with its width and flags folded in. */
+    if (__builtin_expect(bytes[DAB_INDEX_AT_FLAGS] == 0 && !index->summarised, 1)) {
+        DAB_TRY(dab_index_parse(bytes, size, place->block, level, false, &node));
+        return step_in(cpu, &node, level == 0, key, value, place, slot);
     }
-    dab_index_lay_out(&node, node.count, 8, false);
-    return step_in(cpu, &node, key, value, place, slot);
+    DAB_TRY(dab_index_parse(bytes, size, place->block, level, index->summarised, &node));
+    return step_in(cpu, &node, level == 0, key, value, place, slot);
+}
+
+SPECIALISED dab_status check_answer(const dab_index *index, dab_key key, uint64_t value,
+                                    const dab_place *place) {
+    const uint64_t first = dab_key_sum(key, place->start, place->ones_before);
+    const uint64_t zeros_before = place->start - place->ones_before;
+    const uint64_t zeros = index->length - index->ones;
+    if (__builtin_expect(place->ones_before > place->start || place->ones > place->length ||
+                             place->ones_before > index->ones || zeros_before > zeros ||
+                             place->ones > index->ones - place->ones_before ||
+                             place->length - place->ones > zeros - zeros_before ||
+                             value - first >= dab_key_sum(key, place->length, place->ones),
+                         0))
+        return DAB_INDEX_FAIL(index->root, "has sums out of order below it");
+    return DAB_OK;
 }
 
 SPECIALISED dab_status descend(dab_cpu_level cpu, const dab_index *index, dab_key key,
                                uint64_t value, dab_place *found, dab_index_path *path) {
-    dab_place place = dab_index_whole(index);
-    for (uint32_t level = index->height; level--;) {
-        uint32_t slot;
-        DAB_TRY(step(cpu, index, level, key, value, &place, &slot));
-        if (path)
-            path->slots[level] = slot;
-    }
+    dab_index_path unwanted;
+    uint32_t *const slots = path ? path->slots : unwanted.slots;
+    dab_place place = {.block = index->root};
+    for (uint32_t level = index->height; --level;)
+        DAB_TRY(step(cpu, index, level, key, value, &place, &slots[level]));
+    DAB_TRY(step(cpu, index, 0, key, value, &place, &slots[0]));
     *found = place;
-    return DAB_OK;
+    return check_answer(index, key, value, &place);
 }
 
 SPECIALISED dab_status descend_many(dab_cpu_level cpu, const dab_index *index, dab_key key,
                                     const uint64_t *values, size_t count, dab_place *places) {
+    uint32_t slot;
     for (size_t i = 0; i < count; i++)
-        places[i] = dab_index_whole(index);
-    for (uint32_t level = index->height; level--;) {
-        for (size_t i = 0; i < count; i++) {
-            dab_place place = places[i];
-            uint32_t slot;
-            DAB_TRY(step(cpu, index, level, key, values[i], &place, &slot));
-            places[i] = place;
-        }
+        places[i] = (dab_place){.block = index->root};
+    for (uint32_t level = index->height; --level;)
+        for (size_t i = 0; i < count; i++)
+            DAB_TRY(step(cpu, index, level, key, values[i], &places[i], &slot));
+    for (size_t i = 0; i < count; i++) {
+        dab_place place = places[i];
+        DAB_TRY(step(cpu, index, 0, key, values[i], &place, &slot));
+        DAB_TRY(check_answer(index, key, values[i], &place));
+        places[i] = place;
     }
     return DAB_OK;
 }
