@@ -11,6 +11,14 @@
 dab_status dab_object_create(dab_txn *txn, const char *name, dab_kind kind, dab_vector **first);
 dab_status dab_object_open(dab_txn *txn, const char *name, dab_kind kind, dab_vector **first);
 
+/* Part 0 of an object of any kind. */
+dab_status dab_object_open_any(dab_txn *txn, const char *name, dab_vector **first);
+
+/* Both write a named object's changes to the pages, as a commit would. Closing also frees all its
+ * handles, so that a pass over many objects stays within bounded memory. */
+dab_status dab_object_save(dab_vector *first);
+dab_status dab_object_close(dab_vector *first);
+
 /* Starts a draft: an object that works like any other, but has yet to take its name. DAB_EXISTS if
  * the name is taken, unless `replace`; the object that has it stays usable meanwhile. A commit
  * discards the drafts that are left. */
@@ -21,7 +29,7 @@ dab_status dab_object_draft(dab_txn *txn, const char *name, dab_kind kind, bool 
  * dropped. If not, the draft is dropped, and `status` comes back with its message intact. */
 dab_status dab_object_finish(dab_vector *first, dab_status status);
 
-/* A further part of the object whose part 0 is `first`. */
+/* A further part of the object whose part 0 is `first`: DAB_EXISTS, or DAB_NOT_FOUND. */
 dab_status dab_part_create(dab_vector *first, uint16_t number, dab_vector **part);
 dab_status dab_part_open(dab_vector *first, uint16_t number, dab_vector **part);
 dab_status dab_part_drop(dab_vector *part);

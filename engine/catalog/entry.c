@@ -1,0 +1,62 @@
+#include "catalog/entry.h"
+
+#include "base/error.h"
+
+#include <assert.h>
+
+enum { PART_BYTES = 3, KIND_BITS = 3 };
+
+static_assert(DAB_MAX_NAME_BYTES + PART_BYTES <= DAB_MAX_CATALOG_KEY_BYTES, "a key fits");
+static_assert(DAB_MAX_VARINT_BYTES + DAB_MAX_ROOT_BYTES <= DAB_MAX_CATALOG_VALUE_BYTES,
+              "a value fits");
+
+void dab_entry_key(const char *name, uint32_t part, dab_catalog_key *key) {
+    key->count = (uint32_t)strlen(name);
+    assert(key->count <= DAB_MAX_NAME_BYTES);
+    memcpy(key->bytes, name, key->count);
+    if (part == DAB_PAST_PARTS) {
+        key->bytes[key->count++] = 1;
+    } else if (part) {
+        key->bytes[key->count++] = 0;
+        key->bytes[key->count++] = (uint8_t)(part >> 8);
+        key->bytes[key->count++] = (uint8_t)part;
+    }
+}
+
+uint32_t dab_entry_value(dab_owner owner, const uint8_t *record, uint32_t record_bytes,
+                         uint8_t value[DAB_MAX_CATALOG_VALUE_BYTES]) {
+    uint8_t *const at = dab_store_varint(value, owner.object << KIND_BITS | owner.kind);
+    if (record_bytes)
+        memcpy(at, record, record_bytes);
+    return (uint32_t)(at - value) + record_bytes;
+}
+
+static bool read_key(const dab_catalog_key *key, dab_catalog_entry *entry) {
+    const uint8_t *const zero = memchr(key->bytes, 0, key->count);
+    const size_t name_bytes = zero ? (size_t)(zero - key->bytes) : key->count;
+    if (!name_bytes || name_bytes > DAB_MAX_NAME_BYTES ||
+        (zero && key->count != name_bytes + PART_BYTES))
+        return false;
+    memcpy(entry->name, key->bytes, name_bytes);
+    entry->name[name_bytes] = '\0';
+    entry->owner.part = zero ? (uint16_t)(zero[1] << 8 | zero[2]) : 0;
+    return !zero || entry->owner.part;
+}
+
+dab_status dab_entry_read(const dab_pair_reader *reader, dab_catalog_entry *entry) {
+    const uint8_t *at = reader->value;
+    uint64_t identity;
+    if (!read_key(&reader->key, entry))
+        return DAB_FAIL(DAB_DAMAGED, "the catalog has a malformed name");
+    const bool ends = dab_load_varint(&at, reader->next, &identity);
+    const uint64_t kind = dab_low(identity, KIND_BITS);
+    if (!ends || kind < DAB_KIND_FID || kind > DAB_KIND_DABTREE ||
+        reader->next - at > DAB_MAX_ROOT_BYTES)
+        return DAB_FAIL(DAB_DAMAGED, "the catalog entry of \"%s\" is malformed", entry->name);
+    entry->owner.object = identity >> KIND_BITS;
+    entry->owner.kind = (dab_kind)kind;
+    entry->stored_bytes = (uint32_t)(reader->next - reader->pair);
+    entry->record_bytes = (uint32_t)(reader->next - at);
+    memcpy(entry->record, at, entry->record_bytes);
+    return DAB_OK;
+}

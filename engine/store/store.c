@@ -1,0 +1,226 @@
+/* Opening a store, and beginning and ending its transactions. */
+#include "base/error.h"
+#include "catalog/header.h"
+#include "store/txn.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { DEFAULT_WRITE_BUDGET_MIB = 128, MAX_OPTIONS_BYTES = 4096 };
+
+static dab_status copy_options(const dab_options *given, dab_options *options) {
+    if (given->size < sizeof *options || given->size > MAX_OPTIONS_BYTES)
+        return DAB_FAIL(DAB_INVALID, "the options have the size %u; start from DAB_OPTIONS_INIT",
+                        given->size);
+    for (size_t i = sizeof *options; i < given->size; i++)
+        if (((const uint8_t *)given)[i])
+            return DAB_FAIL(DAB_INVALID, "the options set a field that dabdb %s does not know",
+                            dab_version());
+    *options = *given;
+    options->size = sizeof *options;
+    return DAB_OK;
+}
+
+static dab_status check_choice(const char *field, uint32_t value, uint32_t last) {
+    return value <= last ? DAB_OK
+                         : DAB_FAIL(DAB_INVALID, "the option %s has no value %u", field, value);
+}
+
+dab_status dab_options_complete(const dab_options *given, dab_options *options) {
+    *options = (dab_options)DAB_OPTIONS_INIT;
+    if (given)
+        DAB_TRY(copy_options(given, options));
+    DAB_TRY(check_choice("mode", options->mode, DAB_OPEN_NEW));
+    DAB_TRY(check_choice("backend", options->backend, DAB_BACKEND_LMDB));
+    DAB_TRY(check_choice("durability", options->durability, DAB_NO_SYNC));
+    DAB_TRY(check_choice("lock_wait", options->lock_wait, DAB_WAIT_NEVER));
+    if (!options->block_bytes)
+        options->block_bytes = DAB_DEFAULT_BLOCK_BYTES;
+    if (!options->write_budget_mib)
+        options->write_budget_mib = DEFAULT_WRITE_BUDGET_MIB;
+    if (!dab_block_bytes_allowed(options->block_bytes))
+        return DAB_FAIL(DAB_INVALID, "the block size must be %d to %d bytes, not %u",
+                        DAB_MIN_BLOCK_BYTES, DAB_MAX_BLOCK_BYTES, options->block_bytes);
+    return DAB_OK;
+}
+
+/* The path as it stays good if the working directory changes. NULL without memory. */
+static char *absolute_path(const char *path) {
+    char *const folder = path[0] == '/' ? NULL : getcwd(NULL, 0);
+    char *joined;
+    if (!folder)
+        return path[0] == '/' || errno != ENOMEM ? strdup(path) : NULL;
+    if (asprintf(&joined, "%s/%s", folder, path) < 0)
+        joined = NULL;
+    free(folder);
+    return joined;
+}
+
+dab_status dab_open(const char *path, const dab_options *options, dab_store **store) {
+    DAB_REQUIRE(store);
+    *store = NULL;
+    DAB_REQUIRE(path);
+    if (!path[0])
+        return DAB_FAIL(DAB_INVALID, "the path of the store is empty");
+    dab_options complete;
+    DAB_TRY(dab_options_complete(options, &complete));
+    uint8_t root[DAB_ROOT_BYTES] = {0};
+    dab_store_header_write(root, (dab_store_header){.block_bytes = complete.block_bytes});
+
+    dab_store *const opened = malloc(sizeof *opened);
+    if (!opened)
+        return DAB_FAIL_MEMORY();
+    *opened = (dab_store){.options = complete,
+                          .path = absolute_path(path),
+                          .process = getpid(),
+                          .mutex = PTHREAD_MUTEX_INITIALIZER};
+    dab_status status;
+    if (opened->path)
+        status = dab_pager_open(path, &complete, root, &opened->pager);
+    else
+        status = DAB_FAIL_MEMORY();
+    if (status != DAB_OK) {
+        free(opened->path);
+        free(opened);
+        return status;
+    }
+    *store = opened;
+    return DAB_OK;
+}
+
+/* ---- The list of open transactions ---- */
+
+/* A forked child may have inherited the mutex locked, by a thread that it does not have. */
+static bool lock_list(dab_store *store) {
+    return store->process == getpid() && pthread_mutex_lock(&store->mutex) == 0;
+}
+
+static void unlock_list(dab_store *store, bool locked) {
+    if (locked)
+        pthread_mutex_unlock(&store->mutex);
+}
+
+static void enlist(dab_store *store, dab_txn *txn) {
+    const bool locked = lock_list(store);
+    txn->store = store;
+    txn->next = store->txns;
+    if (txn->next)
+        txn->next->previous = txn;
+    store->txns = txn;
+    unlock_list(store, locked);
+}
+
+static void delist(dab_store *store, dab_txn *txn) {
+    const bool locked = lock_list(store);
+    *(txn->previous ? &txn->previous->next : &store->txns) = txn->next;
+    if (txn->next)
+        txn->next->previous = txn->previous;
+    unlock_list(store, locked);
+}
+
+void dab_close(dab_store *store) {
+    if (!store)
+        return;
+    for (dab_txn *txn = store->txns, *next; txn; txn = next) {
+        next = txn->next;
+        dab_abort(txn);
+    }
+    dab_pager_close(store->pager);
+    free(store->path);
+    free(store);
+}
+
+/* ---- Transactions ---- */
+
+static dab_status make_txn(dab_pages *pages, bool write, uint32_t budget_mib, dab_txn **txn) {
+    const dab_store_header header = dab_store_header_read(pages->root);
+    DAB_TRY(dab_store_header_check(header));
+    dab_txn *const made = malloc(sizeof *made);
+    if (!made)
+        return DAB_FAIL_MEMORY();
+    /* The other half of the budget is for dirty pages. */
+    const uint64_t budget_bytes = dab_min(((uint64_t)budget_mib << 20) / 2, SIZE_MAX);
+    *made = (dab_txn){.chunks = {pages},
+                      .workspace = {.txn = made,
+                                    .pages = pages,
+                                    .chunks = &made->chunks,
+                                    .write = write,
+                                    .block_bytes = header.block_bytes,
+                                    .budget_bytes = (size_t)budget_bytes}};
+    *txn = made;
+    return DAB_OK;
+}
+
+dab_status dab_txn_borrow(dab_pages *pages, dab_txn **txn) {
+    return make_txn(pages, false, DEFAULT_WRITE_BUDGET_MIB, txn);
+}
+
+dab_status dab_begin(dab_store *store, dab_txn_mode mode, dab_txn **txn) {
+    DAB_REQUIRE(txn);
+    *txn = NULL;
+    DAB_REQUIRE(store);
+    if (mode != DAB_READ && mode != DAB_WRITE)
+        return DAB_FAIL(DAB_INVALID, "a transaction's mode is DAB_READ or DAB_WRITE");
+    dab_pages *pages;
+    DAB_TRY(dab_pages_begin(store->pager, mode == DAB_WRITE, &pages));
+    const dab_status status =
+        make_txn(pages, mode == DAB_WRITE, store->options.write_budget_mib, txn);
+    if (status == DAB_OK)
+        enlist(store, *txn);
+    else
+        dab_pages_abort(pages);
+    return status;
+}
+
+/* Frees all but the pages, which it returns unless they are borrowed. */
+static dab_pages *dismantle(dab_txn *txn) {
+    dab_pages *const pages = txn->store ? txn->chunks.pages : NULL;
+    dab_registry_free(&txn->objects);
+    dab_workspace_free(&txn->workspace);
+    if (txn->store)
+        delist(txn->store, txn);
+    free(txn);
+    return pages;
+}
+
+void dab_abort(dab_txn *txn) {
+    dab_pages *const pages = txn ? dismantle(txn) : NULL;
+    if (pages)
+        dab_pages_abort(pages);
+}
+
+dab_status dab_commit(dab_txn *txn) {
+    dab_status status = dab_txn_readable(txn);
+    if (status == DAB_OK && txn->workspace.write) {
+        status = dab_txn_flush(txn);
+        if (status == DAB_OK)
+            return dab_pages_commit(dismantle(txn));
+    }
+    dab_abort(txn);
+    return status;
+}
+
+dab_status dab_txn_readable(dab_txn *txn) {
+    if (!txn)
+        return DAB_FAIL(DAB_INVALID, "the transaction is NULL");
+    if (*txn->chunks.pages->forked)
+        return DAB_FAIL(DAB_FORKED, "the transaction belongs to the parent process");
+    if (txn->workspace.poison != DAB_OK)
+        return DAB_FAIL(DAB_POISONED, "an earlier change in this transaction failed half-way (%s)",
+                        dab_status_text(txn->workspace.poison));
+    return DAB_OK;
+}
+
+dab_status dab_txn_writable(dab_txn *txn) {
+    DAB_TRY(dab_txn_readable(txn));
+    if (!txn->workspace.write)
+        return DAB_FAIL(DAB_READ_ONLY, "a read transaction cannot change the store");
+    return DAB_OK;
+}
+
+dab_status dab_txn_guard(dab_txn *txn, dab_status status) {
+    if (txn->workspace.poison == DAB_OK)
+        txn->workspace.poison = status;
+    return status;
+}

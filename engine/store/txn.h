@@ -1,0 +1,39 @@
+/* Stores and transactions from the inside. */
+#ifndef DAB_STORE_TXN_H
+#define DAB_STORE_TXN_H
+
+#include "store/object.h"
+#include "store/registry.h"
+#include "vector/root.h"
+
+#include <pthread.h>
+#include <sys/types.h>
+
+struct dab_store {
+    dab_pager *pager;
+    dab_options options;   /* complete */
+    char *path;            /* absolute */
+    pid_t process;         /* that opened it */
+    pthread_mutex_t mutex; /* guards the list of open transactions */
+    dab_txn *txns;
+};
+
+struct dab_txn {
+    dab_workspace workspace;
+    dab_chunks chunks;
+    dab_registry objects;
+    dab_store *store; /* NULL if the pages are borrowed */
+    dab_txn *previous;
+    dab_txn *next;
+};
+
+/* Checks a caller's options, which may be NULL, and fills in the defaults. */
+dab_status dab_options_complete(const dab_options *given, dab_options *options);
+
+/* A read transaction on pages that stay the caller's. dab_abort() ends it. */
+dab_status dab_txn_borrow(dab_pages *pages, dab_txn **txn);
+
+/* Discards the drafts, and writes every changed vector and its catalog entry to the pages. */
+dab_status dab_txn_flush(dab_txn *txn);
+
+#endif
