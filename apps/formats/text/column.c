@@ -206,6 +206,16 @@ static bool is_grouped(const char *line, uint8_t delimiter) {
     return !*line;
 }
 
+/* What the next row starts with. It stays unread. */
+static dab_token_kind first_cell_kind(table *t) {
+    dab_scanner trial = dab_scanner_over(t->scanner, dab_scanner_line(t->scanner));
+    dab_token first;
+    if (dab_csv_read_cell(&trial, t->delimiter, &first, &(bool){0}) != DAB_OK)
+        return DAB_TOKEN_WORD;
+    dab_token_classify(&first);
+    return first.kind;
+}
+
 /* The header is the row above the first id, if it has several cells. */
 static dab_status fit_to_first_row(table *t, const row *above, const char *text) {
     const row *const r = &t->row;
@@ -228,9 +238,17 @@ static dab_status start_by_number(table *t) {
     uint64_t widest = 0;
     while (dab_scanner_byte(t->scanner) != DAB_END) {
         const dab_excerpt text = dab_excerpt_of(dab_scanner_line(t->scanner));
+        const dab_token_kind first = first_cell_kind(t);
         DAB_TRY(read_row(t));
         if (!r->filled || r->is_comment)
             continue;
+        if (r->cell.kind == DAB_TOKEN_ID && above.cells != r->cells &&
+            (first == DAB_TOKEN_WORD || first == DAB_TOKEN_BLANK) &&
+            first_cell_kind(t) == DAB_TOKEN_ID)
+            return DAB_FAIL_INPUT(t->scanner->source, r->line,
+                                  "\"%s\" may be a header or a row: start it with \"# \", or put a "
+                                  "header above it",
+                                  text.text);
         if (r->cell.kind == DAB_TOKEN_ID || r->cell.kind == DAB_TOKEN_FLAWED)
             return fit_to_first_row(t, &above, text.text);
         widest = dab_max(widest, r->cells);
@@ -261,12 +279,7 @@ static bool names_column(table *t, const char *column, uint64_t number) {
     uint64_t cells = 1;
     for (size_t i = 0; i < sample.count && cells < number; i++)
         cells = sample.at[i] == '\n' ? 1 : cells + (sample.at[i] == t->delimiter);
-    dab_scanner trial = dab_scanner_over(t->scanner, dab_scanner_line(t->scanner));
-    dab_token first;
-    if (cells >= number || dab_csv_read_cell(&trial, t->delimiter, &first, &(bool){0}) != DAB_OK)
-        return false;
-    dab_token_classify(&first);
-    return first.kind == DAB_TOKEN_WORD &&
+    return cells < number && first_cell_kind(t) == DAB_TOKEN_WORD &&
            find_header(t->scanner, t->delimiter, column) == t->scanner->line;
 }
 

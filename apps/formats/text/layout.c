@@ -42,7 +42,10 @@ void dab_layout_add_id(dab_layout *layout, dab_gap before, const dab_token *toke
         layout->separators_differ |= layout->separator && separator != layout->separator;
         layout->separator = separator;
         add_joint(layout, &layout->commas, before.bytes == 1 && separator == ',', token, line);
-        add_joint(layout, &layout->spaces, before.bytes == 1 && separator == ' ', token, line);
+        if (before.bytes > 1 && separator == ' ')
+            layout->spaces.groups = 0; /* numbers padded to one width prove nothing */
+        else
+            add_joint(layout, &layout->spaces, separator == ' ', token, line);
     } else {
         *now = (dab_line_shape){.line = line, .cells = 1, .first_cell = before.cells};
         layout->commas.groups = layout->spaces.groups = 0;

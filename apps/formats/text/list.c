@@ -115,6 +115,7 @@ static dab_status examine_title(list *l, dab_bytes line, const dab_excerpt *exce
     l->layout.header_cells = 1;
     l->layout.header_words = 0;
     dab_gap gap = {0};
+    bool names_all = false;
     for (uint32_t ids = 0; pass_gap(&trial, &gap) != LINE_END; l->layout.header_words++) {
         read_token(&trial, &l->token);
         l->layout.header_cells = gap.cells + 1;
@@ -125,7 +126,8 @@ static dab_status examine_title(list *l, dab_bytes line, const dab_excerpt *exce
                                   "\"%s\" mixes words and ids: if this is a table, give --column; "
                                   "if the line is a title, start it with \"# \"",
                                   excerpt->text);
-        if (l->any_layout && gap.cells && spells(dab_token_bare(&l->token), "all"))
+        names_all |= spells(dab_token_bare(&l->token), "all");
+        if (l->any_layout && gap.cells && names_all)
             return DAB_FAIL_INPUT(trial.source, trial.line,
                                   "a column is named \"all\": choose it by its number");
     }

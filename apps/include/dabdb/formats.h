@@ -91,7 +91,8 @@ DAB_API dab_status dab_format_from_name(const char *name, dab_format *format);
 typedef struct dab_import_options {
     uint32_t size;
     dab_format format;
-    /* The column of a table that holds the ids: its name in the header, or its number from 1. */
+    /* The column of a table that holds the ids: its name in the header, or its number from 1.
+     * "all" takes every number, however the lines are laid out. */
     const char *column;
     /* With `has_length`, the FID gets this length, and a one at or past it is DAB_BAD_INPUT.
      * Without, it gets the largest position + 1, or all the bits of bits, raw and redis. */
