@@ -19,7 +19,8 @@ DAB_API dab_status dab_copy(dab_store *store, const char *path, const dab_option
 
 /* Repacks the store and gives free space back to the file system. It is a writer like any other: a
  * crash leaves the content as it was, and other processes may keep the store open. Pages that an
- * older reader still sees stay in the file. It needs room for a second copy of the content. */
+ * older reader still sees stay in the file. Meanwhile it needs room for two more copies of the
+ * content, and permission to make a file in the folder of the store. */
 DAB_API dab_status dab_compact(dab_store *store, dab_maintenance_fn *progress, void *context);
 
 #endif
