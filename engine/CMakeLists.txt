@@ -1,3 +1,14 @@
 dabdb_layer(engine dabdb_adapters m)
 set_source_files_properties(store/version.c PROPERTIES
                             COMPILE_DEFINITIONS DABDB_VERSION="${PROJECT_VERSION}")
+
+dabdb_generated_table(engine code_tables code/generate_tables.c)
+target_compile_options(dabdb_engine PRIVATE -fno-math-errno)
+
+# One source, compiled for each level of processor; dab_codec_for() picks among them at run time.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
+    set(avx2 -mavx2 -mbmi -mbmi2 -mlzcnt -mpopcnt)
+    set_source_files_properties(block/kernels/avx2.c PROPERTIES COMPILE_OPTIONS "${avx2}")
+    set_source_files_properties(block/kernels/avx512.c PROPERTIES COMPILE_OPTIONS
+                                "${avx2};-mavx512f;-mavx512bw;-mavx512dq;-mavx512vl")
+endif()

@@ -54,6 +54,26 @@ static inline uint64_t dab_bits_gap(const dab_bits *bits, size_t at) {
 /* The first place in `words` whose index is at least `index`, or `count`. */
 size_t dab_bits_find(const dab_bits *bits, uint64_t index);
 
+/* Likewise among words[first] to words[stop - 1]. */
+static inline size_t dab_bits_find_between(const dab_bits *bits, uint64_t index, size_t first,
+                                           size_t stop) {
+    const dab_listed_word *const words = bits->words;
+    if (first == stop || words[stop - 1].index < index)
+        return stop;
+    /* Indexes differ by one at least, which pins the place down where most words are listed. */
+    size_t low = stop - 1 - dab_min(words[stop - 1].index - index, stop - 1 - first);
+    const size_t high = first + dab_min(index - dab_min(index, words[first].index), stop - 1 - first);
+    for (size_t span = high - low + 1; span > 1; span -= span / 2)
+        low += span / 2 & dab_fill(words[low + span / 2 - 1].index < index);
+    return low;
+}
+
+/* The word `index`, given the place that dab_bits_find() has for it. */
+static inline uint64_t dab_bits_word_at(const dab_bits *bits, size_t at, uint64_t index) {
+    const bool listed = at < bits->count && bits->words[at].index == index;
+    return listed ? bits->words[at].word : dab_bits_gap(bits, at);
+}
+
 /* ---- Queries. Positions are below the length; ends and ranks may equal it. ---- */
 
 bool dab_bits_get(const dab_bits *bits, uint64_t position);
@@ -97,8 +117,7 @@ dab_status dab_bits_append_words(dab_bits *bits, const uint64_t *words, uint64_t
 dab_status dab_bits_append_slice(dab_bits *bits, const dab_bits *from, uint64_t begin, uint64_t end,
                                  bool invert);
 
-/* Inverts one bit. */
-dab_status dab_bits_flip(dab_bits *bits, uint64_t position);
+dab_status dab_bits_set(dab_bits *bits, uint64_t position, bool bit);
 
 /* Replaces [begin, end) with all of `with`. */
 dab_status dab_bits_splice(dab_bits *bits, uint64_t begin, uint64_t end, const dab_bits *with);

@@ -1,6 +1,6 @@
 /* Building and editing a decoded stretch. */
 #include "base/error.h"
-#include "bits/bits.h"
+#include "bits/push.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -24,57 +24,16 @@ dab_status dab_bits_reserve(dab_bits *bits, size_t more) {
     return DAB_OK;
 }
 
-/* Repeats the last of the low `count` bits through the rest of the word, for 1 <= count <= 64. */
-static inline uint64_t extend(uint64_t word, uint32_t count) {
-    return (uint64_t)((int64_t)(word << (64 - count)) >> (64 - count));
-}
-
-/* The push functions need room for two more words. */
-
-static inline void push_listed(dab_bits *bits, uint64_t index, uint64_t word) {
-    const bool needed = word != dab_bits_gap(bits, bits->count);
-    bits->words[bits->count] = (dab_listed_word){index, word};
-    bits->count += needed;
-}
-
-static inline void push_word(dab_bits *bits, uint64_t word, uint32_t count) {
-    const uint64_t index = bits->length / 64;
-    const uint32_t used = bits->length % 64;
-    bits->ones += dab_popcount(dab_first(word, count));
-    bits->length += count;
-    word = extend(word, count);
-    if (!used) {
-        push_listed(bits, index, word);
-        return;
-    }
-    uint64_t partial = dab_bits_gap(bits, bits->count);
-    if (bits->count && bits->words[bits->count - 1].index == index)
-        partial = bits->words[--bits->count].word;
-    push_listed(bits, index, dab_low(partial, used) | word << used);
-    if (used + count > 64)
-        push_listed(bits, index + 1, (uint64_t)((int64_t)word >> (64 - used)));
-}
-
-/* What is not listed repeats the last bit, so a run is its first bit and a longer length. */
-static inline void push_run(dab_bits *bits, uint64_t fill, uint64_t count) {
-    if (count && fill != dab_bits_gap(bits, bits->count)) {
-        push_word(bits, fill, 1);
-        count--;
-    }
-    bits->length += count;
-    bits->ones += count & fill;
-}
-
 dab_status dab_bits_append_run(dab_bits *bits, bool bit, uint64_t count) {
     DAB_TRY(dab_bits_reserve(bits, 2));
-    push_run(bits, dab_fill(bit), count);
+    dab_bits_push_run(bits, dab_fill(bit), count);
     return DAB_OK;
 }
 
 dab_status dab_bits_append_word(dab_bits *bits, uint64_t word, uint32_t count) {
     DAB_TRY(dab_bits_reserve(bits, 2));
     if (count)
-        push_word(bits, word, count);
+        dab_bits_push_word(bits, word, count);
     return DAB_OK;
 }
 
@@ -94,9 +53,9 @@ dab_status dab_bits_append_words(dab_bits *bits, const uint64_t *words, uint64_t
         out.length += done * 64;
     }
     for (; done < bit_count / 64; done++)
-        push_word(&out, words[done], 64);
+        dab_bits_push_word(&out, words[done], 64);
     if (bit_count % 64)
-        push_word(&out, words[done], bit_count % 64);
+        dab_bits_push_word(&out, words[done], bit_count % 64);
     *bits = out;
     return DAB_OK;
 }
@@ -113,12 +72,12 @@ dab_status dab_bits_append_slice(dab_bits *bits, const dab_bits *from, uint64_t 
     dab_bits out = *bits;
     for (; at < stop; at++) {
         const uint64_t start = dab_max(from->words[at].index * 64, begin);
-        push_run(&out, dab_bits_gap(from, at) ^ mask, start - begin);
+        dab_bits_push_run(&out, dab_bits_gap(from, at) ^ mask, start - begin);
         const uint32_t count = (uint32_t)dab_min(64 - start % 64, end - start);
-        push_word(&out, (from->words[at].word ^ mask) >> start % 64, count);
+        dab_bits_push_word(&out, (from->words[at].word ^ mask) >> start % 64, count);
         begin = start + count;
     }
-    push_run(&out, dab_bits_gap(from, at) ^ mask, end - begin);
+    dab_bits_push_run(&out, dab_bits_gap(from, at) ^ mask, end - begin);
     *bits = out;
     return DAB_OK;
 }
@@ -133,16 +92,18 @@ static void list_word(dab_bits *bits, size_t at, uint64_t index) {
     bits->count++;
 }
 
-dab_status dab_bits_flip(dab_bits *bits, uint64_t position) {
+dab_status dab_bits_set(dab_bits *bits, uint64_t position, bool bit) {
+    const size_t at = dab_bits_find_between(bits, position / 64, 0, bits->count);
+    if ((dab_bits_word_at(bits, at, position / 64) >> position % 64 & 1) == bit)
+        return DAB_OK;
     DAB_TRY(dab_bits_reserve(bits, 2));
-    const size_t at = dab_bits_find(bits, position / 64);
     const bool last = position == bits->length - 1;
     list_word(bits, at, position / 64);
     if (position % 64 == 63 && !last)
         list_word(bits, at + 1, position / 64 + 1);
     uint64_t *const word = &bits->words[at].word;
     *word ^= (last ? UINT64_MAX : 1) << position % 64;
-    bits->ones += *word >> position % 64 & 1 ? 1 : UINT64_MAX;
+    bits->ones += bit ? 1 : UINT64_MAX;
     return DAB_OK;
 }
 
@@ -150,7 +111,7 @@ dab_status dab_bits_flip(dab_bits *bits, uint64_t position) {
 static void truncate_to(dab_bits *bits, uint64_t length, uint64_t ones) {
     bits->count = dab_bits_find(bits, length / 64 + (length % 64 != 0));
     if (bits->count && bits->words[bits->count - 1].index == length / 64)
-        bits->words[bits->count - 1].word = extend(bits->words[bits->count - 1].word, length % 64);
+        bits->words[bits->count - 1].word = dab_extend(bits->words[bits->count - 1].word, length % 64);
     bits->length = length;
     bits->ones = ones;
 }

@@ -4,19 +4,7 @@
 #include <string.h>
 
 size_t dab_bits_find(const dab_bits *bits, uint64_t index) {
-    const dab_listed_word *const words = bits->words;
-    if (!bits->count || words[bits->count - 1].index < index)
-        return bits->count;
-    /* Indexes differ by one at least, which pins the place down where most words are listed. */
-    const uint64_t to_last = words[bits->count - 1].index - index;
-    size_t low = to_last < bits->count ? bits->count - 1 - to_last : 0;
-    size_t span = dab_min(index, bits->count - 1) - low + 1;
-    while (span > 1) {
-        const size_t half = span / 2;
-        low += words[low + half - 1].index < index ? half : 0;
-        span -= half;
-    }
-    return low;
+    return dab_bits_find_between(bits, index, 0, bits->count);
 }
 
 bool dab_bits_get(const dab_bits *bits, uint64_t position) {
@@ -24,9 +12,7 @@ bool dab_bits_get(const dab_bits *bits, uint64_t position) {
 }
 
 uint64_t dab_bits_word(const dab_bits *bits, uint64_t index) {
-    const size_t at = dab_bits_find(bits, index);
-    const bool listed = at < bits->count && bits->words[at].index == index;
-    return listed ? bits->words[at].word : dab_bits_gap(bits, at);
+    return dab_bits_word_at(bits, dab_bits_find(bits, index), index);
 }
 
 static void pass_word(const dab_bits *bits, dab_bits_scan *scan) {
@@ -47,8 +33,17 @@ uint64_t dab_bits_rank_from(const dab_bits *bits, uint64_t position, dab_bits_sc
            dab_popcount(dab_low(bits->words[scan->at].word, position % 64));
 }
 
+/* The scan that is about to pass words[at], counted back from the end. */
+static dab_bits_scan scan_back_to(const dab_bits *bits, size_t at) {
+    dab_bits_scan scan = {at, at ? bits->words[at - 1].index * 64 + 64 : 0, 0};
+    dab_bits_scan rest = scan;
+    scan.ones = bits->ones - dab_bits_rank_from(bits, bits->length, &rest);
+    return scan;
+}
+
 uint64_t dab_bits_rank(const dab_bits *bits, uint64_t position) {
-    dab_bits_scan scan = {0};
+    const size_t at = dab_bits_find(bits, position / 64);
+    dab_bits_scan scan = at > bits->count / 2 ? scan_back_to(bits, at) : (dab_bits_scan){0};
     return dab_bits_rank_from(bits, position, &scan);
 }
 

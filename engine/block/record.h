@@ -23,6 +23,8 @@ typedef struct dab_identity {
     uint64_t ones;
 } dab_identity;
 
+#define DAB_MAX_BLOCK_ID (UINT64_C(1) << 62)
+
 enum { DAB_MAX_IDENTITY_BYTES = 56 };
 
 /* Returns the bytes written, the size byte among them. */

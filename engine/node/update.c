@@ -2,11 +2,6 @@
 #include "base/error.h"
 #include "node/walker.h"
 
-static uint32_t old_padding(const dab_frame *frame) {
-    return dab_padding_of(&frame->node, frame->fork.children, frame->fork.own_bits,
-                          frame->fork.absorbed_bits);
-}
-
 static void record(dab_frame *frame, const dab_joint *joint, const dab_node children[2]) {
     frame->updated = joint->node;
     frame->updated_padding =
@@ -91,7 +86,7 @@ static bool push_frame(const dab_family *family, dab_frame *frame, dab_stack *st
         return false;
     record(frame, &joint, children);
     if (joint.node.memory_bits > family->static_bits ||
-        frame->updated_padding != old_padding(frame))
+        frame->updated_padding != dab_frame_padding(frame))
         return false;
     dab_stack_push_joint(stack, &joint);
     return true;

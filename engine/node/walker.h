@@ -47,6 +47,11 @@ static inline dab_nest dab_frame_child_vm(const dab_frame *frame, uint32_t side)
     return (dab_nest){frame->adapter + (left_words & -side), frame->vm};
 }
 
+static inline uint32_t dab_frame_padding(const dab_frame *frame) {
+    return dab_padding_of(&frame->node, frame->fork.children, frame->fork.own_bits,
+                          frame->fork.absorbed_bits);
+}
+
 /* Starts at the root, whose memory is stored from byte `offset` of the view. Whatever the result,
  * dab_walker_end() must follow. */
 dab_status dab_walker_start(dab_walker *walker, const dab_family *family, const dab_view *view,

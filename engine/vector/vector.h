@@ -7,6 +7,7 @@
 #define DAB_VECTOR_VECTOR_H
 
 #include "bits/bits.h"
+#include "block/codec.h"
 #include "index/index.h"
 
 #include <dabdb/store.h>
@@ -33,13 +34,6 @@ dab_status dab_vector_access(dab_vector *vector, uint64_t position, bool *bit, u
 /* The ones before `position` <= length. */
 dab_status dab_vector_rank(dab_vector *vector, uint64_t position, uint64_t *ones);
 dab_status dab_vector_select(dab_vector *vector, bool bit, uint64_t k, uint64_t *position);
-
-typedef enum dab_query {
-    DAB_QUERY_GET,
-    DAB_QUERY_RANK, /* of ones */
-    DAB_QUERY_SELECT_ZERO,
-    DAB_QUERY_SELECT_ONE
-} dab_query;
 
 /* Refuses the whole batch if one argument is out of range or has no answer. */
 dab_status dab_vector_check_batch(dab_vector *vector, dab_query query, const uint64_t *arguments,

@@ -52,8 +52,8 @@ Test(bits, edits_and_queries_match_the_model) {
             for (int flip = 0; flip < 3 && model.length; flip++) {
                 const uint64_t wish = rng_below(&r, model.length + 200) | (flip ? 0 : 63);
                 const uint64_t position = dab_min(wish, model.length - 1);
-                OK(dab_bits_flip(&bits, position));
-                model.bits[position] ^= 1;
+                model.bits[position] ^= rng_chance(&r, 0.8);
+                OK(dab_bits_set(&bits, position, model.bits[position]));
             }
             bit_model_expect(&model, 0, model.length, &bits);
             expect_queries(&r, &model, &bits);

@@ -38,6 +38,9 @@ static inline uint32_t dab_lowest(uint64_t word) {
 
 /* The position of the one that has k others below it; 63 if there are too few. */
 static inline uint32_t dab_select_in_word(uint64_t word, uint32_t k) {
+#ifdef __BMI2__
+    return dab_lowest(__builtin_ia32_pdep_di(UINT64_C(1) << k % 64, word) | UINT64_C(1) << 63);
+#else
     uint32_t position = 0;
     for (uint32_t half = 32; half; half /= 2) {
         const uint32_t below = dab_popcount(dab_low(word >> position, half));
@@ -45,6 +48,7 @@ static inline uint32_t dab_select_in_word(uint64_t word, uint32_t k) {
         k -= k >= below ? below : 0;
     }
     return position;
+#endif
 }
 
 static inline bool dab_is_power_of_two(uint64_t value) {

@@ -1,0 +1,47 @@
+/* The inner loops on blocks, in the form that suits this processor. All forms give the same answers
+ * and write the same bytes. A call that returns false has met damage. */
+#ifndef DAB_BLOCK_CODEC_H
+#define DAB_BLOCK_CODEC_H
+
+#include "base/cpu.h"
+#include "block/block.h"
+#include "node/node.h"
+
+enum { DAB_MAX_PROBES = 16 };
+
+typedef enum dab_query {
+    DAB_QUERY_GET,
+    DAB_QUERY_RANK, /* of ones */
+    DAB_QUERY_SELECT_ZERO,
+    DAB_QUERY_SELECT_ONE
+} dab_query;
+
+/* One query of a batch, whose answer replaces its argument. Neighbours that share an image share
+ * the way down to their static subtree. */
+typedef struct dab_probe {
+    dab_block block;
+    uint64_t value;
+} dab_probe;
+
+/* Arguments and answers count from the start of the block, and must lie within it. */
+typedef struct dab_codec dab_codec;
+struct dab_codec {
+    dab_family family; /* first, so that a walker's family leads back here */
+
+    bool (*access)(const dab_codec *codec, const dab_block *block, uint64_t position, bool *bit,
+                   uint64_t *ones);
+    bool (*window)(const dab_codec *codec, const dab_block *block, uint64_t position,
+                   dab_window *window);
+    bool (*select)(const dab_codec *codec, const dab_block *block, bool bit, uint64_t k,
+                   uint64_t *position);
+    bool (*probe)(const dab_codec *codec, dab_query query, dab_probe *probes, uint32_t count);
+
+    /* Appends [begin, end) of a static, succinct node to `bits`, which has room for them. */
+    bool (*unpack)(const dab_node *node, const uint8_t *string, uint32_t at, uint64_t begin,
+                   uint64_t end, dab_bits *bits);
+};
+
+/* The level is no more than dab_cpu(). */
+const dab_codec *dab_codec_for(dab_cpu_level level);
+
+#endif

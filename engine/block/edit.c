@@ -1,0 +1,183 @@
+#include "block/edit.h"
+
+#include "base/error.h"
+#include "block/encode.h"
+#include "code/leaf.h"
+
+enum {
+    /* A splice encodes a subtree this large again. Smaller is quicker, but leaves more of the
+     * ragged nodes, which cost some 40 bits each. */
+    SPLICED_BITS = 1100,
+    MAX_SPLICED_DEPTH = 16, /* a deeper path is out of balance */
+    REPLANNED_BITS = 128,   /* a set plans a relaxed subtree this small afresh */
+    PADDING_STEP = 64,
+    DRIFT_SHARE = 11, /* a relaxed block may exceed its entropy by this share, and by: */
+    DRIFT_BITS = 192
+};
+
+void dab_editor_start(dab_editor *editor, const dab_codec *codec, uint32_t block_bytes) {
+    editor->codec = codec;
+    editor->block_bytes = block_bytes;
+    editor->plan = (dab_plan){0};
+    editor->subtree = (dab_bits){0};
+    dab_scratch_start(&editor->walker.scratch);
+}
+
+void dab_editor_free(dab_editor *editor) {
+    dab_walker_end(&editor->walker);
+    dab_plan_free(&editor->plan);
+    dab_bits_free(&editor->subtree);
+}
+
+static dab_status start_edit(dab_editor *editor, const dab_block *block, dab_edit *edit) {
+    edit->outcome = DAB_EDIT_TOO_FAR;
+    dab_walker_end(&editor->walker);
+    return dab_block_walk(&editor->walker, editor->codec, block);
+}
+
+/* log2 C(length, ones) for any length, roughly: that of a power of two with the same density,
+ * scaled. UINT32_MAX if it is more than a block holds. */
+static uint32_t estimate_entropy(const dab_node *node) {
+    enum { UNIT_BITS = 12 };
+    if (node->length < UINT64_C(1) << UNIT_BITS)
+        return (uint32_t)node->length;
+    const uint32_t level = dab_width(node->length) - 1;
+    const uint64_t units = node->length >> (level - UNIT_BITS);
+    const uint64_t minority = dab_minority(node->length, node->label);
+    if (minority > DAB_MAX_TREE_BITS)
+        return UINT32_MAX;
+    const uint64_t ones = (minority << UNIT_BITS) / units + 1;
+    if (!dab_has_shape(level, ones))
+        return UINT32_MAX;
+    return (uint32_t)(dab_shape_of(level, ones)->memory_bits * units >> UNIT_BITS);
+}
+
+/* Whether building the block anew would save enough. Where the root's length is a power of two and
+ * no splice is under way, it may never be larger than if it were succinct. */
+static bool has_drifted(const dab_walker *walker, const dab_node *root, bool spliced) {
+    for (const dab_frame *frame = walker->frames; frame < walker->frames + walker->depth; frame++)
+        if (frame->updated_padding / PADDING_STEP > dab_frame_padding(frame) / PADDING_STEP)
+            return true;
+    if (root->scheme == DAB_SUCCINCT)
+        return false;
+    if (!spliced && dab_can_be_succinct(root->length, root->label))
+        return dab_node_bits(root) >
+               dab_node_bits(&(dab_node){root->length, root->label,
+                                         dab_counted_of(root).shape->memory_bits, 0, DAB_SUCCINCT});
+    const uint64_t entropy = estimate_entropy(root);
+    return root->memory_bits > entropy + entropy / DRIFT_SHARE + DRIFT_BITS;
+}
+
+static dab_status finish_edit(dab_editor *editor, const dab_draft *subtree, bool spliced,
+                              dab_edit *edit) {
+    const dab_status status = dab_walker_update(&editor->walker, subtree, &edit->root);
+    if (status != DAB_OK)
+        return status == DAB_LIMIT ? DAB_OK : status;
+    if (edit->root.node.memory_bits <= 8 * editor->block_bytes &&
+        !has_drifted(&editor->walker, &edit->root.node, spliced))
+        edit->outcome = DAB_EDIT_DRAFTED;
+    return DAB_OK;
+}
+
+static dab_status decode_subtree(dab_editor *editor) {
+    dab_bits_clear(&editor->subtree);
+    return dab_decode_here(&editor->walker, 0, dab_walker_here(&editor->walker)->node.length,
+                           &editor->subtree);
+}
+
+/* Puts the editor's decoded subtree in the place of the node here. */
+static dab_status replace_subtree(dab_editor *editor, bool spliced, dab_edit *edit) {
+    dab_walker *const walker = &editor->walker;
+    dab_stretch all;
+    dab_sketch sketch;
+    DAB_TRY(dab_plan_start(&editor->plan, &editor->subtree, DAB_MAX_TREE_BITS, &all));
+    if (walker->depth + dab_width(all.length) >= DAB_MAX_DEPTH)
+        return DAB_OK;
+    if (!walker->depth || dab_walker_here(walker)[-1].node.scheme != DAB_SUCCINCT)
+        DAB_TRY(dab_plan_best(&editor->plan, &all, &sketch));
+    else if (dab_can_be_succinct(all.length, all.ones))
+        sketch = dab_sketch_succinct(&all);
+    else
+        return DAB_OK;
+    if (sketch.node.memory_bits > 8 * editor->block_bytes)
+        return DAB_OK;
+    dab_draft subtree;
+    DAB_TRY(dab_encode(walker->family, &editor->plan, &sketch, &walker->scratch, &subtree));
+    return finish_edit(editor, &subtree, spliced, edit);
+}
+
+/* Whether a set goes on below a node, whose ones would change by `change`. */
+static bool set_passes(const dab_node *node, uint64_t change) {
+    if (!dab_has_children(node))
+        return false;
+    if (node->scheme != DAB_SUCCINCT)
+        return node->memory_bits > REPLANNED_BITS;
+    return !dab_is_leaf(dab_lowest(node->length), dab_minority(node->length, node->label + change));
+}
+
+static dab_status set_in_word(dab_editor *editor, uint64_t position, bool bit, dab_edit *edit) {
+    const dab_frame *const frame = dab_walker_here(&editor->walker);
+    const dab_counted leaf = dab_counted_of(&frame->node);
+    const uint64_t index =
+        dab_leaf_index(leaf, dab_get_field(frame->string, frame->at, DAB_MAX_FIELD_BITS));
+    if (index >= dab_words64[leaf.ones])
+        return DAB_FAIL(DAB_DAMAGED, "a leaf of a block has no valid code");
+    const uint64_t word = dab_word_of_64((uint32_t)leaf.ones, index) ^ UINT64_C(1) << position;
+    if ((word >> position & 1) != bit) {
+        edit->outcome = DAB_EDIT_NEEDLESS;
+        return DAB_OK;
+    }
+    const uint32_t ones = dab_popcount(word);
+    dab_draft subtree;
+    DAB_TRY(dab_encode_leaf(DAB_WORD_LEVEL, ones, dab_index_of_64(word, ones),
+                            &editor->walker.scratch, &subtree));
+    return finish_edit(editor, &subtree, false, edit);
+}
+
+dab_status dab_block_set(dab_editor *editor, const dab_block *block, uint64_t position, bool bit,
+                         dab_edit *edit) {
+    dab_walker *const walker = &editor->walker;
+    DAB_TRY(start_edit(editor, block, edit));
+    const dab_frame *frame = walker->frames;
+    for (; set_passes(&frame->node, bit ? 1 : UINT64_MAX); frame++) {
+        DAB_TRY(dab_walker_split(walker));
+        const uint64_t cut = frame->fork.children[0].length;
+        DAB_TRY(dab_walker_enter(walker, position >= cut));
+        position -= cut & dab_fill(position >= cut);
+    }
+    if (frame->node.scheme == DAB_SUCCINCT && frame->node.length == 64)
+        return set_in_word(editor, position, bit, edit);
+    DAB_TRY(decode_subtree(editor));
+    DAB_TRY(dab_bits_set(&editor->subtree, position, bit));
+    if (editor->subtree.ones == frame->node.label) {
+        edit->outcome = DAB_EDIT_NEEDLESS;
+        return DAB_OK;
+    }
+    return replace_subtree(editor, false, edit);
+}
+
+dab_status dab_block_splice(dab_editor *editor, const dab_block *block, uint64_t begin,
+                            uint64_t end, const dab_bits *with, dab_edit *edit) {
+    dab_walker *const walker = &editor->walker;
+    DAB_TRY(start_edit(editor, block, edit));
+    dab_frame *frame = walker->frames;
+    for (; frame->node.memory_bits > SPLICED_BITS; frame++) {
+        DAB_TRY(dab_walker_split(walker));
+        const uint64_t cut = frame->fork.children[0].length;
+        const uint32_t side = end > cut;
+        if ((side && begin < cut) ||
+            frame->fork.children[side].length == end - begin - with->length)
+            break;
+        DAB_TRY(dab_walker_enter(walker, side));
+        begin -= cut & dab_fill(side);
+        end -= cut & dab_fill(side);
+    }
+    if (frame->node.memory_bits > 4 * SPLICED_BITS || walker->depth > MAX_SPLICED_DEPTH)
+        return DAB_OK;
+    DAB_TRY(decode_subtree(editor));
+    DAB_TRY(dab_bits_splice(&editor->subtree, begin, end, with));
+    const bool ragged = end - begin != with->length;
+    for (dab_frame *above = walker->frames; ragged && above < frame; above++)
+        above->node.scheme = DAB_RAGGED;
+    return replace_subtree(editor, ragged, edit);
+}

@@ -1,0 +1,39 @@
+/* Editing a block where it lies: one small subtree is decoded and encoded again, and then the path
+ * above it. The result is a draft of the root, which the caller stores. */
+#ifndef DAB_BLOCK_EDIT_H
+#define DAB_BLOCK_EDIT_H
+
+#include "block/decode.h"
+#include "block/plan.h"
+
+/* The caller starts it with dab_editor_start(). It keeps its memory from one edit to the next. */
+typedef struct dab_editor {
+    const dab_codec *codec;
+    uint32_t block_bytes;
+    dab_plan plan;
+    dab_bits subtree;
+    dab_walker walker;
+} dab_editor;
+
+typedef enum dab_outcome {
+    DAB_EDIT_NEEDLESS,
+    DAB_EDIT_DRAFTED,
+    DAB_EDIT_TOO_FAR /* the block would be too large or has drifted: decode it and build anew */
+} dab_outcome;
+
+typedef struct dab_edit {
+    dab_outcome outcome;
+    dab_draft root; /* lasts until the editor's next edit */
+} dab_edit;
+
+void dab_editor_start(dab_editor *editor, const dab_codec *codec, uint32_t block_bytes);
+void dab_editor_free(dab_editor *editor);
+
+dab_status dab_block_set(dab_editor *editor, const dab_block *block, uint64_t position, bool bit,
+                         dab_edit *edit);
+
+/* Replaces [begin, end) with a short stretch. It must not leave the block empty. */
+dab_status dab_block_splice(dab_editor *editor, const dab_block *block, uint64_t begin,
+                            uint64_t end, const dab_bits *with, dab_edit *edit);
+
+#endif

@@ -1,0 +1,56 @@
+/* A block's image: the root's scheme, its spill (or its memory bits, if it is a relaxed fork), and
+ * then its memory. */
+#ifndef DAB_BLOCK_IMAGE_H
+#define DAB_BLOCK_IMAGE_H
+
+#include "block/block.h"
+#include "code/ones.h"
+#include "node/walker.h"
+
+enum { DAB_IMAGE_SCHEME = 0, DAB_IMAGE_SPILL = 1, DAB_IMAGE_MEMORY = 3 };
+
+enum { DAB_MAX_IMAGE_BYTES = DAB_IMAGE_MEMORY + DAB_MAX_TREE_BITS / 8 };
+
+static inline uint32_t dab_image_bytes(const dab_node *root) {
+    return DAB_IMAGE_MEMORY + dab_stored_bytes(root->memory_bits);
+}
+
+static inline void dab_image_write_root(const dab_node *root, uint8_t prefix[DAB_IMAGE_MEMORY]) {
+    prefix[DAB_IMAGE_SCHEME] = (uint8_t)root->scheme;
+    dab_store16(prefix + DAB_IMAGE_SPILL,
+                (uint16_t)(dab_is_relaxed_fork(root) ? root->memory_bits : root->spill));
+}
+
+/* False if the image has no valid root, or is too short for it. */
+static inline bool dab_image_read_root(const dab_block *block, dab_node *root) {
+    uint8_t prefix[DAB_IMAGE_MEMORY];
+    const dab_memory memory = dab_memory_of(block->image, 0);
+    dab_memory_read(&memory, 0, sizeof prefix, prefix);
+    *root = (dab_node){.length = block->length,
+                       .label = block->ones,
+                       .spill = dab_load16(prefix + DAB_IMAGE_SPILL)};
+    /* The usual case first: there, what to read next does not wait for the image to arrive. */
+    if (__builtin_expect(prefix[DAB_IMAGE_SCHEME] == DAB_SUCCINCT &&
+                             dab_can_be_succinct(root->length, root->label),
+                         1)) {
+        root->memory_bits = dab_counted_of(root).shape->memory_bits;
+        return dab_image_bytes(root) <= block->image->bytes;
+    }
+    dab_node other = *root;
+    other.scheme = (dab_scheme)(prefix[DAB_IMAGE_SCHEME] & DAB_RUNS);
+    if (dab_is_relaxed_fork(&other)) {
+        other.memory_bits = other.spill;
+        other.spill = 0;
+    }
+    const bool valid = prefix[DAB_IMAGE_SCHEME] <= DAB_RUNS && dab_node_complete(&other);
+    *root = other;
+    return valid && dab_image_bytes(root) <= block->image->bytes;
+}
+
+/* Writes the dab_image_bytes() of a whole draft. */
+static inline void dab_image_write(const dab_draft *root, uint8_t *image) {
+    dab_image_write_root(&root->node, image);
+    dab_draft_store(root, image + DAB_IMAGE_MEMORY);
+}
+
+#endif

@@ -1,0 +1,14 @@
+/* The functions of a dab_codec. Each file that includes this compiles them with its own flags. */
+#ifndef DAB_BLOCK_KERNELS_ALL_H
+#define DAB_BLOCK_KERNELS_ALL_H
+
+#include "block/kernels/queries.h"
+#include "block/kernels/unpack.h"
+
+#define DAB_KERNELS                                                                                \
+    {                                                                                              \
+        {DAB_STATIC_BITS, dab_ones_split, dab_ones_join}, query_access, query_window,              \
+            query_select, query_probes, unpack_static                                              \
+    }
+
+#endif

@@ -1,0 +1,85 @@
+/* Decoding a stretch of a static, succinct subtree. Unlike a query, it checks every index, so that
+ * what comes out always agrees with the labels. */
+#ifndef DAB_BLOCK_KERNELS_UNPACK_H
+#define DAB_BLOCK_KERNELS_UNPACK_H
+
+#include "bits/push.h"
+#include "block/kernels/descent.h"
+#include "code/leaf.h"
+
+typedef struct unpacker {
+    const uint8_t *string;
+    uint64_t next; /* the first position not yet appended */
+    uint64_t end;
+    dab_bits bits;
+} unpacker;
+
+DAB_HOT void unpack_run(unpacker *out, uint64_t fill, uint64_t end) {
+    end = dab_min(end, out->end);
+    if (end > out->next) {
+        dab_bits_push_run(&out->bits, fill, end - out->next);
+        out->next = end;
+    }
+}
+
+DAB_HOT bool unpack_leaf(unpacker *out, uint32_t level, dab_counted node, uint64_t front,
+                         uint64_t start) {
+    const uint64_t index = dab_leaf_index(node, front);
+    if (level == DAB_WORD_LEVEL) {
+        if (index >= dab_words64[node.ones])
+            return false;
+        const uint64_t word = dab_word_of_64((uint32_t)node.ones, index);
+        const uint64_t end = dab_min(start + 64, out->end);
+        dab_bits_push_word(&out->bits, word >> (out->next - start), (uint32_t)(end - out->next));
+        out->next = end;
+        return true;
+    }
+    dab_few few;
+    if (!dab_few_of_index(level, node.ones, index, &few))
+        return false;
+    for (uint32_t i = 0; i < few.count; i++) {
+        unpack_run(out, dab_fill(!few.odd_bit), start + few.places[i]);
+        unpack_run(out, dab_fill(few.odd_bit), start + few.places[i] + 1);
+    }
+    unpack_run(out, dab_fill(!few.odd_bit), start + (UINT64_C(1) << level));
+    return true;
+}
+
+/* The node overlaps what is left to append. */
+static bool unpack_node(unpacker *out, uint32_t level, dab_counted node, uint32_t at,
+                        uint64_t front, uint64_t start) {
+    while (node.shape->window) {
+        dab_split split;
+        if (!dab_spillover_split(level, node, front, &split))
+            return false;
+        level--;
+        at += node.shape->own_bits - split.absorbed_bits;
+        start += UINT64_C(1) << level;
+        if (out->next < start) {
+            const uint64_t left_start = start - (UINT64_C(1) << level);
+            front = front_of_child(out->string, at, 0, split.absorbed, split.absorbed_bits);
+            if (!(split.left.shape->window
+                      ? unpack_node(out, level, split.left, at, front, left_start)
+                      : unpack_leaf(out, level, split.left, front, left_start)))
+                return false;
+        }
+        if (start >= out->end)
+            return true;
+        const uint32_t skip = split.left.shape->memory_bits;
+        at += skip;
+        front = front_of_child(out->string, at, skip, split.absorbed, split.absorbed_bits);
+        node = split.right;
+    }
+    return unpack_leaf(out, level, node, front, start);
+}
+
+static bool unpack_static(const dab_node *node, const uint8_t *string, uint32_t at, uint64_t begin,
+                          uint64_t end, dab_bits *bits) {
+    unpacker out = {string, begin, end, *bits};
+    const bool sound = unpack_node(&out, dab_lowest(node->length), dab_counted_of(node), at,
+                                   dab_get_field(string, at, DAB_MAX_FIELD_BITS), 0);
+    *bits = out.bits;
+    return sound;
+}
+
+#endif

@@ -1,0 +1,76 @@
+/* Choosing the scheme of every node, from sizes alone, before anything is encoded. */
+#ifndef DAB_BLOCK_PLAN_H
+#define DAB_BLOCK_PLAN_H
+
+#include "bits/bits.h"
+#include "code/ones.h"
+
+/* A part of the planned bits that starts at a multiple of 64. */
+typedef struct dab_stretch {
+    uint64_t begin;
+    uint64_t length;
+    uint64_t ones_before;
+    uint64_t ones;
+    size_t first; /* its listed words */
+    size_t stop;
+} dab_stretch;
+
+/* A node to be. A succinct one lacks its spill, and one too large for a block is a relaxed fork. */
+typedef struct dab_sketch {
+    dab_node node;
+    dab_stretch stretch;
+    size_t children; /* of a relaxed fork: the left one's place in the plan; the right is next */
+} dab_sketch;
+
+/* Sums over the bits up to the end of a listed word. */
+typedef struct dab_sums {
+    uint64_t ones;
+    uint64_t edges; /* bits that differ from the one before */
+} dab_sums;
+
+/* It starts as zeros, and keeps its memory from one use to the next. */
+typedef struct dab_plan {
+    const dab_bits *bits;
+    uint32_t max_bits; /* of a succinct node */
+    dab_sums *sums;    /* [i] is for the listed words before i */
+    size_t sums_capacity;
+    dab_sketch *sketches;
+    size_t count;
+    size_t capacity;
+} dab_plan;
+
+/* Takes on bits that are not empty and stay as they are, and gives the stretch of them all. */
+dab_status dab_plan_start(dab_plan *plan, const dab_bits *bits, uint32_t max_bits,
+                          dab_stretch *all);
+void dab_plan_free(dab_plan *plan);
+
+/* The smallest encoding, or near it. */
+dab_status dab_plan_best(dab_plan *plan, const dab_stretch *stretch, dab_sketch *sketch);
+
+/* Of a stretch that is constant or can be succinct. */
+dab_sketch dab_sketch_succinct(const dab_stretch *stretch);
+
+/* Cuts a stretch at a multiple of 64. */
+static inline void dab_plan_cut(const dab_plan *plan, const dab_stretch *stretch, uint64_t length,
+                                dab_stretch halves[2]) {
+    const uint64_t cut = stretch->begin + length;
+    const size_t at = dab_bits_find_between(plan->bits, cut / 64, stretch->first, stretch->stop);
+    const uint64_t listed_end = at ? plan->bits->words[at - 1].index * 64 + 64 : 0;
+    const uint64_t ones_before =
+        plan->sums[at].ones + ((cut - listed_end) & dab_bits_gap(plan->bits, at));
+    const uint64_t ones = ones_before - stretch->ones_before;
+    halves[0] = (dab_stretch){stretch->begin, length, stretch->ones_before, ones, stretch->first, at};
+    halves[1] = (dab_stretch){cut, stretch->length - length, ones_before, stretch->ones - ones,
+                              at,  stretch->stop};
+}
+
+/* Of the ith listed word: the bits that differ from the one before. */
+static inline uint64_t dab_edges_of(const dab_bits *bits, size_t i) {
+    return bits->words[i].word ^ (bits->words[i].word << 1 | (dab_bits_gap(bits, i) & 1));
+}
+
+static inline bool dab_first_bit_of(const dab_bits *bits, const dab_stretch *stretch) {
+    return dab_bits_word_at(bits, stretch->first, stretch->begin / 64) & 1;
+}
+
+#endif

@@ -1,0 +1,105 @@
+/* The split searches: how many entries of an ascending row are at most a value.
+ *
+ * A file gets the widest form that its compiler flags allow. No form branches on the value. */
+#ifndef DAB_CODE_SEARCH_H
+#define DAB_CODE_SEARCH_H
+
+#include "code/tables.h"
+
+#ifdef __AVX2__
+#include <immintrin.h>
+#endif
+
+#if defined(__AVX512BW__)
+
+static inline uint32_t dab_search_line(const uint16_t *line, uint32_t quantile) {
+    const __m512i value = _mm512_set1_epi16((int16_t)quantile);
+    return dab_popcount(_mm512_cmpge_epu16_mask(value, _mm512_load_si512(line)));
+}
+
+static inline uint32_t dab_search64(const uint64_t row[32], uint64_t index) {
+    const __m512i value = _mm512_set1_epi64((int64_t)index);
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < 32; i += 8)
+        count += dab_popcount(_mm512_cmpge_epu64_mask(value, _mm512_load_si512(row + i)));
+    return count;
+}
+
+static inline uint32_t dab_search32(const uint32_t row[16], uint32_t index) {
+    const __m512i value = _mm512_set1_epi32((int32_t)index);
+    return dab_popcount(_mm512_cmpge_epu32_mask(value, _mm512_load_si512(row)));
+}
+
+#elif defined(__AVX2__)
+
+/* AVX2 lacks unsigned comparisons, so these count the signs of value - entry. Packing keeps the
+ * signs, and the order does not matter. */
+static inline __m256i dab_load256(const void *at) {
+    return _mm256_load_si256(at);
+}
+
+static inline uint32_t dab_negative_bytes(__m256i bytes) {
+    return dab_popcount((uint32_t)_mm256_movemask_epi8(bytes));
+}
+
+static inline uint32_t dab_search_line(const uint16_t *line, uint32_t quantile) {
+    const __m256i value = _mm256_set1_epi16((int16_t)quantile);
+    const __m256i low = _mm256_sub_epi16(value, dab_load256(line));
+    const __m256i high = _mm256_sub_epi16(value, dab_load256(line + 16));
+    return DAB_ROW_LINE - dab_negative_bytes(_mm256_packs_epi16(low, high));
+}
+
+static inline __m256i dab_above64(const uint64_t eight[8], __m256i value) {
+    return _mm256_packs_epi32(_mm256_cmpgt_epi64(dab_load256(eight), value),
+                              _mm256_cmpgt_epi64(dab_load256(eight + 4), value));
+}
+
+static inline uint32_t dab_search64(const uint64_t row[32], uint64_t index) {
+    const __m256i value = _mm256_set1_epi64x((int64_t)index);
+    const __m256i low = _mm256_packs_epi32(dab_above64(row, value), dab_above64(row + 8, value));
+    const __m256i high =
+        _mm256_packs_epi32(dab_above64(row + 16, value), dab_above64(row + 24, value));
+    return 32 - dab_negative_bytes(_mm256_packs_epi16(low, high));
+}
+
+static inline uint32_t dab_search32(const uint32_t row[16], uint32_t index) {
+    const __m256i value = _mm256_set1_epi32((int32_t)index);
+    const __m256i low = _mm256_cmpgt_epi32(dab_load256(row), value);
+    const __m256i high = _mm256_cmpgt_epi32(dab_load256(row + 8), value);
+    return 16 - dab_negative_bytes(_mm256_packs_epi32(low, high)) / 2;
+}
+
+#else
+
+static inline uint32_t dab_search_line(const uint16_t *line, uint32_t quantile) {
+    uint16_t count = 0;
+    for (uint32_t i = 0; i < DAB_ROW_LINE; i++)
+        count = (uint16_t)(count + (line[i] <= (uint16_t)quantile));
+    return count;
+}
+
+static inline uint32_t dab_search64(const uint64_t row[32], uint64_t index) {
+    uint32_t count = 0;
+    for (uint32_t half = 16; half; half /= 2)
+        count += half & -(uint32_t)(row[count + half - 1] <= index);
+    return count + (row[count] <= index);
+}
+
+static inline uint32_t dab_search32(const uint32_t row[16], uint32_t index) {
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < 16; i++)
+        count += row[i] <= index;
+    return count;
+}
+
+#endif
+
+/* The split that owns a quantile, up to the window. */
+static inline uint32_t dab_search_row(const uint16_t *row, uint32_t window, uint32_t quantile) {
+    uint32_t count = dab_search_line(row, quantile);
+    for (uint32_t i = DAB_ROW_LINE; i <= window; i += DAB_ROW_LINE)
+        count += dab_search_line(row + i, quantile);
+    return count - 1;
+}
+
+#endif

@@ -1,0 +1,258 @@
+/* Changes to a vector. A small one is made where the block lies. Once a block's edits have cost
+ * about as much as decoding and encoding it would, it is held instead. */
+#include "vector/hold.h"
+#include "vector/patch.h"
+
+enum {
+    HOLDING_HEAT = 128,
+    SET_HEAT = 1,
+    SPLICE_HEAT = 4,
+    REPEAT_HEAT = 32, /* edits that stay in one block are likely to go on */
+    MAX_PATCH_WORDS = 16,
+    STREAMING_WORDS = 12288 /* further listed words for a block that grows at its end */
+};
+
+static dab_status flush_hot(dab_vector *vector) {
+    DAB_TRY(dab_vector_settle(vector));
+    const uint64_t length = vector->index.root ? vector->hot->bits.length : 0;
+    return dab_vector_flush(vector, vector->hot, vector->hot_start, vector->hot_start + length,
+                            true);
+}
+
+/* Ends an edit of the hot block, which had that length and ones, and ended at its `position`. */
+static inline dab_status edited_hot(dab_vector *vector, uint64_t length, uint64_t ones,
+                                    uint64_t position) {
+    const dab_held *const hot = vector->hot;
+    dab_vector_note_change(vector, hot->bits.length - length, hot->bits.ones - ones);
+    vector->unsettled = true;
+    const dab_bits *const bits = &hot->bits;
+    const bool crowded = bits->count > hot->crowded_at &&
+                         (bits->count > hot->crowded_at + STREAMING_WORDS ||
+                          position / 64 + 1 < bits->words[bits->count - 1].index);
+    if (!crowded && bits->capacity == hot->charged)
+        return DAB_OK;
+    dab_vector_charge(vector, vector->hot);
+    if (crowded)
+        DAB_TRY(flush_hot(vector));
+    return dab_vector_relieve(vector);
+}
+
+static inline dab_status set_hot(dab_vector *vector, uint64_t position, bool bit) {
+    dab_bits *const bits = &vector->hot->bits;
+    const uint64_t ones = bits->ones;
+    position -= vector->hot_start;
+    DAB_TRY(dab_bits_set(bits, position, bit));
+    return bits->ones == ones ? DAB_OK : edited_hot(vector, bits->length, ones, position);
+}
+
+static dab_status splice_hot(dab_vector *vector, uint64_t begin, uint64_t end,
+                             const dab_bits *with) {
+    dab_bits *const bits = &vector->hot->bits;
+    const uint64_t length = bits->length;
+    const uint64_t ones = bits->ones;
+    begin -= vector->hot_start;
+    DAB_TRY(dab_bits_splice(bits, begin, end - vector->hot_start, with));
+    return edited_hot(vector, length, ones, begin + with->length);
+}
+
+/* Warms a block, and tells whether it is still cold enough to be patched. */
+static dab_status warm(dab_vector *vector, const dab_site *site, uint32_t heat, bool *cold) {
+    *cold = false;
+    if (site->held || !vector->index.root || vector->index.summarised)
+        return DAB_OK;
+    dab_holding *entry;
+    DAB_TRY(dab_vector_enlist(vector));
+    DAB_TRY(dab_vector_holding(vector, site->place.block, &entry));
+    entry->heat += site->place.block == vector->last_patched ? REPEAT_HEAT : heat;
+    *cold = entry->heat < HOLDING_HEAT;
+    return DAB_OK;
+}
+
+/* Whether a block has shrunk enough to look for a neighbour again. */
+static bool has_dwindled(const dab_vector *vector, const dab_node *root) {
+    const uint32_t before = dab_vector_shared(vector)->editor.walker.frames[0].node.memory_bits;
+    return root->memory_bits < 2 * vector->head.workspace->block_bytes &&
+           dab_width(root->memory_bits) < dab_width(before);
+}
+
+/* Stores the edit unless it went too far, and says whether that settled the matter. */
+static dab_status commit_edit(dab_vector *vector, dab_site *site, const dab_index_path *path,
+                              const dab_edit *edit, bool *done) {
+    const dab_node *const root = &edit->root.node;
+    *done = edit->outcome == DAB_EDIT_NEEDLESS;
+    if (edit->outcome != DAB_EDIT_DRAFTED || has_dwindled(vector, root))
+        return DAB_OK;
+    *done = true;
+    vector->hot = NULL; /* it may no longer start where it did */
+    DAB_TRY(dab_vector_patch(vector, site, path, &edit->root));
+    dab_vector_note_change(vector, root->length - site->place.length, root->label - site->place.ones);
+    vector->last_patched = site->vm.ref;
+    if (site->vm.ref != site->place.block) {
+        dab_holding *entry;
+        DAB_TRY(dab_vector_holding(vector, site->place.block, &entry));
+        const uint32_t heat = entry->heat;
+        DAB_TRY(dab_vector_holding(vector, site->vm.ref, &entry));
+        entry->heat = heat;
+    }
+    return dab_vector_relieve(vector);
+}
+
+static dab_status set_anywhere(dab_vector *vector, uint64_t position, bool bit) {
+    dab_site site;
+    dab_index_path path;
+    bool cold;
+    bool done = false;
+    DAB_TRY(dab_vector_find(vector, DAB_KEY_POSITION, position, &site, &path));
+    DAB_TRY(warm(vector, &site, SET_HEAT, &cold));
+    if (cold) {
+        dab_edit edit;
+        DAB_TRY(dab_block_set(&dab_vector_shared(vector)->editor, &site.block,
+                              position - site.place.start, bit, &edit));
+        DAB_TRY(commit_edit(vector, &site, &path, &edit, &done));
+    }
+    if (done)
+        return DAB_OK;
+    DAB_TRY(dab_vector_hold(vector, &site, &path));
+    return set_hot(vector, position, bit);
+}
+
+dab_status dab_vector_set(dab_vector *vector, uint64_t position, bool bit) {
+    DAB_TRY(dab_vector_check(vector, true));
+    if (vector->hot && position - vector->hot_start < vector->hot->bits.length)
+        return dab_vector_guard(vector, set_hot(vector, position, bit));
+    if (position >= vector->length)
+        return dab_vector_bad_position(vector, position);
+    return dab_vector_guard(vector, set_anywhere(vector, position, bit));
+}
+
+static dab_status successor_of(const dab_site *site, uint64_t *successor) {
+    dab_identity identity = {.successor = site->held ? site->held->successor : 0};
+    uint32_t image_bytes;
+    if (!site->held)
+        DAB_TRY(dab_identity_read(&site->vm.view, &identity, &image_bytes));
+    *successor = identity.successor;
+    return DAB_OK;
+}
+
+/* The range starts in the hot block, which takes over all the blocks up to the one at `end`. */
+static dab_status splice_across(dab_vector *vector, uint64_t begin, uint64_t end,
+                                const dab_bits *with) {
+    dab_held *const first = vector->hot;
+    const uint64_t start = vector->hot_start;
+    const uint64_t first_end = start + first->bits.length;
+    dab_site last;
+    DAB_TRY(dab_vector_find(vector, DAB_KEY_POSITION, dab_min(end, vector->length - 1), &last, NULL));
+    DAB_TRY(successor_of(&last, &first->successor));
+    const uint64_t last_end = last.place.start + last.place.length;
+    const uint64_t old_ones = last.place.ones_before + last.place.ones - vector->hot_ones_before;
+
+    vector->hot = NULL;
+    DAB_TRY(dab_bits_splice(&first->bits, begin - start, first->bits.length, with));
+    DAB_TRY(dab_vector_read(vector, end, last_end, &first->bits));
+    DAB_TRY(dab_vector_discard(vector, first_end, last_end));
+    dab_vector_note_change(vector, first->bits.length - (last_end - start), first->bits.ones - old_ones);
+    DAB_TRY(dab_vector_flush(vector, first, start, last_end, true));
+    return dab_vector_relieve(vector);
+}
+
+/* Whether a block holds the range, and would not be left empty. */
+static bool can_take(uint64_t start, uint64_t length, uint64_t begin, uint64_t end,
+                     const dab_bits *with) {
+    return begin >= start && end - start <= length && (with->length || end - begin < length);
+}
+
+static dab_status splice_anywhere(dab_vector *vector, uint64_t begin, uint64_t end,
+                                  const dab_bits *with) {
+    if (end - begin == vector->length) {
+        dab_vector_note_change(vector, 0, 0);
+        DAB_TRY(dab_vector_clear(vector));
+        if (!with->length)
+            return DAB_OK;
+        DAB_TRY(dab_vector_hold(vector, &(dab_site){0}, NULL));
+        return splice_hot(vector, 0, 0, with);
+    }
+    /* Where nothing is left from `begin` on, the block before it is the one that remains. */
+    const bool at_end = begin == vector->length || (end == vector->length && !with->length);
+    dab_site site;
+    dab_index_path path;
+    DAB_TRY(dab_vector_find(vector, DAB_KEY_POSITION, begin - at_end, &site, &path));
+    const uint64_t start = site.place.start;
+    const bool within = can_take(start, site.place.length, begin, end, with);
+    bool cold = false;
+    bool done = false;
+    if (within && with->count <= MAX_PATCH_WORDS)
+        DAB_TRY(warm(vector, &site, SPLICE_HEAT, &cold));
+    if (cold) {
+        dab_edit edit;
+        DAB_TRY(dab_block_splice(&dab_vector_shared(vector)->editor, &site.block, begin - start,
+                                 end - start, with, &edit));
+        DAB_TRY(commit_edit(vector, &site, &path, &edit, &done));
+    }
+    if (done)
+        return DAB_OK;
+    DAB_TRY(dab_vector_hold(vector, &site, &path));
+    return within ? splice_hot(vector, begin, end, with) : splice_across(vector, begin, end, with);
+}
+
+dab_status dab_vector_splice(dab_vector *vector, uint64_t begin, uint64_t end,
+                             const dab_bits *with) {
+    DAB_TRY(dab_vector_check(vector, true));
+    DAB_TRY(dab_vector_check_range(vector, begin, end));
+    DAB_TRY(dab_vector_check_growth(vector, end - begin, with->length));
+    if (begin == end && !with->length)
+        return DAB_OK;
+    if (vector->hot && can_take(vector->hot_start, vector->hot->bits.length, begin, end, with))
+        return dab_vector_guard(vector, splice_hot(vector, begin, end, with));
+    return dab_vector_guard(vector, splice_anywhere(vector, begin, end, with));
+}
+
+static dab_status append_hot(dab_vector *vector, bool bit, uint64_t count) {
+    dab_bits *const bits = &vector->hot->bits;
+    const uint64_t length = bits->length;
+    const uint64_t ones = bits->ones;
+    DAB_TRY(dab_bits_append_run(bits, bit, count));
+    return edited_hot(vector, length, ones, bits->length);
+}
+
+dab_status dab_vector_splice_run(dab_vector *vector, uint64_t begin, uint64_t end, bool bit,
+                                 uint64_t count) {
+    DAB_TRY(dab_vector_check(vector, true));
+    if (vector->hot && begin == end && begin == vector->hot_start + vector->hot->bits.length &&
+        count <= vector->max_length - vector->length)
+        return dab_vector_guard(vector, append_hot(vector, bit, count));
+    dab_listed_word ones = {0, UINT64_MAX};
+    const dab_bits run = {count, count & dab_fill(bit), bit && count, 1, &ones};
+    return dab_vector_splice(vector, begin, end, &run);
+}
+
+static dab_status flip_blocks(dab_vector *vector, uint64_t begin, uint64_t end, dab_bits *plain,
+                              dab_bits *inverted) {
+    for (uint64_t stop; begin < end; begin = stop) {
+        dab_span block;
+        DAB_TRY(dab_vector_block_at(vector, begin, &block));
+        stop = dab_min(end, block.start + block.length);
+        dab_bits_clear(plain);
+        dab_bits_clear(inverted);
+        DAB_TRY(dab_vector_read(vector, begin, stop, plain));
+        DAB_TRY(dab_bits_append_slice(inverted, plain, 0, plain->length, true));
+        DAB_TRY(dab_vector_splice(vector, begin, stop, inverted));
+    }
+    return DAB_OK;
+}
+
+dab_status dab_vector_flip(dab_vector *vector, uint64_t begin, uint64_t end) {
+    DAB_TRY(dab_vector_check(vector, true));
+    DAB_TRY(dab_vector_check_range(vector, begin, end));
+    if (end - begin == 1) {
+        bool bit;
+        uint64_t ones;
+        DAB_TRY(dab_vector_access(vector, begin, &bit, &ones));
+        return dab_vector_set(vector, begin, !bit);
+    }
+    dab_bits plain = {0};
+    dab_bits inverted = {0};
+    const dab_status status = flip_blocks(vector, begin, end, &plain, &inverted);
+    dab_bits_free(&plain);
+    dab_bits_free(&inverted);
+    return dab_vector_guard(vector, status);
+}

@@ -1,0 +1,74 @@
+#include "vector/patch.h"
+
+static inline void scatter(const dab_view *view, uint8_t *const pieces[], uint32_t offset,
+                           const uint8_t *bytes, uint32_t count) {
+    uint32_t i = offset >= view->pieces[0].end;
+    while (offset >= view->pieces[i].end)
+        i++;
+    uint32_t start = i ? view->pieces[i - 1].end : 0;
+    if (__builtin_expect(offset + count <= view->pieces[i].end, 1)) {
+        memcpy(pieces[i] + (offset - start), bytes, count);
+        return;
+    }
+    for (; count; start = view->pieces[i++].end) {
+        const uint32_t taken = dab_min32(count, view->pieces[i].end - offset);
+        memcpy(pieces[i] + (offset - start), bytes, taken);
+        offset += taken;
+        bytes += taken;
+        count -= taken;
+    }
+}
+
+/* Ends the VM with `count` bytes at `offset`, and leaves it writable. */
+static dab_status write_tail(dab_vector *vector, dab_vm *vm, uint8_t *pieces[], uint32_t offset,
+                             const uint8_t *bytes, uint32_t count) {
+    if (offset + count != vm->view.bytes)
+        DAB_TRY(dab_vm_resize(vector->index.chunks, vm, offset + count));
+    DAB_TRY(dab_vm_edit(vector->index.chunks, vm, pieces));
+    scatter(&vm->view, pieces, offset, bytes, count);
+    return DAB_OK;
+}
+
+static dab_status update_index(dab_vector *vector, const dab_site *site, const dab_index_path *path,
+                               uint64_t length, uint64_t ones) {
+    const dab_entry entry = {.length = length, .ones = ones, .block = site->vm.ref};
+    return dab_index_update(&vector->index, path, &entry);
+}
+
+dab_status dab_vector_patch(dab_vector *vector, dab_site *site, const dab_index_path *path,
+                            const dab_draft *root) {
+    dab_identity identity;
+    uint32_t image_bytes;
+    DAB_TRY(dab_identity_read(&site->vm.view, &identity, &image_bytes));
+    identity.length = root->node.length;
+    identity.ones = root->node.label;
+    uint8_t tail[DAB_HEAD_BYTES + DAB_MAX_IDENTITY_BYTES];
+    uint32_t tail_bytes = dab_draft_store_head(root, tail);
+    tail_bytes += dab_identity_write(&identity, tail + tail_bytes);
+
+    uint8_t *pieces[DAB_MAX_PIECES];
+    const uint32_t words = dab_words_of(root->node.memory_bits);
+    DAB_TRY(write_tail(vector, &site->vm, pieces, DAB_IMAGE_MEMORY + words * DAB_WORD_BYTES, tail,
+                       tail_bytes));
+    uint8_t prefix[DAB_IMAGE_MEMORY];
+    dab_image_write_root(&root->node, prefix);
+    scatter(&site->vm.view, pieces, 0, prefix, sizeof prefix);
+    for (const dab_change *change = root->changes; change < root->changes + root->change_count;
+         change++)
+        scatter(&site->vm.view, pieces, DAB_IMAGE_MEMORY + change->address * DAB_WORD_BYTES,
+                change->bytes, DAB_WORD_BYTES);
+    return update_index(vector, site, path, identity.length, identity.ones);
+}
+
+dab_status dab_vector_relink(dab_vector *vector, dab_site *site, const dab_index_path *path,
+                             uint64_t successor) {
+    dab_identity identity;
+    uint32_t image_bytes;
+    DAB_TRY(dab_identity_read(&site->vm.view, &identity, &image_bytes));
+    identity.successor = successor;
+    uint8_t tail[DAB_MAX_IDENTITY_BYTES];
+    uint8_t *pieces[DAB_MAX_PIECES];
+    DAB_TRY(write_tail(vector, &site->vm, pieces, image_bytes, tail,
+                       dab_identity_write(&identity, tail)));
+    return update_index(vector, site, path, site->place.length, site->place.ones);
+}

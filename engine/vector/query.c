@@ -1,0 +1,138 @@
+/* Single queries, and reading stretches. */
+#include "vector/handle.h"
+
+static inline dab_status find(dab_vector *vector, dab_key key, uint64_t value, dab_site *site) {
+    if (__builtin_expect(!dab_vector_is_plain(vector), 0))
+        return dab_vector_find(vector, key, value, site, NULL);
+    DAB_TRY(dab_index_find(&vector->index, key, value, &site->place, NULL));
+    dab_vm_prefetch(vector->index.chunks, site->place.block);
+    return dab_site_open(vector, site);
+}
+
+static inline dab_status access_within(dab_vector *vector, uint64_t position, bool *bit,
+                                       uint64_t *ones) {
+    dab_site site;
+    DAB_TRY(find(vector, DAB_KEY_POSITION, position, &site));
+    position -= site.place.start;
+    if (site.held) {
+        *bit = dab_bits_get(&site.held->bits, position);
+        *ones = dab_bits_rank(&site.held->bits, position);
+    } else if (!vector->codec->access(vector->codec, &site.block, position, bit, ones)) {
+        return dab_vector_bad_block(vector, &site.place);
+    }
+    *ones += site.place.ones_before;
+    return DAB_OK;
+}
+
+dab_status dab_vector_access(dab_vector *vector, uint64_t position, bool *bit, uint64_t *ones) {
+    DAB_TRY(dab_vector_check(vector, false));
+    if (position >= vector->length)
+        return dab_vector_bad_position(vector, position);
+    return access_within(vector, position, bit, ones);
+}
+
+dab_status dab_vector_rank(dab_vector *vector, uint64_t position, uint64_t *ones) {
+    DAB_TRY(dab_vector_check(vector, false));
+    bool bit;
+    if (position < vector->length)
+        return access_within(vector, position, &bit, ones);
+    if (position > vector->length)
+        return dab_vector_bad_position(vector, position);
+    *ones = vector->ones;
+    return DAB_OK;
+}
+
+dab_status dab_vector_select(dab_vector *vector, bool bit, uint64_t k, uint64_t *position) {
+    DAB_TRY(dab_vector_check(vector, false));
+    if (k >= (bit ? vector->ones : vector->length - vector->ones))
+        return dab_vector_no_such_bit(vector, bit, k);
+    const dab_key key = bit ? DAB_KEY_ONE : DAB_KEY_ZERO;
+    dab_site site;
+    DAB_TRY(find(vector, key, k, &site));
+    k -= dab_key_before(&site.place, key);
+    if (site.held)
+        *position = dab_bits_select(&site.held->bits, bit, k);
+    else if (!vector->codec->select(vector->codec, &site.block, bit, k, position))
+        return dab_vector_bad_block(vector, &site.place);
+    *position += site.place.start;
+    return DAB_OK;
+}
+
+dab_status dab_vector_window(dab_vector *vector, uint64_t position, dab_window *window) {
+    DAB_TRY(dab_vector_check(vector, false));
+    if (position >= vector->length)
+        return dab_vector_bad_position(vector, position);
+    dab_site site;
+    DAB_TRY(find(vector, DAB_KEY_POSITION, position, &site));
+    position -= site.place.start;
+    if (site.held) {
+        const dab_bits *const bits = &site.held->bits;
+        const uint64_t start = position / 64 * 64;
+        const uint64_t count = dab_min(bits->length - start, 64);
+        *window = (dab_window){start, dab_bits_rank(bits, start),
+                               dab_first(dab_bits_word(bits, start / 64), count), (uint32_t)count};
+    } else if (!vector->codec->window(vector->codec, &site.block, position, window)) {
+        return dab_vector_bad_block(vector, &site.place);
+    }
+    window->start += site.place.start;
+    window->ones_before += site.place.ones_before;
+    return DAB_OK;
+}
+
+dab_status dab_vector_read(dab_vector *vector, uint64_t begin, uint64_t end, dab_bits *bits) {
+    DAB_TRY(dab_vector_check(vector, false));
+    DAB_TRY(dab_vector_check_range(vector, begin, end));
+    while (begin < end) {
+        dab_site site;
+        DAB_TRY(find(vector, DAB_KEY_POSITION, begin, &site));
+        const uint64_t start = site.place.start;
+        const uint64_t stop = dab_min(end - start, site.place.length);
+        const dab_status status =
+            site.held ? dab_bits_append_slice(bits, &site.held->bits, begin - start, stop, false)
+                      : dab_block_decode(&site.block, begin - start, stop, bits);
+        if (status != DAB_OK)
+            return status == DAB_DAMAGED ? dab_vector_bad_block(vector, &site.place) : status;
+        begin = start + stop;
+    }
+    return DAB_OK;
+}
+
+dab_status dab_vector_block_at(dab_vector *vector, uint64_t position, dab_span *block) {
+    DAB_TRY(dab_vector_check(vector, false));
+    if (position >= vector->length)
+        return dab_vector_bad_position(vector, position);
+    dab_place place = {.length = vector->length, .ones = vector->ones};
+    if (vector->index.root) {
+        DAB_TRY(dab_vector_settle(vector));
+        DAB_TRY(dab_index_find(&vector->index, DAB_KEY_POSITION, position, &place, NULL));
+    }
+    *block = (dab_span){place.start, place.length, place.ones_before, place.ones,
+                        .is_block = true, .ref = place.block};
+    return DAB_OK;
+}
+
+static dab_status summarise_whole(dab_vector *vector, dab_excess *excess) {
+    dab_bits bits = {0};
+    const dab_status status = dab_vector_read(vector, 0, vector->length, &bits);
+    if (status == DAB_OK)
+        *excess = dab_excess_of(&bits, 0, bits.length);
+    dab_bits_free(&bits);
+    return status;
+}
+
+dab_status dab_vector_walk(dab_vector *vector, uint64_t begin, uint64_t end, bool backward,
+                           dab_span_fn *visit, void *context) {
+    DAB_TRY(dab_vector_check(vector, false));
+    DAB_TRY(dab_vector_check_range(vector, begin, end));
+    if (begin == end)
+        return DAB_OK;
+    if (vector->index.root) {
+        DAB_TRY(dab_vector_settle(vector));
+        return dab_index_walk(&vector->index, begin, end, backward, visit, context);
+    }
+    dab_span whole = {.length = vector->length, .ones = vector->ones, .is_block = true};
+    if (vector->index.summarised)
+        DAB_TRY(summarise_whole(vector, &whole.excess));
+    dab_walk next = DAB_WALK_SKIP;
+    return visit(context, &whole, &next);
+}
