@@ -14,7 +14,7 @@ __attribute__((cold, format(printf, 2, 3))) void dab_set_system_error(int number
                                                                       const char *format, ...);
 
 /* These are macros so that compilers and analysers see which status comes out. */
-#define DAB_FAIL(status, ...) (dab_set_error(__VA_ARGS__), (status))
+#define DAB_FAIL(status, ...) (dab_set_error(__VA_ARGS__), (dab_status)(status))
 #define DAB_FAIL_MEMORY() DAB_FAIL(DAB_NO_MEMORY, "out of memory")
 #define DAB_FAIL_SYSTEM(number, ...)                                                               \
     dab_status_of_errno((dab_set_system_error(number, __VA_ARGS__), errno))
