@@ -62,7 +62,8 @@ static inline size_t dab_bits_find_between(const dab_bits *bits, uint64_t index,
         return stop;
     /* Indexes differ by one at least, which pins the place down where most words are listed. */
     size_t low = stop - 1 - dab_min(words[stop - 1].index - index, stop - 1 - first);
-    const size_t high = first + dab_min(index - dab_min(index, words[first].index), stop - 1 - first);
+    const size_t high =
+        first + dab_min(index - dab_min(index, words[first].index), stop - 1 - first);
     for (size_t span = high - low + 1; span > 1; span -= span / 2)
         low += span / 2 & dab_fill(words[low + span / 2 - 1].index < index);
     return low;

@@ -111,7 +111,8 @@ dab_status dab_bits_set(dab_bits *bits, uint64_t position, bool bit) {
 static void truncate_to(dab_bits *bits, uint64_t length, uint64_t ones) {
     bits->count = dab_bits_find(bits, length / 64 + (length % 64 != 0));
     if (bits->count && bits->words[bits->count - 1].index == length / 64)
-        bits->words[bits->count - 1].word = dab_extend(bits->words[bits->count - 1].word, length % 64);
+        bits->words[bits->count - 1].word =
+            dab_extend(bits->words[bits->count - 1].word, length % 64);
     bits->length = length;
     bits->ones = ones;
 }

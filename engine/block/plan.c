@@ -6,8 +6,8 @@
 #include <stdlib.h>
 
 enum {
-    SMALL_BITS = 96,      /* a succinct node this small has too little to gain from a relaxed fork */
-    NARROW_SHARE = 16,    /* content within this share of a stretch is cut out, not halved down to */
+    SMALL_BITS = 96,   /* a succinct node this small has too little to gain from a relaxed fork */
+    NARROW_SHARE = 16, /* content within this share of a stretch is cut out, not halved down to */
     OVERSIZED_BITS = 1 << 30 /* sizes stop growing here */
 };
 
@@ -30,7 +30,8 @@ dab_status dab_plan_start(dab_plan *plan, const dab_bits *bits, uint32_t max_bit
     uint64_t position = 0;
     for (size_t i = 0; i < local.count; i++) {
         const uint64_t start = local.words[i].index * 64;
-        sum.ones += ((start - position) & dab_bits_gap(&local, i)) + dab_popcount(local.words[i].word);
+        sum.ones +=
+            ((start - position) & dab_bits_gap(&local, i)) + dab_popcount(local.words[i].word);
         sum.edges += dab_popcount(dab_edges_of(&local, i));
         position = start + 64;
         sums[i + 1] = sum;

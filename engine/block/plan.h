@@ -59,9 +59,10 @@ static inline void dab_plan_cut(const dab_plan *plan, const dab_stretch *stretch
     const uint64_t ones_before =
         plan->sums[at].ones + ((cut - listed_end) & dab_bits_gap(plan->bits, at));
     const uint64_t ones = ones_before - stretch->ones_before;
-    halves[0] = (dab_stretch){stretch->begin, length, stretch->ones_before, ones, stretch->first, at};
-    halves[1] = (dab_stretch){cut, stretch->length - length, ones_before, stretch->ones - ones,
-                              at,  stretch->stop};
+    halves[0] =
+        (dab_stretch){stretch->begin, length, stretch->ones_before, ones, stretch->first, at};
+    halves[1] = (dab_stretch){
+        cut, stretch->length - length, ones_before, stretch->ones - ones, at, stretch->stop};
 }
 
 /* Of the ith listed word: the bits that differ from the one before. */

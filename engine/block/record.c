@@ -30,7 +30,8 @@ uint32_t dab_identity_write(const dab_identity *identity, uint8_t to[DAB_MAX_IDE
     uint8_t *at = dab_store_varint(to, identity->owner.object << KIND_BITS | identity->owner.kind);
     at = dab_store_varint(at, identity->owner.part);
     at = dab_store_varint(at, identity->id);
-    at = dab_store_varint(at, identity->successor ? 1 + (distance << 1 ^ dab_fill(distance >> 63)) : 0);
+    at = dab_store_varint(at,
+                          identity->successor ? 1 + (distance << 1 ^ dab_fill(distance >> 63)) : 0);
     at = store_length(at, identity->length);
     at = dab_store_varint(at, identity->ones);
     *at = (uint8_t)(at - to);
@@ -43,8 +44,7 @@ static bool parse(const uint8_t *at, const uint8_t *end, dab_identity *identity)
     uint64_t link;
     if (!dab_load_varint(&at, end, &owner) || !dab_load_varint(&at, end, &part) ||
         !dab_load_varint(&at, end, &identity->id) || !dab_load_varint(&at, end, &link) ||
-        !load_length(&at, end, &identity->length) ||
-        !dab_load_varint(&at, end, &identity->ones))
+        !load_length(&at, end, &identity->length) || !dab_load_varint(&at, end, &identity->ones))
         return false;
     const uint64_t kind = dab_low(owner, KIND_BITS);
     identity->owner = (dab_owner){owner >> KIND_BITS, (uint16_t)part, (dab_kind)kind};

@@ -26,8 +26,9 @@ static inline dab_halves dab_halves_of_64(uint32_t ones, uint64_t index) {
     const uint32_t low = dab_search64(dab_before64[ones], index);
     index -= dab_before64[ones][(low - 1) % 32] & dab_fill(low);
     const uint32_t high_words = dab_words32[ones - low];
-    return (dab_halves){{low, ones - low},
-                        {(uint32_t)dab_low(index / high_words, 30), (uint32_t)(index % high_words)}};
+    return (dab_halves){
+        {low, ones - low},
+        {(uint32_t)dab_low(index / high_words, 30), (uint32_t)(index % high_words)}};
 }
 
 static inline dab_halves dab_halves_of_32(uint32_t ones, uint32_t index) {

@@ -20,7 +20,8 @@ static list list_of(uint64_t length, uint64_t ones, uint32_t spill, bool bit) {
     if (result.spare && result.count) {
         result.low_bits = dab_less32(dab_width(result.spare), dab_width(result.count));
         result.low_bits -= result.low_bits && result.spare >> result.low_bits < result.count;
-        result.bits = result.count * (result.low_bits + 1) + (uint32_t)(result.spare >> result.low_bits);
+        result.bits =
+            result.count * (result.low_bits + 1) + (uint32_t)(result.spare >> result.low_bits);
     }
     return result;
 }

@@ -2,9 +2,10 @@
  *
  * The node's first DAB_CHOICE_BITS alone choose its split: a quantile says how many steps it is
  * from the even one, and a mirror bit which child has more. Its spill and other own bits are a
- * number x, and x * (the split's quantiles) + (the quantile's place among them) holds the children's
- * spills and the absorbed bits. So the next label waits for no division, and encoding searches
- * nothing. Splits too rare for a quantile each share some, and are found by a running sum. */
+ * number x, and x * (the split's quantiles) + (the quantile's place among them) holds the
+ * children's spills and the absorbed bits. So the next label waits for no division, and encoding
+ * searches nothing. Splits too rare for a quantile each share some, and are found by a running sum.
+ */
 #ifndef DAB_CODE_SPILLOVER_H
 #define DAB_CODE_SPILLOVER_H
 
@@ -47,7 +48,8 @@ dab_spillover_split(uint32_t level, dab_counted node, uint64_t front, dab_split 
     const uint64_t mirrored = front & 1;
     uint32_t step = dab_search_row(row, shape->window, quantile);
     const uint64_t x =
-        ((uint64_t)node.spill << shape->own_bits | dab_low(front, shape->own_bits)) >> DAB_CHOICE_BITS;
+        ((uint64_t)node.spill << shape->own_bits | dab_low(front, shape->own_bits)) >>
+        DAB_CHOICE_BITS;
     uint64_t code = x * (uint32_t)(row[step + 1] - row[step]) + (quantile - row[step]);
     if (__builtin_expect(step == shape->window, 0)) {
         const dab_rare_split rare = dab_find_rare_split(level, node.ones, code);

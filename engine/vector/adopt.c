@@ -47,7 +47,8 @@ static dab_status adopt(dab_vector *vector, const dab_block *block, uint32_t ima
 static bool is_worth_adopting(const dab_vector *vector, uint32_t image_bytes) {
     const uint32_t block_bytes = vector->head.workspace->block_bytes;
     return vector->head.owner.kind == DAB_KIND_DABTREE ||
-           (!vector->index.summarised && image_bytes > dab_max(block_bytes / 4, DAB_MAX_INLINE_BYTES) &&
+           (!vector->index.summarised &&
+            image_bytes > dab_max(block_bytes / 4, DAB_MAX_INLINE_BYTES) &&
             image_bytes <= block_bytes + DAB_IMAGE_MEMORY);
 }
 

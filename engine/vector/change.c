@@ -26,9 +26,9 @@ static inline dab_status edited_hot(dab_vector *vector, uint64_t length, uint64_
     dab_vector_note_change(vector, hot->bits.length - length, hot->bits.ones - ones);
     vector->unsettled = true;
     const dab_bits *const bits = &hot->bits;
-    const bool crowded = bits->count > hot->crowded_at &&
-                         (bits->count > hot->crowded_at + STREAMING_WORDS ||
-                          position / 64 + 1 < bits->words[bits->count - 1].index);
+    const bool crowded =
+        bits->count > hot->crowded_at && (bits->count > hot->crowded_at + STREAMING_WORDS ||
+                                          position / 64 + 1 < bits->words[bits->count - 1].index);
     if (!crowded && bits->capacity == hot->charged)
         return DAB_OK;
     dab_vector_charge(vector, vector->hot);
@@ -85,7 +85,8 @@ static dab_status commit_edit(dab_vector *vector, dab_site *site, const dab_inde
     *done = true;
     vector->hot = NULL; /* it may no longer start where it did */
     DAB_TRY(dab_vector_patch(vector, site, path, &edit->root));
-    dab_vector_note_change(vector, root->length - site->place.length, root->label - site->place.ones);
+    dab_vector_note_change(vector, root->length - site->place.length,
+                           root->label - site->place.ones);
     vector->last_patched = site->vm.ref;
     if (site->vm.ref != site->place.block) {
         dab_holding *entry;
@@ -141,7 +142,8 @@ static dab_status splice_across(dab_vector *vector, uint64_t begin, uint64_t end
     const uint64_t start = vector->hot_start;
     const uint64_t first_end = start + first->bits.length;
     dab_site last;
-    DAB_TRY(dab_vector_find(vector, DAB_KEY_POSITION, dab_min(end, vector->length - 1), &last, NULL));
+    DAB_TRY(
+        dab_vector_find(vector, DAB_KEY_POSITION, dab_min(end, vector->length - 1), &last, NULL));
     DAB_TRY(successor_of(&last, &first->successor));
     const uint64_t last_end = last.place.start + last.place.length;
     const uint64_t old_ones = last.place.ones_before + last.place.ones - vector->hot_ones_before;
@@ -150,7 +152,8 @@ static dab_status splice_across(dab_vector *vector, uint64_t begin, uint64_t end
     DAB_TRY(dab_bits_splice(&first->bits, begin - start, first->bits.length, with));
     DAB_TRY(dab_vector_read(vector, end, last_end, &first->bits));
     DAB_TRY(dab_vector_discard(vector, first_end, last_end));
-    dab_vector_note_change(vector, first->bits.length - (last_end - start), first->bits.ones - old_ones);
+    dab_vector_note_change(vector, first->bits.length - (last_end - start),
+                           first->bits.ones - old_ones);
     DAB_TRY(dab_vector_flush(vector, first, start, last_end, true));
     return dab_vector_relieve(vector);
 }

@@ -51,7 +51,8 @@ static dab_status merge(flusher *f) {
         f->end += neighbour->place.length;
     } else {
         dab_bits before = {0};
-        dab_status status = dab_block_decode(&neighbour->block, 0, neighbour->place.length, &before);
+        dab_status status =
+            dab_block_decode(&neighbour->block, 0, neighbour->place.length, &before);
         if (status == DAB_OK)
             status = dab_bits_splice(&held->bits, 0, 0, &before);
         dab_bits_free(&before);
@@ -155,7 +156,8 @@ typedef struct sweep {
 static dab_status visit_span(void *context, const dab_span *span, dab_walk *next) {
     sweep *const s = context;
     *next = DAB_WALK_ENTER;
-    dab_held *const held = span->is_block ? dab_holdings_find(&s->vector->holdings, span->ref) : NULL;
+    dab_held *const held =
+        span->is_block ? dab_holdings_find(&s->vector->holdings, span->ref) : NULL;
     if (!held || held->is_found || held->bits.length != span->length)
         return DAB_OK;
     held->is_found = true;

@@ -53,8 +53,8 @@ dab_status dab_vector_no_such_bit(const dab_vector *vector, bool bit, uint64_t k
 
 dab_status dab_vector_check_range(const dab_vector *vector, uint64_t begin, uint64_t end) {
     if (begin > end)
-        return DAB_FAIL(DAB_OUT_OF_RANGE, "the range %" PRIu64 "..%" PRIu64 " ends before it begins",
-                        begin, end);
+        return DAB_FAIL(DAB_OUT_OF_RANGE,
+                        "the range %" PRIu64 "..%" PRIu64 " ends before it begins", begin, end);
     if (end <= vector->length)
         return DAB_OK;
     if (end - begin <= 1)

@@ -3,7 +3,8 @@
 
 #include <stdlib.h>
 
-/* A held block is flushed when it has gained this many listed words: each edit may move them all. */
+/* A held block is flushed when it has gained this many listed words: each edit may move them all.
+ */
 enum { CROWDING_WORDS = 4096 };
 
 dab_status dab_vector_enlist(dab_vector *vector) {
@@ -50,8 +51,8 @@ void dab_vector_charge(dab_vector *vector, dab_held *held) {
 static dab_status decode(dab_vector *vector, const dab_site *site, dab_held *held) {
     if (!vector->length)
         return DAB_OK;
-    const uint64_t most_listed = dab_min(site->place.length / 64,
-                                         2 * dab_minority(site->place.length, site->place.ones));
+    const uint64_t most_listed =
+        dab_min(site->place.length / 64, 2 * dab_minority(site->place.length, site->place.ones));
     /* A long block with many ones is made of runs, and lists far fewer words. */
     DAB_TRY(dab_bits_reserve(&held->bits, dab_min(most_listed, site->vm.view.bytes) + 8));
     DAB_TRY(dab_block_decode(&site->block, 0, site->place.length, &held->bits));

@@ -27,8 +27,8 @@ void dab_vector_release(dab_vector *vector, dab_held *held);
 /* Frees all that a vector holds, and takes it off the transaction's list. */
 void dab_vector_release_all(dab_vector *vector);
 
-/* Encodes and releases a held block, which replaces the blocks of [begin, end) in the settled index.
- * Only its own VM among them is left to destroy. */
+/* Encodes and releases a held block, which replaces the blocks of [begin, end) in the settled
+ * index. Only its own VM among them is left to destroy. */
 dab_status dab_vector_flush(dab_vector *vector, dab_held *held, uint64_t begin, uint64_t end,
                             bool may_inline);
 

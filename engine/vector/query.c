@@ -106,8 +106,8 @@ dab_status dab_vector_block_at(dab_vector *vector, uint64_t position, dab_span *
         DAB_TRY(dab_vector_settle(vector));
         DAB_TRY(dab_index_find(&vector->index, DAB_KEY_POSITION, position, &place, NULL));
     }
-    *block = (dab_span){place.start, place.length, place.ones_before, place.ones,
-                        .is_block = true, .ref = place.block};
+    *block = (dab_span){place.start, place.length,     place.ones_before,
+                        place.ones,  .is_block = true, .ref = place.block};
     return DAB_OK;
 }
 

@@ -1,5 +1,6 @@
 /* A root record is two varints, the length and the ones. Unless the length is 0, there follows an
- * image, or else INDEXED + the index's height, its root's reference, and the next id as a varint. */
+ * image, or else INDEXED + the index's height, its root's reference, and the next id as a varint.
+ */
 #include "vector/hold.h"
 
 #include <stdlib.h>
@@ -65,17 +66,17 @@ dab_status dab_vector_load(const dab_vector_head *head, const uint8_t *record, u
     }
     if (image)
         memcpy(image, root.image, root.image_bytes);
-    **vector = (dab_vector){
-        .head = *head,
-        .codec = dab_codec_for(dab_cpu()),
-        .length = root.length,
-        .ones = root.ones,
-        .max_length = max_length,
-        .index = {head->workspace->chunks, summarised, root.index, root.height,
-                  .length = root.index ? root.length : 0, .ones = root.index ? root.ones : 0},
-        .image = image,
-        .image_bytes = root.image_bytes,
-        .next_id = root.next_id};
+    **vector = (dab_vector){.head = *head,
+                            .codec = dab_codec_for(dab_cpu()),
+                            .length = root.length,
+                            .ones = root.ones,
+                            .max_length = max_length,
+                            .index = {head->workspace->chunks, summarised, root.index, root.height,
+                                      .length = root.index ? root.length : 0,
+                                      .ones = root.index ? root.ones : 0},
+                            .image = image,
+                            .image_bytes = root.image_bytes,
+                            .next_id = root.next_id};
     return DAB_OK;
 }
 

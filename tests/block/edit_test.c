@@ -45,7 +45,8 @@ Test(block_edits, sets_match_the_model_and_keep_the_three_bit_bound) {
         build_from_model(&model, &built);
         const double chance_of_one = (double)rng_below(&r, 5) / 4;
         for (uint64_t i = 0, position = 0; i < 600; i++) {
-            position = (rng_chance(&r, round % 3 ? 0.02 : 1) ? rng_next(&r) : position + 1) % model.length;
+            position =
+                (rng_chance(&r, round % 3 ? 0.02 : 1) ? rng_next(&r) : position + 1) % model.length;
             rebuilt += !set(editor, &built, &model, position, rng_chance(&r, chance_of_one));
             if (i % 40 == 39)
                 expect_block(&built, &model);
@@ -90,13 +91,16 @@ Test(block_edits, splices_match_the_model_and_stay_near_the_entropy) {
     for (int round = 0; round < 64; round++) {
         dab_editor *const editor = new_editor(round % (dab_cpu() + 1));
         const bit_texture texture = round % TEXTURE_COUNT;
-        bit_model model = bit_model_make(&r, texture, 1 + rng_below(&r, 256 << round / TEXTURE_COUNT));
+        bit_model model =
+            bit_model_make(&r, texture, 1 + rng_below(&r, 256 << round / TEXTURE_COUNT));
         test_block built;
         build_from_model(&model, &built);
         for (int i = 0; i < 300; i++) {
             const uint64_t most = rng_chance(&r, 0.9) ? 2 : 200;
             const uint64_t begin = i % 5 ? rng_below(&r, model.length + 1) : i % 2 * model.length;
-            const uint64_t end = begin + rng_below(&r, dab_min(most, dab_min(model.length - begin + 1, model.length)));
+            const uint64_t end =
+                begin +
+                rng_below(&r, dab_min(most, dab_min(model.length - begin + 1, model.length)));
             bit_model with = bit_model_make(&r, texture, rng_below(&r, most) + (begin == end));
             dab_bits bits = bit_model_bits(&with);
             dab_edit edit;

@@ -10,10 +10,12 @@ static void scatter_view(rng *r, const test_block *built, dab_view *view) {
     *view = (dab_view){.bytes = built->view.bytes};
     for (uint32_t start = 0; start < view->bytes; start = view->pieces[view->count++].end) {
         const uint32_t left = view->bytes - start;
-        const uint32_t bytes = view->count == 2 ? left : dab_min32(1 + rng_below(r, 2 * left), left);
+        const uint32_t bytes =
+            view->count == 2 ? left : dab_min32(1 + rng_below(r, 2 * left), left);
         uint8_t *const copy = malloc(bytes);
         CHECK(copy, "out of memory");
-        view->pieces[view->count] = (dab_piece){memcpy(copy, built->image + start, bytes), start + bytes};
+        view->pieces[view->count] =
+            (dab_piece){memcpy(copy, built->image + start, bytes), start + bytes};
     }
 }
 
@@ -54,7 +56,8 @@ static void expect_batch(rng *r, const dab_codec *codec, const dab_block *block,
         uint32_t count = 0;
         for (uint32_t i = 0; i < DAB_MAX_PROBES; i++) {
             const bool bit = model->bits[positions[i]];
-            const uint64_t values[] = {positions[i], positions[i], positions[i] - ranks[i], ranks[i]};
+            const uint64_t values[] = {positions[i], positions[i], positions[i] - ranks[i],
+                                       ranks[i]};
             const uint64_t answers[] = {bit, ranks[i], positions[i], positions[i]};
             probes[count] = (dab_probe){*block, values[query]};
             expected[count] = answers[query];
@@ -172,7 +175,8 @@ Test(block_queries, damage_is_refused_or_gives_another_sound_block) {
             test_block damaged = built;
             dab_view_of_memory(&damaged.view, damaged.image, built.view.bytes);
             damaged.block.image = &damaged.view;
-            const uint32_t near_end = built.view.bytes - 1 - rng_below(&r, dab_min32(built.view.bytes, 40));
+            const uint32_t near_end =
+                built.view.bytes - 1 - rng_below(&r, dab_min32(built.view.bytes, 40));
             const uint32_t places[] = {rng_below(&r, 3), near_end, rng_below(&r, built.view.bytes)};
             damaged.image[places[i % 3]] ^= 1 << rng_below(&r, 8);
             for (int use = 0; use < 5; use++)

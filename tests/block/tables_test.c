@@ -49,7 +49,7 @@ Test(tables, are_those_of_format_version_1) {
         for (uint32_t second = 0; first + second <= DAB_ADAPTER_TABLE_WORDS; second++)
             for (uint32_t word = 0; word < first + second; word++)
                 hash_value(state, dab_adapter_row(first, second)[word]);
-    SAME(XXH3_64bits_digest(state), UINT64_C(0));
+    SAME(XXH3_64bits_digest(state), UINT64_C(4701478799710526947));
     XXH3_freeState(state);
 }
 
@@ -80,7 +80,8 @@ Test(tables, every_inner_node_encodes_common_and_rare_splits) {
     rng r = seeded(1);
     for (uint32_t level = DAB_WORD_LEVEL + 1; level < DAB_LEVELS; level++) {
         for (uint64_t minority = 0; minority < dab_levels[level].count; minority++) {
-            const uint64_t ones = rng_chance(&r, 0.5) ? minority : (UINT64_C(1) << level) - minority;
+            const uint64_t ones =
+                rng_chance(&r, 0.5) ? minority : (UINT64_C(1) << level) - minority;
             const uint32_t window = dab_shape_of(level, ones)->window;
             const uint64_t steps[] = {0, rng_below(&r, window + 1), window - 1, window,
                                       minority % 64 ? window + 9 : minority};

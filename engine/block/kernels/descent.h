@@ -73,7 +73,8 @@ DAB_HOT bool step_down(descent *d, goal wanted) {
     return true;
 }
 
-/* A node's word j is the root's word outer[inner[j]]; either table is NULL where it changes nothing.
+/* A node's word j is the root's word outer[inner[j]]; either table is NULL where it changes
+ * nothing.
  */
 typedef struct translation {
     const uint16_t *outer;
