@@ -7,7 +7,7 @@
 
 /* A disk takes about as long for a few adjacent pages as for one. So a large batch passes over
  * short extents, and grows the file instead, until the free pages number SLACK_BATCHES batches or
- * half of the file. Left alone, short extents soon join into long ones. */
+ * as many as the pages in use. Left alone, short extents soon join into long ones. */
 enum { LARGE_BATCH = 64, SHORT_EXTENT = 8, SLACK_BATCHES = 3 };
 
 static const dab_page_name node_name = {.role = DAB_ROLE_FREE_LIST};

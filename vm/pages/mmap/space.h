@@ -1,8 +1,8 @@
 /* Which physical pages a writer may fill, and the free list that it leaves for the next one.
  *
  * The list is a queue of nodes, newest first. A writer reads the front into memory, and as many of
- * the oldest nodes as it needs; it writes what it has left at the front. So a commit writes
- * no more when an old reader pins much. A page freed by commit c is reused only by a later
+ * the oldest nodes as it needs; it writes what it has left at the front. So a commit costs by its
+ * own size, however much an old reader pins. A page freed by commit c is reused only by a later
  * commit, and only when no reader holds a commit before c. */
 #ifndef DAB_PAGES_MMAP_SPACE_H
 #define DAB_PAGES_MMAP_SPACE_H

@@ -186,8 +186,7 @@ static void prune(dab_table *table, table_copy **copy, uint32_t level) {
     for (uint32_t slot = 0; slot < DAB_TABLE_FANOUT && (level || empty); slot++) {
         if (level && (*copy)->children[slot])
             prune(table, &(*copy)->children[slot], level - 1);
-        empty &=
-            !dab_link_load((*copy)->page, slot).physical && !(level && (*copy)->children[slot]);
+        empty &= !is_there(child_of((place){.copy = *copy}, (*copy)->page, level, slot));
     }
     if (empty) {
         free(*copy);
