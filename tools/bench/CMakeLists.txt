@@ -1,0 +1,30 @@
+# dabdb-bench uses the shared library as any program would. Only its own code, and with it the
+# peers' templates, is tuned to this processor.
+enable_language(CXX)
+
+pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3)
+find_library(SDSL_LIBRARY sdsl REQUIRED)
+find_library(ROARING_LIBRARY roaring REQUIRED)
+
+# Both probes load their store as a shared library, so that their start-up times compare.
+add_executable(dabdb-bench-probe probes/dabdb.c)
+target_link_libraries(dabdb-bench-probe PRIVATE dabdb::dabdb)
+add_executable(dabdb-bench-probe-lmdb probes/lmdb.c)
+target_link_libraries(dabdb-bench-probe-lmdb PRIVATE PkgConfig::DABDB_LMDB)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_executable(dabdb-bench ${sources} ${PROJECT_SOURCE_DIR}/adapters/matching.c)
+target_include_directories(dabdb-bench PRIVATE . ${PROJECT_SOURCE_DIR}/adapters
+                           ${PROJECT_SOURCE_DIR}/vm)
+target_compile_features(dabdb-bench PRIVATE cxx_std_17)
+target_compile_options(dabdb-bench PRIVATE -O3 -march=native)
+target_compile_definitions(dabdb-bench PRIVATE NDEBUG SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                           DABDB_PROBE="$<TARGET_FILE:dabdb-bench-probe>"
+                           LMDB_PROBE="$<TARGET_FILE:dabdb-bench-probe-lmdb>")
+target_link_libraries(dabdb-bench PRIVATE dabdb::dabdb PkgConfig::DABDB_LMDB PkgConfig::SQLITE
+                      ${SDSL_LIBRARY} ${ROARING_LIBRARY} Threads::Threads)
+add_dependencies(dabdb-bench dabdb-bench-probe dabdb-bench-probe-lmdb)
+
+foreach(target dabdb-bench dabdb-bench-probe dabdb-bench-probe-lmdb)
+    dabdb_strict_warnings(${target})
+endforeach()

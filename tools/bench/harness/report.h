@@ -1,0 +1,64 @@
+/* What a section found, as Markdown tables. */
+#ifndef BENCH_REPORT_H
+#define BENCH_REPORT_H
+
+#include <string>
+#include <vector>
+
+enum class Unit { BYTES, SECONDS, PER_SECOND };
+
+/* With three digits and a fitting prefix; bytes are exact. */
+std::string shown(double value, Unit unit);
+
+/* What our figure must be, as a multiple of the one that it is set against. */
+struct Target {
+    enum Kind { NONE, AT_MOST, BELOW, AT_LEAST } kind;
+    double factor;
+    unsigned slack_kib;
+};
+
+constexpr Target NO_TARGET{Target::NONE, 0, 0};
+
+constexpr Target at_most(double factor, unsigned slack_kib = 0) {
+    return {Target::AT_MOST, factor, slack_kib};
+}
+
+constexpr Target below(double factor) {
+    return {Target::BELOW, factor, 0};
+}
+
+constexpr Target at_least(double factor) {
+    return {Target::AT_LEAST, factor, 0};
+}
+
+using Row = std::vector<std::string>;
+
+/* The first row is the header. */
+std::string markdown_table(const std::vector<Row> &rows);
+
+class Report {
+  public:
+    /* Adds a row to the section's table of comparisons. */
+    void compare(const std::string &measure, Unit unit, double ours, const std::string &against,
+                 double theirs, const Target &target);
+
+    /* Adds a table or a paragraph below that. */
+    void table(const std::string &caption, const std::vector<Row> &rows);
+    void paragraph(const std::string &words);
+
+    std::string markdown() const;
+
+    std::vector<Row> comparisons;
+    std::vector<Row> missed;
+    size_t targets = 0;
+    bool skipped = false;
+    std::string plot; /* an SVG image, or empty */
+
+  private:
+    std::string rest_;
+};
+
+/* Rows of Report::comparisons or Report::missed under their header. */
+std::string comparison_table(std::vector<Row> rows);
+
+#endif

@@ -1,0 +1,166 @@
+/* dabdb-bench: runs sections of the benchmark, and prints their tables as Markdown. */
+#include "harness/page.h"
+#include "sections/sections.h"
+
+#include <getopt.h>
+
+#include <algorithm>
+#include <csignal>
+#include <filesystem>
+#include <iostream>
+
+namespace {
+
+struct Section {
+    const char *name;
+    void (*run)(Report &);
+    const char *about;
+};
+
+const Section SECTIONS[] = {
+    {"size", size_section, "the file after an import"},
+    {"churn", churn_section, "size after many small commits, and compacted"},
+    {"real-sets", real_sets_section, "size on published bitmap indexes"},
+    {"queries", queries_section, "random rank and select"},
+    {"batches", batches_section, "the _many calls"},
+    {"curve", curve_section, "all peers and block sizes, and the plot"},
+    {"updates", updates_section, "random and ascending sets, and appends"},
+    {"edits", edits_section, "inserts and deletes"},
+    {"commits", commits_section, "small durable transactions"},
+    {"bulk", bulk_section, "building and decoding whole vectors"},
+    {"combine", combine_section, "set operations on the real sets"},
+    {"backend", backend_section, "queries on LMDB"},
+    {"threads", threads_section, "two readers"},
+    {"opening", opening_section, "process start, and opening after a crash"},
+    {"scale", scale_section, "16 times the bits"},
+    {"memory", memory_section, "the peak memory of an import"},
+    {"verify", verify_section, "the verifier's time and memory"},
+    {"sequences", sequences_section, "size and rank"},
+    {"trees", trees_section, "size, parent and find-close"},
+    {"lower-bound", lower_bound_section, "the adapter on the paper's hard distribution"},
+};
+
+const char *const PAGE = SOURCE_DIR "/docs/benchmarks.md";
+const char *const PLOT = SOURCE_DIR "/docs/size-speed.svg";
+
+struct Plan {
+    std::vector<Section> sections;
+    bool update_docs = false;
+    bool help = false;
+};
+
+void print_usage() {
+    std::cout
+        << "usage: tools/benchmark [OPTION]... [SECTION]...\n\n"
+           "  --log2-bits N    vectors of 2^N bits, from 20 to 30 (28)\n"
+           "  --repeats N      take the median of N runs (5)\n"
+           "  --cpu-time       count CPU time: steadier on a busy machine, but blind to disks\n"
+           "  --real-sets DIR  the archives of real sets (../shared/data/real-sets)\n"
+           "  --scratch DIR    where the stores go, about 2 GB ($TMPDIR or /tmp)\n"
+           "  --update-docs    write the tables and the plot into docs/benchmarks.md\n\n"
+           "Sections, all of them unless some are named:\n";
+    for (const Section &section : SECTIONS)
+        std::cout << text("  %-16s %s\n", section.name, section.about);
+}
+
+unsigned number_between(const std::string &word, unsigned low, unsigned high) {
+    char *end;
+    const unsigned long value = strtoul(word.c_str(), &end, 10);
+    if (*end || value < low || value > high)
+        throw std::invalid_argument("\"" + word + text("\" is no number from %u to %u", low, high));
+    return unsigned(value);
+}
+
+Section section_named(const std::string &name) {
+    for (const Section &section : SECTIONS)
+        if (name == section.name)
+            return section;
+    throw std::invalid_argument("there is no section \"" + name + "\"");
+}
+
+Plan parse(int argc, char **argv) {
+    const option options[] = {{"log2-bits", required_argument, nullptr, 'n'},
+                              {"repeats", required_argument, nullptr, 'r'},
+                              {"cpu-time", no_argument, nullptr, 'c'},
+                              {"real-sets", required_argument, nullptr, 'd'},
+                              {"scratch", required_argument, nullptr, 's'},
+                              {"update-docs", no_argument, nullptr, 'u'},
+                              {"help", no_argument, nullptr, 'h'},
+                              {}};
+    const char *const shared = getenv("DABDB_SHARED");
+    settings.real_sets = std::string(shared ? shared : SOURCE_DIR "/../shared") + "/data/real-sets";
+    settings.scratch = std::filesystem::temp_directory_path();
+    Plan plan;
+    for (int letter; (letter = getopt_long(argc, argv, "h", options, nullptr)) != -1;) {
+        if (letter == 'n')
+            settings.log2_bits = number_between(optarg, 20, 30);
+        else if (letter == 'r')
+            settings.repeats = number_between(optarg, 1, 1000);
+        else if (letter == 'd')
+            settings.real_sets = optarg;
+        else if (letter == 's')
+            settings.scratch = optarg;
+        else if (letter == '?')
+            throw std::invalid_argument("wrong usage");
+        settings.cpu_time |= letter == 'c';
+        plan.update_docs |= letter == 'u';
+        plan.help |= letter == 'h';
+    }
+    if (plan.update_docs && (settings.log2_bits != Settings().log2_bits || settings.cpu_time))
+        throw std::invalid_argument("the docs hold wall-clock figures at the default size");
+    std::transform(argv + optind, argv + argc, std::back_inserter(plan.sections), section_named);
+    if (plan.sections.empty())
+        plan.sections.assign(std::begin(SECTIONS), std::end(SECTIONS));
+    return plan;
+}
+
+void publish(const Plan &plan, const std::string &name, const std::string &content) {
+    std::cout << "## " << name << "\n\n" << content << std::endl;
+    if (plan.update_docs)
+        replace_region(PAGE, name, content);
+}
+
+void run_sections(Plan plan) {
+    publish(plan, "setup", setup_table());
+    std::vector<Row> missed;
+    size_t targets = 0;
+    bool complete = plan.sections.size() == std::size(SECTIONS);
+    for (const Section &section : plan.sections) {
+        Report report;
+        const double taken = wall_seconds([&] { section.run(report); });
+        std::cerr << text("(%s took %.0f s)\n", section.name, taken);
+        complete &= !report.skipped;
+        if (report.skipped)
+            std::cerr << report.markdown();
+        else
+            publish(plan, section.name, report.markdown());
+        if (plan.update_docs && !report.plot.empty())
+            write_file(PLOT, report.plot);
+        targets += report.targets;
+        missed.insert(missed.end(), report.missed.begin(), report.missed.end());
+    }
+    plan.update_docs &= complete; /* the page's summary is of all sections */
+    publish(plan, "summary",
+            text("%zu of %zu targets are met.", targets - missed.size(), targets) +
+                (missed.empty() ? "\n" : " These are missed:\n\n" + comparison_table(missed)));
+}
+
+} // namespace
+
+int main(int argc, char **argv) {
+    signal(SIGPIPE, SIG_IGN);
+    try {
+        const Plan plan = parse(argc, argv);
+        if (plan.help)
+            print_usage();
+        else
+            run_sections(plan);
+        return 0;
+    } catch (const std::invalid_argument &error) {
+        std::cerr << "benchmark: " << error.what() << "; see --help\n";
+        return 2;
+    } catch (const std::exception &error) {
+        std::cerr << "benchmark: " << error.what() << "\n";
+        return 1;
+    }
+}

@@ -1,0 +1,67 @@
+#include "peers/peers.h"
+
+#include <sqlite3.h>
+
+namespace {
+
+class Database {
+  public:
+    Database() {
+        sqlite3 *opened;
+        const int code = sqlite3_open(file.path.c_str(), &opened);
+        handle_.reset(opened, sqlite3_close);
+        check(code == SQLITE_OK);
+    }
+
+    void execute(const char *sql) const {
+        check(sqlite3_exec(handle_.get(), sql, nullptr, nullptr, nullptr) == SQLITE_OK);
+    }
+
+    /* Runs a statement of one parameter, and gives the first value of its result, or 0. */
+    auto prepare(const char *sql) const {
+        sqlite3_stmt *prepared;
+        check(sqlite3_prepare_v2(handle_.get(), sql, -1, &prepared, nullptr) == SQLITE_OK);
+        const std::shared_ptr<sqlite3_stmt> statement(
+            prepared, [handle = handle_](sqlite3_stmt *done) { sqlite3_finalize(done); });
+        return [this, statement](uint64_t parameter) {
+            sqlite3_bind_int64(statement.get(), 1, int64_t(parameter));
+            const bool has_row = sqlite3_step(statement.get()) == SQLITE_ROW;
+            const int64_t value = has_row ? sqlite3_column_int64(statement.get(), 0) : 0;
+            check(sqlite3_reset(statement.get()) == SQLITE_OK);
+            return uint64_t(value);
+        };
+    }
+
+    const ScratchFile file;
+
+  private:
+    void check(bool succeeded) const {
+        if (!succeeded)
+            throw std::runtime_error(std::string("SQLite: ") + sqlite3_errmsg(handle_.get()));
+    }
+
+    std::shared_ptr<sqlite3> handle_;
+};
+
+} // namespace
+
+Structure sqlite_rows(const Bitmap &bits) {
+    const auto database = std::make_shared<Database>();
+    database->execute("PRAGMA mmap_size = 2000000000;"
+                      "CREATE TABLE members (id INTEGER PRIMARY KEY); BEGIN");
+    const auto insert = database->prepare("INSERT INTO members VALUES (?)");
+    for (const uint64_t member : bits.members())
+        insert(member);
+    database->execute("COMMIT; BEGIN");
+    const auto query = [&](const char *sql) {
+        return one_by_one([database, statement = database->prepare(sql)](uint64_t argument) {
+            return statement(argument);
+        });
+    };
+    return {"SQLite",
+            database->file.bytes(),
+            query("SELECT 1 FROM members WHERE id = ?"),
+            query("SELECT count(*) FROM members WHERE id < ?"),
+            query("SELECT id FROM members ORDER BY id LIMIT 1 OFFSET ?"),
+            true};
+}
