@@ -1,0 +1,1 @@
+dabdb_test(fid BOTH_BACKENDS)
