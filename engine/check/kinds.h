@@ -31,10 +31,11 @@ typedef struct dab_repair {
 /* Any hook may be NULL. Each gives DAB_DAMAGED with the cause, stays in bounds and ends on any
  * content, and takes time in proportion to what is stored. `first` is the object's part 0. */
 typedef struct dab_kind_rules {
-    /* Checks a block in place of dab_block_check(), for a kind whose images are not of bits.
-     * Recovery drops such an object if it lost anything. */
+    /* Checks a block in place of dab_block_check(), for a kind whose `foreign_part` has images
+     * that are not of bits. Recovery drops such an object unless it is whole. */
     dab_status (*check_block)(const dab_view *image, uint32_t image_bytes, uint64_t length,
                               uint64_t ones);
+    uint16_t foreign_part;
 
     /* Checks which parts there are and what holds among them, once each is known to be sound. */
     dab_status (*check_object)(dab_vector *first);
