@@ -2,6 +2,7 @@
 #include "blob/rules.h"
 #include "check/parts.h"
 #include "check/verifier.h"
+#include "recover/recovery.h"
 #include "sequence/rules.h"
 #include "tree/rules.h"
 
@@ -19,4 +20,11 @@ dab_status dab_verify(const char *path, const dab_check_options *options,
                       dab_check_summary *summary) {
     DAB_REQUIRE(path);
     return dab_verify_store(path, &rules, options, summary);
+}
+
+dab_status dab_recover(const char *damaged_path, const char *new_path,
+                       const dab_check_options *options, dab_check_summary *summary) {
+    DAB_REQUIRE(damaged_path);
+    DAB_REQUIRE(new_path);
+    return dab_recover_store(damaged_path, new_path, &rules, options, summary);
 }
