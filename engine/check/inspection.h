@@ -57,10 +57,10 @@ static inline dab_status dab_inspection_judge(dab_inspection *inspection, dab_st
     return status == DAB_DAMAGED ? dab_inspection_report(inspection, fault) : status;
 }
 
-static inline dab_index dab_inspection_index(dab_inspection *inspection, dab_kind kind,
+static inline dab_index dab_inspection_index(dab_inspection *inspection, const dab_owner *owner,
                                              const dab_root *root) {
     return (dab_index){.chunks = &inspection->chunks,
-                       .summarised = kind == DAB_KIND_TREE,
+                       .summarised = owner->kind == DAB_KIND_TREE && !owner->part,
                        .root = root->index,
                        .height = root->height,
                        .length = root->length,

@@ -131,7 +131,7 @@ static dab_status verify_node(vector_check *check, uint32_t level, uint64_t star
 static dab_status read_root(vector_check *check, const uint8_t *record, uint32_t record_bytes) {
     const dab_root *const root = &check->root;
     DAB_TRY(dab_root_read(record, record_bytes, &check->root));
-    check->index = dab_inspection_index(&check->verifier->inspection, check->owner->kind, root);
+    check->index = dab_inspection_index(&check->verifier->inspection, check->owner, root);
     if (check->index.summarised && root->length > DAB_MAX_SUMMARISED_LENGTH)
         return DAB_FAIL(DAB_DAMAGED, "the tree is longer than any tree can be");
     return root->index ? dab_index_check_height(&check->index) : DAB_OK;

@@ -227,12 +227,12 @@ static dab_status plan_vector(planner *plan, const dab_root *root) {
     return plan_by_index(plan, root);
 }
 
-dab_status dab_plan_vector(dab_inspection *inspection, dab_kind kind, const dab_root *root,
+dab_status dab_plan_vector(dab_inspection *inspection, const dab_owner *owner, const dab_root *root,
                            dab_found_blocks found, dab_items *steps, bool *strays) {
     planner plan = {
         .found = found, .steps = steps, .nodes_left = inspection->summary.pages * DAB_PAGE_SLOTS};
     if (root)
-        plan.index = dab_inspection_index(inspection, kind, root);
+        plan.index = dab_inspection_index(inspection, owner, root);
     const dab_status status = plan_vector(&plan, root);
     dab_items_free(&plan.back_links);
     *strays = plan.strays;

@@ -22,7 +22,7 @@ typedef struct dab_step {
 
 /* Adds the vector's steps to `steps`. `root` is NULL if its record is lost. *strays tells whether
  * blocks that are not placed may belong in one of the gaps. */
-dab_status dab_plan_vector(dab_inspection *inspection, dab_kind kind, const dab_root *root,
+dab_status dab_plan_vector(dab_inspection *inspection, const dab_owner *owner, const dab_root *root,
                            dab_found_blocks found, dab_items *steps, bool *strays);
 
 /* Adds the steps of the blocks that are left, each chain of them after a gap of unknown length. */

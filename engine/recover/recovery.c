@@ -32,7 +32,7 @@ static dab_status plan_steps(dab_inspection *inspection, const dab_found_entry *
     else if (!part->root.index)
         return DAB_OK;
     bool strays;
-    DAB_TRY(dab_plan_vector(inspection, part->owner.kind, has_root ? &part->root : NULL, found,
+    DAB_TRY(dab_plan_vector(inspection, &part->owner, has_root ? &part->root : NULL, found,
                             &part->steps, &strays));
     return strays ? dab_plan_strays(found, &part->strays) : DAB_OK;
 }
