@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <sys/resource.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 TestSuite(backend, .timeout = 300);
@@ -137,6 +138,49 @@ Test(backend, other_handles_follow_a_shrunk_file) {
     page_model_expect(&model, other);
     page_model_verify(&model, path);
     dab_pager_close(other);
+    dab_pager_close(pager);
+}
+
+static bool commits_in_a_child(const char *path) {
+    const pid_t child = fork();
+    if (!child) {
+        const dab_options options = lmdb_options();
+        dab_pager *pager;
+        dab_pages *pages;
+        uint8_t *payload;
+        _exit(dab_pager_open(path, &options, (uint8_t[DAB_ROOT_BYTES]){0}, &pager) ||
+              dab_pages_begin(pager, true, &pages) ||
+              dab_pages_create(pages, MODEL_PAGES + pages->seen_count, &payload) ||
+              dab_pages_commit(pages));
+    }
+    int status;
+    return waitpid(child, &status, 0) == child && status == 0;
+}
+
+Test(backend, a_lost_or_stale_lock_file_stops_no_writer) {
+    const char *const path = scratch_path("store");
+    dab_pager *const pager = open_lmdb(path);
+    page_model_fill(&model, pager, 5);
+    SAME(unlink(scratch_path("store-lock")), 0);
+    CHECK(commits_in_a_child(path), "with the lock file deleted");
+    page_model_fill(&model, pager, 5);
+    SAME(link(path, scratch_path("second")), 0);
+    CHECK(commits_in_a_child(scratch_path("second")), "through another lock file");
+    page_model_fill(&model, pager, 5);
+    SAME(pager_usage(pager).commit_id, 6);
+    SAME(unlink(path), 0);
+    CHECK(commits_in_a_child(path), "with the lock file of a former store in use");
+    dab_pager_close(pager);
+    page_model_verify(&model, scratch_path("second"));
+}
+
+Test(backend, no_file_takes_the_place_of_a_closed_standard_stream) {
+    const int input = dup(STDIN_FILENO);
+    close(STDIN_FILENO);
+    dab_pager *const pager = open_lmdb(scratch_path("store"));
+    page_model_fill(&model, pager, 5);
+    SAME(dup(input), STDIN_FILENO);
+    close(input);
     dab_pager_close(pager);
 }
 

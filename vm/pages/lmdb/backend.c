@@ -16,6 +16,7 @@ enum { MAX_IDLE_TXNS = 16 };
 
 typedef struct open_file {
     dab_handle handle;
+    dab_lmdb_environment *environment;
     size_t users;
     struct pooled_txn *idle[2]; /* readers and writers, kept for their memory */
     size_t idle_count;
@@ -81,6 +82,7 @@ static void file_release(lmdb_pager *pager, open_file *file) {
             free_txn(idle);
         }
     }
+    dab_lmdb_environment_release(file->environment);
     dab_handle_close(&file->handle);
     free(file);
 }
@@ -196,7 +198,8 @@ static dab_status begin(dab_pager *base, bool write, dab_pages **pages) {
     txn->pages.forked = base->forked;
     txn->pages.writable = write;
     txn->handle = &file->handle;
-    txn->real_path = pager->real_path;
+    txn->target =
+        (dab_lmdb_target){txn->handle, pager->real_path, &txn->snapshot, &file->environment};
     const dab_status status = start(pooled);
     if (status == DAB_OK)
         *pages = &txn->pages;
@@ -228,9 +231,7 @@ static dab_status shrink(dab_pager *base) {
     dab_pages *pages;
     DAB_TRY(begin(base, true, &pages));
     const pooled_txn *const pooled = (pooled_txn *)pages;
-    const dab_lmdb_txn *const txn = &pooled->txn;
-    dab_status status =
-        dab_lmdb_rewrite(&(dab_lmdb_target){txn->handle, txn->real_path, &txn->snapshot});
+    dab_status status = dab_lmdb_rewrite(&pooled->txn.target);
     if (status == DAB_OK) /* at once, for the old file takes room while it is open */
         status = follow(pooled->pager, pooled->file);
     end(pages);

@@ -1,37 +1,19 @@
 #include "pages/lmdb/library.h"
 
 #include "base/error.h"
-#include "pages/lmdb/lockfile.h"
 
 #include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
 
 enum {
-    SPARE_MAP_BYTES = 8 << 20,
-    OUT_OF_STEP = MDB_KEYEXIST - 1 /* a result of our own, just below LMDB's */
+    SPARE_MAP_BYTES = 1 << 20,
+    MAX_CACHED_PAGES = 1024, /* LMDB keeps its copies of a batch until it is closed */
+    OUT_OF_STEP =
+        MDB_KEYEXIST - 1 /* a result of our own: the lock file names another transaction */
 };
-
-static dab_status failure(const char *path, int result) {
-    if (result > 0)
-        return DAB_FAIL_SYSTEM(result, "%s: LMDB cannot write", path);
-    if (result == OUT_OF_STEP)
-        return DAB_FAIL(DAB_BUSY, "%s: another LMDB program holds its lock file out of step", path);
-    const bool damaged = result == MDB_NOTFOUND || result == MDB_PAGE_NOTFOUND ||
-                         result == MDB_CORRUPTED || result == MDB_INCOMPATIBLE ||
-                         result == MDB_CURSOR_FULL || result == MDB_PAGE_FULL;
-    return DAB_FAIL(damaged ? DAB_DAMAGED : DAB_IO, "%s: %s", path, mdb_strerror(result));
-}
-
-/* The caller closes *env, even after a failure. */
-static int open_env(const char *path, unsigned flags, uint64_t map_bytes, MDB_env **env) {
-    *env = NULL;
-    int result = mdb_env_create(env);
-    if (!result)
-        result = mdb_env_set_mapsize(*env, (size_t)map_bytes);
-    return result ? result : mdb_env_open(*env, path, flags | MDB_NOSUBDIR | MDB_NOTLS, 0600);
-}
 
 /* ---- One write transaction ---- */
 
@@ -127,17 +109,17 @@ static int transact(MDB_env *env, uint64_t newest_txn, const dab_lmdb_batch *bat
 
 dab_status dab_lmdb_create(const char *path, const dab_lmdb_record *record) {
     MDB_env *env;
-    int result = open_env(path, MDB_NOLOCK | MDB_NOSYNC, SPARE_MAP_BYTES, &env);
+    int result = dab_lmdb_open_env(path, MDB_NOLOCK | MDB_NOSYNC, SPARE_MAP_BYTES, &env);
     if (!result)
         result = transact(env, 0, &(dab_lmdb_batch){.commit = record->commit, .record = record});
     mdb_env_close(env);
-    return result ? failure(path, result) : DAB_OK;
+    return result ? dab_lmdb_failure(path, result) : DAB_OK;
 }
 
 /* ---- Beside readers ---- */
 
 /* Not fstat(), for the reason that dab_file_size() gives. */
-static dab_status check_path(const dab_lmdb_target *target, struct stat *access) {
+static dab_status check_path(const dab_lmdb_target *target, struct stat *file) {
     const unsigned wanted = STATX_INO | STATX_NLINK | STATX_MODE | STATX_UID | STATX_GID;
     struct statx held;
     struct statx named;
@@ -147,29 +129,29 @@ static dab_status check_path(const dab_lmdb_target *target, struct stat *access)
     if (held.stx_ino != named.stx_ino || held.stx_dev_major != named.stx_dev_major ||
         held.stx_dev_minor != named.stx_dev_minor)
         return DAB_FAIL(DAB_IO, "%s: the open store was replaced", target->real_path);
-    *access = (struct stat){.st_mode = held.stx_mode,
-                            .st_uid = held.stx_uid,
-                            .st_gid = held.stx_gid,
-                            .st_nlink = held.stx_nlink};
+    *file = (struct stat){.st_dev = makedev(held.stx_dev_major, held.stx_dev_minor),
+                          .st_ino = held.stx_ino,
+                          .st_mode = held.stx_mode,
+                          .st_uid = held.stx_uid,
+                          .st_gid = held.stx_gid,
+                          .st_nlink = held.stx_nlink};
     return DAB_OK;
 }
 
-static int apply_in_map(const dab_lmdb_target *target, const dab_lmdb_batch *batch, int lock_file,
-                        uint64_t oldest_txn, uint64_t growth_bytes) {
-    const dab_lmdb_meta *const meta = &target->snapshot->meta;
-    const unsigned flags = target->handle->options.durability == DAB_NO_SYNC ? MDB_NOSYNC : 0;
-    MDB_env *env;
+static int transact_beside_readers(const dab_lmdb_target *target, const dab_lmdb_batch *batch,
+                                   uint64_t oldest_txn) {
+    const dab_lmdb_environment *const environment = *target->environment;
+    const uint64_t newest_txn = target->snapshot->meta.txn;
     MDB_txn *pin = NULL;
-    int result = open_env(target->real_path, flags,
-                          meta->page_count * meta->page_bytes + growth_bytes, &env);
+    int result = mdb_env_set_flags(environment->env, MDB_NOSYNC,
+                                   target->handle->options.durability == DAB_NO_SYNC);
     if (!result)
-        result = mdb_reader_check(env, NULL);
-    if (!result && oldest_txn < meta->txn)
-        result = dab_lmdb_pin(env, lock_file, oldest_txn, &pin);
+        result = mdb_reader_check(environment->env, NULL);
+    if (!result && oldest_txn < newest_txn)
+        result = dab_lmdb_pin(environment->env, environment->lock_file, oldest_txn, &pin);
     if (!result)
-        result = transact(env, meta->txn, batch);
-    mdb_txn_abort(pin);
-    mdb_env_close(env);
+        result = transact(environment->env, newest_txn, batch);
+    dab_lmdb_unpin(environment->lock_file, pin);
     return result;
 }
 
@@ -192,31 +174,51 @@ static dab_status failed_to_apply(const dab_lmdb_target *target, int result) {
     /* A full disk gets back what the failed transaction took. */
     if (dab_status_of_errno(result) == DAB_NO_SPACE)
         (void)dab_file_truncate(file, target->snapshot->file_bytes);
-    return failure(file->path, result);
+    return dab_lmdb_failure(file->path, result);
+}
+
+/* A full map grows. A lock file that is out of step is started afresh: by opening it alone,
+ * or if programs on a former file of that name still have it, by making a new one. */
+static dab_status apply_until_it_fits(const dab_lmdb_target *target, const dab_lmdb_batch *batch,
+                                      const struct stat *file, uint64_t oldest_txn) {
+    enum { RESTARTS = 2 };
+    dab_lmdb_environment *const environment = *target->environment;
+    const dab_lmdb_meta *const meta = &target->snapshot->meta;
+    uint64_t growth_bytes = SPARE_MAP_BYTES + batch->page_count * (DAB_DISK_PAGE_BYTES * 9 / 8);
+    for (int restarts = 0; restarts <= RESTARTS;) {
+        DAB_TRY(dab_lmdb_environment_prepare(environment, target->real_path, file,
+                                             meta->page_count * meta->page_bytes + growth_bytes));
+        const int result = transact_beside_readers(target, batch, oldest_txn);
+        if (result || batch->page_count > MAX_CACHED_PAGES)
+            dab_lmdb_environment_close(environment);
+        if (result == MDB_MAP_FULL)
+            growth_bytes *= 2;
+        else if (result != OUT_OF_STEP && result != MDB_MAP_RESIZED)
+            return result ? failed_to_apply(target, result) : DAB_OK;
+        else if (++restarts == RESTARTS)
+            dab_lmdb_lockfile_remove(target->real_path);
+    }
+    return DAB_FAIL(DAB_BUSY, "%s: another LMDB program writes to it", target->handle->path);
 }
 
 dab_status dab_lmdb_apply(const dab_lmdb_target *target, const dab_lmdb_batch *batch) {
-    const dab_lmdb_meta *const meta = &target->snapshot->meta;
-    struct stat access;
+    const uint64_t newest_txn = target->snapshot->meta.txn;
+    struct stat file;
     uint64_t oldest_txn;
     uint64_t oldest_commit;
-    int lock_file;
-    if (meta->txn == DAB_LMDB_MAX_TXN)
+    if (newest_txn == DAB_LMDB_MAX_TXN)
         return DAB_FAIL(DAB_LIMIT, "%s: too many commits; copy the store", target->handle->path);
-    DAB_TRY(check_path(target, &access));
+    DAB_TRY(check_path(target, &file));
     /* Whoever renamed a new file into place may not have made the name durable yet. */
-    if (meta->txn == 1 && target->handle->options.durability == DAB_DURABLE)
+    if (newest_txn == 1 && target->handle->options.durability == DAB_DURABLE)
         DAB_TRY(dab_file_sync_folder(target->real_path));
     DAB_TRY(dab_lmdb_oldest(target->handle, target->snapshot, &oldest_txn, &oldest_commit));
-    DAB_TRY(dab_lmdb_lockfile_open(target->real_path, &access, &lock_file));
-    uint64_t growth_bytes = SPARE_MAP_BYTES + batch->page_count * (DAB_DISK_PAGE_BYTES * 9 / 8);
-    int result;
-    do {
-        result = apply_in_map(target, batch, lock_file, oldest_txn, growth_bytes);
-        growth_bytes *= 2;
-    } while (result == MDB_MAP_FULL);
-    close(lock_file);
-    return result ? failed_to_apply(target, result) : DAB_OK;
+    if (!*target->environment)
+        DAB_TRY(dab_lmdb_environment_acquire(&file, target->environment));
+    pthread_mutex_lock(&(*target->environment)->mutex);
+    const dab_status status = apply_until_it_fits(target, batch, &file, oldest_txn);
+    pthread_mutex_unlock(&(*target->environment)->mutex);
+    return status;
 }
 
 /* ---- Giving space back ---- */
@@ -224,26 +226,26 @@ dab_status dab_lmdb_apply(const dab_lmdb_target *target, const dab_lmdb_batch *b
 static dab_status copy_compactly(const dab_lmdb_target *target, const dab_file *copy) {
     const dab_lmdb_meta *const meta = &target->snapshot->meta;
     MDB_env *env;
-    int result = open_env(target->real_path, MDB_RDONLY | MDB_NOLOCK,
-                          meta->page_count * meta->page_bytes, &env);
+    int result = dab_lmdb_open_env(target->real_path, MDB_RDONLY | MDB_NOLOCK,
+                                   meta->page_count * meta->page_bytes, &env);
     if (!result)
         result = mdb_env_copyfd2(env, copy->descriptor, MDB_CP_COMPACT);
     mdb_env_close(env);
     if (result)
-        return failure(target->handle->path, result);
+        return dab_lmdb_failure(target->handle->path, result);
     return target->handle->options.durability == DAB_DURABLE ? dab_file_sync(copy) : DAB_OK;
 }
 
 dab_status dab_lmdb_rewrite(const dab_lmdb_target *target) {
     const char *const path = target->real_path;
-    struct stat access;
-    DAB_TRY(check_path(target, &access));
-    if (access.st_nlink > 1)
+    struct stat file;
+    DAB_TRY(check_path(target, &file));
+    if (file.st_nlink > 1)
         return DAB_FAIL(DAB_LIMIT, "%s: an LMDB store with several hard links cannot shrink", path);
     dab_file copy;
     char name[PATH_MAX];
     DAB_TRY(dab_file_create_beside(&copy, path, name));
-    dab_lmdb_copy_access(copy.descriptor, &access);
+    dab_lmdb_copy_access(copy.descriptor, &file);
     dab_status status = copy_compactly(target, &copy);
     dab_file_close(&copy);
     if (status == DAB_OK) {

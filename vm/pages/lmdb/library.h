@@ -1,19 +1,17 @@
-/* Every call into liblmdb: creating a file, one write transaction, and a compact copy.
- *
- * An environment lives only within one of these calls, under the writer's lock. So its map can
- * have any size, no process opens it twice, no child inherits it, and no LMDB transaction is tied
- * to a thread. */
+/* What liblmdb does for us: creating a file, one write transaction, and a compact copy. */
 #ifndef DAB_PAGES_LMDB_LIBRARY_H
 #define DAB_PAGES_LMDB_LIBRARY_H
 
 #include "pages/dirty.h"
+#include "pages/lmdb/environment.h"
 #include "pages/lmdb/snapshot.h"
 
 /* The store to write to. LMDB opens it by `real_path`, which must still name the handle's file. */
 typedef struct dab_lmdb_target {
     dab_handle *handle;
     const char *real_path;
-    const dab_lmdb_snapshot *snapshot; /* its newest */
+    const dab_lmdb_snapshot *snapshot;  /* its newest */
+    dab_lmdb_environment **environment; /* the handle's, acquired at its first write */
 } dab_lmdb_target;
 
 /* Pages and keys ascend. */

@@ -12,6 +12,9 @@
  * Closing the descriptor drops LMDB's own locks, so it must outlast the environment. */
 dab_status dab_lmdb_lockfile_open(const char *path, const struct stat *like, int *descriptor);
 
+/* 0 if there is no such file. */
+ino_t dab_lmdb_lockfile_inode(const char *path);
+
 void dab_lmdb_lockfile_remove(const char *path);
 
 /* Gives a file the owner of `like` as far as this user may, and its permissions. */
@@ -20,5 +23,7 @@ void dab_lmdb_copy_access(int descriptor, const struct stat *like);
 /* Begins a read transaction that keeps LMDB from reusing what transaction `oldest` sees. Returns an
  * LMDB result. */
 int dab_lmdb_pin(MDB_env *env, int descriptor, uint64_t oldest, MDB_txn **pin);
+/* Ends it, even after a failure. NULL is allowed. */
+void dab_lmdb_unpin(int descriptor, MDB_txn *pin);
 
 #endif

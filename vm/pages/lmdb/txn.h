@@ -22,7 +22,7 @@ typedef struct dab_lmdb_changes {
 typedef struct dab_lmdb_txn {
     dab_pages pages;
     dab_handle *handle;
-    const char *real_path;
+    dab_lmdb_target target;
     dab_lmdb_snapshot snapshot;
     uint64_t pages_touched;
     dab_lmdb_changes changes;

@@ -117,14 +117,10 @@ static dab_status seal_dirty_pages(dab_lmdb_txn *txn, dab_lmdb_batch *batch) {
     return DAB_OK;
 }
 
-static dab_status apply(const dab_lmdb_txn *txn, const dab_lmdb_batch *batch) {
-    return dab_lmdb_apply(&(dab_lmdb_target){txn->handle, txn->real_path, &txn->snapshot}, batch);
-}
-
 static dab_status stage(dab_lmdb_txn *txn) {
     dab_lmdb_batch batch;
     DAB_TRY(seal_dirty_pages(txn, &batch));
-    DAB_TRY(apply(txn, &batch));
+    DAB_TRY(dab_lmdb_apply(&txn->target, &batch));
     txn->changes.staged = true;
     const uint32_t page_limit = txn->pages.seen_count;
     dab_dirty_empty(&txn->changes.dirty, &txn->pages);
@@ -182,7 +178,7 @@ dab_status dab_lmdb_publish(dab_lmdb_txn *txn) {
     DAB_TRY(list_obsolete(txn, &batch));
     memcpy(changes->record.root, txn->pages.root, DAB_ROOT_BYTES);
     batch.record = &changes->record;
-    return apply(txn, &batch);
+    return dab_lmdb_apply(&txn->target, &batch);
 }
 
 void dab_lmdb_changes_clear(dab_lmdb_changes *changes) {
