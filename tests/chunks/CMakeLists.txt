@@ -1,0 +1,1 @@
+dabdb_test(chunks BOTH_BACKENDS)
