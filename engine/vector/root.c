@@ -22,7 +22,7 @@ static bool parse(const uint8_t *at, const uint8_t *end, dab_root *root) {
     if (end - at <= 1 + DAB_VM_REF_BYTES)
         return false;
     root->height = *at - (uint32_t)INDEXED;
-    root->index = dab_load32(at + 1) | (uint64_t)dab_load16(at + 5) << 32;
+    root->index = dab_ref_read(at + 1);
     at += 1 + DAB_VM_REF_BYTES;
     return dab_load_varint(&at, end, &root->next_id) && at == end && root->index && root->height &&
            root->height <= DAB_MAX_INDEX_HEIGHT && root->next_id &&
@@ -39,8 +39,7 @@ static uint32_t write_record(const dab_vector *vector, uint8_t record[DAB_MAX_RO
     uint8_t *at = dab_store_varint(dab_store_varint(record, vector->length), vector->ones);
     if (vector->index.root) {
         *at = (uint8_t)(INDEXED + vector->index.height);
-        dab_store32(at + 1, (uint32_t)vector->index.root);
-        dab_store16(at + 5, (uint16_t)(vector->index.root >> 32));
+        dab_ref_write(at + 1, vector->index.root);
         at = dab_store_varint(at + 1 + DAB_VM_REF_BYTES, vector->next_id);
     } else if (vector->image) {
         memcpy(at, vector->image, vector->image_bytes);
