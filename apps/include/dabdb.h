@@ -5,6 +5,7 @@
 
 #include <dabdb/blob.h>
 #include <dabdb/combine.h>
+#include <dabdb/dabtree.h>
 #include <dabdb/fid.h>
 #include <dabdb/formats.h>
 #include <dabdb/maintenance.h>

@@ -1,0 +1,160 @@
+/* Creating and opening a general daB-tree. */
+#include "dabtree/handle.h"
+
+#include "base/error.h"
+#include "blob/bytes.h"
+#include "general/recipe.h"
+#include "store/object.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+_Static_assert((int)DAB_DABTREE_MAX_ALPHABET == DAB_GENERAL_MAX_ALPHABET &&
+                   DAB_DABTREE_MAX_LABELS == 1 << DAB_GENERAL_LABEL_BITS &&
+                   DAB_DABTREE_MAX_LENGTH == 1 << DAB_GENERAL_MAX_HEIGHT &&
+                   (int)DAB_DABTREE_MAX_BITS == DAB_GENERAL_MAX_BITS,
+               "the public limits are the engine's");
+
+static void release(void *handle) {
+    dab_dabtree *const tree = handle;
+    dab_tables_free(&tree->tables);
+    free(tree);
+}
+
+/* Gives the handle to its object and to the caller, or frees it after a failure. */
+static dab_status hand_over(dab_status status, dab_dabtree *handle, dab_dabtree **tree) {
+    if (status != DAB_OK) {
+        release(handle);
+        return status;
+    }
+    dab_object_attach(handle->first, handle, release);
+    *tree = handle;
+    return DAB_OK;
+}
+
+/* ---- Creating ---- */
+
+static dab_status tabulate(void *context, const dab_tables *tables, uint32_t at, uint16_t *values) {
+    const dab_label_family *const family = context;
+    const dab_label_level *const level = &tables->levels[at];
+    for (uint32_t row = 0; row < level->rows; row++)
+        for (uint32_t column = 0; column < level->columns; column++) {
+            const uint32_t label =
+                at ? family->combine(family->context, level[-1].shapes[row].value,
+                                     level[-1].shapes[column].value, UINT32_C(1) << at)
+                   : family->leaf(family->context, column);
+            if (label >= family->labels)
+                return DAB_FAIL(DAB_INVALID,
+                                "a node of length %" PRIu32 " gets the label %" PRIu32
+                                ", but the family's labels are below %" PRIu32,
+                                UINT32_C(1) << at, label, family->labels);
+            *values++ = (uint16_t)label;
+        }
+    return DAB_OK;
+}
+
+static dab_status check_symbols(const uint32_t *symbols, const dab_dimensions *dimensions) {
+    for (uint32_t i = 0; symbols && i < dimensions->length; i++)
+        if (symbols[i] >= dimensions->alphabet)
+            return DAB_FAIL(DAB_OUT_OF_RANGE,
+                            "symbol %" PRIu32 " at position %" PRIu32
+                            " is outside the alphabet of %" PRIu32,
+                            symbols[i], i, dimensions->alphabet);
+    return DAB_OK;
+}
+
+static dab_status store_parts(dab_dabtree *tree, const uint32_t *symbols) {
+    uint8_t *recipe = NULL, *image = NULL;
+    size_t recipe_bytes;
+    uint32_t image_bytes;
+    dab_status status = dab_recipe_write(&tree->tables, &recipe, &recipe_bytes);
+    if (status == DAB_OK)
+        status = dab_array_encode(&tree->tables, symbols, &image, &image_bytes);
+    if (status == DAB_OK)
+        status = dab_vector_put_bytes(tree->first, recipe, recipe_bytes);
+    if (status == DAB_OK)
+        status = dab_part_create(tree->first, DAB_DABTREE_PART, &tree->block);
+    if (status == DAB_OK)
+        status = dab_foreign_put(tree->block, image, image_bytes, tree->tables.dimensions.length);
+    free(recipe);
+    free(image);
+    return status;
+}
+
+static dab_status create(dab_txn *txn, const char *name, dab_label_family family,
+                         const uint32_t *symbols, uint32_t length, dab_dabtree *tree) {
+    const dab_dimensions dimensions = {family.alphabet, family.labels, length};
+    DAB_TRY(dab_dimensions_check(&dimensions));
+    DAB_TRY(check_symbols(symbols, &dimensions));
+    DAB_TRY(dab_object_draft(txn, name, DAB_KIND_DABTREE, false, &tree->first));
+    dab_status status = dab_tables_build(&dimensions, tabulate, &family, &tree->tables);
+    if (status == DAB_OK)
+        status = store_parts(tree, symbols);
+    return dab_object_finish(tree->first, status);
+}
+
+dab_status dab_dabtree_create(dab_txn *txn, const char *name, const dab_label_family *family,
+                              const uint32_t *symbols, uint32_t length, dab_dabtree **tree) {
+    DAB_REQUIRE(tree);
+    *tree = NULL;
+    DAB_REQUIRE(family);
+    if (family->size < sizeof *family)
+        return DAB_FAIL(DAB_INVALID, "a dab_label_family must start from DAB_LABEL_FAMILY_INIT");
+    DAB_REQUIRE(family->leaf);
+    DAB_REQUIRE(family->combine);
+    dab_dabtree *const handle = calloc(1, sizeof *handle);
+    if (!handle)
+        return DAB_FAIL_MEMORY();
+    return hand_over(create(txn, name, *family, symbols, length, handle), handle, tree);
+}
+
+/* ---- Opening ---- */
+
+static dab_status load_tables(dab_vector *first, dab_tables *tables) {
+    const uint64_t count = dab_vector_length(first) / 8;
+    if (!count || count > DAB_MAX_RECIPE_BYTES || dab_vector_length(first) % 8)
+        return DAB_FAIL(DAB_DAMAGED, "the family of labels of \"%s\" has an impossible size",
+                        dab_vector_name(first));
+    uint8_t *const recipe = malloc(count);
+    if (!recipe)
+        return DAB_FAIL_MEMORY();
+    dab_status status = dab_vector_read_bytes(first, 0, count, recipe);
+    if (status == DAB_OK)
+        status = dab_recipe_read(recipe, count, tables);
+    free(recipe);
+    return status;
+}
+
+dab_status dab_dabtree_load(dab_vector *first, dab_dabtree *tree) {
+    tree->first = first;
+    const dab_status status = dab_part_open(first, DAB_DABTREE_PART, &tree->block);
+    if (status == DAB_NOT_FOUND)
+        return DAB_FAIL(DAB_DAMAGED, "daB-tree \"%s\" has lost its block", dab_vector_name(first));
+    DAB_TRY(status);
+    DAB_TRY(load_tables(first, &tree->tables));
+    if (dab_vector_length(tree->block) != tree->tables.dimensions.length ||
+        dab_vector_ones(tree->block))
+        return DAB_FAIL(DAB_DAMAGED, "the block of daB-tree \"%s\" does not fit its family",
+                        dab_vector_name(first));
+    return DAB_OK;
+}
+
+dab_status dab_dabtree_open(dab_txn *txn, const char *name, dab_dabtree **tree) {
+    DAB_REQUIRE(tree);
+    *tree = NULL;
+    dab_vector *first;
+    DAB_TRY(dab_object_open(txn, name, DAB_KIND_DABTREE, &first));
+    *tree = dab_object_attached(first);
+    if (*tree)
+        return DAB_OK;
+    dab_dabtree *const handle = calloc(1, sizeof *handle);
+    if (!handle)
+        return DAB_FAIL_MEMORY();
+    return hand_over(dab_dabtree_load(first, handle), handle, tree);
+}
+
+dab_status dab_dabtree_array(dab_dabtree *tree, dab_array *array) {
+    *array = (dab_array){.tables = &tree->tables, .image = &tree->view};
+    DAB_TRY(dab_vector_readable(tree->first));
+    return dab_foreign_view(tree->block, &tree->view, &array->image_bytes);
+}

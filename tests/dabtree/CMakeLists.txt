@@ -1,0 +1,1 @@
+dabdb_test(dabtree BOTH_BACKENDS)
