@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { FLUSH_WORDS = 4096, SEGMENTS_PER_REPORT = 64 };
+enum { FLUSH_WORDS = 4096, SEGMENTS_PER_REPORT = 8 };
 
 /* Where the segments go: into `result` if there is one, else into the count. */
 typedef struct outlet {

@@ -1,0 +1,1 @@
+dabdb_test(combine BOTH_BACKENDS)

@@ -1,0 +1,2 @@
+dabdb_test(concurrency BOTH_BACKENDS)
+add_dependencies(test_concurrency dabdb dabdb-verify)
