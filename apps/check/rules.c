@@ -2,6 +2,7 @@
 #include "blob/rules.h"
 #include "check/parts.h"
 #include "check/verifier.h"
+#include "dabtree/rules.h"
 #include "recover/recovery.h"
 #include "sequence/rules.h"
 #include "tree/rules.h"
@@ -13,7 +14,7 @@ static const dab_rules rules = {{
     [DAB_KIND_SEQUENCE] = &dab_sequence_rules,
     [DAB_KIND_TREE] = &dab_tree_rules,
     [DAB_KIND_BLOB] = &dab_blob_rules,
-    [DAB_KIND_DABTREE] = &fid_rules,
+    [DAB_KIND_DABTREE] = &dab_dabtree_rules,
 }};
 
 dab_status dab_verify(const char *path, const dab_check_options *options,
