@@ -82,8 +82,9 @@ dab_status dab_recipe_write(const dab_tables *tables, uint8_t **bytes, size_t *c
     for (uint32_t at = 0; at <= tables->height; at++)
         to = write_level(tables, at, values, to);
     free(values);
-    *bytes = start;
     *count = (size_t)(to - start);
+    uint8_t *const trimmed = realloc(start, *count);
+    *bytes = trimmed ? trimmed : start;
     return DAB_OK;
 }
 
