@@ -152,7 +152,8 @@ Test(objects, stat_accounts_for_every_byte) {
                               "ratio to entropy   ...\n"
                               "density            |############################"
                               "                            |\npeak density       0.143\n");
-    answers("LC_ALL=C.UTF-8 dabdb stat s v | grep ^density", "density ...|  █...\n");
+    /* The third and fourth stretches are 3..5 and 5..7, and the twelfth is 19..21. */
+    answers("LC_ALL=C.UTF-8 dabdb stat s v | grep ^density", "density ...|  ▄▄  █████▄   ...|\n");
     answers("for o in q t b; do dabdb stat s $o --json; done | jq -c '[.kind, .length, "
             ".distinct_symbols, .nodes, .leaves, .entropy_bytes]'",
             "[\"sequence\",4,2,null,null,1]\n[\"tree\",10,null,5,3,1]\n"
