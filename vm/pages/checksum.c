@@ -9,6 +9,9 @@
 #include <pthread.h>
 #include <xxh_x86dispatch.h>
 
+/* Debian's static libxxhash lacks the dispatcher that its shared one has. */
+#pragma weak XXH3_64bits_dispatch
+
 /* The library picks its kernel on the first long input, without a lock. */
 static void pick_kernel(void) {
     static const uint8_t input[1024];
@@ -24,7 +27,8 @@ uint64_t dab_checksum(const void *bytes, size_t count) {
 #else
 #ifdef DAB_HAVE_XXH_DISPATCH
     static pthread_once_t once = PTHREAD_ONCE_INIT;
-    if (dab_cpu() != DAB_CPU_PORTABLE && pthread_once(&once, pick_kernel) == 0)
+    if (XXH3_64bits_dispatch && dab_cpu() != DAB_CPU_PORTABLE &&
+        pthread_once(&once, pick_kernel) == 0)
         return XXH3_64bits_dispatch(bytes, count);
 #endif
     return XXH3_64bits(bytes, count);
