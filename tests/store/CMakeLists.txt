@@ -1,0 +1,1 @@
+dabdb_test(store BOTH_BACKENDS)
