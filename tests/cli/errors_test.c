@@ -68,6 +68,8 @@ Test(errors, wrong_usage_is_status_2) {
     refuses("dabdb set s v 1 2..x", 2, "\"2..x\" is not a position or a range A..B ...");
     refuses("dabdb set s v 9..3", 2, "the range 9..3 ends before it starts");
     refuses("dabdb put s q 0 256", 2, "VALUE must be a whole number from 0 to 255, not \"256\"");
+    refuses("dabdb list -", 2, "a store must be a file, not standard input or output");
+    refuses("dabdb copy s -", 2, "a store must be a file, not standard input or output");
     refuses("dabdb rank s v 1 --value", 2, "--value needs its VALUE");
     refuses("dabdb set s v 1 --grow=yes", 2, "--grow takes no value");
     refuses("dabdb set s v 1 --wait nan", 2, "SECONDS must be ...");
@@ -80,6 +82,9 @@ Test(errors, wrong_usage_is_status_2) {
 Test(errors, a_mistyped_word_gets_a_suggestion) {
     refuses("dabdb rnak s v 1", 2, "unknown command \"rnak\"; did you mean \"rank\"?");
     refuses("dabdb ls s", 2, "unknown command \"ls\"; did you mean \"list\"?");
+    refuses("echo comit | dabdb apply s", 1, "...; did you mean \"commit\"?");
+    refuses("echo ROLLBACK | dabdb apply s", 1, "...; did you mean \"abort\"?");
+    refuses("echo dabdb list s | dabdb apply s", 1, "...a command without \"dabdb\" and STORE");
     refuses("dabdb xyzzy", 2, "unknown command \"xyzzy\"; dabdb --help lists them");
     refuses("dabdb new s w --lenght=5", 2, "unknown option ...; did you mean \"--length\"?");
     refuses("dabdb export s v --format roarnig", 2, "...; did you mean \"roaring\"?");

@@ -3,7 +3,7 @@
 
 TestSuite(help, .timeout = 120);
 
-#define COMMANDS "$(dabdb --help | sed -n 's/^  \\([a-z-]*\\) .*/\\1/p')"
+#define COMMANDS "$(dabdb --help | sed -n '/dabdb-verify/!s/^  \\([a-z][a-z-]*\\) .*/\\1/p')"
 
 Test(help, both_programs_tell_their_release) {
     answers("dabdb --version; dabdb-verify --version", "dabdb 0...\ndabdb-verify 0...\n");

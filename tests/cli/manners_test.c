@@ -62,6 +62,32 @@ Test(manners, an_interrupted_export_leaves_the_old_file) {
     answers("ls -A d; cat d/out", "out\nold\n");
 }
 
+Test(manners, an_interrupt_ends_a_wait_for_the_lock_or_for_a_full_pipe) {
+    succeeds("dabdb set s v 0..1000000 --grow");
+    const dialogue holder = start_dialogue("exec dabdb apply s", false);
+    tell(&holder, "begin\nget v 0\n");
+    hear(&holder, "1\n");
+    const dialogue waiter = start_dialogue("exec dabdb clear s v 0", true);
+    hear(&waiter, "dabdb: waiting for another writer\r\n");
+    interrupt(&waiter, SIGINT);
+    end_dialogue(&holder, 0, "");
+
+    const dialogue export = start_dialogue("exec dabdb export s v", false);
+    hear(&export, "0\n1\n");
+    kill(export.process, SIGINT);
+    SAME(wait_for_shell(export.process), 128 + SIGINT);
+    answers("dabdb count s v", "1000000\n");
+}
+
+Test(manners, closed_standard_streams_never_reach_the_store) {
+    succeeds(
+        "dabdb set s v 0 <&- >&- 2>&-; cp s s.before; dabdb set s nobody 0 2>&-; cmp s s.before");
+    refuses("printf 'set v 1\\nget v 1\\n' | dabdb apply s >&-", 1,
+            "cannot write to standard output: Bad file descriptor\ndabdb: ... undone");
+    refuses("dabdb import s w - <&-", 1, "cannot read standard input: Bad file descriptor");
+    verify_store();
+}
+
 Test(manners, no_file_is_overwritten_unasked) {
     succeeds("echo old > out; chmod 640 out; ln -s out link");
     refuses("dabdb export s b -o out", 1, "out already exists; --replace overwrites it");
@@ -85,6 +111,18 @@ Test(manners, a_full_disk_is_noticed) {
     succeeds("mkdir d; dabdb set s v 0..1000000 --grow");
     refuses("ulimit -f 100; dabdb export s v -o d/out", 1, "...File too large");
     succeeds("ls -A d");
+}
+
+Test(manners, a_store_that_cannot_grow_keeps_its_last_commit) {
+    succeeds("seq 0 3 1500000 > ids; mkdir d");
+    expect("ulimit -f $(($(stat -c %s s) / 1024 + 8)); dabdb import s w ids", 1, "",
+           "dabdb: s: ...\n");
+    answers("dabdb list s; dabdb import s w ids && dabdb count s w", "b\nq\nt\nv\n500001\n");
+    expect("ulimit -f 64; dabdb copy s d/copy", 1, "", "dabdb: ...\n");
+    expect("ulimit -f 64; dabdb import d/new w ids --backend $BACKEND", 1, "",
+           "dabdb: d/new: ...\n");
+    succeeds("ls -A d");
+    verify_store();
 }
 
 Test(manners, a_closed_pipe_ends_the_work_with_status_1_and_no_message) {

@@ -1,5 +1,8 @@
 /* The answers of each command, for each kind of object. */
 #include "expect.h"
+#include "support/store.h"
+
+#include <dabdb/dabtree.h>
 
 TestSuite(objects, .init = make_store, .timeout = 120);
 
@@ -109,6 +112,32 @@ Test(objects, names_are_listed_renamed_and_dropped) {
     answers("dabdb rename s b b --replace && dabdb rename s bits b --replace && dabdb list s -l",
             "fid\t100\tb\n");
     answers("dabdb new s b --kind tree --replace && dabdb list s -l", "tree\t0\tb\n");
+    verify_store();
+}
+
+static uint32_t label_of_leaf(void *context, uint32_t symbol) {
+    (void)context;
+    return symbol;
+}
+
+static uint32_t larger_label(void *context, uint32_t left, uint32_t right, uint32_t length) {
+    (void)context, (void)length;
+    return left > right ? left : right;
+}
+
+Test(objects, a_general_dabtree_is_listed_and_measured_but_not_read) {
+    const dab_label_family maximum = {sizeof maximum, 4, 4, label_of_leaf, larger_label, NULL};
+    dab_store *const store = open_store(scratch_path("s"));
+    dab_txn *const txn = begin_write(store);
+    dab_dabtree *tree;
+    OK(dab_dabtree_create(txn, "g", &maximum, NULL, 64, &tree));
+    OK(dab_commit(txn));
+    dab_close(store);
+    answers("dabdb list s g -l; dabdb length s g", "dabtree\t64\tg\n64\n");
+    answers("(dabdb stat s g --json; dabdb stat s --json) | jq -c '[.length, .entropy_bytes]'",
+            "[64,null]\n[null,null]\n");
+    refuses("dabdb export s g", 1, "\"g\" is a dabtree, not a fid, sequence, tree or blob");
+    succeeds("dabdb rename s g h && dabdb drop s h");
     verify_store();
 }
 

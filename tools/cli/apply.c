@@ -49,7 +49,7 @@ static outcome run_parsed(session *s, const command *chosen, const arguments *ar
 
 static outcome run_command(session *s, const word_list *line) {
     const command *chosen;
-    TRY(find_command(line->words[0], &chosen));
+    TRY(find_command(line->words[0], true, &chosen));
     if (chosen->whole_store)
         return FAIL(FAILED, "%s cannot be part of a script", chosen->syntax.name);
     arguments args;

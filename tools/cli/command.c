@@ -185,7 +185,7 @@ static const command commands[] = {
                 .example = "db.dab active andnot buyers deleted"}},
     {NULL, run_combine_count,
      .syntax = {"combine-count", "STORE and|or|xor|andnot NAME...", .options = WITH(QUIET),
-                .summary = "print only its size",
+                .summary = "print only the result's size",
                 .details = "Prints the number of ones that dabdb combine would store. It stores "
                            "nothing, and takes no write lock.",
                 .example = "db.dab and buyers subscribers"}},
@@ -276,14 +276,20 @@ static const char *synonym_of(const char *name) {
     return NULL;
 }
 
-outcome find_command(const char *name, const command **found) {
+outcome find_command(const char *name, bool in_script, const command **found) {
+    static const char *const script_words[] = {"begin", "commit", "abort"};
     for (size_t i = 0; (*found = command_at(i)); i++)
         if (strcmp((*found)->syntax.name, name) == 0)
             return DONE;
-    const char *const synonym = synonym_of(name);
+    if (in_script && strcmp(name, "dabdb") == 0)
+        return FAIL(WRONG_USAGE, "a line is a command without \"dabdb\" and STORE");
+    const char *const synonym =
+        in_script && strcasecmp(name, "rollback") == 0 ? "abort" : synonym_of(name);
     if (synonym)
         return FAIL(WRONG_USAGE, "unknown command \"%s\"; did you mean \"%s\"?", name, synonym);
     guess best = {.typed = name};
+    for (size_t i = 0; in_script && i < sizeof script_words / sizeof *script_words; i++)
+        consider(&best, script_words[i], strlen(script_words[i]));
     for (size_t i = 0; command_at(i); i++)
         consider(&best, commands[i].syntax.name, strlen(commands[i].syntax.name));
     return FAIL(WRONG_USAGE, "unknown command \"%s\"%s", name,

@@ -17,8 +17,8 @@ typedef struct command {
 /* NULL past the last. */
 const command *command_at(size_t index);
 
-/* Suggests a name if none matches. */
-outcome find_command(const char *name, const command **found);
+/* Suggests a name if none matches; in a script, also one that only scripts have. */
+outcome find_command(const char *name, bool in_script, const command **found);
 
 /* What the program's help and man page say before and after the commands. */
 extern const char introduction[], conventions[];

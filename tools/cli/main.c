@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { SUMMARY_COLUMN = 42 };
+enum { SUMMARY_COLUMN = 39 };
 
 static void print_overview(void) {
     print("Usage: dabdb COMMAND STORE [ARGUMENT...] [OPTION...]\n"
@@ -20,6 +20,7 @@ static void print_overview(void) {
         (void)snprintf(term, sizeof term, "%s %s", each->syntax.name, each->syntax.pattern);
         print_row(term, each->syntax.summary, SUMMARY_COLUMN);
     }
+    print_row("dabdb-verify STORE", "look for damage; a program of its own", SUMMARY_COLUMN);
     print_paragraphs(conventions);
 }
 
@@ -31,8 +32,6 @@ static outcome run_command(const command *chosen, arguments args) {
     char name[TERM_BYTES];
     (void)snprintf(name, sizeof name, "dabdb %s", chosen->syntax.name);
     TRY(read_operands(name, pattern_for(&chosen->syntax, &args), args.operands, args.count));
-    if (strcmp(args.operands[0].text, "-") == 0)
-        return FAIL(WRONG_USAGE, "a store must be a file, not standard input or output");
     session s = session_for(args.operands[0].text, &args);
     args.operands++;
     args.count--;
@@ -58,7 +57,7 @@ static outcome run(char **words, size_t count) {
                     "see dabdb --help",
                     words[0]);
     const command *chosen;
-    TRY(find_command(words[help], &chosen));
+    TRY(find_command(words[help], false, &chosen));
     if (help) {
         print_help("dabdb", &chosen->syntax);
         return DONE;

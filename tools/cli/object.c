@@ -41,6 +41,16 @@ outcome open_object(session *s, intent wanted, const char *name, kind_set kinds,
     return outcome_of(open_as(s->txn, name, kind, found));
 }
 
+static dab_status dabtree_length(const object *o, uint64_t *length) {
+    dab_dabtree *tree;
+    dab_dabtree_info info = {.size = sizeof info};
+    dab_status status = dab_dabtree_open(o->txn, o->name, &tree);
+    if (status == DAB_OK)
+        status = dab_dabtree_stat(tree, &info);
+    *length = info.length;
+    return status;
+}
+
 dab_status object_length(const object *o, uint64_t *length) {
     *length = 0;
     switch (o->kind) {
@@ -56,7 +66,7 @@ dab_status object_length(const object *o, uint64_t *length) {
     case DAB_KIND_BLOB:
         return dab_blob_size(o->txn, o->name, length);
     default:
-        return DAB_OK;
+        return dabtree_length(o, length);
     }
 }
 

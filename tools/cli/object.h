@@ -21,7 +21,8 @@ enum {
     SEQUENCES = 1 << DAB_KIND_SEQUENCE,
     TREES = 1 << DAB_KIND_TREE,
     BLOBS = 1 << DAB_KIND_BLOB,
-    ANY_KIND = FIDS | SEQUENCES | TREES | BLOBS
+    READABLE_KINDS = FIDS | SEQUENCES | TREES | BLOBS,
+    ANY_KIND = READABLE_KINDS | 1 << DAB_KIND_DABTREE
 };
 
 /* Begins a transaction if there is none. Fails if the object is of none of the kinds. */

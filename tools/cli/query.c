@@ -64,7 +64,7 @@ static outcome answer_each(session *s, const arguments *args, kind_set kinds, co
 }
 
 outcome run_get(session *s, const arguments *args) {
-    return answer_each(s, args, ANY_KIND, "get", get_value);
+    return answer_each(s, args, READABLE_KINDS, "get", get_value);
 }
 
 outcome run_rank(session *s, const arguments *args) {

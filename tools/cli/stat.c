@@ -75,6 +75,8 @@ static dab_status entropy_of(const object *o, double *bits) {
         return dab_fid_entropy_bits(o->fid, bits);
     if (o->kind == DAB_KIND_SEQUENCE)
         return dab_sequence_entropy_bits(o->sequence, bits);
+    if (o->kind == DAB_KIND_DABTREE)
+        return DAB_OK;
     uint64_t length;
     const dab_status status = object_length(o, &length);
     *bits = o->kind == DAB_KIND_TREE ? tree_entropy_bits(length / 2) : 8 * (double)length;
@@ -171,8 +173,7 @@ static void show_object(style as, const object *o, const object_figures *f) {
     const dab_object_info *const info = &f->info;
     show_text(as, "name", o->name);
     show_text(as, "kind", dab_kind_name(o->kind));
-    if (o->kind != DAB_KIND_DABTREE)
-        show_number(as, "length", f->length);
+    show_number(as, "length", f->length);
     if (o->kind == DAB_KIND_FID)
         show_number(as, "ones", f->distinctive);
     if (o->kind == DAB_KIND_SEQUENCE)
@@ -259,7 +260,7 @@ outcome run_stat(session *s, const arguments *args) {
     object_figures figures;
     store_figures totals;
     if (of_object) {
-        TRY(open_object(s, TO_READ, args->operands[0].text, ANY_KIND | 1 << DAB_KIND_DABTREE, &o));
+        TRY(open_object(s, TO_READ, args->operands[0].text, ANY_KIND, &o));
         TRY(measure_object(&o, &figures));
     } else {
         TRY(session_begin(s, TO_READ));

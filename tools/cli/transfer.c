@@ -203,7 +203,7 @@ static outcome export_to_file(const session *s, const object *o, dab_format fid_
 outcome run_export(session *s, const arguments *args) {
     object o;
     format chosen;
-    TRY(open_object(s, TO_READ, args->operands[0].text, ANY_KIND, &o));
+    TRY(open_object(s, TO_READ, args->operands[0].text, READABLE_KINDS, &o));
     if (!format_for(o.kind, args, &chosen) || chosen.of_tree == DAB_TREE_XML)
         return FAIL(FAILED, "\"%s\" is a %s, which cannot be exported as %s", o.name,
                     dab_kind_name(o.kind), args->options[OPTION_FORMAT].text);

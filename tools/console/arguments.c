@@ -80,6 +80,10 @@ static outcome read_value(const placeholder *slot, word *value) {
         return read_range(slot->type == WORD_POSITION_OR_RANGE, value);
     case WORD_CHOICE:
         return read_choice(slot->choices, value);
+    case WORD_STORE:
+        return strcmp(value->text, "-") == 0
+                   ? FAIL(WRONG_USAGE, "a store must be a file, not standard input or output")
+                   : DONE;
     default:
         return DONE;
     }

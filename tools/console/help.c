@@ -33,7 +33,8 @@ void print_paragraphs(const char *paragraphs) {
 }
 
 void print_row(const char *term, const char *meaning, int meaning_column) {
-    print("  %-*s ", meaning_column - 3, term);
+    const int gap = meaning_column - 2 - (int)strlen(term);
+    print("  %s%s%*s", term, gap < 1 ? "\n" : "", gap < 1 ? meaning_column : gap, "");
     wrap(meaning, meaning_column);
 }
 

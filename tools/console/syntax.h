@@ -69,6 +69,7 @@ typedef struct syntax {
 typedef enum word_type {
     WORD_TEXT,
     WORD_FILE,
+    WORD_STORE,
     WORD_NAME,
     WORD_OPERATION,
     WORD_CHOICE,

@@ -11,8 +11,10 @@ static void print_slot(const syntax *described, const placeholder *slot) {
     else if (slot->type == WORD_OPERATION)
         for (size_t i = 0; (row = described->operation_at(i)); i++)
             print("|%s", row->name);
+    else if (slot->type == WORD_FILE || slot->type == WORD_STORE)
+        print("file");
     else
-        print("%s", slot->type == WORD_FILE ? "file" : slot->type == WORD_NAME ? "name" : "other");
+        print("%s", slot->type == WORD_NAME ? "name" : "other");
 }
 
 static void print_operands(const syntax *described, const char *variable, const char *pattern) {
