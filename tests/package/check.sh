@@ -1,7 +1,8 @@
 #!/bin/bash
 # Uses dabdb from outside the checkout, as each kind of user would.
 # Usage: check.sh CASE SOURCE_FOLDER BUILD_FOLDER
-set -euxo pipefail
+set -Eeuo pipefail
+trap 'echo "line $LINENO failed: $BASH_COMMAND" >&2' ERR
 source=$2 build=$3
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

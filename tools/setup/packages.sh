@@ -5,8 +5,8 @@ build_packages="gcc libc6-dev make cmake pkgconf liblmdb-dev libxxhash-dev zlib1
 test_packages="$build_packages libcriterion-dev libroaring-dev lmdb-utils g++ git dpkg-dev file
                xz-utils wamerican bowtie2-examples shared-mime-info jq groff-base valgrind"
 bench_packages="$build_packages g++ libsdsl-dev libsqlite3-dev libroaring-dev xz-utils wamerican"
-ci_packages="$test_packages clang clang-format clang-tidy libclang-rt-dev shellcheck mypy
-             ninja-build"
+ci_packages="$test_packages $bench_packages clang clang-format clang-tidy
+             libclang-rt-dev shellcheck ninja-build"
 
 as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
