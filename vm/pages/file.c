@@ -112,10 +112,9 @@ dab_status dab_file_sync_folder(const char *path) {
     /* EINVAL: the file system has no such sync, and needs none. */
     const bool synced =
         folder.descriptor >= 0 && (dab_io->sync_folder(folder.descriptor) == 0 || errno == EINVAL);
-    const dab_status status =
-        synced ? DAB_OK : DAB_FAIL_SYSTEM(errno, "%s: cannot sync its folder", path);
+    const int cause = errno;
     dab_file_close(&folder);
-    return status;
+    return synced ? DAB_OK : DAB_FAIL_SYSTEM(cause, "%s: cannot sync its folder", path);
 }
 
 dab_status dab_file_create_beside(dab_file *file, const char *path, char *name) {

@@ -33,7 +33,7 @@ dab_status dab_file_truncate(const dab_file *file, uint64_t bytes);
 /* Truncates if it can, and leaves the last error's message alone. */
 void dab_file_give_back(const dab_file *file, uint64_t bytes);
 
-/* Makes the name `path` durable. */
+/* Makes the name `path` durable. A failure leaves its cause in errno. */
 dab_status dab_file_sync_folder(const char *path);
 
 /* Creates and opens an empty file in the folder of `path`, and writes its name to `name`, which

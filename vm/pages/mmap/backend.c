@@ -14,7 +14,22 @@ static void close_pager(dab_pager *pager) {
     dab_mmap_free_idle(mmap_pager);
     dab_dirty_free(&mmap_pager->dirty);
     dab_handle_close(&mmap_pager->handle);
+    free(mmap_pager->unsynced_name);
     free(mmap_pager);
+}
+
+static dab_status attach(dab_mmap_pager *pager) {
+    const dab_handle *const handle = &pager->handle;
+    if (!handle->pager.read_only && handle->options.durability == DAB_DURABLE) {
+        /* A path that does not resolve, such as a descriptor's in /proc, names no folder. */
+        pager->unsynced_name = realpath(handle->path, NULL);
+        if (!pager->unsynced_name && errno == ENOMEM)
+            return DAB_FAIL_MEMORY();
+    }
+    dab_pages *trial = NULL;
+    DAB_TRY(dab_mmap_begin(&pager->handle.pager, false, &trial));
+    dab_mmap_abort(trial);
+    return DAB_OK;
 }
 
 static dab_status open_pager(const char *path, const dab_options *options, dab_pager **pager) {
@@ -26,15 +41,12 @@ static dab_status open_pager(const char *path, const dab_options *options, dab_p
         free(opened);
         return status;
     }
-    dab_pages *trial = NULL;
-    status = dab_mmap_begin(&opened->handle.pager, false, &trial);
-    if (status != DAB_OK) {
+    status = attach(opened);
+    if (status == DAB_OK)
+        *pager = &opened->handle.pager;
+    else
         close_pager(&opened->handle.pager);
-        return status;
-    }
-    dab_mmap_abort(trial);
-    *pager = &opened->handle.pager;
-    return DAB_OK;
+    return status;
 }
 
 static dab_status commit(dab_pages *pages) {

@@ -7,6 +7,8 @@
 #include "base/error.h"
 #include "pages/mmap/txn.h"
 
+#include <stdlib.h>
+
 enum { META_A, META_B };
 
 static dab_status write_meta(const dab_file *file, uint32_t physical, const dab_meta *meta) {
@@ -81,6 +83,19 @@ dab_status dab_mmap_spill(dab_pages *pages) {
     return status;
 }
 
+/* Whoever made the file may have died before it synced the folder, or may never have meant to. A
+ * folder that has moved or cannot be read is no reason to refuse the commit. */
+static dab_status sync_name(dab_mmap_pager *pager) {
+    if (!pager->unsynced_name)
+        return DAB_OK;
+    const dab_status status = dab_file_sync_folder(pager->unsynced_name);
+    if (status != DAB_OK && errno != ENOENT && errno != ENOTDIR && errno != EACCES)
+        return status;
+    free(pager->unsynced_name);
+    pager->unsynced_name = NULL;
+    return DAB_OK;
+}
+
 static dab_status in_doubt(dab_mmap_txn *txn, dab_status status) {
     atomic_store(&txn->pager->poisoned, true);
     dab_seen_clear(&txn->seen, &txn->pages);
@@ -97,6 +112,7 @@ dab_status dab_mmap_publish(dab_mmap_txn *txn) {
     dab_meta meta = {.commit = txn->snapshot.meta.commit + 1};
     memcpy(meta.root, txn->pages.root, DAB_ROOT_BYTES);
 
+    DAB_TRY(sync_name(txn->pager));
     DAB_TRY(write_pages(txn, &meta));
     DAB_TRY(dab_mmap_sync(txn->pager)); /* also makes the last commit's meta page B durable */
     txn->uncommitted = false;

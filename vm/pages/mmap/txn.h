@@ -10,6 +10,8 @@ typedef struct dab_mmap_pager {
     dab_handle handle;
     atomic_bool poisoned;
     dab_dirty dirty; /* the writer's */
+    char
+        *unsynced_name; /* the file's absolute path, until a durable commit has synced its folder */
     /* Ended transactions, kept for what they have seen; under the handle's mutex. */
     struct dab_mmap_txn *idle;
     uint32_t idle_count;
