@@ -87,14 +87,28 @@ static const dab_backend_table TABLE = {
 
 /* ---- The steps ---- */
 
-/* LMDB's meta pages have no checksum. A changed number can make the older one seem the newer. */
+/* Whether any page holds the mirror of a commit after that one, or of a newer format. */
+static bool has_mirror_after(const dab_lmdb_image *image, uint64_t commit) {
+    for (uint64_t page = DAB_LMDB_META_PAGES; page < image->page_count; page++) {
+        dab_lmdb_record record;
+        const dab_status status = dab_lmdb_record_read(dab_lmdb_overflow_value(image, page),
+                                                       DAB_LMDB_MIRROR_SLOT, &record);
+        if (status == DAB_OK ? record.commit > commit : status != DAB_DAMAGED)
+            return true;
+    }
+    return false;
+}
+
+/* LMDB's meta pages have no checksum. A changed number can make the older one seem the newer. If
+ * there is a later commit still, it is a page of the tree that has gone back in time. */
 static bool previous_is_later(const dab_lmdb_snapshot *snapshot) {
     const dab_lmdb_meta *const previous = &snapshot->metas[(snapshot->meta.txn + 1) % 2];
     dab_lmdb_record record;
     return snapshot->record_status == DAB_OK &&
            dab_lmdb_record_find(&snapshot->image, previous->main.root, DAB_LMDB_RECORD_SLOT,
                                 &record) == DAB_OK &&
-           record.commit > snapshot->record.commit;
+           record.commit > snapshot->record.commit &&
+           !has_mirror_after(&snapshot->image, record.commit);
 }
 
 static bool check_metas(dab_lmdb_inspection *inspection) {
@@ -149,23 +163,14 @@ static dab_status serve(dab_lmdb_inspection *inspection) {
     return DAB_OK;
 }
 
-/* Tells a store whose first key is damaged from another program's database. */
-static bool has_mirror(const dab_lmdb_image *image) {
-    dab_lmdb_record record;
-    for (uint64_t page = DAB_LMDB_META_PAGES; page < image->page_count; page++)
-        if (dab_lmdb_record_read(dab_lmdb_overflow_value(image, page), DAB_LMDB_MIRROR_SLOT,
-                                 &record) != DAB_DAMAGED)
-            return true;
-    return false;
-}
-
 static dab_status run(dab_lmdb_inspection *inspection) {
     dab_lmdb_snapshot *const snapshot = &inspection->snapshot;
     DAB_TRY(dab_lmdb_snapshot_take(&inspection->handle, true, snapshot));
     if (snapshot->record_status == DAB_NEWER_FORMAT)
         return DAB_FAIL(DAB_NEWER_FORMAT, "%s: %s", inspection->handle.path, dab_last_error());
+    /* A mirror tells a store whose first key is damaged from another program's database. */
     if (dab_lmdb_snapshot_check(&inspection->handle, snapshot) == DAB_NOT_A_STORE &&
-        !has_mirror(&snapshot->image))
+        !has_mirror_after(&snapshot->image, 0))
         return DAB_NOT_A_STORE;
     const uint64_t file_pages = snapshot->file_bytes / snapshot->meta.page_bytes;
     inspection->claims = calloc(file_pages + 1, 1);
