@@ -68,14 +68,12 @@ dab_status open_tight(const char *path, dab_open_mode mode, dab_store **store) {
 dab_status hold_snapshot(const child *parent, const char *path) {
     dab_store *store;
     dab_txn *txn;
-    dab_fid *steps;
     uint64_t step;
     ledger expected = {0};
     DAB_TRY(open_tight(path, DAB_OPEN_READ_ONLY, &store));
     DAB_TRY(dab_begin(store, DAB_READ, &txn));
     /* The rest is first read later, so that nothing cached can stand in for the file. */
-    DAB_TRY(dab_fid_open(txn, "steps", &steps));
-    DAB_TRY(dab_fid_length(steps, &step));
+    DAB_TRY(ledger_step(txn, &step));
     tell(parent, step);
     hear(parent, &step);
     DAB_TRY(ledger_check(txn, &expected));

@@ -111,16 +111,22 @@ static dab_status check_bulk(dab_txn *txn, uint64_t step) {
     return DAB_OK;
 }
 
-dab_status ledger_check(dab_txn *txn, ledger *expected) {
+dab_status ledger_step(dab_txn *txn, uint64_t *step) {
     dab_fid *fid;
-    uint64_t step;
     const dab_status status = dab_fid_open(txn, "steps", &fid);
-    if (status == DAB_NOT_FOUND && !expected->step)
-        return DAB_OK;
-    DAB_TRY(status);
-    DAB_TRY(dab_fid_length(fid, &step));
+    *step = 0;
+    if (status == DAB_OK)
+        return dab_fid_length(fid, step);
+    return status == DAB_NOT_FOUND ? DAB_OK : status;
+}
+
+dab_status ledger_check(dab_txn *txn, ledger *expected) {
+    uint64_t step;
+    DAB_TRY(ledger_step(txn, &step));
     if (step < expected->step)
         return mismatch("the step, which went back,", expected->step);
+    if (!step)
+        return DAB_OK;
     catch_up(expected, step);
     DAB_TRY(check_bits(txn, expected));
     return check_bulk(txn, step);

@@ -20,6 +20,9 @@ typedef struct ledger {
 dab_status ledger_advance(dab_txn *txn, uint64_t *step);
 dab_status ledger_commit(dab_store *store, uint64_t *step);
 
+/* The step that the transaction sees, or 0. It reads no block. */
+dab_status ledger_step(dab_txn *txn, uint64_t *step);
+
 /* DAB_DAMAGED unless the transaction sees exactly one step, no older than `expected` has seen. */
 dab_status ledger_check(dab_txn *txn, ledger *expected);
 dab_status ledger_check_latest(dab_store *store, ledger *expected);

@@ -13,7 +13,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { WRITERS = 3, STEPS_EACH = 24, STEPS = WRITERS * STEPS_EACH, READER_PROCESSES = 2 };
+enum { WRITERS = 3, STEPS_EACH = 24, STEPS = WRITERS * STEPS_EACH };
+enum { READER_PROCESSES = 2, HELD_STEPS = 4 };
 
 static char folder[512];
 static char path[600];
@@ -35,20 +36,35 @@ static dab_store *open_at(const char *at) {
     return store;
 }
 
-/* Holds each snapshot across a few later ones. */
+/* Begins a reader that sees step `least` or a later one, and gives that step. */
+static uint64_t begin_from(dab_store *store, uint64_t least, dab_txn **txn) {
+    for (uint64_t step;; usleep(2000)) {
+        MUST(dab_begin(store, DAB_READ, txn));
+        MUST(ledger_step(*txn, &step));
+        if (step >= least || step == STEPS)
+            return step;
+        dab_abort(*txn);
+    }
+}
+
+static void check_and_end(dab_txn *txn, ledger *expected) {
+    MUST(ledger_check(txn, expected));
+    dab_abort(txn);
+}
+
+/* Leaves each snapshot unread until later commits could have reused its pages. */
 static void *read_steps(void *store) {
     ledger *const latest = calloc(2, sizeof *latest);
     require(latest, "calloc");
     ledger *const held = latest + 1;
     while (held->step < STEPS) {
-        dab_txn *txn;
-        MUST(dab_begin(store, DAB_READ, &txn));
-        for (int i = 0; i < 3; i++) {
-            MUST(ledger_check_latest(store, latest));
-            usleep(3000);
-        }
-        MUST(ledger_check(txn, held));
-        dab_abort(txn);
+        dab_txn *older;
+        dab_txn *newer;
+        const uint64_t step = begin_from(store, 1, &older);
+        begin_from(store, step + HELD_STEPS, &newer);
+        check_and_end(newer, latest);
+        check_and_end(older, held);
+        require(held->step == step, "keeping a snapshot");
     }
     free(latest);
     return NULL;
@@ -104,8 +120,9 @@ static void *maintain(void *store) {
     static ledger live;
     static ledger copied;
     for (uint64_t due = STEPS / 5; due < STEPS; due += STEPS / 5) {
-        for (; live.step < due; usleep(3000))
-            MUST(ledger_check_latest(store, &live));
+        dab_txn *txn;
+        begin_from(store, due, &txn);
+        check_and_end(txn, &live);
         MUST(dab_compact(store, NULL, NULL));
         MUST(dab_verify(path, NULL, NULL));
         MUST(dab_copy(store, copy_path, NULL, NULL, NULL));
