@@ -18,21 +18,28 @@ static inline uint64_t reorder(uint64_t word, dab_format format) {
 
 static dab_status read_batches(dab_builder *builder, dab_format format, uint64_t *words,
                                uint64_t *length) {
+    uint8_t last = 0;
     for (*length = 0;;) {
         dab_bytes in;
         DAB_TRY(dab_source_peek(builder->source, BATCH_WORDS * 8, &in));
         if (!in.count)
-            return DAB_OK;
+            break;
         const size_t bytes = dab_min(in.count, BATCH_WORDS * 8);
         const size_t count = (bytes + 7) / 8;
         words[count - 1] = 0;
         memcpy(words, in.at, bytes);
+        last = in.at[bytes - 1];
         dab_source_skip(builder->source, bytes);
         for (size_t i = 0; i < count; i++)
             words[i] = reorder(le64toh(words[i]), format);
         DAB_TRY(dab_builder_add_words(builder, *length, words, count));
         *length += (uint64_t)bytes * 8;
     }
+    if (format == DAB_FORMAT_REDIS && last == '\n')
+        dab_source_notice(builder->source, 0,
+                          "ends with a line end, which was taken as bits; redis-cli adds one to "
+                          "what GET gives, and `head -c -1` removes it");
+    return DAB_OK;
 }
 
 dab_status dab_read_packed(dab_builder *builder, dab_format format, uint64_t *length) {

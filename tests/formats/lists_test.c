@@ -78,6 +78,8 @@ Test(lists, any_order_and_any_separator_give_the_same_ids) {
         {"5,3 9\n1;7\t2\n", "1 2 3 5 7 9 "},
         {"100,200,300\n", "100 200 300 ", .notice = ""},
         {"1,234\n", "1 234 ", .notice = "in:1: read 1 and 234 as two ids"},
+        {"1,234,567\n", "1 234 567 ", .notice = "in:1: read 1 and 234 as two ids"},
+        {"1\n3,5\n20\n", "1 3 5 20 ", .notice = "in:2: took every number"},
         {"001,002", "1 2 "},
         {"\n\n3\n\n,,\n \t\n\"\"\n10\n\n", "3 10 "},
         {"3,,\n10,,\n", "3 10 "},
@@ -118,6 +120,11 @@ Test(lists, a_number_may_be_spelt_as_programs_do) {
         {"3.000\n1234.000\n", "3 1234 "},
         {"3.000000000000000000e+00\n1.23E+2\n", "3 123 "},
         {"\u00a03\u00a0\n10\u202f\n\u200b200\n\u00a0\n", "3 10 200 "},
+        {"\xe2\x80\xaa"
+         "3\xe2\x80\xac\n\u200f10\n",
+         "3 10 ", .notice = ""},
+        {"12345678901234568.0\n", "12345678901234568 ", .notice = "in:1: this id has a point"},
+        {"12345678901234567.0\n", "12345678901234567 ", .notice = ""},
         {"3\n\ufeff10\n\x1a", "3 10 "},
         {"000000000000000000000000000003\n", "3 "},
     };
@@ -140,7 +147,26 @@ Test(lists, titles_and_comments_are_skipped_and_named) {
         {"Ids, sorted\n3,10,200,4000\n", "3 10 200 4000 "},
         {"# 1 2 3\n3 # was 4\n// 5\n#note\n10\n", "3 10 ",
          .notice = "in:1: skipped a comment, and 3 more"},
+        {"3\n## More\n#\n10\t#old\n", "3 10 ", .notice = "in:2: skipped a comment, and 2 more"},
+        {"Count: 2,,\nOur ids\ncol1\n3\n10\n", "3 10 "},
         {"user_id\n", "", .notice = "holds no ids"},
+    };
+    EACH(e, examples) expect_read(e);
+    end_fixture();
+}
+
+Test(lists, a_database_shell_s_printout_is_read_without_its_frame) {
+    static const char frame[] = "in:2: skipped a ruled line or a count of rows, and 1 more";
+    static const example examples[] = {
+        {" id \n----\n 10\n  3\n(2 rows)\n\n", "3 10 ", NULL, frame},
+        {" id \n----\n 10\n  3\n(2 rows)\n\n", "3 10 ", "id", frame},
+        {" name | id \n------+----\n A, 5 |  3\n(1 row)\n", "3 ", "id", frame},
+        {" name | id \n------+----\n A, 5 |  3\n(1 row)\n", "3 ", "2", frame},
+        {" id \n----\n(0 rows)\n", "", NULL, frame},
+        {"n  id\n-- --\n 1  3\n\n(1 rows affected)\n", "3 ", "id", frame},
+        {"+----+\n| id |\n+----+\n|  3 |\n| 10 |\n+----+\n", "3 10 "},
+        {"+---+----+\n| n | id |\n+---+----+\n| 1 |  3 |\n+---+----+\n", "3 ", "id"},
+        {"| n | id |\n|:--|---:|\n| 1 | 3 |\n", "3 ", "id"},
     };
     EACH(e, examples) expect_read(e);
     end_fixture();
@@ -183,7 +209,12 @@ Test(lists, a_column_is_found_by_name_or_number) {
         {"List by id, March\n,\nname,id\nann,3\n,\n", "3 ", "id", "in:1: skipped the title"},
         {"Report\n\nname,id\nann,3\n", "3 ", "2", "in:1: skipped the title"},
         {"id,name,\n3,ann,\n10\n", "3 10 ", "id"},
-        {"name,id\nann,\nbob,3\ncy, \n", "3 ", "2", "in:2: skipped 2 rows without an id"},
+        {"id,n\n3,1,\n10,2,\n", "3 10 ", "id"},
+        {"id,name\n3,ann,\n10,bob\n", "3 10 ", "id"},
+        {"id name\n3 Ann Doe\n", "3 ", "id"},
+        {"note\tid\n\"a\nb\"\t3\n\"c\td\"\t10\n", "3 10 ", "id"},
+        {"name,id\nann,\nbob,3\ncy, \n", "3 ", "2",
+         "in:2: skipped a row without an id, and 1 more"},
         {"name,2023,2024\nann,1,3\n", "3 ", "2024"},
         {"n,N\u00ba\n1,3\n", "3 ", "N\u00ba"},
         {"name,id\n", "", "id", "holds no ids"},
@@ -203,6 +234,8 @@ Test(lists, what_may_be_a_table_or_has_thousands_separators_is_refused) {
         {"1,10,\n2,20,\n", "--column"},
         {"1,\n2,\n3,30\n", "--column"},
         {"1,\n,2\n", "--column"},
+        {"a,b\n17,\n,3\n5\n", "--column"},
+        {"id x y\n1 2 3\n4 5\n", "--column"},
         {"id,score\n1,100\n", "in:2: this looks like a table"},
         {"id score\n1 2\n", "--column"},
         {"id,name\n1,ann\n", "in:2: \"ann\" is not an id; if this is a table"},
@@ -243,6 +276,23 @@ Test(lists, a_spoilt_number_or_a_stray_word_is_refused) {
         {"1\n2\nTotal 3\n", "in:3: \"Total\""},
         {"1\n#N/A\n", "in:2: \"#N/A\""},
         {"1\n#REF!\n", "in:2: \"#REF!\""},
+        {"1\n#Error\n", "in:2: \"#Error\""},
+        {"1\n#n/a\n", "in:2: \"#n/a\""},
+        {"1\n#\u041d/\u0414\n", "in:2:"},
+        {"1\n########\n", "in:2:"},
+        {"1,#x,3\n", "in:1: \"#x\""},
+        {"1\n-\n", "in:2:"},
+        {"1\n--2\n", "in:2:"},
+        {"1\n(2 rows) 3\n", "in:2:"},
+        {"NULL\n1\n", "in:1: \"NULL\" is not an id"},
+        {"id\n\\N\n1\n", "in:2:"},
+        {"id\nA12\n1\n", "in:2: \"A12\" is not an id"},
+        {"<12>\n1\n", "in:1:"},
+        {"\x1b[32m12\x1b[0m\n1\n", "in:1:"},
+        {"\u0661\u0662\n1\n", "in:1:"},
+        {"ids=1,2\n3\n", "mixes words and ids"},
+        {"ids: 1,\n2\n", "mixes words and ids"},
+        {"[null, 1]", "\"null\" is not an id"},
         {"#12\n13\n", "in:1: \"#12\""},
         {"ids: 1, 2, 3,\n4, 5\n", "in:1: \"ids: 1, 2, 3,\" mixes words and ids"},
         {"valid\n", "no list of ids follows"},
@@ -259,6 +309,15 @@ Test(lists, a_spoilt_number_or_a_stray_word_is_refused) {
 Test(lists, a_row_that_does_not_fit_its_table_is_refused) {
     static const example examples[] = {
         {"name,key\nann,1\n", "in:1: no column is named \"id\" in \"name,key\"", "id"},
+        {"", "it is empty", "id"},
+        {"[{\"id\":1},\n{\"id\":2}]", "JSON object", "id"},
+        {"\"id\" \"x\"\n\"1\" 17 5\n", "in:2: this row has 3 cells", "id"},
+        {"id  x\n17  5\n    6\n", "in:3: this row has 1 cell", "id"},
+        {"name,id,note\nDoe, 5,17,\nbob,3,\n", "in:2: this row has 4 cells", "id"},
+        {"name,id,note\nbob,3,\nDoe, 5,17,\n", "in:3: this row has 4 cells", "id"},
+        {"id\tsize\n1\t\"big\n2\t5\"\n", "in:2: a cell opens with a quote", "id"},
+        {"n,key\na,NA\nb,1\n", "in:2: \"NA\" is not an id", "2"},
+        {"n,id\na,A12\nb,1\n", "in:2: \"A12\" is not an id", "2"},
         {"id,id\n1,2\n", "several columns are named", "id"},
         {"a,b\n1,2\n", "there is no column 3", "3"},
         {"1,2\n3,4\n", "there is no column 3", "3"},
@@ -288,6 +347,10 @@ Test(lists, other_kinds_of_file_are_named) {
     const dab_import_options options = options_for(DAB_FORMAT_AUTO);
     expect_refused(BYTES("PK\x03\x04\x14\0\n1\n"), options, "save it as CSV");
     expect_refused(BYTES("\xfd\x37zXZ\0\0\x04"), options, "xzcat");
+    const buffer archive = make_buffer(NULL, 1024);
+    memcpy(archive.at + 257, "ustar", sizeof "ustar");
+    expect_refused(gzipped(archive), options, "tar archive");
+    expect_refused(BYTES("BZh11AY&SY\x07"), options, "bzcat");
     expect_refused(BYTES("\x12\0\0\x80\x07\0\0\0\x31\xfe"), options, "--format raw");
     expect_refused(BYTES("\x12\x80\xfe\x07"), options, "no list of ids");
     end_fixture();

@@ -94,6 +94,8 @@ Test(formats, bits_may_be_spaced_out_but_nothing_may_shift_them) {
         {"0\n#N/A\n1", "in:2:"},
         {"0\nend", "in:2:"},
         {"a,b\n0,1\n", "in:2:"},
+        {"a\tb\n0\t1\n", "in:2: this looks like a table"},
+        {"flag\nNA\n1\n", "in:2:"},
         {"words\n", "none follows"},
     };
     const dab_import_options options = options_for(DAB_FORMAT_BITS);
@@ -111,6 +113,15 @@ Test(formats, packed_bits_are_never_unzipped) {
     OK(import(zipped, options_for(DAB_FORMAT_RAW)));
     expect_same_bytes(exported(DAB_FORMAT_RAW), zipped);
     CHECK(strstr(notices, "zcat"), "no notice");
+    end_fixture();
+}
+
+Test(formats, the_line_end_that_redis_cli_adds_is_pointed_out) {
+    OK(import(TEXT("\n@"), options_for(DAB_FORMAT_REDIS)));
+    CHECK(!*notices, "a needless notice: %s", notices);
+    OK(import(TEXT("@\n"), options_for(DAB_FORMAT_REDIS)));
+    expect_ids((const uint64_t[]){1, 12, 14}, 3);
+    CHECK(strstr(notices, "head -c -1"), "no notice");
     end_fixture();
 }
 

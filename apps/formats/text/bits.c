@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "formats/codecs.h"
 #include "formats/text/token.h"
+#include "formats/text/words.h"
 
 #include <inttypes.h>
 
@@ -15,7 +16,7 @@ typedef struct bit_reader {
     dab_builder *builder;
     dab_scanner scanner;
     dab_skipped skipped;
-    bool commas_allowed; /* not under a header of several columns */
+    bool is_table; /* by its header, so that no delimiter may follow a bit */
     bool after_bit;
     uint64_t length;
     uint64_t words[BATCH_WORDS]; /* the bits since the last multiple of BATCH_BITS */
@@ -49,12 +50,15 @@ static inline dab_status take_bits(bit_reader *r) {
 static bool is_title(const bit_reader *r, dab_bytes rest) {
     const bool letter = (rest.at[0] | 0x20U) - 'a' < 26 || rest.at[0] == '"' || rest.at[0] >= 0x80;
     return !r->length && letter && !memchr(rest.at, '0', rest.count) &&
-           !memchr(rest.at, '1', rest.count);
+           !memchr(rest.at, '1', rest.count) && !dab_stands_for_id(rest, false);
 }
 
 /* Passes what is neither a bit nor a common separator. */
 static dab_status pass_other(bit_reader *r) {
     dab_scanner *const scanner = &r->scanner;
+    if (r->is_table && r->after_bit && strchr(",;\t", *scanner->at))
+        return DAB_FAIL_INPUT(scanner->source, scanner->line,
+                              "this looks like a table: the format bits takes one column");
     const size_t blank = dab_blank_bytes(dab_scanner_ahead(scanner, 4));
     scanner->at += blank;
     if (blank)
@@ -62,10 +66,10 @@ static dab_status pass_other(bit_reader *r) {
     const dab_bytes rest = dab_scanner_line(scanner);
     DAB_TRY(dab_scanner_verdict(scanner, DAB_OK));
     const dab_excerpt excerpt = dab_excerpt_of(rest);
-    if (rest.at[0] == '#' && (rest.count == 1 || rest.at[1] == ' ' || rest.at[1] >= 'a'))
+    if (dab_starts_comment(rest))
         dab_tally_add(&r->skipped.comments, scanner->line);
     else if (is_title(r, rest) && dab_skipped_add_title(&r->skipped, scanner->line, excerpt))
-        r->commas_allowed = !strpbrk(excerpt.text, ",;");
+        r->is_table = strpbrk(excerpt.text, ",;\t") != NULL;
     else
         return DAB_FAIL_INPUT(scanner->source, scanner->line,
                               "\"%s\" stands where bit %" PRIu64 " should: the format bits takes "
@@ -83,7 +87,7 @@ static dab_status read_bits(bit_reader *r) {
         } else if (byte == '\n' || byte == ' ') {
             scanner->line += byte == '\n';
             scanner->at++;
-        } else if ((byte == ',' || byte == ';') && r->after_bit && r->commas_allowed) {
+        } else if ((byte == ',' || byte == ';') && r->after_bit && !r->is_table) {
             r->after_bit = false;
             scanner->at++;
         } else {
@@ -98,7 +102,7 @@ static dab_status read_bits(bit_reader *r) {
 }
 
 dab_status dab_read_bit_text(dab_builder *builder, uint64_t *length) {
-    bit_reader r = {.builder = builder, .commas_allowed = true};
+    bit_reader r = {.builder = builder};
     DAB_TRY(dab_scanner_open(builder->source, &r.scanner));
     DAB_TRY(dab_scanner_verdict(&r.scanner, read_bits(&r)));
     dab_skipped_report(&r.skipped, builder->source);

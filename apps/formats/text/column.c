@@ -5,6 +5,7 @@
  * stray delimiter would move another column's number into the place of the id. */
 #include "formats/text/csv.h"
 #include "formats/text/ids.h"
+#include "formats/text/words.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -16,17 +17,22 @@ typedef struct row {
     uint64_t cells;
     uint64_t filled; /* the cells up to the last that has text */
     bool is_comment;
-    dab_token cell; /* of the column; blank if the row is too short */
+    bool number_follows; /* in the next cell, which is where a stray delimiter would push the id */
+    dab_token cell;      /* of the column; blank if the row is too short */
 } row;
 
 typedef struct table {
     dab_id_reader *reader;
     dab_scanner *scanner;
     uint8_t delimiter;
+    bool named;
     uint64_t column; /* from 0 */
     uint64_t least_cells;
     uint64_t most_cells;
-    uint64_t model_line; /* of the row that the others must fit */
+    uint64_t model_line;    /* of the row that the others must fit */
+    uint64_t fewest_cells;  /* of the rows so far, or 0 */
+    uint64_t surplus_cells; /* of the widest row that has empty ones too many, and may be shifted */
+    uint64_t surplus_line;
     dab_tally empty;
     row row;
 } table;
@@ -35,6 +41,8 @@ typedef struct table {
 
 static dab_status read_row(table *t) {
     row *const r = &t->row;
+    if (dab_scanner_skip_frame(t->scanner))
+        dab_tally_add(&t->reader->skipped.frames, t->scanner->line);
     const dab_bytes start = dab_scanner_ahead(t->scanner, 2);
     const bool marked = start.count && start.at[0] == '#';
     const bool spaced = marked && (start.count == 1 || start.at[1] == ' ');
@@ -42,6 +50,7 @@ static dab_status read_row(table *t) {
     r->line = t->scanner->line;
     r->filled = r->cells = 0;
     r->is_comment = spaced;
+    r->number_follows = false;
     dab_token_clear(&r->cell);
     if (spaced) /* its quotes need not pair up */
         dab_scanner_skip_line(t->scanner);
@@ -52,6 +61,8 @@ static dab_status read_row(table *t) {
             dab_token_classify(cell);
             r->is_comment |= cell->kind == DAB_TOKEN_COMMENT;
         }
+        if (r->cells == t->column + 2)
+            r->number_follows = cell->count && cell->text[0] >= '0' && cell->text[0] <= '9';
         if (cell->count && (cell->text[0] < 0x80 || dab_token_bare(cell).count))
             r->filled = r->cells;
     }
@@ -62,21 +73,44 @@ static dab_status read_row(table *t) {
     return DAB_OK;
 }
 
+static dab_status refuse_row(const table *t, uint64_t line, uint64_t cells) {
+    const char *advice = "put quotes around a cell that holds the delimiter, and save the ids "
+                         "without thousands separators";
+    if (t->delimiter == ' ')
+        advice = "where blanks separate the cells, each column needs a name and each cell one word";
+    else if (cells < t->most_cells)
+        advice = "complete the row, or remove it";
+    return DAB_FAIL_INPUT(t->scanner->source, line,
+                          "this row has %" PRIu64 " cell%s, but line %" PRIu64 " has %" PRIu64
+                          ": %s",
+                          cells, cells == 1 ? "" : "s", t->model_line, t->most_cells, advice);
+}
+
+static dab_status check_fit(table *t) {
+    const row *const r = &t->row;
+    /* Among blanks, a cell that is empty or has several words moves those after it. Only a header
+     * can show that the first has moved: it was empty, or a row's name stands before it. */
+    const bool movable = t->delimiter != ' ' || t->column ||
+                         (t->named && (r->number_follows || r->cells < t->least_cells));
+    if (r->cells <= t->column ||
+        (movable && (r->filled > t->most_cells || r->cells < t->least_cells)))
+        return refuse_row(t, r->line, r->cells);
+    /* Empty cells past the header's are harmless if every row has them. */
+    if (movable && r->number_follows && r->cells > dab_max(t->most_cells, t->surplus_cells)) {
+        t->surplus_cells = r->cells;
+        t->surplus_line = r->line;
+    }
+    t->fewest_cells = t->fewest_cells ? dab_min(t->fewest_cells, r->cells) : r->cells;
+    return t->surplus_cells > t->fewest_cells ? refuse_row(t, t->surplus_line, t->surplus_cells)
+                                              : DAB_OK;
+}
+
 static dab_status take_row(table *t) {
     const row *const r = &t->row;
     const dab_source *const source = t->scanner->source;
     if (!r->filled || r->is_comment)
         return DAB_OK;
-    /* Among blanks, an empty cell or one of several words moves all the cells after it. */
-    const bool movable = t->delimiter != ' ' || t->column;
-    if (r->cells <= t->column ||
-        (movable && (r->filled > t->most_cells || r->cells < t->least_cells)))
-        return DAB_FAIL_INPUT(source, r->line,
-                              "this row has %" PRIu64 " cell%s, but line %" PRIu64 " has %" PRIu64
-                              ": put quotes around a cell that holds \"%c\", and save the ids "
-                              "without thousands separators",
-                              r->cells, r->cells == 1 ? "" : "s", t->model_line, t->most_cells,
-                              t->delimiter);
+    DAB_TRY(check_fit(t));
     if (r->cell.kind == DAB_TOKEN_ID)
         return dab_id_reader_add(t->reader, &r->cell, r->line);
     if (r->cell.kind != DAB_TOKEN_BLANK)
@@ -138,6 +172,8 @@ static uint64_t find_header(dab_scanner *scanner, uint8_t delimiter, const char 
 /* Passes a title, a comment or an empty row that ends on its own line. */
 static void pass_line(table *t) {
     dab_scanner *const scanner = t->scanner;
+    if (dab_scanner_skip_frame(scanner))
+        dab_tally_add(&t->reader->skipped.frames, scanner->line);
     const dab_bytes line = dab_scanner_line(scanner);
     size_t blanks = 0;
     while (blanks < line.count && (line.at[blanks] <= ' ' || line.at[blanks] == t->delimiter))
@@ -163,6 +199,7 @@ static dab_status start_by_name(table *t, const char *name, uint64_t header_line
                               "several columns are named \"%.80s\": choose one by its number",
                               name);
     (void)dab_skipped_add_title(&t->reader->skipped, header_line, header);
+    t->named = true;
     t->column = found.column;
     t->model_line = header_line;
     t->most_cells = found.cells;
@@ -186,6 +223,9 @@ static uint64_t find_header_anyhow(table *t, const char *name, bool declared) {
 static dab_status refuse_name(table *t, const char *name) {
     while (dab_scanner_byte(t->scanner) == '\n')
         pass_line(t);
+    if (dab_scanner_byte(t->scanner) == DAB_END)
+        return DAB_FAIL_INPUT(t->scanner->source, 0, "it is empty, so no column is named \"%.80s\"",
+                              name);
     const dab_excerpt first = dab_excerpt_of(dab_scanner_line(t->scanner));
     return DAB_FAIL_INPUT(t->scanner->source, t->scanner->line,
                           "no column is named \"%.80s\" in \"%s\" or the rows below it: check the "
@@ -249,7 +289,8 @@ static dab_status start_by_number(table *t) {
                                   "\"%s\" may be a header or a row: start it with \"# \", or put a "
                                   "header above it",
                                   text.text);
-        if (r->cell.kind == DAB_TOKEN_ID || r->cell.kind == DAB_TOKEN_FLAWED)
+        if (r->cell.kind == DAB_TOKEN_ID || r->cell.kind == DAB_TOKEN_FLAWED ||
+            dab_stands_for_id(dab_token_bare(&r->cell), dab_names_ids(dab_token_bare(&above.cell))))
             return fit_to_first_row(t, &above, text.text);
         widest = dab_max(widest, r->cells);
         if (r->cell.kind == DAB_TOKEN_BLANK && r->cells > t->column && above.cells == r->cells) {
@@ -307,9 +348,6 @@ dab_status dab_read_column(dab_id_reader *reader, const char *column) {
         DAB_TRY(take_row(&t));
     }
     DAB_TRY(dab_scanner_verdict(t.scanner, DAB_OK));
-    if (t.empty.count)
-        dab_source_notice(t.scanner->source, t.empty.first_line,
-                          "skipped %" PRIu64 " row%s without an id", t.empty.count,
-                          t.empty.count == 1 ? "" : "s");
+    dab_tally_report(&t.empty, t.scanner->source, "a row without an id");
     return DAB_OK;
 }

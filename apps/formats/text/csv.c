@@ -25,26 +25,30 @@ static inline int pass_blanks(dab_scanner *scanner, uint8_t delimiter) {
     return byte;
 }
 
-/* A stray quote swallows the rows up to the next one. That shows in what follows the second. */
+/* A stray quote swallows the rows up to the next one. That shows in what follows the second. Many
+ * programs quote nothing between tabs, and there the tabs of the swallowed rows show it too. */
 static dab_status read_quoted(dab_scanner *scanner, uint8_t delimiter, dab_token *cell) {
     const uint64_t line = scanner->line;
+    bool holds_tab = false;
     scanner->at++;
     for (int byte; (byte = dab_scanner_byte(scanner)) != DAB_END;) {
         scanner->at++;
         if (byte == '"') {
             const int next = dab_scanner_byte(scanner);
-            if (next != '"' && (line == scanner->line || ends_cell(next, delimiter)))
+            if (next != '"' &&
+                (line == scanner->line || (ends_cell(next, delimiter) && !holds_tab)))
                 return DAB_OK;
             if (next != '"')
                 break;
             scanner->at++;
         }
+        holds_tab |= byte == '\t' && delimiter == '\t';
         scanner->line += byte == '\n';
         dab_token_append(cell, (uint8_t)byte);
     }
     return DAB_FAIL_INPUT(scanner->source, line,
-                          "a cell opens with a quote that is not closed; write a quote within a "
-                          "quoted cell twice");
+                          "a cell opens with a quote that is not closed in its row; write a quote "
+                          "within a quoted cell twice");
 }
 
 dab_status dab_csv_read_cell(dab_scanner *scanner, uint8_t delimiter, dab_token *cell, bool *last) {
@@ -94,6 +98,7 @@ static fit try_delimiter(const dab_scanner *scanner, dab_bytes sample, uint8_t d
         const bool comment = *trial.at == '#';
         uint32_t cells = 0;
         uint32_t filled = 0;
+        (void)dab_scanner_skip_frame(&trial);
         for (bool last = false; !last; cells++) {
             dab_token cell;
             if (dab_csv_read_cell(&trial, delimiter, &cell, &last) != DAB_OK)

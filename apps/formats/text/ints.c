@@ -1,6 +1,7 @@
 /* The format ints: the positions of the ones, as text. */
 #include "formats/codecs.h"
 #include "formats/text/ids.h"
+#include "formats/text/words.h"
 
 #include <string.h>
 
@@ -8,6 +9,9 @@ enum { BATCH_IDS = 1 << 10, MAX_DIGITS = 20 };
 
 static dab_status read_ids(dab_id_reader *reader, const char *column) {
     dab_source *const source = reader->scanner.source;
+    if (dab_is_json_object(dab_scanner_line(&reader->scanner)))
+        return DAB_FAIL_INPUT(source, 1,
+                              "this is a JSON object: pick out the array of ids first, as with jq");
     const dab_status status = !column || strcmp(column, "all") == 0
                                   ? dab_read_list(reader, column != NULL)
                                   : dab_read_column(reader, column);

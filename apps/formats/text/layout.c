@@ -107,11 +107,13 @@ static bool fits_header(const dab_layout *layout) {
 static bool is_table(const dab_layout *layout) {
     const uint64_t width = layout->widest.ids;
     if (width == 1)
-        return !layout->cells_differ && layout->first_cells_differ;
+        return layout->first_cells_differ && (!layout->cells_differ || layout->header_cells > 1);
     if (fits_header(layout))
         return true;
+    if (layout->header_words == width && layout->widest.cells == 1)
+        return true;
     if (layout->lines == 1)
-        return layout->header_words == width && layout->first.cells == 1;
+        return false;
     if (layout->separators_differ)
         return !layout->cells_differ && layout->widest_lines == layout->lines;
     if (is_wrapped(layout))
@@ -150,10 +152,12 @@ dab_status dab_layout_judge(const dab_layout *layout, dab_source *source) {
                               "with the ids by --column NAME or --column N, or take every number "
                               "with --column all",
                               widest->cells > 1 ? widest->cells : widest->ids);
-    if (layout->lines == 1 && widest->ids == 2 && grouping->line && !grouping->refuted)
+    if (layout->lines == 1 && grouping->line && !grouping->refuted &&
+        (widest->ids == 2 || grouping->left < 100))
         dab_source_notice(source, widest->line, "read %" PRIu64 " and %" PRIu64 " as two ids",
                           grouping->left, grouping->right);
-    if (layout->lines > 1 && widest->ids > 1 && layout->unordered && !is_wrapped(layout))
+    const bool uneven = layout->unordered || layout->widest_lines < (layout->lines + 1) / 2;
+    if (layout->lines > 1 && widest->ids > 1 && uneven && !is_wrapped(layout))
         dab_source_notice(source, widest->line,
                           "took every number as an id; if this is a table, give --column");
     return DAB_OK;

@@ -2,9 +2,9 @@
  * It is read token by token, so a line may have any length. */
 #include "formats/text/ids.h"
 #include "formats/text/layout.h"
+#include "formats/text/words.h"
 
 #include <string.h>
-#include <strings.h>
 
 enum { IDS_IN_NO_TITLE = 3 }; /* in a row; a date has two */
 
@@ -15,6 +15,8 @@ static const uint8_t classes[256] = {
     ['|'] = SEPARATOR, ['\t'] = SEPARATOR, ['['] = BRACKET, [']'] = BRACKET,   ['{'] = BRACKET,
     ['}'] = BRACKET,   ['('] = BRACKET,    [')'] = BRACKET, ['\n'] = LINE_END,
 };
+
+static const char remove_line[] = "; remove the line, or start it with \"# \"";
 
 typedef struct list {
     dab_id_reader *reader;
@@ -81,9 +83,12 @@ static inline bool read_digits(dab_scanner *scanner, dab_token *token) {
 
 /* ---- Titles ---- */
 
-/* Whether a line, here without its end, starts with a word. One in brackets counts. */
+/* Whether a line, here without its end, starts with a word. One in brackets counts, unless they
+ * hold an array. */
 static bool starts_with_word(list *l, dab_bytes line) {
     dab_scanner trial = dab_scanner_over(l->scanner, line);
+    if (line.count && line.at[0] == '[' && memchr(line.at, ',', line.count))
+        return false;
     for (byte_class class; (class = pass_gap(&trial, &(dab_gap){0})) != LINE_END;) {
         if (class == BRACKET) {
             trial.at++;
@@ -96,41 +101,33 @@ static bool starts_with_word(list *l, dab_bytes line) {
     return false;
 }
 
-static bool spells(dab_bytes text, const char *word) {
-    return text.count == strlen(word) && strncasecmp((const char *)text.at, word, text.count) == 0;
-}
-
-/* Such as "id", "user_ids" or "OrderID". */
-static bool names_ids(dab_bytes word) {
-    word.count -= word.count && (word.at[word.count - 1] | ' ') == 's';
-    if (word.count < 2 || !spells((dab_bytes){word.at + word.count - 2, 2}, "id"))
-        return false;
-    const uint8_t *const id = word.at + word.count - 2;
-    return word.count == 2 || id[0] == 'I' || id[-1] == '_' || id[-1] == '-';
-}
-
 /* Measures the line as a header, and refuses one that cannot be passed over. */
 static dab_status examine_title(list *l, dab_bytes line, const dab_excerpt *excerpt) {
     dab_scanner trial = dab_scanner_over(l->scanner, line);
+    const bool below_header = l->header_names_ids && l->layout.header_words == 1;
     l->layout.header_cells = 1;
     l->layout.header_words = 0;
     dab_gap gap = {0};
     bool names_all = false;
+    bool lists_ids = dab_is_labelled_list(line);
     for (uint32_t ids = 0; pass_gap(&trial, &gap) != LINE_END; l->layout.header_words++) {
         read_token(&trial, &l->token);
         l->layout.header_cells = gap.cells + 1;
-        l->header_names_ids = names_ids(dab_token_bare(&l->token));
+        l->header_names_ids = dab_names_ids(dab_token_bare(&l->token));
         ids = l->token.kind == DAB_TOKEN_ID ? ids + 1 : 0;
-        if (ids == IDS_IN_NO_TITLE && !l->any_layout)
-            return DAB_FAIL_INPUT(trial.source, trial.line,
-                                  "\"%s\" mixes words and ids: if this is a table, give --column; "
-                                  "if the line is a title, start it with \"# \"",
-                                  excerpt->text);
-        names_all |= spells(dab_token_bare(&l->token), "all");
+        lists_ids |= ids == IDS_IN_NO_TITLE && !l->any_layout;
+        names_all |= dab_spells(dab_token_bare(&l->token), "all");
         if (l->any_layout && gap.cells && names_all)
             return DAB_FAIL_INPUT(trial.source, trial.line,
                                   "a column is named \"all\": choose it by its number");
     }
+    if (lists_ids)
+        return DAB_FAIL_INPUT(trial.source, trial.line,
+                              "\"%s\" mixes words and ids: if this is a table, give --column; "
+                              "if the line is a title, start it with \"# \"",
+                              excerpt->text);
+    if (l->layout.header_words == 1 && dab_stands_for_id(dab_token_bare(&l->token), below_header))
+        return dab_token_refuse(&l->token, trial.source, trial.line, remove_line);
     return DAB_OK;
 }
 
@@ -148,9 +145,6 @@ static dab_status pass_title(list *l) {
     if (!starts_with_word(l, line))
         return DAB_OK;
     const dab_excerpt excerpt = dab_excerpt_of(line);
-    if (memmem(line.at, line.count, "\":", 2))
-        return DAB_FAIL_INPUT(l->scanner->source, l->scanner->line,
-                              "this is a JSON object: pick out the array of ids first, as with jq");
     DAB_TRY(examine_title(l, line, &excerpt));
     if (!dab_skipped_add_title(&l->reader->skipped, l->scanner->line, excerpt))
         return refuse_words(l);
@@ -180,7 +174,7 @@ static const char *advice_for_word(const list *l) {
     if (l->closer)
         return ", and an array may hold nothing else";
     if (!l->layout.now.ids)
-        return "; remove the line, or start it with \"# \"";
+        return remove_line;
     return l->layout.lines ? ""
                            : "; if this is a table, choose a column with --column; if the line is "
                              "a title, start it with \"# \"";
@@ -199,7 +193,9 @@ static dab_status take_token(list *l) {
         l->gap = (dab_gap){0};
         return dab_id_reader_add(l->reader, token, scanner->line);
     }
-    if (token->kind == DAB_TOKEN_COMMENT) {
+    /* Right after a delimiter, it is a cell, and more may follow it. */
+    const bool is_cell = l->gap.cells && l->gap.bytes == l->gap.cells && l->gap.last != '\t';
+    if (token->kind == DAB_TOKEN_COMMENT && !is_cell) {
         dab_tally_add(&l->reader->skipped.comments, scanner->line);
         dab_scanner_skip_line(scanner);
     } else if (token->kind != DAB_TOKEN_BLANK) {
@@ -209,7 +205,9 @@ static dab_status take_token(list *l) {
 }
 
 static dab_status read_line(list *l) {
-    if (!l->reader->ids && !l->closer)
+    if (dab_scanner_skip_frame(l->scanner))
+        dab_tally_add(&l->reader->skipped.frames, l->scanner->line);
+    else if (!l->reader->ids && !l->closer)
         DAB_TRY(pass_title(l));
     l->gap = (dab_gap){0};
     for (byte_class class; (class = pass_gap(l->scanner, &l->gap)) != LINE_END;)

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/word.h"
+#include "formats/text/words.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -13,22 +14,29 @@ static dab_status refuse_other_files(dab_source *source, dab_bytes sample) {
     static const struct {
         const char *start;
         const char *what;
+        size_t offset;
     } others[] = {
-        {"PK\x03\x04", "a zip archive or a spreadsheet: unpack it, or save it as CSV"},
-        {"\xd0\xcf\x11\xe0", "a spreadsheet or a document: save it as CSV"},
-        {"\xfd\x37zXZ", "compressed with xz: pipe it through xzcat"},
-        {"\x28\xb5\x2f\xfd", "compressed with zstd: pipe it through zstdcat"},
-        {"BZh91AY", "compressed with bzip2: pipe it through bzcat"},
-        {"PAR1\x15", "a Parquet file: save the column as CSV"},
-        {"\x93NUMPY", "a NumPy array: save it as text"},
-        {"{\\rtf", "rich text: save it as plain text"},
+        {"PK\x03\x04", "a zip archive or a spreadsheet: unpack it, or save it as CSV", 0},
+        {"\xd0\xcf\x11\xe0", "a spreadsheet or a document: save it as CSV", 0},
+        {"\xfd\x37zXZ", "compressed with xz: pipe it through xzcat", 0},
+        {"\x28\xb5\x2f\xfd", "compressed with zstd: pipe it through zstdcat", 0},
+        {"1AY&SY", "compressed with bzip2: pipe it through bzcat", 4},
+        {"ustar", "a tar archive: unpack it", 257},
+        {"SQLite format 3", "an SQLite database: save a query's result as CSV", 0},
+        {"PAR1\x15", "a Parquet file: save the column as CSV", 0},
+        {"\x93NUMPY", "a NumPy array: save it as text", 0},
+        {"{\\rtf", "rich text: save it as plain text", 0},
     };
+    const bool binary = memchr(sample.at, 0, sample.count) != NULL;
     for (size_t i = 0; i < sizeof others / sizeof *others; i++) {
         const size_t count = strlen(others[i].start);
-        if (sample.count >= count && memcmp(sample.at, others[i].start, count) == 0)
+        const size_t offset = others[i].offset;
+        /* Far from the start, text may hold the same letters by chance. */
+        if (sample.count >= offset + count && (binary || offset < count) &&
+            memcmp(sample.at + offset, others[i].start, count) == 0)
             return DAB_FAIL_INPUT(source, 0, "this is %s", others[i].what);
     }
-    if (memchr(sample.at, 0, sample.count))
+    if (binary)
         return DAB_FAIL_INPUT(source, 0,
                               "this is binary data, not text; for packed bits, give --format raw "
                               "or --format redis");
@@ -73,6 +81,15 @@ void dab_scanner_skip_line(dab_scanner *scanner) {
         scanner->at++;
 }
 
+bool dab_scanner_skip_frame(dab_scanner *scanner) {
+    if (dab_scanner_byte(scanner) >= '0' && !strchr("=|:;", *scanner->at))
+        return false;
+    if (!dab_is_frame(dab_scanner_ahead(scanner, LINE_BYTES)))
+        return false;
+    dab_scanner_skip_line(scanner);
+    return true;
+}
+
 dab_status dab_scanner_verdict(const dab_scanner *scanner, dab_status status) {
     return scanner->failure == DAB_OK ? status : DAB_FAIL(scanner->failure, "%s", scanner->cause);
 }
@@ -92,6 +109,14 @@ dab_excerpt dab_excerpt_of(dab_bytes bytes) {
     return excerpt;
 }
 
+void dab_tally_report(const dab_tally *tally, dab_source *source, const char *sort) {
+    if (tally->count == 1)
+        dab_source_notice(source, tally->first_line, "skipped %s", sort);
+    else if (tally->count)
+        dab_source_notice(source, tally->first_line, "skipped %s, and %" PRIu64 " more below", sort,
+                          tally->count - 1);
+}
+
 bool dab_skipped_add_title(dab_skipped *skipped, uint64_t line, dab_excerpt text) {
     if (skipped->titles == DAB_MAX_TITLES)
         return false;
@@ -105,10 +130,6 @@ void dab_skipped_report(const dab_skipped *skipped, dab_source *source) {
         dab_source_notice(source, skipped->title_lines[i], "skipped the %s \"%s\"",
                           i + 1 < skipped->titles ? "title" : "header",
                           skipped->title_texts[i].text);
-    if (skipped->comments.count == 1)
-        dab_source_notice(source, skipped->comments.first_line, "skipped a comment");
-    else if (skipped->comments.count)
-        dab_source_notice(source, skipped->comments.first_line,
-                          "skipped a comment, and %" PRIu64 " more below",
-                          skipped->comments.count - 1);
+    dab_tally_report(&skipped->comments, source, "a comment");
+    dab_tally_report(&skipped->frames, source, "a ruled line or a count of rows");
 }

@@ -41,6 +41,9 @@ dab_bytes dab_scanner_line(dab_scanner *scanner);
 /* Reads up to the line's end. */
 void dab_scanner_skip_line(dab_scanner *scanner);
 
+/* At the start of a line, reads up to its end if it is part of a printout's frame. */
+bool dab_scanner_skip_frame(dab_scanner *scanner);
+
 /* `status`, unless a read has failed. */
 dab_status dab_scanner_verdict(const dab_scanner *scanner, dab_status status);
 
@@ -62,12 +65,16 @@ static inline void dab_tally_add(dab_tally *tally, uint64_t line) {
         tally->first_line = line;
 }
 
+/* Says that so many lines of this sort were skipped, if any were. */
+void dab_tally_report(const dab_tally *tally, dab_source *source, const char *sort);
+
 /* What a parser has passed over. It is reported only once the whole input has proved good. */
 typedef struct dab_skipped {
     size_t titles;
     uint64_t title_lines[DAB_MAX_TITLES];
     dab_excerpt title_texts[DAB_MAX_TITLES];
     dab_tally comments;
+    dab_tally frames;
 } dab_skipped;
 
 /* Notes a title or a header. False if there have been too many for that to be what they are. */

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/word.h"
+#include "formats/text/words.h"
 
 #include <string.h>
 
@@ -31,10 +32,11 @@ static dab_bytes after(dab_bytes text, size_t count) {
 
 size_t dab_blank_bytes(dab_bytes text) {
     static const char *const blanks[] = {
-        " ",      "\t",     "\v",     "\f",     "\x1a", /* which DOS ends a file with */
-        "\xa0",                                         /* the no-break space of code pages */
-        "\u00a0", "\u2002", "\u2003", "\u2007", "\u2009", "\u200b",
-        "\u200e", "\u202f", "\u2060", "\u3000", "\ufeff", /* where files were joined */
+        " ",      "\t",     "\v",           "\f",           "\x1a", /* which DOS ends a file with */
+        "\xa0", /* the no-break space of code pages */
+        "\u00a0", "\u2002", "\u2003",       "\u2007",       "\u2009",       "\u200b",
+        "\u200e", "\u200f", "\xe2\x80\xaa", "\xe2\x80\xac", "\xe2\x80\xad", "\u202f",
+        "\u2060", "\u3000", "\ufeff", /* where files were joined */
     };
     if (!text.count || (text.at[0] > ' ' && text.at[0] < 0x80))
         return 0;
@@ -157,27 +159,32 @@ static const char *read_number(dab_token *token, dab_bytes text) {
     return NULL;
 }
 
+/* The full-width and the two Arabic sets. */
+static bool starts_with_other_digit(dab_bytes text) {
+    static const struct {
+        const char *prefix;
+        uint8_t zero;
+    } sets[] = {{"\xef\xbc", 0x90}, {"\xd9", 0xa0}, {"\xdb", 0xb0}};
+    for (size_t i = 0; i < sizeof sets / sizeof *sets; i++) {
+        const size_t at = strlen(sets[i].prefix);
+        if (text.count > at && starts_with(text, sets[i].prefix) &&
+            (uint8_t)(text.at[at] - sets[i].zero) < 10)
+            return true;
+    }
+    return false;
+}
+
 static bool starts_as_number(dab_bytes text) {
-    static const char *const signs[] = {"\u2212", "\u2013", "\u20ac", "\u00a3"};
+    static const char *const signs[] = {"\u2212", "\u2013", "\u20ac", "\u00a3",
+                                        "\u00ab", "\u201c", "\u201e"};
+    if (starts_with(text, "\x1b")) /* a terminal's colour code, which may hide a number */
+        return true;
     for (size_t i = 0; i < sizeof signs / sizeof *signs; i++)
         if (starts_with(text, signs[i]))
             text = after(text, strlen(signs[i]));
     for (int i = 0; i < 3; i++)
-        (void)take_one_of(&text, "+-.#$~\"'=([{");
-    const bool full_width =
-        starts_with(text, "\xef\xbc") && text.count > 2 && text.at[2] >= 0x90 && text.at[2] <= 0x99;
-    return full_width || (text.count && is_digit(text.at[0]));
-}
-
-/* A spreadsheet's #N/A or #REF! stands for an id that is missing, and starts no comment. */
-static bool starts_comment(dab_bytes text) {
-    bool capitals = false;
-    bool small = false;
-    for (size_t i = 1; i < text.count && text.at[i] != ' '; i++) {
-        capitals |= text.at[i] >= 'A' && text.at[i] <= 'Z';
-        small |= text.at[i] >= 'a' && text.at[i] <= 'z';
-    }
-    return starts_with(text, "//") || (starts_with(text, "#") && (small || !capitals));
+        (void)take_one_of(&text, "+-.#$~\"'=([{<>*`\\@!?:");
+    return (text.count && is_digit(text.at[0])) || starts_with_other_digit(text);
 }
 
 /* Nearly every token is a few digits and no more. */
@@ -206,7 +213,7 @@ void dab_token_classify(dab_token *token) {
         token->flaw = read_number(token, text);
         token->flaw = token->flaw || !token->overlong ? token->flaw : not_plain;
         token->kind = token->flaw ? DAB_TOKEN_FLAWED : DAB_TOKEN_ID;
-    } else if (starts_comment(trim((dab_bytes){token->text, token->count}))) {
+    } else if (dab_starts_comment(trim((dab_bytes){token->text, token->count}))) {
         token->kind = DAB_TOKEN_COMMENT;
     } else {
         token->kind = text.count || token->overlong ? DAB_TOKEN_WORD : DAB_TOKEN_BLANK;
@@ -228,6 +235,9 @@ dab_status dab_token_refuse(const dab_token *token, const dab_source *source, ui
 }
 
 void dab_fractions_add(dab_fractions *fractions, const dab_token *token, uint64_t line) {
+    if (token->id > max_exact && !fractions->inexact_line &&
+        token->id >> dab_lowest(token->id) < max_exact)
+        fractions->inexact_line = line;
     if (token->fraction == DAB_ZERO_FRACTION) {
         fractions->settled = true;
     } else if (!fractions->doubtful_line) {
@@ -236,7 +246,11 @@ void dab_fractions_add(dab_fractions *fractions, const dab_token *token, uint64_
     }
 }
 
-dab_status dab_fractions_check(const dab_fractions *fractions, const dab_source *source) {
+dab_status dab_fractions_check(const dab_fractions *fractions, dab_source *source) {
+    if (fractions->inexact_line)
+        dab_source_notice(source, fractions->inexact_line,
+                          "this id has a point and is above 2^53; if it was saved from a "
+                          "floating-point number, its last digits are wrong");
     if (fractions->settled || !fractions->doubtful_line)
         return DAB_OK;
     return DAB_FAIL_INPUT(source, fractions->doubtful_line,

@@ -66,10 +66,11 @@ typedef struct dab_fractions {
     bool settled;
     uint64_t doubtful_line;
     dab_excerpt doubtful;
+    uint64_t inexact_line; /* of the first id that floating point may have rounded */
 } dab_fractions;
 
 /* Notes an id that has a fraction. */
 void dab_fractions_add(dab_fractions *fractions, const dab_token *token, uint64_t line);
-dab_status dab_fractions_check(const dab_fractions *fractions, const dab_source *source);
+dab_status dab_fractions_check(const dab_fractions *fractions, dab_source *source);
 
 #endif
