@@ -4,7 +4,16 @@
 
 #include <stdlib.h>
 
-_Static_assert(DAB_DESCRIPTOR_BITS <= 8 * DAB_ARRAY_HEADER_BYTES, "the header is a descriptor");
+/* Another label or spill at the root may well decode, so the header ends with a check byte. */
+enum { CHECK_BYTE = 4, CHECK_MODULUS = 251 };
+
+_Static_assert(DAB_DESCRIPTOR_BITS <= 8 * CHECK_BYTE, "the header starts with a descriptor");
+
+void dab_array_write_header(const dab_node *root, uint8_t header[DAB_ARRAY_HEADER_BYTES]) {
+    const uint32_t descriptor = dab_descriptor_of(root);
+    dab_store32(header, descriptor);
+    header[CHECK_BYTE] = (uint8_t)(descriptor % CHECK_MODULUS);
+}
 
 static uint32_t image_bytes_of(const dab_node *root) {
     return DAB_ARRAY_HEADER_BYTES + dab_stored_bytes(root->memory_bits);
@@ -34,7 +43,7 @@ static dab_status store_whole(const dab_draft *root, uint8_t **image, uint32_t *
     *image = malloc(*image_bytes);
     if (!*image)
         return DAB_FAIL_MEMORY();
-    dab_store32(*image, dab_descriptor_of(&root->node));
+    dab_array_write_header(&root->node, *image);
     dab_draft_store(root, *image + DAB_ARRAY_HEADER_BYTES);
     return DAB_OK;
 }
@@ -55,7 +64,10 @@ dab_status dab_array_root(const dab_array *array, dab_node *root) {
     uint8_t header[DAB_ARRAY_HEADER_BYTES];
     dab_view_read(array->image, 0, sizeof header, header);
     const dab_tables *const tables = array->tables;
-    if (!dab_node_of_descriptor(tables, tables->dimensions.length, dab_load32(header), root) ||
+    const uint32_t descriptor = dab_load32(header);
+    if (header[CHECK_BYTE] != descriptor % CHECK_MODULUS)
+        return DAB_FAIL(DAB_DAMAGED, "a daB-tree's root has a wrong label or spill");
+    if (!dab_node_of_descriptor(tables, tables->dimensions.length, descriptor, root) ||
         image_bytes_of(root) != array->image_bytes)
         return DAB_FAIL(DAB_DAMAGED, "a daB-tree's root does not fit its labels or its block");
     return DAB_OK;
@@ -164,7 +176,7 @@ static dab_status apply_draft(dab_walker *walker, const dab_draft *root, dab_app
     uint8_t head[DAB_HEAD_BYTES + DAB_BITSTRING_SLACK];
     const uint32_t image_bytes = image_bytes_of(&root->node);
     const uint32_t head_bytes = dab_draft_store_head(root, head);
-    dab_store32(header, dab_descriptor_of(&root->node));
+    dab_array_write_header(&root->node, header);
     patches[0] = (dab_patch){0, sizeof header, header};
     patches[1] = (dab_patch){image_bytes - head_bytes, head_bytes, head};
     for (uint32_t i = 0; i < root->change_count; i++)

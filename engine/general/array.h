@@ -1,4 +1,5 @@
-/* An array as the image of one general daB-tree: the root's descriptor, then its memory.
+/* An array as the image of one general daB-tree: a header with the root's descriptor, then
+ * the root's memory.
  *
  * On any bytes at all, these calls stay in bounds and end. Positions, symbols and ranges are the
  * caller's to check. */
@@ -10,7 +11,7 @@
 #include "vector/foreign.h"
 
 enum {
-    DAB_ARRAY_HEADER_BYTES = 4,
+    DAB_ARRAY_HEADER_BYTES = 5,
     DAB_ARRAY_MAX_BYTES = DAB_ARRAY_HEADER_BYTES + (DAB_GENERAL_MAX_BITS + 7) / 8
 };
 
@@ -23,6 +24,8 @@ typedef struct dab_array {
 /* All 0 if `symbols` is NULL. The caller frees the image. */
 dab_status dab_array_encode(const dab_tables *tables, const uint32_t *symbols, uint8_t **image,
                             uint32_t *image_bytes);
+
+void dab_array_write_header(const dab_node *root, uint8_t header[DAB_ARRAY_HEADER_BYTES]);
 
 dab_status dab_array_root(const dab_array *array, dab_node *root);
 

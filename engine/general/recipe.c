@@ -14,7 +14,7 @@ typedef enum level_form { PREDICTED = 0, AS_BELOW = 1 } level_form;
 static uint32_t prediction(const uint16_t *values, uint32_t columns, uint32_t at) {
     const uint16_t *const cell = values + at;
     const ptrdiff_t up = columns;
-    if (at > columns && at % columns)
+    if (columns > 1 && at > columns && at % columns)
         return (uint32_t)(cell[-1] + cell[-up] - cell[-up - 1]);
     const ptrdiff_t step = at < columns ? 1 : up;
     if (at >= 2 * step)
