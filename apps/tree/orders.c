@@ -38,12 +38,20 @@ dab_status dab_tree_postorder_select(dab_tree *tree, uint64_t k, uint64_t *node)
 
 dab_status dab_tree_leaf_rank(dab_tree *tree, uint64_t position, uint64_t *k) {
     DAB_REQUIRE(k);
-    dab_excess before = {0};
     DAB_TRY(dab_tree_readable(tree));
     DAB_TRY(dab_tree_range(tree, 0, position));
-    if (position)
-        DAB_TRY(dab_search_summary(tree, 0, dab_min(position + 1, dab_tree_length(tree)), &before));
-    *k = before.leaves;
+    if (position == dab_tree_length(tree))
+        return dab_search_count_leaves(tree, 0, position, k);
+    /* The index counts up to either end of the block, so only the shorter side is decoded. */
+    dab_span block;
+    DAB_TRY(dab_vector_block_at(tree->vector, position, &block));
+    if (position - block.start < block.length / 2)
+        return dab_search_count_leaves(tree, 0, position + 1, k);
+    uint64_t through_block;
+    uint64_t after;
+    DAB_TRY(dab_search_count_leaves(tree, 0, block.start + block.length, &through_block));
+    DAB_TRY(dab_search_count_leaves(tree, position, block.start + block.length, &after));
+    *k = through_block - after;
     return DAB_OK;
 }
 

@@ -1,8 +1,8 @@
 #include "tree/scan.h"
 
-/* A step costs a descent, which is worth some words of decoding. Steps grow until they meet this
- * many words, so that they cross a run of any length quickly. */
-enum { FIRST_STEP_BITS = 192, FAR_STEP_BITS = 1024, STEP_GROWTH = 3, FULL_STEP_WORDS = 20 };
+/* A step costs a descent, which is worth some words of decoding. So steps grow with the distance,
+ * up to where a longer one would decode more beyond the goal than it saves. */
+enum { FIRST_STEP_BITS = 192, FAR_STEP_BITS = 1024, STEP_GROWTH = 3, MAX_STEP_BITS = 2048 };
 
 static bool finished(const dab_scan *scan) {
     return scan->stopped || scan->begin == scan->end;
@@ -78,14 +78,14 @@ static void scan_decoded(dab_scan *scan, const dab_bits *bits) {
 static dab_status scan_block(dab_scan *scan, const dab_span *block, uint64_t step) {
     dab_bits *const bits = &scan->tree->decoded;
     for (uint64_t left = left_in(scan, block->start, block->length); left && !scan->stopped;) {
-        step = dab_min(step, left);
+        step = scan->has_no_goal ? left : dab_min(step, left);
         const uint64_t begin = scan->backward ? scan->end - step : scan->begin;
         dab_bits_clear(bits);
         DAB_TRY(dab_vector_read(scan->tree->vector, begin, begin + step, bits));
         scan_decoded(scan, bits);
         left -= step;
-        if (bits->count < FULL_STEP_WORDS)
-            step *= STEP_GROWTH;
+        const bool met_runs = 2 * bits->count < step / 64; /* which cost next to nothing */
+        step = met_runs ? left : dab_min(step * STEP_GROWTH, MAX_STEP_BITS);
     }
     return DAB_OK;
 }

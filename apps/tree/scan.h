@@ -14,7 +14,8 @@ typedef struct dab_scan {
     uint64_t begin; /* what has yet to be passed */
     uint64_t end;
     bool backward;
-    bool stopped; /* at the goal: `begin`, or end - 1 in a backward scan */
+    bool has_no_goal; /* it will pass the whole range, so small steps would save nothing */
+    bool stopped;     /* at the goal: `begin`, or end - 1 in a backward scan */
 
     /* Takes in the next stretch; or returns false, and changes nothing, if it holds the goal. */
     bool (*pass)(struct dab_scan *scan, const dab_excess *stretch);

@@ -104,8 +104,9 @@ static bool pass_all(dab_scan *scan, const dab_excess *stretch) {
 }
 
 dab_status dab_search_summary(dab_tree *tree, uint64_t begin, uint64_t end, dab_excess *summary) {
-    summary_scan search = {.scan = {.tree = tree, .begin = begin, .end = end, .pass = pass_all},
-                           .start = begin};
+    summary_scan search = {
+        .scan = {.tree = tree, .begin = begin, .end = end, .has_no_goal = true, .pass = pass_all},
+        .start = begin};
     DAB_TRY(dab_scan_run(&search.scan));
     *summary = search.sum;
     const int64_t length = (int64_t)(end - begin);
@@ -169,9 +170,36 @@ static bool pass_leaves(dab_scan *scan, const dab_excess *stretch) {
     return true;
 }
 
+static uint32_t pass_word_leaves(dab_scan *scan, uint64_t word, uint32_t count) {
+    leaf_scan *const search = (leaf_scan *)scan;
+    const uint64_t ends = dab_first((word << 1 | search->last) & ~word, count);
+    if (dab_popcount(ends) > search->before)
+        return dab_select_in_word(ends, (uint32_t)search->before);
+    search->before -= dab_popcount(ends);
+    search->last = word >> (count - 1) & 1;
+    return count;
+}
+
+static leaf_scan start_leaf_scan(dab_tree *tree, uint64_t begin, uint64_t end, uint64_t before) {
+    return (leaf_scan){.scan = {.tree = tree,
+                                .begin = begin,
+                                .end = end,
+                                .has_no_goal = before == UINT64_MAX,
+                                .pass = pass_leaves,
+                                .pass_word = pass_word_leaves},
+                       .before = before};
+}
+
+dab_status dab_search_count_leaves(dab_tree *tree, uint64_t begin, uint64_t end, uint64_t *count) {
+    leaf_scan search = start_leaf_scan(tree, begin, end, UINT64_MAX);
+    DAB_TRY(dab_scan_run(&search.scan));
+    *count = UINT64_MAX - search.before;
+    return DAB_OK;
+}
+
 dab_status dab_search_leaf(dab_tree *tree, uint64_t k, uint64_t *leaf) {
     const uint64_t length = dab_tree_length(tree);
-    leaf_scan search = {.scan = {.tree = tree, .end = length, .pass = pass_leaves}, .before = k};
+    leaf_scan search = start_leaf_scan(tree, 0, length, k);
     DAB_TRY(dab_scan_run(&search.scan));
     *leaf = search.scan.stopped ? search.scan.begin - 1 : length;
     return DAB_OK;

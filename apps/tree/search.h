@@ -30,6 +30,9 @@ dab_status dab_search_summary(dab_tree *tree, uint64_t begin, uint64_t end, dab_
 dab_status dab_search_children(dab_tree *tree, uint64_t node, uint64_t limit, uint64_t *crossed,
                                uint64_t *position);
 
+/* The leaves that lie wholly in [begin, end). */
+dab_status dab_search_count_leaves(dab_tree *tree, uint64_t begin, uint64_t end, uint64_t *count);
+
 /* The leaf that has k others before it, or else the tree's length. */
 dab_status dab_search_leaf(dab_tree *tree, uint64_t k, uint64_t *leaf);
 
