@@ -1,0 +1,1 @@
+dabdb_test(blob BOTH_BACKENDS)

@@ -1,0 +1,1 @@
+dabdb_test(sequence BOTH_BACKENDS)
