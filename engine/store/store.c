@@ -74,7 +74,8 @@ dab_status dab_open(const char *path, const dab_options *options, dab_store **st
     *opened = (dab_store){.options = complete,
                           .path = absolute_path(path),
                           .process = getpid(),
-                          .mutex = PTHREAD_MUTEX_INITIALIZER};
+                          .mutex = PTHREAD_MUTEX_INITIALIZER,
+                          .tables = DAB_TABLE_CACHE_INIT};
     dab_status status;
     if (opened->path)
         status = dab_pager_open(path, &complete, root, &opened->pager);
@@ -126,6 +127,7 @@ void dab_close(dab_store *store) {
         next = txn->next;
         dab_abort(txn);
     }
+    dab_table_cache_free(&store->tables);
     dab_pager_close(store->pager);
     free(store->path);
     free(store);

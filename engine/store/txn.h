@@ -2,6 +2,7 @@
 #ifndef DAB_STORE_TXN_H
 #define DAB_STORE_TXN_H
 
+#include "general/cache.h"
 #include "store/object.h"
 #include "store/registry.h"
 #include "vector/root.h"
@@ -16,6 +17,7 @@ struct dab_store {
     pid_t process;         /* that opened it */
     pthread_mutex_t mutex; /* guards the list of open transactions */
     dab_txn *txns;
+    dab_table_cache tables; /* of general daB-trees */
 };
 
 struct dab_txn {
