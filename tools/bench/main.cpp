@@ -40,13 +40,16 @@ const Section SECTIONS[] = {
     {"lower-bound", lower_bound_section, "the adapter on the paper's hard distribution"},
 };
 
-const char *const PAGE = SOURCE_DIR "/docs/benchmarks.md";
-const char *const PLOT = SOURCE_DIR "/docs/size-speed.svg";
+const char *const OWN_DOCS = SOURCE_DIR "/docs";
 
 struct Plan {
     std::vector<Section> sections;
-    bool update_docs = false;
+    std::string docs; /* the folder of the page and the plot to rewrite, or empty */
     bool help = false;
+
+    std::string page() const {
+        return docs + "/benchmarks.md";
+    }
 };
 
 void print_usage() {
@@ -57,7 +60,8 @@ void print_usage() {
            "  --cpu-time       count CPU time: steadier on a busy machine, but blind to disks\n"
            "  --real-sets DIR  the archives of real sets (../shared/data/real-sets)\n"
            "  --scratch DIR    where the stores go, about 2 GB ($TMPDIR or /tmp)\n"
-           "  --update-docs    write the tables and the plot into docs/benchmarks.md\n\n"
+           "  --update-docs    write the tables and the plot into docs/benchmarks.md\n"
+           "  --docs DIR       likewise, into a copy of that page in DIR, at any size\n\n"
            "Sections, all of them unless some are named:\n";
     for (const Section &section : SECTIONS)
         std::cout << text("  %-16s %s\n", section.name, section.about);
@@ -85,6 +89,7 @@ Plan parse(int argc, char **argv) {
                               {"real-sets", required_argument, nullptr, 'd'},
                               {"scratch", required_argument, nullptr, 's'},
                               {"update-docs", no_argument, nullptr, 'u'},
+                              {"docs", required_argument, nullptr, 'o'},
                               {"help", no_argument, nullptr, 'h'},
                               {}};
     const char *const shared = getenv("DABDB_SHARED");
@@ -100,13 +105,16 @@ Plan parse(int argc, char **argv) {
             settings.real_sets = optarg;
         else if (letter == 's')
             settings.scratch = optarg;
+        else if (letter == 'o')
+            plan.docs = optarg;
+        else if (letter == 'u')
+            plan.docs = OWN_DOCS;
         else if (letter == '?')
             throw std::invalid_argument("wrong usage");
         settings.cpu_time |= letter == 'c';
-        plan.update_docs |= letter == 'u';
         plan.help |= letter == 'h';
     }
-    if (plan.update_docs && (settings.log2_bits != Settings().log2_bits || settings.cpu_time))
+    if (plan.docs == OWN_DOCS && (settings.log2_bits != Settings().log2_bits || settings.cpu_time))
         throw std::invalid_argument("the docs hold wall-clock figures at the default size");
     std::transform(argv + optind, argv + argc, std::back_inserter(plan.sections), section_named);
     if (plan.sections.empty())
@@ -116,33 +124,35 @@ Plan parse(int argc, char **argv) {
 
 void publish(const Plan &plan, const std::string &name, const std::string &content) {
     std::cout << "## " << name << "\n\n" << content << std::endl;
-    if (plan.update_docs)
-        replace_region(PAGE, name, content);
+    if (!plan.docs.empty())
+        replace_region(plan.page(), name, content);
 }
 
-void run_sections(Plan plan) {
+std::string reports_on_the_page(const Plan &plan) {
+    std::string reports;
+    for (const Section &section : SECTIONS)
+        reports += read_region(plan.page(), section.name);
+    return reports;
+}
+
+void run_sections(const Plan &plan) {
+    if (!plan.docs.empty())
+        reports_on_the_page(plan); /* a missing region should show now, not minutes later */
     publish(plan, "setup", setup_table());
-    std::vector<Row> missed;
-    size_t targets = 0;
-    bool complete = plan.sections.size() == std::size(SECTIONS);
+    std::string reports;
     for (const Section &section : plan.sections) {
         Report report;
         const double taken = wall_seconds([&] { section.run(report); });
         std::cerr << text("(%s took %.0f s)\n", section.name, taken);
-        complete &= !report.skipped;
         if (report.skipped)
             std::cerr << report.markdown();
         else
             publish(plan, section.name, report.markdown());
-        if (plan.update_docs && !report.plot.empty())
-            write_file(PLOT, report.plot);
-        targets += report.targets;
-        missed.insert(missed.end(), report.missed.begin(), report.missed.end());
+        if (!plan.docs.empty() && !report.plot.empty())
+            write_file(plan.docs + "/size-speed.svg", report.plot);
+        reports += report.markdown();
     }
-    plan.update_docs &= complete; /* the page's summary is of all sections */
-    publish(plan, "summary",
-            text("%zu of %zu targets are met.", targets - missed.size(), targets) +
-                (missed.empty() ? "\n" : " These are missed:\n\n" + comparison_table(missed)));
+    publish(plan, "summary", summary_of(plan.docs.empty() ? reports : reports_on_the_page(plan)));
 }
 
 } // namespace

@@ -30,13 +30,25 @@ void write_file(const std::string &path, const std::string &content) {
     std::filesystem::rename(draft, path);
 }
 
-void replace_region(const std::string &path, const std::string &name, const std::string &content) {
-    const std::string page = read_file(path);
+/* Its offset and its length. */
+static std::pair<size_t, size_t> find_region(const std::string &page, const std::string &name) {
     const std::string opening = "<!-- begin " + name + " -->\n";
     const size_t begin = page.find(opening);
     const size_t end = page.find("<!-- end " + name + " -->", begin);
-    expect(end != std::string::npos, path + " has the region " + name);
-    write_file(path, page.substr(0, begin) + opening + "\n" + content + "\n" + page.substr(end));
+    expect(end != std::string::npos, "the benchmark page has the region " + name);
+    return {begin + opening.size(), end - begin - opening.size()};
+}
+
+std::string read_region(const std::string &path, const std::string &name) {
+    const std::string page = read_file(path);
+    const auto [offset, length] = find_region(page, name);
+    return page.substr(offset, length);
+}
+
+void replace_region(const std::string &path, const std::string &name, const std::string &content) {
+    std::string page = read_file(path);
+    const auto [offset, length] = find_region(page, name);
+    write_file(path, page.replace(offset, length, "\n" + content + "\n"));
 }
 
 /* The value of the first line that starts with `key`. */

@@ -53,16 +53,16 @@ static double anonymous_bytes(pid_t process) {
 }
 
 /* Stops early if the reader has gone, which then shows in its exit status. */
-static void feed(int fd, const std::function<Words()> &input) {
+static void feed(int fd, const Input &input) {
     FILE *const pipe = fdopen(fd, "w");
     expect(pipe, "a pipe opens");
-    for (Words piece; input && !(piece = input()).empty();)
-        if (fwrite(piece.data(), sizeof piece[0], piece.size(), pipe) != piece.size())
+    for (std::string piece; input && !(piece = input()).empty();)
+        if (fwrite(piece.data(), 1, piece.size(), pipe) != piece.size())
             break;
     fclose(pipe);
 }
 
-Usage run_watched(const Command &command, const std::function<Words()> &input) {
+Usage run_watched(const Command &command, const Input &input) {
     int ends[2];
     expect(pipe2(ends, O_CLOEXEC) == 0, "a pipe opens");
     Usage usage{};

@@ -17,7 +17,10 @@ struct Usage {
     double peak_bytes; /* resident and not backed by a file, sampled every millisecond */
 };
 
-/* As run(). `input` gives the pieces of standard input, and then an empty one. */
-Usage run_watched(const Command &command, const std::function<Words()> &input = {});
+/* Gives the pieces of standard input, and then an empty one. */
+using Input = std::function<std::string()>;
+
+/* As run(). */
+Usage run_watched(const Command &command, const Input &input = {});
 
 #endif

@@ -3,22 +3,30 @@
 #include "harness/measure.h"
 
 #include <algorithm>
+#include <cmath>
+#include <sstream>
+
+static const char *const MET = "met";
+static const char *const MISSED = "**missed**";
 
 static std::string three_digits(double value) {
     return text("%.*f", value < 9.995 ? 2 : value < 99.95 ? 1 : 0, value);
 }
 
+std::string grouped(uint64_t number) {
+    std::string digits = std::to_string(number);
+    for (size_t at = digits.size(); at > 3; at -= 3)
+        digits.insert(at - 3, ",");
+    return digits;
+}
+
 std::string shown(double value, Unit unit) {
     if (unit == Unit::PER_SECOND)
         return three_digits(value / 1e6) + " M/s";
-    if (unit == Unit::BYTES) {
-        std::string digits = text("%.0f", value);
-        for (size_t at = digits.size(); at > 3; at -= 3)
-            digits.insert(at - 3, ",");
-        return digits + " B";
-    }
+    if (unit == Unit::BYTES)
+        return grouped(uint64_t(std::llround(value))) + " B";
     for (const char *suffix : {" s", " ms", " us"}) {
-        if (value >= 1)
+        if (value >= 0.9995)
             return three_digits(value) + suffix;
         value *= 1000;
     }
@@ -44,7 +52,7 @@ std::string markdown_table(const std::vector<Row> &rows) {
     return table;
 }
 
-std::string comparison_table(std::vector<Row> rows) {
+static std::string comparison_table(std::vector<Row> rows) {
     rows.insert(rows.begin(),
                 {"Measure", "dabdb", "Against", "Its figure", "Ratio", "Target", "Verdict"});
     return markdown_table(rows);
@@ -70,13 +78,9 @@ void Report::compare(const std::string &measure, Unit unit, double ours, const s
         const char *const signs[] = {"", "<=", "<", ">="};
         row[5] = text("%s %.3g x", signs[target.kind], target.factor) +
                  (target.slack_kib ? text(" + %u KiB", target.slack_kib) : "");
-        const bool met = is_met(target, ours, theirs);
-        row[6] = met ? "met" : "**missed**";
-        targets++;
-        if (!met)
-            missed.push_back(row);
+        row[6] = is_met(target, ours, theirs) ? MET : MISSED;
     }
-    comparisons.push_back(row);
+    comparisons_.push_back(row);
 }
 
 void Report::table(const std::string &caption, const std::vector<Row> &rows) {
@@ -89,7 +93,29 @@ void Report::paragraph(const std::string &words) {
 }
 
 std::string Report::markdown() const {
-    if (comparisons.empty())
+    if (comparisons_.empty())
         return rest_;
-    return comparison_table(comparisons) + (rest_.empty() ? "" : "\n") + rest_;
+    return comparison_table(comparisons_) + (rest_.empty() ? "" : "\n") + rest_;
+}
+
+static Row cells_of(const std::string &line) {
+    std::istringstream cells(line);
+    Row row;
+    for (std::string cell; cells.ignore(2) && std::getline(cells, cell, '|'); cells.unget())
+        row.push_back(cell.erase(cell.find_last_not_of(' ') + 1));
+    return row;
+}
+
+std::string summary_of(const std::string &reports) {
+    std::istringstream lines(reports);
+    std::vector<Row> missed;
+    size_t met = 0;
+    for (std::string line; std::getline(lines, line);) {
+        const Row row = line[0] == '|' ? cells_of(line) : Row{""};
+        met += row.back() == MET;
+        if (row.back() == MISSED)
+            missed.push_back(row);
+    }
+    return text("%zu of %zu targets are met.", met, met + missed.size()) +
+           (missed.empty() ? "\n" : " These are missed:\n\n" + comparison_table(missed));
 }

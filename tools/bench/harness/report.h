@@ -2,10 +2,14 @@
 #ifndef BENCH_REPORT_H
 #define BENCH_REPORT_H
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
 enum class Unit { BYTES, SECONDS, PER_SECOND };
+
+/* With commas between the thousands. */
+std::string grouped(uint64_t number);
 
 /* With three digits and a fitting prefix; bytes are exact. */
 std::string shown(double value, Unit unit);
@@ -48,17 +52,15 @@ class Report {
 
     std::string markdown() const;
 
-    std::vector<Row> comparisons;
-    std::vector<Row> missed;
-    size_t targets = 0;
     bool skipped = false;
     std::string plot; /* an SVG image, or empty */
 
   private:
+    std::vector<Row> comparisons_;
     std::string rest_;
 };
 
-/* Rows of Report::comparisons or Report::missed under their header. */
-std::string comparison_table(std::vector<Row> rows);
+/* Counts the targets in the Markdown of some reports, and lists those that are missed. */
+std::string summary_of(const std::string &reports);
 
 #endif

@@ -53,7 +53,12 @@ class LmdbBitmap {
 };
 
 /* A table with one row for each member, as its INTEGER PRIMARY KEY. */
-Structure sqlite_rows(const Bitmap &bits);
+struct SqliteRows {
+    Structure structure;
+    std::function<void(const Words &positions)> flip; /* in one transaction */
+};
+
+SqliteRows sqlite_rows(const Bitmap &bits);
 
 /* Of the portable format, run-optimised. The members are below 2^32. */
 uint64_t roaring_bytes(const Words &members);

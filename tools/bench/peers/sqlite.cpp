@@ -32,6 +32,10 @@ class Database {
         };
     }
 
+    bool changed_a_row() const {
+        return sqlite3_changes(handle_.get());
+    }
+
     const ScratchFile file;
 
   private:
@@ -45,9 +49,9 @@ class Database {
 
 } // namespace
 
-Structure sqlite_rows(const Bitmap &bits) {
+SqliteRows sqlite_rows(const Bitmap &bits) {
     const auto database = std::make_shared<Database>();
-    database->execute("PRAGMA mmap_size = 2000000000;"
+    database->execute("PRAGMA mmap_size = 2000000000; PRAGMA cache_size = -131072;"
                       "CREATE TABLE members (id INTEGER PRIMARY KEY); BEGIN");
     const auto insert = database->prepare("INSERT INTO members VALUES (?)");
     for (const uint64_t member : bits.members())
@@ -58,10 +62,17 @@ Structure sqlite_rows(const Bitmap &bits) {
             return statement(argument);
         });
     };
-    return {"SQLite",
-            database->file.bytes(),
-            query("SELECT 1 FROM members WHERE id = ?"),
-            query("SELECT count(*) FROM members WHERE id < ?"),
-            query("SELECT id FROM members ORDER BY id LIMIT 1 OFFSET ?"),
-            true};
+    const auto erase = database->prepare("DELETE FROM members WHERE id = ?");
+    const auto flip = [database, insert, erase](const Words &positions) {
+        for (const uint64_t position : positions) {
+            erase(position);
+            if (!database->changed_a_row())
+                insert(position);
+        }
+        database->execute("COMMIT; BEGIN");
+    };
+    return {{"SQLite", database->file.bytes(), query("SELECT 1 FROM members WHERE id = ?"),
+             query("SELECT count(*) FROM members WHERE id < ?"),
+             query("SELECT id FROM members ORDER BY id LIMIT 1 OFFSET ?"), true},
+            flip};
 }

@@ -1,7 +1,7 @@
 /* What the benchmark measures in a process of its own: start-up, a crash, and peak memory.
  *
  *   rank STORE POSITION EXPECTED   fails unless the rank is as expected
- *   import STORE                   raw bits from standard input
+ *   import STORE FORMAT            from standard input
  *   crash STORE                    dies in a write transaction that has written pages
  *   verify STORE */
 #include <dabdb.h>
@@ -38,9 +38,9 @@ static bool rank_is(const char *path, uint64_t position, uint64_t expected) {
     return rank == expected;
 }
 
-static void import(const char *path) {
+static void import(const char *path, const char *format) {
     dab_import_options options = DAB_IMPORT_OPTIONS_INIT;
-    options.format = DAB_FORMAT_RAW;
+    must(dab_format_from_name(format, &options.format));
     dab_txn *const txn = begin(path, NULL, DAB_WRITE);
     dab_source *source;
     must(dab_source_from_fd(STDIN_FILENO, NULL, &source));
@@ -65,8 +65,8 @@ int main(int argc, char **argv) {
     bool right = true;
     if (argc == 5 && strcmp(argv[1], "rank") == 0)
         right = rank_is(argv[2], strtoull(argv[3], NULL, 10), strtoull(argv[4], NULL, 10));
-    else if (argc == 3 && strcmp(argv[1], "import") == 0)
-        import(argv[2]);
+    else if (argc == 4 && strcmp(argv[1], "import") == 0)
+        import(argv[2], argv[3]);
     else if (argc == 3 && strcmp(argv[1], "crash") == 0)
         crash(argv[2]);
     else if (argc == 3 && strcmp(argv[1], "verify") == 0)

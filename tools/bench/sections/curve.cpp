@@ -10,9 +10,12 @@ namespace {
 struct Entry {
     Structure structure;
     uint32_t block_bytes; /* 0 for a peer */
-    bool updatable;
-    Trial flip; /* seconds a flip, or empty */
+    Trial flip;           /* seconds a flip; empty if it is read-only */
 };
+
+uint64_t flip_count() {
+    return settings.scaled(200000);
+}
 
 Entry ours(const Bitmap &bits, uint32_t block_bytes) {
     dab_options options = DAB_OPTIONS_INIT;
@@ -21,20 +24,19 @@ Entry ours(const Bitmap &bits, uint32_t block_bytes) {
     structure.name += text(", blocks of %u B%s", block_bytes,
                            block_bytes == DAB_DEFAULT_BLOCK_BYTES ? " (default)" : "");
     const auto flip = [&bits, options] {
-        const uint64_t flips = settings.scaled(200000);
         Bitmap changed = bits;
         const Store store(bits, options);
-        const double taken = flip_at_random(store, changed, 1, flips);
+        const double taken = flip_at_random(store, changed, 1, flip_count());
         store.expect_content(changed.words(), changed.length());
-        return taken / double(flips);
+        return taken / double(flip_count());
     };
-    return {structure, block_bytes, true, flip};
+    return {structure, block_bytes, flip};
 }
 
 Trial fenwick_flip(const Bitmap &bits) {
     return [&bits] {
         Bitmap changed = bits;
-        const Words positions = random_numbers(1, query_count(), bits.length());
+        const Words positions = random_numbers(1, flip_count(), bits.length());
         const double taken = seconds([&] {
             for (const uint64_t position : positions)
                 changed.flip(position);
@@ -45,16 +47,37 @@ Trial fenwick_flip(const Bitmap &bits) {
     };
 }
 
+/* Its flips change the peer, so they come after its queries. `reader` gives the peer as it is. */
+Entry database(const Bitmap &bits, const std::function<Structure()> &reader,
+               const std::function<void(const Words &)> &flip) {
+    const auto flip_and_check = [&bits, reader, flip] {
+        Bitmap changed = bits;
+        Workload gets{random_numbers(1, flip_count(), bits.length()), Words(flip_count())};
+        for (const uint64_t position : gets.arguments)
+            changed.flip(position);
+        changed.structure().get(gets.arguments, gets.expected);
+        const double taken = seconds([&] { flip(gets.arguments); });
+        timed(reader().get, gets)();
+        return taken / double(flip_count());
+    };
+    return {reader(), 0, flip_and_check};
+}
+
 std::vector<Entry> entries(const Bitmap &bits) {
     std::vector<Entry> all;
     for (const uint32_t block_bytes : std::set<uint32_t>{
              DAB_MIN_BLOCK_BYTES, 512, 1024, 2048, DAB_DEFAULT_BLOCK_BYTES, DAB_MAX_BLOCK_BYTES})
         all.push_back(ours(bits, block_bytes));
     for (const auto make : {sdsl_rrr255, sdsl_rrr63, sdsl_sd})
-        all.push_back({make(bits), 0, false, {}});
-    all.push_back({bits.structure(), 0, true, fenwick_flip(bits)});
-    all.push_back({LmdbBitmap::structure(std::make_shared<LmdbBitmap>(bits)), 0, true, {}});
-    all.push_back({sqlite_rows(bits), 0, true, {}});
+        all.push_back({make(bits), 0, {}});
+    all.push_back({bits.structure(), 0, fenwick_flip(bits)});
+    const auto plain = std::make_shared<LmdbBitmap>(bits);
+    all.push_back(database(
+        bits, [plain] { return LmdbBitmap::structure(plain); },
+        [plain](const Words &positions) { plain->flip(positions); }));
+    const SqliteRows rows = sqlite_rows(bits);
+    all.push_back(database(
+        bits, [rows] { return rows.structure; }, rows.flip));
     return all;
 }
 
@@ -90,10 +113,8 @@ Panel measure(Report &report, double density) {
         rows.push_back({entry.structure.name, text("%.3f", size)});
         for (size_t query = 0; query < 3; query++)
             rows.back().push_back(shown(times[3 * i + query], Unit::SECONDS));
-        rows.back().push_back(entry.flip        ? shown(entry.flip(), Unit::SECONDS)
-                              : entry.updatable ? "not timed"
-                                                : "read-only");
-        Point point{entry.structure.name, size, times[3 * i + 1], entry.updatable};
+        rows.back().push_back(entry.flip ? shown(entry.flip(), Unit::SECONDS) : "read-only");
+        Point point{entry.structure.name, size, times[3 * i + 1], bool(entry.flip)};
         if (entry.block_bytes)
             point.label = entry.block_bytes == DAB_DEFAULT_BLOCK_BYTES ? "dabdb" : "";
         (entry.block_bytes ? panel.curve : panel.peers).push_back(point);

@@ -86,8 +86,8 @@ void compare_size(Report &report, const RealSet &set) {
                    double(roaring), at_most(0.75, 32));
 }
 
-Words merged(dab_set_operation operation, const Words &a, const Words &b) {
-    Words result(a.size() + b.size());
+/* `result` has room for both arrays, and is cut to size. */
+void merge_into(Words &result, dab_set_operation operation, const Words &a, const Words &b) {
     auto end = result.begin();
     if (operation == DAB_AND)
         end = std::set_intersection(a.begin(), a.end(), b.begin(), b.end(), end);
@@ -98,7 +98,6 @@ Words merged(dab_set_operation operation, const Words &a, const Words &b) {
     else
         end = std::set_difference(a.begin(), a.end(), b.begin(), b.end(), end);
     result.erase(end, result.end());
-    return result;
 }
 
 /* Times the operation on each list and the next. Returns the seconds a pair: merged as arrays,
@@ -107,9 +106,11 @@ std::vector<double> time_pairs(const RealSet &set, dab_set_operation operation) 
     const size_t pairs = set.names.size() - 1;
     std::vector<Words> results(pairs);
     const Trial merge = [&] {
+        for (size_t i = 0; i < pairs; i++)
+            results[i].resize(set.members[i].size() + set.members[i + 1].size());
         return seconds([&] {
             for (size_t i = 0; i < pairs; i++)
-                results[i] = merged(operation, set.members[i], set.members[i + 1]);
+                merge_into(results[i], operation, set.members[i], set.members[i + 1]);
         });
     };
     const auto combine = [&](bool stored) {

@@ -10,11 +10,34 @@ constexpr uint64_t LARGER = 16;
 /* Pipes random bits to an import in another process. */
 Usage import_stream(const ScratchFile &file, uint64_t length, double density) {
     uint64_t done = 0;
-    return run_watched({DABDB_PROBE, "import", file.path}, [&] {
-        Words piece = random_words(density, done, std::min<uint64_t>(length / 64 - done, 8192));
+    return run_watched({DABDB_PROBE, "import", file.path, "raw"}, [&] {
+        const Words piece =
+            random_words(density, done, std::min<uint64_t>(length / 64 - done, 8192));
         done += piece.size();
-        return piece;
+        return std::string(reinterpret_cast<const char *>(piece.data()), 8 * piece.size());
     });
+}
+
+/* Likewise, random ids as text, with some duplicates. Returns the peak memory. */
+double import_unsorted_ids(uint64_t count) {
+    const Store store;
+    Words words(count / 8 + 1);
+    uint64_t done = 0, length = 0;
+    const Usage usage = run_watched({DABDB_PROBE, "import", store.file.path, "ints"}, [&] {
+        const Words ids = random_numbers(done, std::min<uint64_t>(count - done, 8192), 8 * count);
+        std::string lines;
+        for (const uint64_t id : ids) {
+            words[id / 64] |= UINT64_C(1) << id % 64;
+            length = std::max(length, id + 1);
+        }
+        for (const uint64_t id : ids)
+            (lines += std::to_string(id)) += '\n';
+        done += ids.size();
+        return lines;
+    });
+    words.resize((length + 63) / 64);
+    store.expect_content(words, length);
+    return usage.peak_bytes;
 }
 
 /* Opens the store as a writer would, and checks one rank among its first bits. */
@@ -116,6 +139,9 @@ void memory_section(Report &report) {
                    power_of_two(bits) + " bits", peak_of_import(bits), ABOUT_EQUAL);
     report.compare(measure(32 * bits), Unit::BYTES, peak_of_import(32 * bits), "256 MiB", 256 << 20,
                    below(1));
+    const uint64_t ids = settings.scaled(100000000);
+    report.compare("Peak memory of importing " + grouped(ids) + " unsorted ids", Unit::BYTES,
+                   import_unsorted_ids(ids), "256 MiB", 256 << 20, below(1));
 }
 
 void opening_section(Report &report) {
@@ -144,4 +170,6 @@ void verify_section(Report &report) {
                    10 * times[1], ABOUT_EQUAL);
     report.compare("Peak memory of verifying " + large_size, Unit::BYTES, peaks[0], small_size,
                    peaks[1], NO_TARGET);
+    report.compare("Peak memory of verifying " + large_size, Unit::BYTES, peaks[0], "the file",
+                   double(large.bytes()), NO_TARGET);
 }

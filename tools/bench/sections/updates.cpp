@@ -59,8 +59,8 @@ void updates_section(Report &report) {
     const auto compare = [&](const std::string &measure, double time, const Target &target) {
         report.compare(measure, Unit::SECONDS, time, "our rank", times[0], target);
     };
-    compare("Random flip, " + std::to_string(many) + " in a transaction", times[1], at_most(4));
-    compare("Random flip, " + std::to_string(few) + " in a transaction", times[2], NO_TARGET);
+    compare("Random flip, " + grouped(many) + " in a transaction", times[1], at_most(4));
+    compare("Random flip, " + grouped(few) + " in a transaction", times[2], NO_TARGET);
     compare("Ascending set", times[3], at_most(0.15));
     compare("Append of one bit", times[4], at_most(0.15));
 }

@@ -1,0 +1,5 @@
+if(TARGET dabdb-bench)
+    add_test(NAME benchmark COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check.sh $<TARGET_FILE:dabdb-bench>
+                                    ${PROJECT_SOURCE_DIR}/docs/benchmarks.md)
+    set_tests_properties(benchmark PROPERTIES TIMEOUT 600)
+endif()

@@ -1,0 +1,41 @@
+#!/bin/sh
+# Runs every section of the benchmark at its smallest size, for the answers that it checks and the
+# page that it writes. No time counts here.
+#
+#   check.sh DABDB-BENCH PAGE
+set -eu
+bench=$1
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+fail() {
+    echo "$1" >&2
+    exit 1
+}
+
+without_regions() {
+    sed '/^<!-- begin /,/^<!-- end /{/^<!-- /!d}' "$1"
+}
+
+without_regions "$2" >"$scratch/prose.md"
+cd "$scratch"
+cp prose.md benchmarks.md
+for step in 3 7 1000; do
+    seq -s, 0 "$step" 100000 >"multiples-$step.txt"
+done
+tar -cJf multiples.tar.xz multiples-*.txt
+
+"$bench" --log2-bits 20 --repeats 1 --real-sets . --scratch . --docs .
+
+without_regions benchmarks.md | cmp - prose.md || fail "the prose has changed"
+if grep -A1 '^<!-- begin ' benchmarks.md | grep '^<!-- end '; then
+    fail "these regions are still empty"
+fi
+grep -q '</svg>' size-speed.svg || fail "there is no plot"
+
+# Sizes do not vary, so one section again changes nothing, and the summary still counts them all.
+cp benchmarks.md whole.md
+"$bench" --log2-bits 20 --repeats 1 --scratch . --docs . size >/dev/null
+cmp benchmarks.md whole.md || fail "one section has changed the rest of the page"
+targets=$(sed '/^<!-- begin summary/,/^<!-- end /d' whole.md | grep -cE '\| (met|\*\*missed\*\*) ')
+grep -q " of $targets targets are met" whole.md || fail "the summary does not count $targets targets"
