@@ -44,12 +44,16 @@ dab_status dab_builder_add_ones(dab_builder *builder, const uint64_t *positions,
     while (at < count && positions[at] < builder->end)
         at++;
     while (at < count) {
-        const uint64_t first = positions[at];
+        const uint64_t index = positions[at] / 64;
+        const uint64_t start = dab_max(index * 64, builder->end);
         uint64_t word = 0;
-        for (; at < count && positions[at] - first < 64; at++)
-            word |= UINT64_C(1) << (positions[at] - first);
-        DAB_TRY(prepare(builder, first, positions[at - 1]));
-        DAB_TRY(dab_bits_append_word(&builder->piece, word, dab_width(word)));
+        for (; at < count && positions[at] / 64 == index; at++)
+            word |= UINT64_C(1) << (positions[at] - start);
+        DAB_TRY(prepare(builder, start, positions[at - 1]));
+        /* Whole words are the quickest to add, and may be if another one follows. */
+        if (at < count)
+            builder->end = (index + 1) * 64;
+        DAB_TRY(dab_bits_append_word(&builder->piece, word, (uint32_t)(builder->end - start)));
     }
     return DAB_OK;
 }

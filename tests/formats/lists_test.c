@@ -16,6 +16,9 @@ typedef struct example {
     for (const example *(e) = examples; (e) < (examples) + sizeof(examples) / sizeof *(examples);  \
          (e)++)
 
+/* Enough to send what stands before it down the quick paths, which look ahead. */
+static const char padding[] = "\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n";
+
 static dab_import_options options_of(const example *e) {
     dab_import_options options = options_for(DAB_FORMAT_AUTO);
     options.column = e->column;
@@ -46,6 +49,7 @@ static void expect_read(const example *e) {
     static const char *const encodings[] = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE",
                                             "UTF-32BE"};
     expect_read_as(e, TEXT(e->text), SIZE_MAX);
+    expect_read_as(e, joined(TEXT(e->text), TEXT(padding)), SIZE_MAX);
     expect_read_as(e, with_line_ends(e->text, "\r"), 1);
     expect_read_as(e, gzipped(TEXT(e->text)), 1);
     const buffer windows = with_line_ends(e->text, "\r\n");
@@ -59,6 +63,7 @@ static void expect_read(const example *e) {
 static void expect_each_refused(const example *examples, size_t count) {
     for (const example *e = examples; e < examples + count; e++) {
         expect_refused(TEXT(e->text), options_of(e), e->expected);
+        expect_refused(joined(TEXT(e->text), TEXT(padding)), options_of(e), e->expected);
         expect_refused(encoded(with_line_ends(e->text, "\r\n"), "UTF-16"), options_of(e),
                        e->expected);
     }

@@ -58,6 +58,26 @@ Test(formats, each_reads_and_writes_what_a_naive_writer_does) {
     end_fixture();
 }
 
+Test(formats, ids_of_every_width_are_read_and_written) {
+    rng r = seeded(4);
+    uint64_t ids[3 * 19 + 2] = {0};
+    size_t count = 1;
+    for (uint64_t power = 1; count < 3 * 19; power *= 10) {
+        ids[count++] = power;
+        ids[count++] = power + 1 + rng_below(&r, 9 * power - 2);
+        ids[count++] = 10 * power - 1;
+    }
+    ids[count++] = UINT64_MAX - 1;
+    buffer text = make_buffer(NULL, count * 21);
+    text.count = 0;
+    for (size_t i = 0; i < count; i++)
+        text.count += (size_t)sprintf((char *)text.at + text.count, "%" PRIu64 "\n", ids[i]);
+    OK(import(text, options_for(DAB_FORMAT_AUTO)));
+    expect_ids(ids, count);
+    expect_same_bytes(exported(DAB_FORMAT_INTS), text);
+    end_fixture();
+}
+
 Test(formats, the_length_is_the_input_s_unless_given) {
     static const struct {
         dab_format format;

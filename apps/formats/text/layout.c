@@ -49,7 +49,7 @@ void dab_layout_add_id(dab_layout *layout, dab_gap before, const dab_token *toke
     } else {
         *now = (dab_line_shape){.line = line, .cells = 1, .first_cell = before.cells};
         layout->commas.groups = layout->spaces.groups = 0;
-        layout->commas.contrasted |= layout->lines && !layout->last.continued;
+        layout->commas.contrasted |= layout->lines && !layout->last_continued;
         layout->spaces.contrasted |= layout->lines != 0;
     }
     layout->unordered |= (layout->lines || now->ids) && token->id <= layout->previous_id;
@@ -75,7 +75,8 @@ void dab_layout_end_line(dab_layout *layout, dab_gap after) {
     layout->continued_lines += now->continued;
     layout->cells_differ |= now->cells != layout->first.cells;
     layout->first_cells_differ |= now->first_cell != layout->first.first_cell;
-    layout->last = *now;
+    layout->last_continued = now->continued;
+    layout->last_bare = now->ids == 1 && now->cells == 1;
     now->ids = 0;
 }
 
@@ -93,7 +94,7 @@ bool dab_layout_is_hopeless(const dab_layout *layout) {
 
 /* Every line that another follows ends with a separator, and no table would end as this does. */
 static bool is_wrapped(const dab_layout *layout) {
-    if (layout->last.continued)
+    if (layout->last_continued)
         return layout->continued_lines == layout->lines && !layout->unordered;
     return layout->continued_lines == layout->lines - 1 &&
            (layout->cells_differ || (layout->first.ids > 1 && !layout->unordered));

@@ -38,7 +38,8 @@ typedef struct dab_layout {
     uint64_t lines;
     dab_line_shape now;
     dab_line_shape first;
-    dab_line_shape last;
+    bool last_continued;
+    bool last_bare;        /* the last line had one id, and no separator but spaces */
     dab_line_shape widest; /* the first such */
     uint64_t widest_lines;
     uint64_t continued_lines;
@@ -55,6 +56,15 @@ typedef struct dab_layout {
 
 void dab_layout_add_id(dab_layout *layout, dab_gap before, const dab_token *token, uint64_t line);
 void dab_layout_end_line(dab_layout *layout, dab_gap after);
+
+/* A shortcut for both, if this line is bare and the last was too. */
+static inline void dab_layout_add_bare_line(dab_layout *layout, uint64_t id) {
+    layout->lines++;
+    layout->widest_lines += layout->widest.ids == 1;
+    layout->unordered |= id <= layout->previous_id;
+    layout->previous_id = id;
+    layout->commas.contrasted = layout->spaces.contrasted = true;
+}
 
 /* Whether the lines so far make a table, whatever follows. */
 bool dab_layout_is_hopeless(const dab_layout *layout);

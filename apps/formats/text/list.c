@@ -1,12 +1,16 @@
 /* A list of ids: titles, then numbers between separators, perhaps inside one pair of brackets.
  * It is read token by token, so a line may have any length. */
+#include "base/bytes.h"
 #include "formats/text/ids.h"
 #include "formats/text/layout.h"
 #include "formats/text/words.h"
 
 #include <string.h>
 
-enum { IDS_IN_NO_TITLE = 3 }; /* in a row; a date has two */
+enum {
+    IDS_IN_NO_TITLE = 3, /* in a row; a date has two */
+    SAFE_DIGITS = 19     /* which cannot overflow */
+};
 
 typedef enum byte_class { OTHER, SPACE, SEPARATOR, BRACKET, LINE_END } byte_class;
 
@@ -59,24 +63,33 @@ static void read_token(dab_scanner *scanner, dab_token *token) {
     dab_token_classify(token);
 }
 
+/* The count of the leading digits, up to SAFE_DIGITS, and their value. It may look at as many
+ * bytes. The first eight are joined within a word: in pairs, in fours, and then all. */
+static inline uint32_t parse_digits(const uint8_t *text, uint64_t *id) {
+    static const uint64_t each_byte = 0x0101010101010101;
+    uint64_t word = dab_load64(text) ^ '0' * each_byte;
+    const uint64_t others = ((word + (0x80 - 10) * each_byte) | word) & 0x80 * each_byte;
+    uint32_t digits = others ? dab_lowest(others) / 8 : 8;
+    word = digits ? word << (64 - 8 * digits) : 0;
+    word = (word * 10 + (word >> 8)) & 0x00ff00ff00ff00ff;
+    word = (word * 100 + (word >> 16)) & 0x0000ffff0000ffff;
+    word = (word * 10000 + (word >> 32)) & UINT32_MAX;
+    for (uint32_t digit; digits < SAFE_DIGITS && (digit = text[digits] - (unsigned)'0') < 10;
+         digits++)
+        word = word * 10 + digit;
+    *id = word;
+    return digits;
+}
+
 /* Reads the digits of a plain id straight from the window, where they end within it. */
 static inline bool read_digits(dab_scanner *scanner, dab_token *token) {
-    enum { SAFE_DIGITS = 19 };
-    const uint8_t *const start = scanner->at;
-    if (scanner->end - start <= SAFE_DIGITS)
+    if (scanner->end - scanner->at <= SAFE_DIGITS)
         return false;
-    uint64_t id = 0;
-    uint32_t digits = 0;
-    for (uint32_t digit; digits < SAFE_DIGITS && (digit = start[digits] - (unsigned)'0') < 10;) {
-        id = id * 10 + digit;
-        digits++;
-    }
-    if (!digits || classes[start[digits]] == OTHER)
+    token->digits = parse_digits(scanner->at, &token->id);
+    if (!token->digits || classes[scanner->at[token->digits]] == OTHER)
         return false;
-    scanner->at += digits;
+    scanner->at += token->digits;
     token->kind = DAB_TOKEN_ID;
-    token->id = id;
-    token->digits = digits;
     token->fraction = DAB_NO_FRACTION;
     return true;
 }
@@ -204,7 +217,24 @@ static dab_status take_token(list *l) {
     return DAB_OK;
 }
 
+/* Most lists have one id a line. This reads such lines for as long as they lie in the window. */
+static dab_status read_bare_lines(list *l) {
+    dab_scanner *const scanner = l->scanner;
+    for (uint64_t id; scanner->end - scanner->at > SAFE_DIGITS; scanner->line++) {
+        const uint32_t digits = parse_digits(scanner->at, &id);
+        if (!digits || scanner->at[digits] != '\n')
+            break;
+        scanner->at += digits + 1;
+        dab_layout_add_bare_line(&l->layout, id);
+        l->reader->ids++;
+        DAB_TRY(dab_sorter_add(&l->reader->sorter, scanner->line, id));
+    }
+    return DAB_OK;
+}
+
 static dab_status read_line(list *l) {
+    if (l->layout.last_bare && !l->closed)
+        DAB_TRY(read_bare_lines(l));
     if (dab_scanner_skip_frame(l->scanner))
         dab_tally_add(&l->reader->skipped.frames, l->scanner->line);
     else if (!l->reader->ids && !l->closer)
