@@ -114,6 +114,7 @@ static void add_random_edit(rng *r, step *next, models *all, uint64_t scale) {
 static void add_edits(rng *r, step *next, models *all, uint64_t scale) {
     switch (next->kind) {
     case STEP_FILL:
+    case STEP_EDIT_ALL:
         for (object_id object = 0; object < OBJECT_COUNT; object++)
             if (object != OBJECT_BULK)
                 add_edit(r, next, all, (edit){.object = object}, scale);

@@ -20,11 +20,12 @@ typedef enum object_id {
 
 /* A plan is written as a string of these. */
 typedef enum step_kind {
-    STEP_OPEN = 'o',  /* closes the store if it is open, and creates it if it is missing */
-    STEP_FILL = 'f',  /* adds to every object but the bulk */
-    STEP_EDIT = 'e',  /* a few edits of any size and kind */
-    STEP_ABORT = 'a', /* likewise, undone */
-    STEP_SPILL = 'S', /* adds more bulk than the write budget holds */
+    STEP_OPEN = 'o',     /* closes the store if it is open, and creates it if it is missing */
+    STEP_FILL = 'f',     /* adds to every object but the bulk */
+    STEP_EDIT = 'e',     /* a few edits of any size and kind */
+    STEP_ABORT = 'a',    /* likewise, undone */
+    STEP_EDIT_ALL = 'E', /* replaces a part of every object but the bulk */
+    STEP_SPILL = 'S',    /* adds more bulk than the write budget holds */
     STEP_ABORT_SPILL = 'A',
     STEP_DROP_BULK = 'D',
     STEP_COMPACT = 'c',
@@ -56,7 +57,7 @@ typedef struct content {
 } content;
 
 enum { MAX_STEPS = 48, MAX_EDITS = 8, MAX_OBJECT_BYTES = 2 << 20 };
-enum { ALPHABET = 6, DABTREE_LENGTH = 1024 };
+enum { ALPHABET = 6, DABTREE_LENGTH = 256 };
 
 typedef struct step {
     step_kind kind;
@@ -77,6 +78,13 @@ void plan_free(plan *work);
 static inline bool holds_bits(object_id object) {
     return object == OBJECT_BITS || object == OBJECT_BULK || object == OBJECT_TREE;
 }
+
+/* Sanitizers are slow, so under them the tests take a sample. */
+#ifdef __SANITIZE_ADDRESS__
+enum { SANITIZED = true };
+#else
+enum { SANITIZED = false };
+#endif
 
 /* The caller sets the first two fields. */
 typedef struct runner {

@@ -2,6 +2,7 @@
  * right error or the right result, leaks nothing, and leaves the last commit whole. */
 #include "base/error.h"
 #include "crash/faults/inject.h"
+#include "crash/faults/interchange.h"
 #include "crash/workload.h"
 #include "support/store.h"
 
@@ -138,8 +139,15 @@ static void keep_start(sweep *state, const char *path) {
     close(file);
 }
 
-/* Runs all but the last step plainly, and tries `work` under each failure up to `last_kind`. */
-static void fail_in_turn(const char *steps, work_fn *work, failure last_kind) {
+/* Sets of failures. */
+enum {
+    EVERY_FAILURE = (1 << FAILURE_COUNT) - 1,
+    OF_MEMORY = 1 << FAIL_MEMORY | 1 << FAIL_ALL_MEMORY
+};
+
+/* Runs all but the last step plainly, and tries `work` under each failure of those kinds. A soak
+ * takes no sample, even under sanitizers. */
+static void fail_in_turn(const char *steps, work_fn *work, unsigned kinds) {
     rng r = seeded(1);
     plan *const whole = plan_make(&r, steps, 1000);
     sweep state = {work, &whole->steps[whole->step_count - 1], .is_first = whole->step_count == 1};
@@ -152,8 +160,10 @@ static void fail_in_turn(const char *steps, work_fn *work, failure last_kind) {
         keep_start(&state, run.path);
     uint64_t errors = 0;
     uint64_t failures = 0;
-    for (failure kind = 0; kind <= last_kind; kind++)
-        for (uint64_t spared = 0; fail_once(&state, kind, spared, &errors); spared++)
+    const uint64_t stride = SANITIZED && !getenv("DABDB_SOAK_ROUNDS") ? 5 : 1;
+    for (failure kind = 0; kind < FAILURE_COUNT; kind++)
+        for (uint64_t spared = 0; kinds >> kind & 1 && fail_once(&state, kind, spared, &errors);
+             spared += stride)
             failures++;
     printf("%s: %" PRIu64 " failures gave %" PRIu64 " errors\n", criterion_current_test->name,
            failures, errors);
@@ -163,27 +173,31 @@ static void fail_in_turn(const char *steps, work_fn *work, failure last_kind) {
 }
 
 Test(faults, creating_a_store) {
-    fail_in_turn("o", runner_step, FAIL_SYNC);
+    fail_in_turn("o", runner_step, EVERY_FAILURE);
 }
 
 Test(faults, opening_a_store) {
-    fail_in_turn("ofo", runner_step, FAIL_SYNC);
+    fail_in_turn("ofo", runner_step, EVERY_FAILURE);
 }
 
 Test(faults, filling_a_new_store) {
-    fail_in_turn("of", runner_step, FAIL_SYNC);
+    fail_in_turn("of", runner_step, EVERY_FAILURE);
 }
 
-Test(faults, editing) {
-    fail_in_turn("offeee", runner_step, FAIL_SYNC);
+Test(faults, editing_every_kind) {
+    fail_in_turn("offE", runner_step, EVERY_FAILURE);
+}
+
+Test(faults, editing_at_random) {
+    fail_in_turn("offeee", runner_step, EVERY_FAILURE);
 }
 
 Test(faults, spilling) {
-    fail_in_turn("oS", runner_step, FAIL_SYNC);
+    fail_in_turn("oS", runner_step, EVERY_FAILURE & ~(1 << FAIL_ALL_MEMORY));
 }
 
 Test(faults, compacting) {
-    fail_in_turn("ofeeec", runner_step, FAIL_SYNC);
+    fail_in_turn("ofeeec", runner_step, EVERY_FAILURE);
 }
 
 static dab_status read_everything(runner *run, const step *next) {
@@ -193,7 +207,16 @@ static dab_status read_everything(runner *run, const step *next) {
 }
 
 Test(faults, reading) {
-    fail_in_turn("ofeo", read_everything, FAIL_SYNC);
+    fail_in_turn("ofeo", read_everything, EVERY_FAILURE);
+}
+
+static dab_status import_and_export(runner *run, const step *next) {
+    (void)next;
+    return interchange(run->store);
+}
+
+Test(faults, importing_exporting_and_combining) {
+    fail_in_turn("oo", import_and_export, EVERY_FAILURE);
 }
 
 /* A copy is whole or absent, whatever happened. */
@@ -211,7 +234,7 @@ static dab_status copy(runner *run, const step *next) {
 }
 
 Test(faults, copying) {
-    fail_in_turn("ofeo", copy, FAIL_SYNC);
+    fail_in_turn("ofeo", copy, EVERY_FAILURE);
 }
 
 static dab_status recover(runner *run, const step *next) {
@@ -220,7 +243,7 @@ static dab_status recover(runner *run, const step *next) {
 
 /* To these two, a failed read is damage. */
 Test(faults, recovering) {
-    fail_in_turn("ofeo", recover, FAIL_TORN_WRITE);
+    fail_in_turn("ofeo", recover, EVERY_FAILURE & ~(1 << FAIL_READ));
 }
 
 static dab_status verify(runner *run, const step *next) {
@@ -229,5 +252,5 @@ static dab_status verify(runner *run, const step *next) {
 }
 
 Test(faults, verifying) {
-    fail_in_turn("ofeo", verify, FAIL_ALL_MEMORY);
+    fail_in_turn("ofeo", verify, OF_MEMORY);
 }

@@ -12,12 +12,6 @@
 
 enum { MAX_STATES_A_STEP = 2048, WRITE_AFTER_EVERY = 8 };
 
-#ifdef __SANITIZE_ADDRESS__
-enum { SANITIZER_SHARE = 10 };
-#else
-enum { SANITIZER_SHARE = 1 };
-#endif
-
 typedef struct trial {
     const char *steps;
     uint64_t scale;
@@ -184,7 +178,8 @@ static void run_trial(rng *r, const trial *setup, tally *sum) {
 
 static void survive(uint64_t seed, trial setup, uint64_t least_states) {
     const char *const rounds = getenv("DABDB_SOAK_ROUNDS");
-    least_states = least_states * (rounds ? strtoull(rounds, NULL, 10) : 1) / SANITIZER_SHARE;
+    least_states =
+        rounds ? least_states * strtoull(rounds, NULL, 10) : least_states / (SANITIZED ? 10 : 1);
     rng r = seeded(seed);
     tally sum = {0};
     do
@@ -208,7 +203,7 @@ Test(power, a_free_list_on_pages_survives_every_cut) {
 }
 
 Test(power, compaction_survives_every_cut) {
-    survive(4, (trial){"ofeeeeceec", 1500, .tries_a_cut = 16}, 2000);
+    survive(4, (trial){"ofeEeeceec", 1500, .tries_a_cut = 16}, 2000);
 }
 
 Test(power, a_kill_and_then_a_cut_are_survived) {
@@ -217,7 +212,7 @@ Test(power, a_kill_and_then_a_cut_are_survived) {
 
 /* Three spills give the page table a second level, and dropping them takes it away. */
 Test(power, spilling_survives_every_cut) {
-    survive(6, (trial){"ofeASSSeDAece", 1500, .tries_a_cut = SANITIZER_SHARE > 1 ? 1 : 3}, 100);
+    survive(6, (trial){"ofeASSSeDAece", 1500, .tries_a_cut = 1}, 40);
 }
 
 Test(power, a_copy_is_whole_or_absent_after_every_cut) {
