@@ -102,7 +102,7 @@ dab_status dab_tables_build(const dab_dimensions *dimensions, dab_tabulate_fn *t
         dab_label_level *const level = &tables->levels[at];
         level->rows = at ? level[-1].count : 1;
         level->columns = at ? level[-1].count : dimensions->alphabet;
-        const size_t cases = (size_t)level->rows * level->columns;
+        const size_t cases = dab_max(level->rows * level->columns, 1);
         level->matrix = malloc(cases * sizeof *level->matrix);
         level->cases = malloc(cases * sizeof *level->cases);
         level->starts = malloc((cases / CASES_A_START + 1) * sizeof *level->starts);
