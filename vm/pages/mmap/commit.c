@@ -89,8 +89,11 @@ static dab_status sync_name(dab_mmap_pager *pager) {
     if (!pager->unsynced_name)
         return DAB_OK;
     const dab_status status = dab_file_sync_folder(pager->unsynced_name);
-    if (status != DAB_OK && errno != ENOENT && errno != ENOTDIR && errno != EACCES)
+    if (status != DAB_OK && errno != ENOENT && errno != ENOTDIR && errno != EACCES) {
+        if (errno == EIO)
+            atomic_store(&pager->poisoned, true);
         return status;
+    }
     free(pager->unsynced_name);
     pager->unsynced_name = NULL;
     return DAB_OK;
