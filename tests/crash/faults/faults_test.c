@@ -10,6 +10,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 TestSuite(faults, .timeout = 300);
@@ -145,8 +146,12 @@ enum {
     OF_MEMORY = 1 << FAIL_MEMORY | 1 << FAIL_ALL_MEMORY
 };
 
-/* Runs all but the last step plainly, and tries `work` under each failure of those kinds. A soak
- * takes no sample, even under sanitizers. */
+/* Outside a soak, a lasting lack of memory starts at only some of the allocations. */
+static uint64_t stride_of(failure kind) {
+    return (SANITIZED || kind == FAIL_ALL_MEMORY) && !getenv("DABDB_SOAK_ROUNDS") ? 5 : 1;
+}
+
+/* Runs all but the last step plainly, and tries `work` under each failure of those kinds. */
 static void fail_in_turn(const char *steps, work_fn *work, unsigned kinds) {
     rng r = seeded(1);
     plan *const whole = plan_make(&r, steps, 1000);
@@ -160,10 +165,9 @@ static void fail_in_turn(const char *steps, work_fn *work, unsigned kinds) {
         keep_start(&state, run.path);
     uint64_t errors = 0;
     uint64_t failures = 0;
-    const uint64_t stride = SANITIZED && !getenv("DABDB_SOAK_ROUNDS") ? 5 : 1;
     for (failure kind = 0; kind < FAILURE_COUNT; kind++)
         for (uint64_t spared = 0; kinds >> kind & 1 && fail_once(&state, kind, spared, &errors);
-             spared += stride)
+             spared += stride_of(kind))
             failures++;
     printf("%s: %" PRIu64 " failures gave %" PRIu64 " errors\n", criterion_current_test->name,
            failures, errors);
@@ -193,7 +197,7 @@ Test(faults, editing_at_random) {
 }
 
 Test(faults, spilling) {
-    fail_in_turn("oS", runner_step, EVERY_FAILURE & ~(1 << FAIL_ALL_MEMORY));
+    fail_in_turn("oS", runner_step, EVERY_FAILURE);
 }
 
 Test(faults, compacting) {
@@ -253,4 +257,34 @@ static dab_status verify(runner *run, const step *next) {
 
 Test(faults, verifying) {
     fail_in_turn("ofeo", verify, OF_MEMORY);
+}
+
+Test(faults, after_a_failed_sync_the_handle_writes_no_more) {
+    runner run = {.path = scratch_path("store"), .options = workload_options()};
+    dab_txn *txn = NULL;
+    inject_watch();
+    for (uint64_t spared = 0;; spared++) {
+        unlink(run.path);
+        OK(dab_open(run.path, &run.options, &run.store));
+        inject_arm(FAIL_SYNC, spared);
+        const dab_status status = commit_once_more(run.store);
+        const bool reached = inject_disarm();
+        CHECK(reached || spared, "the commit made no sync");
+        SAME(status, reached ? DAB_IO : DAB_OK);
+        EXPECT_STATUS(dab_begin(run.store, DAB_WRITE, &txn), reached ? DAB_POISONED : DAB_OK);
+        runner_close(&run);
+        expect_verified(run.path);
+        if (!reached)
+            break;
+    }
+}
+
+Test(faults, an_mmap_store_commits_after_its_folder_has_moved) {
+    dab_store *store = NULL;
+    CHECK(mkdir(scratch_path("old"), 0700) == 0, "cannot make the folder");
+    OK(dab_open(scratch_path("old/store"), NULL, &store));
+    CHECK(rename(scratch_path("old"), scratch_path("new")) == 0, "cannot move the folder");
+    OK(commit_once_more(store));
+    dab_close(store);
+    expect_verified(scratch_path("new/store"));
 }
