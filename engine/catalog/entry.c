@@ -39,7 +39,7 @@ static bool read_key(const dab_catalog_key *key, dab_catalog_entry *entry) {
         return false;
     memcpy(entry->name, key->bytes, name_bytes);
     entry->name[name_bytes] = '\0';
-    entry->owner.part = zero ? (uint16_t)(zero[1] << 8 | zero[2]) : 0;
+    entry->owner.part = (uint16_t)(zero ? zero[1] << 8 | zero[2] : 0);
     return !zero || entry->owner.part;
 }
 
