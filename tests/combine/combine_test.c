@@ -1,4 +1,5 @@
 #include "combine/expression.h"
+#include "store/txn.h"
 #include "support/model.h"
 #include "support/store.h"
 
@@ -196,6 +197,60 @@ Test(combine, a_sparse_operand_leaves_most_of_a_dense_one_encoded) {
     expect_every_operation(&r, (dab_fid *[]){dense, sparse}, models, 2);
     bit_model_free(&models[0]);
     bit_model_free(&models[1]);
+    finish();
+}
+
+static uint64_t pages_touched(dab_txn *in) {
+    dab_pages_usage usage;
+    OK(dab_pages_measure(in->chunks.pages, &usage));
+    return usage.pages_touched;
+}
+
+Test(combine, what_a_constant_decides_or_lets_through_is_counted_unread) {
+    enum { LENGTH = 1 << 22, BEGIN = LENGTH / 3, END = 2 * BEGIN };
+    rng r = seeded(5);
+    bit_model model = bit_model_make(&r, TEXTURE_DENSE, LENGTH);
+    store_model(txn, "dense", &model);
+    store_range("range", END, BEGIN, END);
+    commit_and_begin(store, &txn);
+    dab_fid *const operands[] = {open_fid(txn, "dense"), open_fid(txn, "range")};
+    const uint64_t inside = bit_model_rank(&model, END) - bit_model_rank(&model, BEGIN);
+    const uint64_t outside = bit_model_rank(&model, LENGTH) - inside;
+    const uint64_t expected[] = {inside, outside + END - BEGIN, outside + END - BEGIN - inside,
+                                 outside};
+    for (dab_set_operation operation = DAB_AND; operation <= DAB_ANDNOT; operation++) {
+        uint64_t ones;
+        OK(dab_fid_combine_count(operation, operands, 2, NULL, &ones));
+        SAME(ones, expected[operation]);
+    }
+    const uint64_t touched = pages_touched(txn);
+    CHECK(touched < LENGTH / 8 / DAB_PAGE_BYTES / 4, "it read %" PRIu64 " pages", touched);
+    bit_model_free(&model);
+    finish();
+}
+
+/* The result's store would cut the same bits into fewer blocks, were it to encode them. */
+Test(combine, blocks_that_pass_through_are_stored_as_they_are) {
+    rng r = seeded(6);
+    bit_model model = bit_model_make(&r, TEXTURE_DENSE, 1 << 19);
+    dab_store *const small = open_store_with_blocks(scratch_path("small"), 1400);
+    dab_store *const large = open_store_with_blocks(scratch_path("large"), 2800);
+    dab_txn *source = begin_write(small);
+    dab_txn *target = begin_write(large);
+    store_model(source, "dense", &model);
+    commit_and_begin(small, &source);
+    dab_fid *const operands[] = {open_fid(source, "dense"), store_range("zeros", 77777, 0, 0)};
+    store_model(target, "encoded", &model);
+    OK(dab_fid_combine(target, "passed", DAB_XOR, operands, 2, NULL, NULL));
+    commit_and_begin(large, &target);
+    expect_fid(open_fid(target, "passed"), &model);
+    const uint64_t blocks = object_info(source, "dense").blocks;
+    CHECK(object_info(target, "encoded").blocks < blocks * 3 / 4, "the stores cut alike");
+    CHECK(object_info(target, "passed").blocks >= blocks - 1, "the blocks were encoded again");
+    dab_close(small);
+    dab_close(large);
+    expect_verified(scratch_path("large"));
+    bit_model_free(&model);
     finish();
 }
 

@@ -5,6 +5,7 @@
 #include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 child start_child(child_fn *run, const char *path) {
@@ -56,6 +57,12 @@ uint64_t kill_child(child *other, uint64_t last) {
         last = number;
     close(other->socket);
     return last;
+}
+
+int64_t now_ns(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
 }
 
 dab_status open_tight(const char *path, dab_open_mode mode, dab_store **store) {

@@ -33,6 +33,8 @@ void join_child(child *other);
 /* Fails the test unless SIGKILL is what ends it. Gives the last number that it told, or `last`. */
 uint64_t kill_child(child *other, uint64_t last);
 
+int64_t now_ns(void);
+
 /* For children: opens with test_options() and a write budget of 1 MiB. */
 dab_status open_tight(const char *path, dab_open_mode mode, dab_store **store);
 

@@ -7,22 +7,18 @@
 
 TestSuite(kill, .timeout = 500);
 
-static int64_t now_ns(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
-}
-
 /* Sleeps for a random part of a span. Spans are measured, so that any build is hit everywhere. */
 static void pause_within(rng *r, int64_t span_ns) {
     const int64_t pause_ns = (int64_t)rng_below(r, (uint64_t)span_ns + 1);
     nanosleep(&(struct timespec){pause_ns / 1000000000, pause_ns % 1000000000}, NULL);
 }
 
+static dab_durability next_durability;
+
 static dab_status write_forever(const child *parent, const char *path) {
     dab_options options = test_options();
     options.write_budget_mib = 1;
-    options.durability = getpid() % 4 ? DAB_NO_SYNC : DAB_DURABLE;
+    options.durability = next_durability;
     dab_store *store;
     DAB_TRY(dab_open(path, &options, &store));
     for (uint64_t step = 0;;) {
@@ -38,7 +34,7 @@ static dab_status read_forever(const child *parent, const char *path) {
     for (tell(parent, 0);;) {
         dab_txn *txn;
         DAB_TRY(dab_begin(store, DAB_READ, &txn));
-        usleep(500);
+        usleep(4000);
         DAB_TRY(ledger_check(txn, &expected));
         dab_abort(txn);
     }
@@ -60,22 +56,23 @@ Test(kill, a_killed_writer_leaves_its_last_commit_or_the_one_in_flight) {
     OK(ledger_check_latest(store, &expected));
     child reader = {0};
     for (int round = 0; round < 200; round++) {
-        if (round % 4 == 0) {
+        if (round % 2 == 0) {
             reader = start_child(read_forever, path);
             await(&reader);
         }
+        next_durability = rng_chance(&r, 0.25) ? DAB_DURABLE : DAB_NO_SYNC;
         child writer = start_child(write_forever, path);
         await(&writer);
         const bool bulk_is_next = (expected.step + 1) % LEDGER_BULK_PERIOD == 0;
         pause_within(&r, bulk_is_next ? 2 * bulk_ns : small_ns / 3);
         const uint64_t told = kill_child(&writer, 0);
         const uint64_t acknowledged = told ? told : expected.step;
-        if (round % 4 == 3)
+        if (round % 2 == 1)
             kill_child(&reader, 0);
         OK(ledger_check_latest(store, &expected));
         CHECK(expected.step - acknowledged <= 1, "step %" PRIu64 " after %" PRIu64, expected.step,
               acknowledged);
-        if (bulk_is_next && round % 2)
+        if (bulk_is_next && rng_chance(&r, 0.5))
             expect_verified(path);
         if (round % 8 == 0) {
             SAME(commit_steps(store, 1), expected.step + 1);

@@ -1,8 +1,9 @@
 /* One store in several handles, processes and users. */
 #include "concurrency/child.h"
+#include "support/shell.h"
 
+#include <dabdb/maintenance.h>
 #include <sys/stat.h>
-#include <time.h>
 #include <unistd.h>
 
 static const char *path;
@@ -49,12 +50,6 @@ static dab_status write_slowly(const child *parent, const char *at) {
     return dab_commit(txn);
 }
 
-static int64_t now_ms(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
-
 Test(sharing, a_second_writer_is_refused_or_times_out_and_readers_go_on) {
     child writer = start_child(write_slowly, path);
     await(&writer);
@@ -63,9 +58,9 @@ Test(sharing, a_second_writer_is_refused_or_times_out_and_readers_go_on) {
     EXPECT_STATUS(dab_begin(hasty, DAB_WRITE, &txn), DAB_BUSY);
     expect_message(path);
     dab_store *const patient = open_waiting(DAB_WAIT_TIMEOUT, 40);
-    const int64_t start_ms = now_ms();
+    const int64_t start_ns = now_ns();
     EXPECT_STATUS(dab_begin(patient, DAB_WRITE, &txn), DAB_BUSY);
-    CHECK(now_ms() - start_ms >= 40, "it gave up early");
+    CHECK(now_ns() - start_ns >= 40000000, "it gave up early");
     OK(ledger_check_latest(hasty, &expected));
     SAME(expected.step, 1);
     join_child(&writer);
@@ -74,6 +69,16 @@ Test(sharing, a_second_writer_is_refused_or_times_out_and_readers_go_on) {
     dab_close(hasty);
     dab_close(patient);
     finish(4);
+}
+
+Test(sharing, a_second_writer_on_the_same_handle_never_waits_for_its_own_thread) {
+    for (dab_lock_wait wait = DAB_WAIT_FOREVER; wait <= DAB_WAIT_NEVER; wait++) {
+        dab_store *const own = open_waiting(wait, 5);
+        dab_txn *txn = begin_write(own);
+        EXPECT_STATUS(dab_begin(own, DAB_WRITE, &txn), DAB_BUSY);
+        dab_close(own);
+    }
+    finish(commit_steps(store, 1));
 }
 
 Test(sharing, a_waiting_writer_goes_on_from_the_commit_that_it_waited_for) {
@@ -255,13 +260,27 @@ Test(sharing, an_idle_child_keeps_none_of_its_parents_locks_alive) {
     finish(2);
 }
 
-/* ---- Another user ---- */
+/* ---- Only reading ---- */
+
+Test(sharing, a_read_only_handle_changes_no_byte_and_makes_no_file) {
+    dab_close(store);
+    SAME(run_shell("rm -f store-lock && cp store before").status, 0);
+    OK(open_tight(path, DAB_OPEN_READ_ONLY, &store));
+    dab_txn *txn;
+    EXPECT_STATUS(dab_begin(store, DAB_WRITE, &txn), DAB_READ_ONLY);
+    EXPECT_STATUS(dab_compact(store, NULL, NULL), DAB_READ_ONLY);
+    finish(1);
+    SAME(run_shell("cmp store before && test ! -e store-lock").status, 0);
+}
 
 static dab_status hold_without_rights(const child *parent, const char *at) {
     enum { NOBODY = 65534 };
     dab_store *own;
-    if (geteuid() == 0 && (setgid(NOBODY) != 0 || setuid(NOBODY) != 0))
-        return DAB_FAIL_SYSTEM(errno, "cannot give up root");
+    const bool plain_user = geteuid() != 0 || (setgid(NOBODY) == 0 && setuid(NOBODY) == 0);
+    const bool ready = plain_user && access(at, R_OK) == 0;
+    tell(parent, ready);
+    if (!ready)
+        return DAB_OK;
     tell(parent, open_tight(at, DAB_OPEN_EXISTING, &own));
     return hold_snapshot(parent, at);
 }
@@ -273,6 +292,8 @@ Test(sharing, a_user_who_may_only_read_keeps_a_snapshot_beside_writers) {
     SAME(chmod(path, 0444), 0);
     SAME(chmod(scratch_path("."), 0555), 0);
     child reader = start_child(hold_without_rights, path);
+    if (!await(&reader))
+        cr_skip_test("root cannot become a plain user who reaches the scratch folder");
     SAME(await(&reader), DAB_IO);
     SAME(await(&reader), step);
     SAME(chmod(scratch_path("."), 0755), 0);
