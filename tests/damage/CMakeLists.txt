@@ -1,0 +1,1 @@
+dabdb_test(damage BOTH_BACKENDS)
