@@ -19,7 +19,7 @@ typedef struct dab_gap {
 
 /* What recovery knows of an object that lost something. */
 typedef struct dab_repair {
-    const dab_gap *gaps; /* ordered by part, then by position */
+    const dab_gap *gaps; /* ordered by part, then by position; never NULL */
     size_t gap_count;
     /* A page of the catalog was lost near it, and with it any part small enough to lie there.
      * Part 0 then exists, but may be empty. */

@@ -213,7 +213,8 @@ static dab_status write_and_mend(rebuilt *object, const dab_object_plan *plan) {
             DAB_TRY(dab_part_create(object->first, parts[i].owner.part, &vector));
         DAB_TRY(write_part(object, vector, &parts[i]));
     }
-    const dab_gap *const gaps = object->gaps.items;
+    static const dab_gap none;
+    const dab_gap *const gaps = object->gaps.count ? object->gaps.items : &none;
     object->repair = (dab_repair){gaps, object->gaps.count, plan->parts_may_be_missing, note_loss};
     if (rules->check_block && object->gaps.count)
         return DAB_FAIL(DAB_DAMAGED, "a block of it is lost");
