@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "dabtree/handle.h"
 #include "fid/handle.h"
+#include "vector/handle.h"
 
 #include <inttypes.h>
 
@@ -14,7 +15,7 @@ dab_status dab_dabtree_stat(dab_dabtree *tree, dab_dabtree_info *info) {
     dab_node root;
     DAB_TRY(dab_dabtree_array(tree, &array));
     DAB_TRY(dab_array_root(&array, &root));
-    const dab_tables *const tables = &tree->tables;
+    const dab_tables *const tables = array.tables;
     *info = (dab_dabtree_info){.size = info->size,
                                .length = (uint32_t)root.length,
                                .alphabet = tables->dimensions.alphabet,
@@ -28,12 +29,7 @@ dab_status dab_dabtree_stat(dab_dabtree *tree, dab_dabtree_info *info) {
 /* The tree as it is now, if it has the range. */
 static dab_status array_with(dab_dabtree *tree, uint32_t begin, uint32_t count, dab_array *array) {
     DAB_TRY(dab_dabtree_array(tree, array));
-    const uint64_t end = (uint64_t)begin + count;
-    if (end > tree->tables.dimensions.length)
-        return DAB_FAIL(DAB_OUT_OF_RANGE,
-                        "%" PRIu32 "..%" PRIu64 " goes past the end of \"%s\", of length %" PRIu64,
-                        begin, end, dab_vector_name(tree->first), tree->tables.dimensions.length);
-    return DAB_OK;
+    return dab_vector_check_range(tree->block, begin, (uint64_t)begin + count);
 }
 
 dab_status dab_dabtree_read(dab_dabtree *tree, uint32_t begin, uint32_t count, uint32_t *symbols) {
@@ -57,9 +53,10 @@ static dab_status patch_block(void *block, const dab_array_update *update) {
 dab_status dab_dabtree_set(dab_dabtree *tree, uint32_t position, uint32_t symbol) {
     DAB_REQUIRE(tree);
     DAB_TRY(dab_vector_writable(tree->first));
-    if (symbol >= tree->tables.dimensions.alphabet)
+    const uint32_t alphabet = tree->shared->tables.dimensions.alphabet;
+    if (symbol >= alphabet)
         return DAB_FAIL(DAB_OUT_OF_RANGE, "symbol %" PRIu32 " is outside the alphabet of %" PRIu32,
-                        symbol, tree->tables.dimensions.alphabet);
+                        symbol, alphabet);
     dab_array array;
     DAB_TRY(array_with(tree, position, 1, &array));
     return dab_array_set(&array, position, symbol, patch_block, tree->block);
@@ -86,7 +83,7 @@ dab_status dab_dabtree_descend(dab_dabtree *tree, dab_steer_fn *steer, void *con
     DAB_REQUIRE(steer);
     dab_array array;
     DAB_TRY(dab_dabtree_array(tree, &array));
-    steering user = {&tree->tables, steer, context};
+    steering user = {array.tables, steer, context};
     uint32_t unwanted;
     return dab_array_descend(&array, ask_user, &user, position ? position : &unwanted,
                              symbol ? symbol : &unwanted);

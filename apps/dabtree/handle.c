@@ -4,7 +4,7 @@
 #include "base/error.h"
 #include "blob/bytes.h"
 #include "general/recipe.h"
-#include "store/object.h"
+#include "store/txn.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -17,7 +17,7 @@ _Static_assert((int)DAB_DABTREE_MAX_ALPHABET == DAB_GENERAL_MAX_ALPHABET &&
 
 static void release(void *handle) {
     dab_dabtree *const tree = handle;
-    dab_tables_free(&tree->tables);
+    dab_tables_release(tree->shared);
     free(tree);
 }
 
@@ -32,9 +32,15 @@ static dab_status hand_over(dab_status status, dab_dabtree *handle, dab_dabtree 
     return DAB_OK;
 }
 
+/* The verifier's transactions belong to no store. */
+static dab_table_cache *cache_of(dab_txn *txn) {
+    return txn->store ? &txn->store->tables : NULL;
+}
+
 /* ---- Creating ---- */
 
-static dab_status tabulate(void *context, const dab_tables *tables, uint32_t at, uint16_t *values) {
+dab_status dab_dabtree_tabulate(void *context, const dab_tables *tables, uint32_t at,
+                                uint16_t *values) {
     const dab_label_family *const family = context;
     const dab_label_level *const level = &tables->levels[at];
     for (uint32_t row = 0; row < level->rows; row++)
@@ -64,19 +70,14 @@ static dab_status check_symbols(const uint32_t *symbols, const dab_dimensions *d
 }
 
 static dab_status store_parts(dab_dabtree *tree, const uint32_t *symbols) {
-    uint8_t *recipe = NULL, *image = NULL;
-    size_t recipe_bytes;
+    const dab_shared_tables *const shared = tree->shared;
+    DAB_TRY(dab_vector_put_bytes(tree->first, shared->recipe, shared->recipe_bytes));
+    DAB_TRY(dab_part_create(tree->first, DAB_DABTREE_PART, &tree->block));
+    uint8_t *image;
     uint32_t image_bytes;
-    dab_status status = dab_recipe_write(&tree->tables, &recipe, &recipe_bytes);
-    if (status == DAB_OK)
-        status = dab_array_encode(&tree->tables, symbols, &image, &image_bytes);
-    if (status == DAB_OK)
-        status = dab_vector_put_bytes(tree->first, recipe, recipe_bytes);
-    if (status == DAB_OK)
-        status = dab_part_create(tree->first, DAB_DABTREE_PART, &tree->block);
-    if (status == DAB_OK)
-        status = dab_foreign_put(tree->block, image, image_bytes, tree->tables.dimensions.length);
-    free(recipe);
+    DAB_TRY(dab_array_encode(&shared->tables, symbols, &image, &image_bytes));
+    const dab_status status =
+        dab_foreign_put(tree->block, image, image_bytes, shared->tables.dimensions.length);
     free(image);
     return status;
 }
@@ -87,7 +88,8 @@ static dab_status create(dab_txn *txn, const char *name, dab_label_family family
     DAB_TRY(dab_dimensions_check(&dimensions));
     DAB_TRY(check_symbols(symbols, &dimensions));
     DAB_TRY(dab_object_draft(txn, name, DAB_KIND_DABTREE, false, &tree->first));
-    dab_status status = dab_tables_build(&dimensions, tabulate, &family, &tree->tables);
+    dab_status status = dab_tables_of_family(cache_of(txn), &dimensions, dab_dabtree_tabulate,
+                                             &family, &tree->shared);
     if (status == DAB_OK)
         status = store_parts(tree, symbols);
     return dab_object_finish(tree->first, status);
@@ -110,7 +112,7 @@ dab_status dab_dabtree_create(dab_txn *txn, const char *name, const dab_label_fa
 
 /* ---- Opening ---- */
 
-static dab_status load_tables(dab_vector *first, dab_tables *tables) {
+static dab_status load_tables(dab_vector *first, dab_shared_tables **shared) {
     const uint64_t count = dab_vector_length(first) / 8;
     if (!count || count > DAB_MAX_RECIPE_BYTES || dab_vector_length(first) % 8)
         return DAB_FAIL(DAB_DAMAGED, "the family of labels of \"%s\" has an impossible size",
@@ -118,9 +120,9 @@ static dab_status load_tables(dab_vector *first, dab_tables *tables) {
     uint8_t *const recipe = malloc(count);
     if (!recipe)
         return DAB_FAIL_MEMORY();
-    dab_status status = dab_vector_read_bytes(first, 0, count, recipe);
+    const dab_status status = dab_vector_read_bytes(first, 0, count, recipe);
     if (status == DAB_OK)
-        status = dab_recipe_read(recipe, count, tables);
+        return dab_tables_of_recipe(cache_of(dab_vector_txn(first)), recipe, count, shared);
     free(recipe);
     return status;
 }
@@ -131,8 +133,8 @@ dab_status dab_dabtree_load(dab_vector *first, dab_dabtree *tree) {
     if (status == DAB_NOT_FOUND)
         return DAB_FAIL(DAB_DAMAGED, "daB-tree \"%s\" has lost its block", dab_vector_name(first));
     DAB_TRY(status);
-    DAB_TRY(load_tables(first, &tree->tables));
-    if (dab_vector_length(tree->block) != tree->tables.dimensions.length ||
+    DAB_TRY(load_tables(first, &tree->shared));
+    if (dab_vector_length(tree->block) != tree->shared->tables.dimensions.length ||
         dab_vector_ones(tree->block))
         return DAB_FAIL(DAB_DAMAGED, "the block of daB-tree \"%s\" does not fit its family",
                         dab_vector_name(first));
@@ -154,7 +156,7 @@ dab_status dab_dabtree_open(dab_txn *txn, const char *name, dab_dabtree **tree) 
 }
 
 dab_status dab_dabtree_array(dab_dabtree *tree, dab_array *array) {
-    *array = (dab_array){.tables = &tree->tables, .image = &tree->view};
+    *array = (dab_array){.tables = &tree->shared->tables, .image = &tree->view};
     DAB_TRY(dab_vector_readable(tree->first));
     return dab_foreign_view(tree->block, &tree->view, &array->image_bytes);
 }

@@ -4,6 +4,7 @@
 #define DAB_DABTREE_HANDLE_H
 
 #include "general/array.h"
+#include "general/cache.h"
 
 #include <dabdb/dabtree.h>
 
@@ -12,11 +13,14 @@ enum { DAB_DABTREE_PART = 1 };
 struct dab_dabtree {
     dab_vector *first;
     dab_vector *block;
-    dab_tables tables;
+    dab_shared_tables *shared;
     dab_view view; /* of the block, for the call under way */
 };
 
-/* Fills in a handle that starts as zeros. Whatever the result, its tables are to be freed. */
+/* Its context is a dab_label_family. */
+dab_tabulate_fn dab_dabtree_tabulate;
+
+/* Fills in a handle that starts as zeros. Whatever the result, its tables are to be released. */
 dab_status dab_dabtree_load(dab_vector *first, dab_dabtree *tree);
 
 /* Checks the transaction, and finds the tree as it is now. */

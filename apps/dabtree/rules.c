@@ -31,7 +31,7 @@ static dab_status check_object(dab_vector *first) {
     status = dab_dabtree_load(first, &tree);
     if (status == DAB_OK)
         status = check_array(&tree);
-    dab_tables_free(&tree.tables);
+    dab_tables_release(tree.shared);
     return status;
 }
 

@@ -4,9 +4,10 @@
  *
  * Caveats first:
  * - The label functions are called only by dab_dabtree_create(), which stores their values. Other
- *   programs then use and verify the tree without them.
- * - The first open in each transaction builds tables, in time and memory that grow with the square
- *   of the labels that can occur: 7 bytes for each pair at each level.
+ *   programs then use and verify the tree without them. No callback may use the transaction.
+ * - A family needs tables, whose time and memory grow with the square of the labels that can occur:
+ *   7 bytes for each pair at each level. Trees of one family and length share them, and an open
+ *   store keeps those of the last four.
  * - A handle belongs to its transaction and ends with it. */
 #ifndef DABDB_DABTREE_H
 #define DABDB_DABTREE_H
@@ -79,7 +80,7 @@ typedef struct dab_branch {
     uint32_t right_label;
 } dab_branch;
 
-/* Returns true to go right. It must not use the transaction. */
+/* Returns true to go right. */
 typedef bool dab_steer_fn(void *context, const dab_branch *branch);
 
 /* Goes from the root to a leaf, and gives its position and symbol. Either may be NULL. */
