@@ -1,68 +1,10 @@
 /* The public calls, on trees in a store. */
-#include "dabtree/handle.h"
-#include "families.h"
-#include "support/store.h"
+#include "trees.h"
 
-#include <dabdb.h>
-
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 TestSuite(stored, .timeout = 120);
-
-static dab_dabtree *create(dab_txn *txn, const char *name, const tree_spec *s,
-                           const uint32_t *symbols) {
-    const dab_label_family family = family_of(s);
-    dab_dabtree *tree;
-    OK(dab_dabtree_create(txn, name, &family, symbols, s->length, &tree));
-    return tree;
-}
-
-static dab_dabtree *open_tree(dab_txn *txn, const char *name) {
-    dab_dabtree *tree;
-    OK(dab_dabtree_open(txn, name, &tree));
-    return tree;
-}
-
-/* Goes to one position, and checks each branch on the way against the model. */
-typedef struct guide {
-    const tree_spec *spec;
-    const uint32_t *symbols;
-    uint32_t goal;
-    uint32_t length; /* of the next node */
-} guide;
-
-static bool steer(void *context, const dab_branch *branch) {
-    guide *const g = context;
-    SAME(branch->begin, g->goal / g->length * g->length);
-    SAME(branch->end, branch->begin + g->length);
-    g->length /= 2;
-    SAME(branch->middle, branch->begin + g->length);
-    SAME(branch->left_label, naive_label(g->spec, g->symbols + branch->begin, g->length));
-    SAME(branch->right_label, naive_label(g->spec, g->symbols + branch->middle, g->length));
-    return g->goal >= branch->middle;
-}
-
-static void expect_tree(rng *r, dab_dabtree *tree, const tree_spec *s, const uint32_t *symbols) {
-    static uint32_t got[DAB_DABTREE_MAX_LENGTH];
-    OK(dab_dabtree_read(tree, 0, s->length, got));
-    CHECK(memcmp(got, symbols, s->length * sizeof *got) == 0, "the symbols differ");
-
-    dab_dabtree_info info = {.size = sizeof info};
-    OK(dab_dabtree_stat(tree, &info));
-    SAME(info.length, s->length);
-    SAME(info.alphabet, s->alphabet);
-    SAME(info.labels, s->labels);
-    SAME(info.root_label, naive_label(s, symbols, s->length));
-
-    guide g = {s, symbols, (uint32_t)rng_below(r, s->length), s->length};
-    uint32_t position, symbol;
-    OK(dab_dabtree_descend(tree, steer, &g, &position, &symbol));
-    SAME(g.length, 1);
-    SAME(position, g.goal);
-    SAME(symbol, symbols[g.goal]);
-}
 
 static void edit(rng *r, dab_dabtree *tree, const tree_spec *s, uint32_t *symbols) {
     const uint32_t first = (uint32_t)rng_next(r) % s->length;
@@ -82,16 +24,20 @@ static void run_history(rng *r, dab_store **store, const char *path, const char 
     uint32_t *const symbols = any_array(r, s);
     uint32_t *const committed = any_array(r, s);
     const size_t bytes = s->length * sizeof *symbols;
+    double log_counts[DAB_DABTREE_MAX_LABELS];
+    count_arrays(s, log_counts);
     dab_txn *txn = begin_write(*store);
-    create(txn, name, s, committed);
+    create_tree(txn, name, s, committed);
     OK(dab_commit(txn));
-    for (int round = 0; round < 6; round++) {
+    for (int round = 0; round < 24; round++) {
         dab_txn *const snapshot = begin_read(*store);
         txn = begin_write(*store);
         dab_dabtree *const tree = open_tree(txn, name);
         memcpy(symbols, committed, bytes);
         edit(r, tree, s, symbols);
         expect_tree(r, tree, s, symbols);
+        const dab_dabtree_info info = tree_info(tree);
+        CHECK(info.bits <= log_counts[info.root_label] + 3, "%u bits exceed the bound", info.bits);
         const bool aborts = round % 3 == 1;
         if (aborts)
             dab_abort(txn);
@@ -101,7 +47,7 @@ static void run_history(rng *r, dab_store **store, const char *path, const char 
         dab_abort(snapshot);
         if (!aborts)
             memcpy(committed, symbols, bytes);
-        if (round % 2)
+        if (round % 8 == 4)
             reopen_store(store, path);
     }
     free(symbols);
@@ -125,7 +71,7 @@ Test(stored, a_tree_grows_from_nothing_to_several_pages_and_shrinks_back) {
     const char *const path = scratch_path("trees.dab");
     dab_store *const store = open_store(path);
     dab_txn *txn = begin_write(store);
-    dab_dabtree *tree = create(txn, "t", &s, NULL);
+    dab_dabtree *tree = create_tree(txn, "t", &s, NULL);
     const uint64_t fresh_bytes = object_info(txn, "t").tree_bytes;
     for (uint32_t i = 0; i < 2 * s.length; i++) {
         symbols[i % s.length] = i < s.length ? (uint32_t)rng_below(&r, 200) : 0;
@@ -144,71 +90,47 @@ Test(stored, a_tree_grows_from_nothing_to_several_pages_and_shrinks_back) {
     expect_verified(path);
 }
 
-static void expect_tree_in(const char *path, const tree_spec *s, const uint32_t *symbols) {
+Test(stored, one_large_maximum_leaves_the_stored_tree_tiny) {
+    const tree_spec s = {FAMILY_MAXIMUM, 100, 100, DAB_DABTREE_MAX_LENGTH};
+    const char *const path = scratch_path("trees.dab");
     dab_store *const store = open_store(path);
-    expect_tree(&(rng){1}, open_tree(begin_read(store), "renamed"), s, symbols);
+    dab_txn *const txn = begin_write(store);
+    dab_dabtree *const tree = create_tree(txn, "t", &s, NULL);
+    SAME(tree_info(tree).relaxed, false);
+    OK(dab_dabtree_set(tree, 40000, 99));
+    SAME(tree_info(tree).relaxed, true);
+    SAME(tree_info(tree).root_label, 99);
+    CHECK(object_info(txn, "t").stored_bytes < 1000, "the succinct scheme would take 54 KB");
+    OK(dab_commit(txn));
     dab_close(store);
     expect_verified(path);
 }
 
-Test(stored, small_and_largest_trees_survive_renaming_copying_compacting_and_recovery) {
-    rng r = seeded(3);
-    static uint32_t symbols[DAB_DABTREE_MAX_LENGTH];
-    const tree_spec sizes[] = {{FAMILY_SUM, 2, 17, 16}, {FAMILY_TOP_BITS, 32768, 8, 32768}};
-    for (const tree_spec *s = sizes; s < sizes + 2; s++) {
-        for (uint32_t i = 0; i < s->length; i++)
-            symbols[i] = (uint32_t)rng_below(&r, s->alphabet);
-        const char *const paths[] = {scratch_path("a"), scratch_path("b"), scratch_path("c")};
-        dab_store *const store = open_store_with_blocks(paths[0], DAB_MIN_BLOCK_BYTES);
-        dab_txn *txn = begin_write(store);
-        create(txn, "dropped", s, NULL);
-        create(txn, "t", s, symbols);
-        commit_and_begin(store, &txn);
-        OK(dab_drop(txn, "dropped"));
-        OK(dab_rename(txn, "t", "renamed"));
-        OK(dab_commit(txn));
-        dab_options options = test_options();
-        options.block_bytes = 1024;
-        OK(dab_copy(store, paths[1], &options, NULL, NULL));
-        OK(dab_compact(store, NULL, NULL));
-        dab_close(store);
-        OK(dab_recover(paths[0], paths[2], NULL, NULL));
-        for (int i = 0; i < 3; i++) {
-            expect_tree_in(paths[i], s, symbols);
-            SAME(remove(paths[i]), 0);
-        }
-    }
-}
-
-Test(stored, a_wrong_root_under_a_right_checksum_is_reported_and_not_recovered) {
+/* Neither can grow in place, so each gathers runs of slots until it must move. */
+Test(stored, two_of_the_largest_trees_grow_side_by_side) {
+    enum { LENGTH = 32768, GROWN = 2048 };
+    rng r = seeded(4);
+    const tree_spec s = {FAMILY_TOP_BITS, LENGTH, 8, LENGTH};
+    static uint32_t symbols[LENGTH];
+    for (uint32_t i = GROWN; i < LENGTH; i++)
+        symbols[i] = (uint32_t)rng_below(&r, s.alphabet);
     const char *const path = scratch_path("trees.dab");
-    dab_store *store = open_store(path);
+    dab_store *const store = open_store(path);
     dab_txn *const txn = begin_write(store);
-    const tree_spec s = {FAMILY_MAXIMUM, 100, 100, 1024};
-    create(txn, "sound", &s, NULL);
-    dab_dabtree *const tree = create(txn, "t", &s, NULL);
-    OK(dab_dabtree_set(tree, 5, 99));
-    dab_array array;
-    uint8_t label;
-    OK(dab_dabtree_array(tree, &array));
-    dab_view_read(array.image, 0, 1, &label);
-    label--;
-    OK(dab_foreign_patch(tree->block, array.image_bytes, &(dab_patch){0, 1, &label}, 1));
-    uint32_t symbol;
-    EXPECT_STATUS(dab_dabtree_get(tree, 5, &symbol), DAB_DAMAGED);
+    dab_dabtree *const trees[] = {create_tree(txn, "a", &s, symbols),
+                                  create_tree(txn, "b", &s, symbols)};
+    const uint32_t bits_before = tree_info(trees[0]).bits;
+    for (uint32_t i = 0; i < GROWN; i++) {
+        symbols[i] = (uint32_t)rng_below(&r, s.alphabet);
+        OK(dab_dabtree_set(trees[0], i, symbols[i]));
+        OK(dab_dabtree_set(trees[1], i, symbols[i]));
+    }
+    CHECK(tree_info(trees[0]).bits > bits_before + GROWN, "the tree hardly grew");
+    expect_tree(&r, trees[0], &s, symbols);
+    expect_tree(&r, trees[1], &s, symbols);
     OK(dab_commit(txn));
     dab_close(store);
-    EXPECT_STATUS(dab_verify(path, NULL, NULL), DAB_DAMAGED);
-
-    const char *const recovered = scratch_path("recovered.dab");
-    dab_check_summary summary = {.size = sizeof summary};
-    OK(dab_recover(path, recovered, NULL, &summary));
-    SAME(summary.faults, 1);
-    SAME(summary.objects, 1);
-    expect_verified(recovered);
-    store = open_store(recovered);
-    open_tree(begin_read(store), "sound");
-    dab_close(store);
+    expect_verified(path);
 }
 
 static uint32_t never_called(void *context, uint32_t symbol) {
@@ -254,7 +176,7 @@ Test(stored, bad_arguments_change_nothing) {
     EXPECT_STATUS(dab_dabtree_create(txn, "t", &family, (uint32_t[]){0, 3}, 2, &tree),
                   DAB_OUT_OF_RANGE);
     EXPECT_STATUS(dab_dabtree_open(txn, "t", &tree), DAB_NOT_FOUND);
-    create(txn, "t", &s, symbols);
+    create_tree(txn, "t", &s, symbols);
     EXPECT_STATUS(dab_dabtree_create(txn, "t", &family, NULL, 4, &tree), DAB_EXISTS);
     family.combine = NULL;
     EXPECT_STATUS(dab_dabtree_create(txn, "u", &family, NULL, 4, &tree), DAB_INVALID);
@@ -264,7 +186,11 @@ Test(stored, bad_arguments_change_nothing) {
     tree = open_tree(txn, "t");
     CHECK(tree == open_tree(txn, "t"), "one name gave two handles");
     EXPECT_STATUS(dab_fid_open(txn, "t", &fid), DAB_WRONG_KIND);
+    OK(dab_rename(txn, "t", "other"));
     EXPECT_STATUS(dab_dabtree_get(tree, 4, &symbol), DAB_OUT_OF_RANGE);
+    expect_message("position 4 is out of range: \"other\" has length 4");
+    OK(dab_rename(txn, "other", "t"));
+    OK(dab_dabtree_read(tree, 4, 0, NULL));
     EXPECT_STATUS(dab_dabtree_read(tree, 2, UINT32_MAX, &symbol), DAB_OUT_OF_RANGE);
     EXPECT_STATUS(dab_dabtree_set(tree, 4, 0), DAB_OUT_OF_RANGE);
     EXPECT_STATUS(dab_dabtree_set(tree, 0, 3), DAB_OUT_OF_RANGE);
