@@ -11,7 +11,7 @@ golden_name golden_file(uint32_t format_version, dab_backend backend) {
 
 golden_fid golden_fid_at(uint32_t index) {
     static const golden_fid named[] = {
-        {{"dense"}, 70000, 3, 3, 5, false},
+        {{"dense"}, 76000, 3, 3, 5, false},
         {{"tenth"}, 10000, 18, 1, 0, false},
         {{"sparse"}, 3000, 2000, 1, 777, false},
         {{"nearly full"}, 3000, 1, 500, 0, false},
