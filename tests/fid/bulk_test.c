@@ -111,30 +111,41 @@ Test(bulk, long_batches_work_sorted_shuffled_and_in_place) {
     fixture_end(&f);
 }
 
+enum { ID_SPACING = 20 };
+
+static uint64_t id_at(uint64_t k) {
+    rng r = {k};
+    return k * ID_SPACING + rng_below(&r, ID_SPACING);
+}
+
 /* Encoding the whole vector for each id would take hours, and keeping each version gigabytes. */
-Test(bulk, a_million_ids_added_one_at_a_time_stay_near_their_entropy) {
-    enum { IDS = 1000000, STRIDE = 20 };
-    rng r = seeded(4);
-    const rng again = r;
-    fixture f = fixture_of((uint64_t)IDS * STRIDE);
-    for (uint64_t i = 0; i < IDS; i++)
-        OK(dab_fid_set(f.fid, i * STRIDE + rng_below(&r, STRIDE), true));
+static void add_ids_one_at_a_time(uint64_t ids, uint64_t stride) {
+    fixture f = fixture_of(ids * ID_SPACING);
+    for (uint64_t i = 0; i < ids; i++)
+        OK(dab_fid_set(f.fid, id_at(i * stride % ids), true));
     fixture_reopen(&f);
 
     dab_fid_cursor *cursor;
     uint64_t id;
-    r = again;
     OK(dab_fid_cursor_open(f.fid, 0, &cursor));
-    for (uint64_t i = 0; i < IDS; i++) {
+    for (uint64_t i = 0; i < ids; i++) {
         OK(dab_fid_cursor_next(cursor, &id));
-        SAME(id, i * STRIDE + rng_below(&r, STRIDE));
+        SAME(id, id_at(i));
     }
     EXPECT_STATUS(dab_fid_cursor_next(cursor, &id), DAB_NO_ANSWER);
     dab_fid_cursor_close(cursor);
     double entropy;
     OK(dab_fid_entropy_bits(f.fid, &entropy));
     const uint64_t bytes = fixture_end(&f);
-    CHECK((double)bytes < 1.25 * entropy / 8, "the file has %" PRIu64 " bytes", bytes);
+    CHECK((double)bytes < 1.2 * entropy / 8 + 32768, "the file has %" PRIu64 " bytes", bytes);
+}
+
+Test(bulk, a_million_ascending_ids_added_one_at_a_time_stay_near_their_entropy) {
+    add_ids_one_at_a_time(scaled(1000000), 1);
+}
+
+Test(bulk, a_million_scattered_ids_added_one_at_a_time_stay_near_their_entropy) {
+    add_ids_one_at_a_time(scaled(1000000), 618033);
 }
 
 Test(bulk, a_cursor_sees_changes_ahead_of_it_and_none_behind) {

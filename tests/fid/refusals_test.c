@@ -22,12 +22,6 @@ static void expect_unchanged(fixture *f) {
     fixture_end(f);
 }
 
-#define REFUSED(call, status, text)                                                                \
-    do {                                                                                           \
-        EXPECT_STATUS(call, status);                                                               \
-        expect_message(text);                                                                      \
-    } while (0)
-
 Test(refusals, missing_taken_and_dropped_names) {
     fixture f = three_ones();
     dab_fid *fid = f.fid;

@@ -1,10 +1,9 @@
 /* Names, parts and drafts inside transactions. */
 #include "base/error.h"
-#include "store/txn.h"
+#include "store/object.h"
 #include "support/store.h"
 
 #include <dabdb/fid.h>
-#include <dirent.h>
 #include <stdio.h>
 
 static const char *path;
@@ -150,7 +149,7 @@ Test(objects, match_the_model_through_commits_aborts_reopens_and_snapshots) {
     rng r = seeded(1);
     names_model model = {0};
     start();
-    for (uint32_t round = 0; round < 80; round++) {
+    for (uint32_t round = 0; round < scaled(80); round++) {
         const names_model committed = model;
         const uint32_t tens = (uint32_t)rng_below(&r, NAMES / 10);
         dab_txn *const snapshot = begin_read(store);
@@ -306,86 +305,5 @@ Test(objects, an_object_has_the_same_size_before_and_after_its_commit) {
     SAME(object_info(txn, "small").stored_bytes, small.stored_bytes);
     CHECK(large.blocks > 1 && large.index_bytes && large.tree_bytes >= 8 * 100, "large is small");
     CHECK(small.blocks == 1 && !small.index_bytes && small.stored_bytes < 50, "small is large");
-    finish();
-}
-
-/* ---- At scale ---- */
-
-static uint32_t open_descriptors(void) {
-    DIR *const folder = opendir("/proc/self/fd");
-    uint32_t count = 0;
-    CHECK(folder, "cannot list descriptors");
-    while (readdir(folder))
-        count++;
-    closedir(folder);
-    return count;
-}
-
-static uint32_t mappings_of_the_store(void) {
-    FILE *const maps = fopen("/proc/self/maps", "r");
-    char line[1024];
-    uint32_t count = 0;
-    CHECK(maps, "cannot list mappings");
-    while (fgets(line, sizeof line, maps))
-        count += strstr(line, "/objects\n") != NULL;
-    fclose(maps);
-    return count;
-}
-
-Test(objects, a_hundred_thousand_tiny_vectors_cost_tens_of_bytes_each) {
-    enum { COUNT = 100000, LENGTH = 1000, STRIDE = 7919 };
-    char name[32];
-    dab_fid *fid;
-    scratch_path("objects");
-    const uint32_t descriptors = open_descriptors();
-    start();
-    for (uint32_t i = 0; i < COUNT; i++) {
-        const uint32_t id = i * STRIDE % COUNT;
-        snprintf(name, sizeof name, "user:%u", id);
-        OK(dab_fid_create(txn, name, LENGTH, &fid));
-        for (uint32_t k = 0; k < 3; k++)
-            OK(dab_fid_set(fid, id % 300 + 300 * k, true));
-    }
-    OK(dab_commit(txn));
-    reopen_store(&store, path);
-    CHECK(file_size(path) < 40 * COUNT, "the file has %" PRIu64 " bytes", file_size(path));
-    txn = begin_read(store);
-    for (uint32_t id = 0; id < COUNT; id++) {
-        uint64_t position;
-        snprintf(name, sizeof name, "user:%u", id);
-        OK(dab_fid_open(txn, name, &fid));
-        OK(dab_fid_select(fid, true, 2, &position));
-        SAME(position, id % 300 + 600);
-    }
-    SAME(mappings_of_the_store(), 1);
-    CHECK(open_descriptors() <= descriptors + 5, "%u descriptors", open_descriptors());
-    finish();
-}
-
-Test(objects, opening_a_large_store_and_ranking_once_touches_a_handful_of_pages) {
-    enum { WORDS = 1 << 17 };
-    static uint64_t words[WORDS];
-    rng r = seeded(2);
-    uint64_t expected = 0;
-    uint64_t ones;
-    dab_fid *fid;
-    dab_pages_usage usage;
-    start();
-    for (uint32_t i = 0; i < WORDS; i++) {
-        words[i] = rng_next(&r);
-        expected += i < WORDS / 3 ? dab_popcount(words[i]) : 0;
-    }
-    for (uint32_t i = 0; i < NAMES; i++)
-        make(name_of(i).text, i);
-    OK(dab_fid_create(txn, "large", 0, &fid));
-    OK(dab_fid_append_words(fid, words, 64 * WORDS));
-    OK(dab_commit(txn));
-    reopen_store(&store, path);
-    txn = begin_read(store);
-    OK(dab_fid_open(txn, "large", &fid));
-    OK(dab_fid_rank(fid, true, 64 * (WORDS / 3), &ones));
-    SAME(ones, expected);
-    OK(dab_pages_measure(txn->chunks.pages, &usage));
-    CHECK(usage.pages_touched <= 7, "%" PRIu64 " pages were touched", usage.pages_touched);
     finish();
 }

@@ -9,12 +9,6 @@
 
 TestSuite(refusals, .timeout = 120);
 
-#define REFUSED(call, status, text)                                                                \
-    do {                                                                                           \
-        EXPECT_STATUS(call, status);                                                               \
-        expect_message(text);                                                                      \
-    } while (0)
-
 /* A store with the FID "ids" of length 10, and the blob "note". */
 static dab_store *small_store(const char *path) {
     dab_store *const store = open_store(path);

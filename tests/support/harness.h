@@ -39,6 +39,15 @@
 /* A generator from `seed` plus DABDB_TEST_SEED, if that is set. It prints the sum. */
 rng seeded(uint64_t seed);
 
+/* The count, or a fifth of it under AddressSanitizer, which is that much slower. */
+static inline uint32_t scaled(uint32_t count) {
+#ifdef __SANITIZE_ADDRESS__
+    return count / 5;
+#else
+    return count;
+#endif
+}
+
 /* A path in a folder of this test's own, which goes when the test ends. The same name gives the
  * same pointer. */
 const char *scratch_path(const char *name);

@@ -28,6 +28,12 @@ uint64_t file_size(const char *path);
 /* Fails the test unless dab_last_error() contains `text`. */
 void expect_message(const char *text);
 
+#define REFUSED(call, status, text)                                                                \
+    do {                                                                                           \
+        EXPECT_STATUS(call, status);                                                               \
+        expect_message(text);                                                                      \
+    } while (0)
+
 /* Fails the test if the verifier finds a fault in the last commit. */
 void expect_verified(const char *path);
 
