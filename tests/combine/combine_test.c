@@ -115,7 +115,7 @@ Test(combine, any_mix_of_operands_matches_the_model) {
             bit_model_splice(&pool[i], 5, 42, &(bit_model){pool[0].bits, 0});
         }
     }
-    for (int round = 0; round < 200; round++) {
+    for (uint32_t round = 0; round < scaled(200); round++) {
         const size_t n = 1 + rng_below(&r, round % 30 ? 4 : MAX_OPERANDS);
         dab_fid *operands[MAX_OPERANDS];
         bit_model models[MAX_OPERANDS];
@@ -254,18 +254,19 @@ Test(combine, blocks_that_pass_through_are_stored_as_they_are) {
     finish();
 }
 
-Test(combine, twenty_thousand_operands_are_no_burden) {
+Test(combine, thousands_of_operands_are_combined_at_once) {
     enum { OPERANDS = 20000 };
     static dab_fid *operands[OPERANDS];
-    for (uint64_t i = 0; i < OPERANDS; i++) {
+    const uint64_t n = scaled(OPERANDS);
+    for (uint64_t i = 0; i < n; i++) {
         char name[8];
         snprintf(name, sizeof name, "%" PRIu64, i);
         operands[i] = store_range(name, 1000 * i + 2, 1000 * i, 1000 * i + 2);
     }
-    const uint64_t expected[] = {0, 2 * OPERANDS, 2 * OPERANDS, 2};
+    const uint64_t expected[] = {0, 2 * n, 2 * n, 2};
     for (dab_set_operation operation = DAB_AND; operation <= DAB_ANDNOT; operation++) {
         uint64_t ones;
-        OK(dab_fid_combine_count(operation, operands, OPERANDS, NULL, &ones));
+        OK(dab_fid_combine_count(operation, operands, n, NULL, &ones));
         SAME(ones, expected[operation]);
     }
     finish();

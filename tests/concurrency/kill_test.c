@@ -55,7 +55,7 @@ Test(kill, a_killed_writer_leaves_its_last_commit_or_the_one_in_flight) {
     ledger expected = {0};
     OK(ledger_check_latest(store, &expected));
     child reader = {0};
-    for (int round = 0; round < 200; round++) {
+    for (uint32_t round = 0; round < scaled(200); round++) {
         if (round % 2 == 0) {
             reader = start_child(read_forever, path);
             await(&reader);
@@ -101,7 +101,7 @@ Test(kill, a_killed_compaction_changes_no_content) {
     OK(dab_compact(store, NULL, NULL));
     const int64_t compaction_ns = now_ns() - start_ns;
     ledger expected = {0};
-    for (int round = 0; round < 20; round++) {
+    for (uint32_t round = 0; round < scaled(20); round++) {
         child compactor = start_child(compact_forever, path);
         await(&compactor);
         pause_within(&r, 2 * compaction_ns);
@@ -130,7 +130,7 @@ Test(kill, a_killed_creation_leaves_a_whole_store_or_none) {
     const int64_t start_ns = now_ns();
     dab_close(open_store(path));
     const int64_t creation_ns = now_ns() - start_ns;
-    for (int round = 0; round < 40; round++) {
+    for (uint32_t round = 0; round < scaled(40); round++) {
         unlink(path);
         child creator = start_child(create_then_wait, path);
         await(&creator);

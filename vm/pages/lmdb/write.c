@@ -170,7 +170,7 @@ dab_status dab_lmdb_publish(dab_lmdb_txn *txn) {
     dab_lmdb_changes *const changes = &txn->changes;
     if (changes->failed)
         return failed_earlier(txn);
-    if (!changes->staged && !changes->dirty.count && !changes->dropped &&
+    if (!changes->staged && !changes->dirty.count && !changes->dropped_words &&
         memcmp(txn->pages.root, txn->snapshot.record.root, DAB_ROOT_BYTES) == 0)
         return DAB_OK;
     dab_lmdb_batch batch;
