@@ -56,7 +56,7 @@ void print_usage() {
     std::cout
         << "usage: tools/benchmark [OPTION]... [SECTION]...\n\n"
            "  --log2-bits N    vectors of 2^N bits, from 20 to 30 (28)\n"
-           "  --repeats N      take the median of N runs (5)\n"
+           "  --repeats N      take the median of N runs (5), and of 3 at most for the longest\n"
            "  --cpu-time       count CPU time: steadier on a busy machine, but blind to disks\n"
            "  --real-sets DIR  the archives of real sets (../shared/data/real-sets)\n"
            "  --scratch DIR    where the stores go, about 2 GB ($TMPDIR or /tmp)\n"

@@ -21,6 +21,11 @@ struct Settings {
         return UINT64_C(1) << log2_bits;
     }
 
+    /* For trials that take seconds. */
+    unsigned few_repeats() const {
+        return repeats < 3 ? repeats : 3;
+    }
+
     /* A count that is meant for 2^28 bits, cut down for a smaller run. */
     uint64_t scaled(uint64_t count) const;
 };

@@ -63,17 +63,17 @@ std::string axes(const std::string &title) {
            label((LEFT + RIGHT) / 2, BOTTOM + 36, "middle", "black", "size / entropy");
 }
 
-/* Moves labels down until they are clear of the earlier ones. */
+/* Moves a label as little up or down as clears the dots and the earlier labels. */
 class Labeller {
   public:
     std::string place(double x, double y, const char *colour, const std::string &words) {
-        const double width = 6.3 * double(words.size());
+        const double width = 6.6 * double(words.size());
         const double left = x + 8 + width > RIGHT + 15 ? x - 8 - width : x + 8;
         const auto overlaps = [&](const Box &box) {
             return left < box.right && box.left < left + width && std::abs(y - box.y) < 13;
         };
-        while (std::any_of(taken_.begin(), taken_.end(), overlaps))
-            y += 2;
+        for (int step = 1; std::any_of(taken_.begin(), taken_.end(), overlaps); step++)
+            y += step % 2 ? step : -step;
         taken_.push_back({left, left + width, y});
         return left > x ? label(left, y + 4, "start", colour, words)
                         : label(left + width, y + 4, "end", colour, words);
@@ -93,14 +93,16 @@ class Labeller {
 std::string panel_svg(const Panel &panel) {
     std::string marks, line;
     Labeller labeller;
-    for (const Point &point : panel.curve)
-        labeller.avoid(x_of(point.size), y_of(point.seconds));
+    for (const std::vector<Point> &points : {panel.curve, panel.peers})
+        for (const Point &point : points)
+            if (point.seconds <= SLOWEST)
+                labeller.avoid(x_of(point.size), y_of(point.seconds));
     for (const Point &point : panel.curve) {
         const double x = x_of(point.size), y = y_of(point.seconds);
         line += text("%c%.1f %.1f", line.empty() ? 'M' : 'L', x, y);
         marks += dot(x, y, OURS, true);
         if (!point.label.empty())
-            marks += label(x, y + 18, "middle", OURS, point.label);
+            marks += label(x, y - 9, "middle", OURS, point.label);
     }
     double band_y = TOP + BAND - 14;
     for (const Point &point : panel.peers) {

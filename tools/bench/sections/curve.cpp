@@ -90,7 +90,7 @@ Workload median_query(const Workload &workload) {
 
 Panel measure(Report &report, double density) {
     const Bitmap bits(settings.bits(), density);
-    const size_t count = query_count() / 3;
+    const size_t count = query_count() / 5;
     const Workload gets = bits.gets().first(count), ranks = bits.ranks().first(count),
                    selects = bits.selects().first(count);
     const std::vector<Entry> all = entries(bits);

@@ -84,7 +84,8 @@ void compare_speed(Report &report) {
     };
     const std::vector<double> times =
         medians({timed(single_queries(std::make_shared<Store>(bits)).rank, bits.ranks()),
-                 edits(Edit::INSERT), edits(Edit::DELETE)});
+                 edits(Edit::INSERT), edits(Edit::DELETE)},
+                settings.few_repeats());
     store.expect_content(model.words(), model.length);
     report.compare("Random insert", Unit::SECONDS, times[1], "our rank", times[0], at_most(12));
     report.compare("Random delete", Unit::SECONDS, times[2], "our rank", times[0], at_most(12));

@@ -105,8 +105,8 @@ void scale_section(Report &report) {
             return seconds([&] { store = std::make_shared<Store>(bits); });
         };
     };
-    const std::vector<double> builds = medians(
-        {build(large_store, large), build(small_store, small)}, std::min(settings.repeats, 3U));
+    const std::vector<double> builds =
+        medians({build(large_store, large), build(small_store, small)}, settings.few_repeats());
     report.compare("Bulk build of " + large_name, Unit::SECONDS, builds[0], "16 x " + small_name,
                    LARGER * builds[1], ABOUT_EQUAL);
     report.compare("File of " + large_name, Unit::BYTES, double(large_store->file.bytes()),
@@ -163,7 +163,7 @@ void verify_section(Report &report) {
         };
     };
     const std::vector<double> times =
-        medians({verify(large, peaks[0]), verify(small, peaks[1])}, std::min(settings.repeats, 3U));
+        medians({verify(large, peaks[0]), verify(small, peaks[1])}, settings.few_repeats());
     const std::string small_size = shown(double(small.bytes()), Unit::BYTES),
                       large_size = shown(double(large.bytes()), Unit::BYTES);
     report.compare("Verifying " + large_size, Unit::SECONDS, times[0], "10 x " + small_size,

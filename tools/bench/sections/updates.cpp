@@ -96,7 +96,8 @@ void bulk_section(Report &report) {
         };
         const std::vector<double> times =
             medians({build, sdsl_rrr63_build(bits), [&] { return decode_seconds(store, bits); },
-                     sdsl_rrr63_decode(bits)});
+                     sdsl_rrr63_decode(bits)},
+                    settings.few_repeats());
         report.compare(at_density("Bulk build", density), Unit::SECONDS, times[0],
                        "`rrr_vector<63>`", times[1], at_most(1));
         report.compare(at_density("Full decode", density), Unit::SECONDS, times[2],
