@@ -182,14 +182,15 @@ dab_status dab_table_evict(dab_table *table, uint32_t number, uint32_t from) {
 }
 
 static void prune(dab_table *table, table_copy **copy, uint32_t level) {
+    table_copy *const node = *copy;
     bool empty = true;
     for (uint32_t slot = 0; slot < DAB_TABLE_FANOUT && (level || empty); slot++) {
-        if (level && (*copy)->children[slot])
-            prune(table, &(*copy)->children[slot], level - 1);
-        empty &= !is_there(child_of((place){.copy = *copy}, (*copy)->page, level, slot));
+        if (level && node->children[slot])
+            prune(table, &node->children[slot], level - 1);
+        empty &= !is_there(child_of((place){.copy = node}, node->page, level, slot));
     }
     if (empty) {
-        free(*copy);
+        free(node);
         *copy = NULL;
         table->copies--;
     }
