@@ -1,5 +1,6 @@
 /* A block's image: the root's scheme, its spill (or its memory bits, if it is a relaxed fork), and
- * then its memory. */
+ * then its memory. Most wrong spills are the code of some other bits, so the scheme's byte also has
+ * the spill modulo a prime, for the verifier. */
 #ifndef DAB_BLOCK_IMAGE_H
 #define DAB_BLOCK_IMAGE_H
 
@@ -8,6 +9,7 @@
 #include "node/walker.h"
 
 enum { DAB_IMAGE_SCHEME = 0, DAB_IMAGE_SPILL = 1, DAB_IMAGE_MEMORY = 3 };
+enum { DAB_SPILL_WITNESS = 59 };
 
 enum { DAB_MAX_IMAGE_BYTES = DAB_IMAGE_MEMORY + DAB_MAX_TREE_BITS / 8 };
 
@@ -16,7 +18,8 @@ static inline uint32_t dab_image_bytes(const dab_node *root) {
 }
 
 static inline void dab_image_write_root(const dab_node *root, uint8_t prefix[DAB_IMAGE_MEMORY]) {
-    prefix[DAB_IMAGE_SCHEME] = (uint8_t)root->scheme;
+    prefix[DAB_IMAGE_SCHEME] =
+        (uint8_t)(root->spill % DAB_SPILL_WITNESS << DAB_SCHEME_BITS | root->scheme);
     dab_store16(prefix + DAB_IMAGE_SPILL,
                 (uint16_t)(dab_is_relaxed_fork(root) ? root->memory_bits : root->spill));
 }
@@ -29,20 +32,20 @@ static inline bool dab_image_read_root(const dab_block *block, dab_node *root) {
     *root = (dab_node){.length = block->length,
                        .label = block->ones,
                        .spill = dab_load16(prefix + DAB_IMAGE_SPILL)};
+    const dab_scheme scheme = (dab_scheme)dab_low(prefix[DAB_IMAGE_SCHEME], DAB_SCHEME_BITS);
     /* The usual case first: there, what to read next does not wait for the image to arrive. */
-    if (__builtin_expect(prefix[DAB_IMAGE_SCHEME] == DAB_SUCCINCT &&
-                             dab_can_be_succinct(root->length, root->label),
+    if (__builtin_expect(scheme == DAB_SUCCINCT && dab_can_be_succinct(root->length, root->label),
                          1)) {
         root->memory_bits = dab_counted_of(root).shape->memory_bits;
         return dab_image_bytes(root) <= block->image->bytes;
     }
     dab_node other = *root;
-    other.scheme = (dab_scheme)(prefix[DAB_IMAGE_SCHEME] & DAB_RUNS);
+    other.scheme = scheme;
     if (dab_is_relaxed_fork(&other)) {
         other.memory_bits = other.spill;
         other.spill = 0;
     }
-    const bool valid = prefix[DAB_IMAGE_SCHEME] <= DAB_RUNS && dab_node_complete(&other);
+    const bool valid = dab_node_complete(&other);
     *root = other;
     return valid && dab_image_bytes(root) <= block->image->bytes;
 }

@@ -2,7 +2,7 @@
 
 #include "code/runs.h"
 
-enum { SCHEME_BITS = 2, SIZE_BITS = 15 };
+enum { SIZE_BITS = 15 };
 
 _Static_assert(DAB_MAX_TREE_BITS < 1 << SIZE_BITS, "a child's size must fit its field");
 
@@ -51,7 +51,7 @@ static uint32_t length_bits(const dab_node *node) {
 }
 
 static uint32_t child_fields_bits(const dab_node *child) {
-    return dab_is_constant(child) ? 0 : SCHEME_BITS + spill_bits(child);
+    return dab_is_constant(child) ? 0 : DAB_SCHEME_BITS + spill_bits(child);
 }
 
 dab_node dab_relaxed_parent(dab_scheme scheme, const dab_node *left, const dab_node *right) {
@@ -80,7 +80,7 @@ void dab_relaxed_join(dab_scheme scheme, const dab_node children[2], dab_joint *
     put(joint, left->label - ones.fewest, dab_width(ones.more));
     for (const dab_node *child = children; child < children + 2; child++)
         if (!dab_is_constant(child))
-            put(joint, (uint64_t)child->spill << SCHEME_BITS | child->scheme,
+            put(joint, (uint64_t)child->spill << DAB_SCHEME_BITS | child->scheme,
                 child_fields_bits(child));
     if (dab_is_relaxed_fork(left) && dab_is_relaxed_fork(&children[1]))
         put(joint, left->memory_bits, SIZE_BITS);
@@ -95,13 +95,13 @@ static uint64_t take(const uint8_t *string, uint32_t *at, uint32_t bits) {
 static bool take_child(const uint8_t *string, uint32_t *at, dab_node *child) {
     if (dab_is_constant(child))
         return true;
-    const uint64_t fields = dab_get_field(string, *at, SCHEME_BITS + DAB_SPILL_BITS);
-    child->scheme = (dab_scheme)dab_low(fields, SCHEME_BITS);
+    const uint64_t fields = dab_get_field(string, *at, DAB_SCHEME_BITS + DAB_SPILL_BITS);
+    child->scheme = (dab_scheme)dab_low(fields, DAB_SCHEME_BITS);
     if (child->scheme == DAB_SUCCINCT && !dab_can_be_succinct(child->length, child->label))
         return false;
     const uint32_t bits = spill_bits(child);
-    child->spill = (uint32_t)dab_low(fields >> SCHEME_BITS, bits);
-    *at += SCHEME_BITS + bits;
+    child->spill = (uint32_t)dab_low(fields >> DAB_SCHEME_BITS, bits);
+    *at += DAB_SCHEME_BITS + bits;
     return dab_node_complete(child);
 }
 

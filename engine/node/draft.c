@@ -80,9 +80,9 @@ static dab_status push_whole(dab_scratch *scratch, dab_stack *stack, const dab_d
     uint8_t *const string = dab_scratch_take(scratch, words * DAB_WORD_BYTES + DAB_BITSTRING_SLACK);
     if (!string)
         return DAB_FAIL_MEMORY();
-    for (const dab_change *change = draft->changes; change < draft->changes + words; change++)
-        memcpy(string + (words - 1 - change->address) * DAB_WORD_BYTES, change->bytes,
-               DAB_WORD_BYTES);
+    for (uint32_t i = 0; i < words; i++)
+        memcpy(string + (words - 1 - draft->changes[i].address) * DAB_WORD_BYTES,
+               draft->changes[i].bytes, DAB_WORD_BYTES);
     dab_stack_push_string(stack, string, 0, words * DAB_WORD_BITS);
     push_head(stack, draft);
     return DAB_OK;

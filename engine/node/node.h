@@ -34,6 +34,8 @@ typedef enum dab_scheme {
     DAB_RUNS      /* a relaxed leaf */
 } dab_scheme;
 
+enum { DAB_SCHEME_BITS = 2 };
+
 typedef struct dab_node {
     uint64_t length;
     uint64_t label;

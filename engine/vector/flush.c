@@ -131,10 +131,11 @@ static dab_status replace_blocks(flusher *f) {
 
 dab_status dab_vector_flush(dab_vector *vector, dab_held *held, uint64_t begin, uint64_t end,
                             bool may_inline) {
-    /* A sequence's first part says what the others mean, so it must outlive a lost catalog page. */
+    /* A first part that says what the others mean must outlive a lost catalog page. */
     const dab_owner *const owner = &vector->head.owner;
-    flusher f = {vector, held, begin, end,
-                 .may_inline = may_inline && (owner->kind != DAB_KIND_SEQUENCE || owner->part)};
+    const bool explains =
+        !owner->part && (owner->kind == DAB_KIND_SEQUENCE || owner->kind == DAB_KIND_DABTREE);
+    flusher f = {vector, held, begin, end, .may_inline = may_inline && !explains};
     vector->hot = NULL;
     vector->unsettled = false;
     const dab_status status = replace_blocks(&f);

@@ -53,10 +53,10 @@ dab_status dab_vector_patch(dab_vector *vector, dab_site *site, const dab_index_
     uint8_t prefix[DAB_IMAGE_MEMORY];
     dab_image_write_root(&root->node, prefix);
     scatter(&site->vm.view, pieces, 0, prefix, sizeof prefix);
-    for (const dab_change *change = root->changes; change < root->changes + root->change_count;
-         change++)
-        scatter(&site->vm.view, pieces, DAB_IMAGE_MEMORY + change->address * DAB_WORD_BYTES,
-                change->bytes, DAB_WORD_BYTES);
+    for (uint32_t i = 0; i < root->change_count; i++)
+        scatter(&site->vm.view, pieces,
+                DAB_IMAGE_MEMORY + root->changes[i].address * DAB_WORD_BYTES,
+                root->changes[i].bytes, DAB_WORD_BYTES);
     return update_index(vector, site, path, identity.length, identity.ones);
 }
 

@@ -5,7 +5,9 @@
 
 #include <stdlib.h>
 
-enum { INDEXED = 0x80 };
+enum { INDEXED = 0xf0 };
+
+_Static_assert(DAB_SPILL_WITNESS << DAB_SCHEME_BITS <= INDEXED, "no image starts with INDEXED");
 
 static bool parse(const uint8_t *at, const uint8_t *end, dab_root *root) {
     *root = (dab_root){.next_id = 1};
