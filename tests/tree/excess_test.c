@@ -42,7 +42,7 @@ Test(excess, ranges_over_words_and_runs_are_summarised_and_joined_exactly) {
     enum { LENGTH = 6000 };
     rng random = seeded(1);
     for (int round = 0; round < 20; round++) {
-        bool plain[LENGTH];
+        bool plain[LENGTH] = {false};
         dab_bits bits = {0};
         while (bits.length < LENGTH) {
             const bool bit = rng_chance(&random, 0.5);
