@@ -100,3 +100,45 @@ Test(upkeep, the_commands_list_and_describe_a_tree_but_do_not_query_it) {
     SAME(result.status, 1);
     CHECK(strstr(result.errors, "dabtree"), "%s", result.errors);
 }
+
+/* Zeroes each page of the file that holds the text. */
+static void lose_pages_with(const char *path, const char *text) {
+    uint8_t page[4096];
+    FILE *const file = fopen(path, "r+b");
+    CHECK(file, "cannot open %s", path);
+    for (long at = 0; fseek(file, at, SEEK_SET) == 0 && fread(page, sizeof page, 1, file);
+         at += sizeof page) {
+        if (!memmem(page, sizeof page, text, strlen(text)))
+            continue;
+        memset(page, 0, sizeof page);
+        CHECK(fseek(file, at, SEEK_SET) == 0 && fwrite(page, sizeof page, 1, file), "cannot write");
+    }
+    SAME(fclose(file), 0);
+}
+
+static bool note_name(void *name, const char *listed, dab_kind kind) {
+    SAME(kind, DAB_KIND_DABTREE);
+    memcpy(name, listed, strlen(listed) + 1);
+    return true;
+}
+
+Test(upkeep, a_tree_and_its_family_outlive_the_page_with_its_name) {
+    rng r = seeded(5);
+    const tree_spec s = {FAMILY_SUM, 4, 200, 64};
+    uint32_t *const symbols = any_array(&r, &s);
+    const char *const path = scratch_path("trees.dab");
+    const char *const recovered = scratch_path("recovered.dab");
+    store_one_tree(path, &s, symbols);
+    lose_pages_with(path, "renamed");
+    EXPECT_STATUS(dab_verify(path, NULL, NULL), DAB_DAMAGED);
+    OK(dab_recover(path, recovered, NULL, NULL));
+
+    char name[DAB_MAX_NAME_BYTES + 1] = "";
+    dab_store *const store = open_store(recovered);
+    dab_txn *const txn = begin_read(store);
+    OK(dab_list(txn, "recovered-", note_name, name));
+    expect_tree(&r, open_tree(txn, name), &s, symbols);
+    dab_close(store);
+    expect_verified(recovered);
+    free(symbols);
+}
