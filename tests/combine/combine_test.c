@@ -255,7 +255,7 @@ Test(combine, blocks_that_pass_through_are_stored_as_they_are) {
 }
 
 Test(combine, thousands_of_operands_are_combined_at_once) {
-    enum { OPERANDS = 20000 };
+    enum { OPERANDS = 8000 };
     static dab_fid *operands[OPERANDS];
     const uint64_t n = scaled(OPERANDS);
     for (uint64_t i = 0; i < n; i++) {

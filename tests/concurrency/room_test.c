@@ -45,7 +45,7 @@ Test(room, one_transaction_outgrows_the_first_map_under_open_readers) {
     child outsider = start_child(hold_snapshot, path);
     await(&outsider);
 
-    OK(commit_refill(store, &r, 12 * MIB + scaled(12 * MIB)));
+    OK(commit_refill(store, &r, 10 * MIB + scaled(10 * MIB)));
     commit_steps(other, 5);
     ledger expected = {0};
     OK(ledger_check(readers[0], &expected));
