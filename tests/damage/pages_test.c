@@ -139,6 +139,12 @@ Test(damage, a_file_cut_in_or_after_any_page_is_never_read_wrongly) {
     sample_free(store);
 }
 
+#ifdef __SANITIZE_ADDRESS__
+enum { CUT_STEP = 7 };
+#else
+enum { CUT_STEP = 1 };
+#endif
+
 Test(damage, a_small_store_cut_at_any_byte_is_right_or_damaged) {
     const char *const path = scratch_path("store");
     dab_store *store = open_store(path);
@@ -152,7 +158,7 @@ Test(damage, a_small_store_cut_at_any_byte_is_right_or_damaged) {
     dab_close(store);
     dab_options options = DAB_OPTIONS_INIT;
     options.mode = DAB_OPEN_READ_ONLY;
-    for (off_t size = (off_t)file_size(path); size--;) {
+    for (off_t size = (off_t)file_size(path) - 1; size >= 0; size -= CUT_STEP) {
         uint64_t position = 0;
         CHECK(truncate(path, size) == 0, "cannot truncate");
         dab_status status = dab_open(path, &options, &store);

@@ -5,8 +5,8 @@
  *   beside a writer.
  * - They take a path, since a damaged store may not open.
  * - Both decode every block, so they take time in proportion to the store.
- * - Recovery keeps positions where they were by putting zeros in place of lost bits. Only its
- *   report tells those zeros from good ones. */
+ * - Recovery keeps positions where they were by putting filler in place of lost bits: zeros in a
+ *   FID or a blob. Only its report tells the filler from good data. */
 #ifndef DABDB_VERIFY_H
 #define DABDB_VERIFY_H
 
@@ -72,8 +72,8 @@ DAB_API dab_status dab_verify(const char *path, const dab_check_options *options
 
 /* Builds the store `new_path`, on the same backend, from the sound blocks of `damaged_path`, and
  * reports each loss under the name that its object has in the new store:
- * - DAB_FAULT_BLOCK: [begin, end) was lost and now holds zeros. If that range is empty, an unknown
- *   number of positions is missing at `begin`.
+ * - DAB_FAULT_BLOCK: [begin, end), in the object's own positions, was lost and now holds filler. If
+ *   that range is empty, an unknown number of positions is missing at `begin`.
  * - DAB_FAULT_CATALOG: the object's name was lost, and it has a made-up one.
  * - DAB_FAULT_OBJECT: the object could not keep its kind; `cause` says what became of it.
  * - DAB_FAULT_PAGE: a lost page may have held objects of which there is no other trace.
