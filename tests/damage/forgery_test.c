@@ -102,6 +102,15 @@ Test(forgery, a_spill_outside_its_universe_is_caught) {
     expect_block(recover(), block);
 }
 
+Test(forgery, any_wrong_bit_in_a_scheme_or_spill_is_caught) {
+    const dab_span *const block = block_of(SAMPLE_DENSE, 7);
+    for (uint32_t bit = 0; bit < 8 * DAB_IMAGE_MEMORY; bit++) {
+        flip_bits(begin_forgery(), block->ref, bit / 8, 1 << bit % 8);
+        expect_block(commit_forgery(), block);
+    }
+    expect_block(recover(), block);
+}
+
 Test(forgery, a_broken_chain_is_caught_and_mended_from_the_index) {
     dab_chunks *const chunks = begin_forgery();
     dab_identity identity = identity_of(chunks, block_of(SAMPLE_DENSE, 3));
