@@ -180,7 +180,7 @@ static dab_status store_or_split(edit *change, dab_vm_ref ref) {
         DAB_TRY(store_node(change->chunks, change->spare.bytes, change->spare.count, &refs[1]));
     up->count = refs[1] ? 2 : 1;
     up->value_bytes = DAB_VM_REF_BYTES;
-    for (uint32_t i = 0; i < up->count; i++) {
+    for (uint32_t i = 0; i < 2; i++) {
         dab_ref_write(up->refs[i], refs[i]);
         up->values[i] = up->refs[i];
     }

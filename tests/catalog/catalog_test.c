@@ -178,7 +178,7 @@ static void run_against_the_model(uint64_t seed, uint32_t longest_prefix, uint32
     rng r = seeded(seed);
     start(&r, longest_prefix);
     for (uint32_t round = 0; round < 40; round++) {
-        for (uint32_t step = 0; step < 1000; step++) {
+        for (uint32_t step = 0; step < scaled(1000); step++) {
             change_at_random(&r, round % 20 < 10 ? 0.9 : 0.01, largest_record);
             expect_seek((uint32_t)rng_below(&r, NAMES * PARTS));
         }
@@ -284,7 +284,7 @@ Test(catalog, searches_and_changes_in_garbled_nodes_stay_in_bounds_and_end) {
     rng r = seeded(7);
     const survey *const sound = fill_and_survey(&r);
     uint32_t noticed = 0;
-    for (uint32_t round = 0; round < 400; round++) {
+    for (uint32_t round = 0; round < scaled(400); round++) {
         for (uint32_t i = 0; i < 6; i++) {
             uint8_t *node;
             uint32_t count;
@@ -307,6 +307,6 @@ Test(catalog, searches_and_changes_in_garbled_nodes_stay_in_bounds_and_end) {
         CHECK(status == DAB_OK || status == DAB_DAMAGED, "%s", dab_last_error());
         undo();
     }
-    CHECK(noticed > 200, "only %u rounds had a fault", noticed);
+    CHECK(noticed > scaled(400) / 2, "only %u rounds had a fault", noticed);
     finish();
 }

@@ -76,36 +76,37 @@ Test(bulk, a_long_insert_lands_between_its_neighbours) {
 }
 
 Test(bulk, long_batches_work_sorted_shuffled_and_in_place) {
-    enum { N = 30000 };
-    static uint64_t ones[N], order[N], values[N];
-    static bool bits[N];
+    enum { MOST = 30000 };
+    const size_t n = scaled(MOST);
+    static uint64_t ones[MOST], order[MOST], values[MOST];
+    static bool bits[MOST];
     rng r = seeded(3);
-    for (size_t i = 0; i < N; i++) {
-        ones[i] = (i ? ones[i - 1] : 0) + 2 + any_size(&r, i < N / 2 ? 6 : 100000);
+    for (size_t i = 0; i < n; i++) {
+        ones[i] = (i ? ones[i - 1] : 0) + 2 + any_size(&r, i < n / 2 ? 6 : 100000);
         order[i] = i;
     }
     fixture f = fixture_of(0);
-    OK(dab_fid_append_positions(f.fid, ones, N));
+    OK(dab_fid_append_positions(f.fid, ones, n));
     for (int round = 0; round < 4; round++) {
         if (round == 1)
             fixture_commit(&f);
-        for (size_t i = 1; round == 2 && i < N; i++) {
+        for (size_t i = 1; round == 2 && i < n; i++) {
             const size_t other = rng_below(&r, i + 1);
             order[i] = order[other];
             order[other] = i;
         }
         const bool bit = round != 3;
-        for (size_t i = 0; i < N; i++)
+        for (size_t i = 0; i < n; i++)
             values[i] = ones[order[i]] - i % 2;
-        OK(dab_fid_get_many(f.fid, values, N, bits));
-        OK(dab_fid_rank_many(f.fid, bit, values, N, values));
-        for (size_t i = 0; i < N; i++) {
+        OK(dab_fid_get_many(f.fid, values, n, bits));
+        OK(dab_fid_rank_many(f.fid, bit, values, n, values));
+        for (size_t i = 0; i < n; i++) {
             SAME(bits[i], i % 2 == 0);
             SAME(values[i], bit ? order[i] : ones[order[i]] - i % 2 - order[i]);
             values[i] = bit ? order[i] : ones[order[i]] - 1 - order[i];
         }
-        OK(dab_fid_select_many(f.fid, bit, values, N, values));
-        for (size_t i = 0; i < N; i++)
+        OK(dab_fid_select_many(f.fid, bit, values, n, values));
+        for (size_t i = 0; i < n; i++)
             SAME(values[i], ones[order[i]] - !bit);
     }
     fixture_end(&f);

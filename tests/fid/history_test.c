@@ -168,7 +168,7 @@ static void end_transaction(history *h) {
 
 /* The vector starts as `zeros` zeros and then `bits` bits of the texture. */
 static void run_history(uint64_t seed, bit_texture texture, uint32_t block_bytes, uint64_t zeros,
-                        uint64_t bits, int transactions) {
+                        uint64_t bits, uint32_t transactions) {
     dab_options options = test_options();
     options.block_bytes = block_bytes;
     history h = {.r = seeded(seed),
@@ -179,7 +179,7 @@ static void run_history(uint64_t seed, bit_texture texture, uint32_t block_bytes
     insert_words(&h, zeros, bits);
     fixture_commit(&h.f);
     copy_model(&h.committed, &h.model);
-    for (int i = 0; i < transactions; i++) {
+    for (uint32_t i = 0; i < transactions; i++) {
         for (uint64_t edits = any_size(&h.r, 127); edits > 0; edits--)
             edit(&h);
         if (rng_chance(&h.r, 0.3))
@@ -202,13 +202,13 @@ Test(history, every_texture_matches_the_model) {
         [TEXTURE_CLUSTERED] = 2500000,   [TEXTURE_ZEROS] = 1000000,   [TEXTURE_ONES] = 1000000,
         [TEXTURE_NEARLY_FULL] = 2500000, [TEXTURE_PATCHWORK] = 200000};
     for (bit_texture texture = 0; texture < TEXTURE_COUNT; texture++)
-        run_history(10 + texture, texture, 0, 0, lengths[texture], 40);
+        run_history(10 + texture, texture, 0, 0, lengths[texture], 10 + scaled(30));
 }
 
 Test(history, every_texture_matches_the_model_in_small_blocks) {
     for (bit_texture texture = 0; texture < TEXTURE_COUNT; texture++)
         run_history(20 + texture, texture, DAB_MIN_BLOCK_BYTES, 0,
-                    texture <= TEXTURE_TENTH ? 20000 : 100000, 60);
+                    texture <= TEXTURE_TENTH ? 20000 : 100000, 20 + scaled(40));
 }
 
 Test(history, tiny_vectors_grow_out_of_their_catalog_entry) {

@@ -24,7 +24,7 @@ golden_name golden_file(uint32_t format_version, dab_backend backend);
 /* Runs of ones, each after a gap of zeros, and then `tail` zeros. */
 typedef struct golden_fid {
     golden_name name;
-    uint32_t runs;
+    uint64_t runs;
     uint64_t longest_gap;
     uint64_t longest_run;
     uint64_t tail;
