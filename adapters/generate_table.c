@@ -19,6 +19,9 @@ int main(int argc, char **argv) {
             (void)fputc('\n', out);
         }
     }
+    (void)fputs("};\nconst uint16_t dab_adapter_identity[] = {\n", out);
+    for (uint32_t word = 0; word < DAB_ADAPTER_TABLE_WORDS; word++)
+        (void)fprintf(out, "%" PRIu32 ",", word);
     (void)fputs("};\n", out);
     return ferror(out) | fclose(out);
 }

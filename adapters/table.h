@@ -9,6 +9,9 @@ enum { DAB_ADAPTER_TABLE_WORDS = 96 };
 /* Rows by l1 + l2, then by l1. */
 extern const uint16_t dab_adapter_rows[];
 
+/* The addresses of a VM that is its own super-VM. */
+extern const uint16_t dab_adapter_identity[DAB_ADAPTER_TABLE_WORDS];
+
 /* The addresses as dab_adapter_match() gives them, for sizes that add up to no more than
  * DAB_ADAPTER_TABLE_WORDS. */
 static inline const uint16_t *dab_adapter_row(uint32_t first_words, uint32_t second_words) {

@@ -28,8 +28,7 @@ static inline bool dab_has_children(const dab_node *node) {
     return !dab_is_constant(node) && dab_counted_of(node).shape->window;
 }
 
-__attribute__((always_inline)) static inline bool
-dab_succinct_fork(const dab_node *node, uint64_t front, dab_fork *fork) {
+DAB_HOT bool dab_succinct_fork(const dab_node *node, uint64_t front, dab_fork *fork) {
     const uint32_t level = dab_lowest(node->length);
     const dab_counted counted = dab_counted_of(node);
     dab_split split;

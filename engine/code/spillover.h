@@ -40,8 +40,8 @@ static inline const uint16_t *dab_row_of(const dab_shape *shape) {
 
 /* `front` starts with the node's own bits. Even from damaged ones, the children that come out lie
  * within the node, and have spills of DAB_SPILL_BITS. */
-__attribute__((always_inline)) static inline bool
-dab_spillover_split(uint32_t level, dab_counted node, uint64_t front, dab_split *split) {
+DAB_HOT bool dab_spillover_split(uint32_t level, dab_counted node, uint64_t front,
+                                 dab_split *split) {
     const dab_shape *const shape = node.shape;
     const uint16_t *const row = dab_row_of(shape);
     const uint32_t quantile = (uint16_t)front / 2U;

@@ -60,7 +60,7 @@ static dab_status find_group(dab_vector *vector, dab_key key, const uint64_t *ar
                                 next->places + same));
     for (uint32_t i = same; i < next->count; i++)
         if (i == same || next->places[i].block != next->places[i - 1].block)
-            dab_vm_prefetch(vector->index.chunks, next->places[i].block);
+            dab_vm_prefetch_ends(vector->index.chunks, next->places[i].block);
     return DAB_OK;
 }
 

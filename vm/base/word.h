@@ -5,6 +5,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* For the inner loops, whose state stays in registers only if all of their calls are inlined. */
+#define DAB_HOT __attribute__((always_inline)) static inline
+
 /* The low `count` bits, for count <= 63. */
 static inline uint64_t dab_low(uint64_t word, uint32_t count) {
     return word & ((UINT64_C(1) << count) - 1);

@@ -8,7 +8,7 @@
 #include "chunks/layout.h"
 #include "chunks/view.h"
 
-enum { DAB_MAX_NODE_BYTES = 4000, DAB_CACHE_LINE_BYTES = 64 };
+enum { DAB_MAX_NODE_BYTES = 4000, DAB_CACHE_LINE_BYTES = 64, DAB_PREFETCH_BYTES = 256 };
 
 /* The chunk store as one transaction sees it. All its state is in the pages and their root record,
  * so there is nothing to load, save or free. */
@@ -67,32 +67,54 @@ static inline const uint8_t *dab_slot_if_seen(const dab_pages *pages, uint32_t p
     return payload ? payload + dab_slot_offset(slot) : NULL;
 }
 
-/* Compilers drop calls to a function that only prefetches, so these two must be inlined. */
-__attribute__((always_inline)) static inline void dab_prefetch_slots(const uint8_t *at,
-                                                                     uint32_t slots) {
-    const size_t bytes = (size_t)slots * DAB_SLOT_BYTES;
-    if (!at || !bytes)
-        return;
-    for (size_t offset = 0; offset < bytes; offset += DAB_CACHE_LINE_BYTES)
-        __builtin_prefetch(at + offset);
-    __builtin_prefetch(at + bytes - 1);
-}
+/* Where the bytes of a VM's first run are, tags included, as far as its first two pages. */
+typedef struct dab_run {
+    const uint8_t *starts[2];
+    size_t first_bytes;
+    size_t bytes; /* 0 if the transaction has yet to look at those pages */
+} dab_run;
 
-/* Starts to fetch the first run into the cache, without waiting for any of it. */
-__attribute__((always_inline)) static inline void dab_vm_prefetch(dab_chunks *chunks,
-                                                                  dab_vm_ref ref) {
+DAB_HOT dab_run dab_run_of(const dab_chunks *chunks, dab_vm_ref ref) {
     const uint32_t page = dab_ref_page(ref);
     const uint32_t slot = dab_min32(dab_ref_slot(ref), DAB_PAGE_SLOTS);
-    const uint32_t here = dab_min32(dab_ref_slots(ref), DAB_PAGE_SLOTS - slot);
-    const uint32_t beyond = dab_min32(dab_ref_slots(ref) - here, DAB_PAGE_SLOTS);
+    const size_t here = dab_min32(dab_ref_slots(ref), DAB_PAGE_SLOTS - slot);
+    const size_t slots = dab_min(dab_ref_slots(ref), here + DAB_PAGE_SLOTS);
     const uint8_t *const first = dab_slot_if_seen(chunks->pages, page, slot);
-    const uint8_t *const second = beyond ? dab_slot_if_seen(chunks->pages, page + 1, 0) : NULL;
-    /* Opening waits for both tags, so they go first. */
-    __builtin_prefetch(first);
-    if (second)
-        __builtin_prefetch(second);
-    dab_prefetch_slots(first, here);
-    dab_prefetch_slots(second, beyond);
+    const uint8_t *const second = dab_slot_if_seen(chunks->pages, page + (slots > here), 0);
+    return (dab_run){
+        {first, second}, here * DAB_SLOT_BYTES, first && second ? slots * DAB_SLOT_BYTES : 0};
+}
+
+/* Starts to fetch DAB_PREFETCH_BYTES, which may reach past the page: a prefetch never faults. */
+DAB_HOT void dab_run_prefetch(const dab_run *run, size_t offset) {
+    const size_t second = offset >= run->first_bytes;
+    const uint8_t *const at = run->starts[second] + (offset - (run->first_bytes & -second));
+    for (size_t line = 0; line < DAB_PREFETCH_BYTES; line += DAB_CACHE_LINE_BYTES)
+        __builtin_prefetch(at + line);
+}
+
+/* Starts to fetch what opening a VM waits for, and the end of its first run. */
+DAB_HOT void dab_vm_prefetch_ends(const dab_chunks *chunks, dab_vm_ref ref) {
+    const dab_run run = dab_run_of(chunks, ref);
+    if (!run.bytes)
+        return;
+    __builtin_prefetch(run.starts[0]);
+    __builtin_prefetch(run.starts[run.bytes > run.first_bytes]);
+    dab_run_prefetch(&run,
+                     run.bytes - dab_min(run.bytes, DAB_PREFETCH_BYTES - DAB_CACHE_LINE_BYTES));
+}
+
+/* Starts to fetch all of the first run, in the order of need. */
+DAB_HOT void dab_vm_prefetch(const dab_chunks *chunks, dab_vm_ref ref) {
+    const dab_run run = dab_run_of(chunks, ref);
+    if (!run.bytes)
+        return;
+    const size_t tail = run.bytes - dab_min(run.bytes, DAB_PREFETCH_BYTES - DAB_CACHE_LINE_BYTES);
+    __builtin_prefetch(run.starts[0]);
+    dab_run_prefetch(&run, tail);
+    dab_run_prefetch(&run, run.bytes > run.first_bytes ? run.first_bytes : 0);
+    for (size_t offset = 0; offset < tail; offset += DAB_PREFETCH_BYTES)
+        dab_run_prefetch(&run, offset);
 }
 
 /* The bytes of the piece at `at` if it ends its VM, with that role and size; else 0. */

@@ -2,7 +2,7 @@
 #ifndef DAB_BLOCK_KERNELS_ALL_H
 #define DAB_BLOCK_KERNELS_ALL_H
 
-#include "block/kernels/queries.h"
+#include "block/kernels/batch.h"
 #include "block/kernels/unpack.h"
 
 #define DAB_KERNELS                                                                                \

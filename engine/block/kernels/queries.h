@@ -1,8 +1,8 @@
-/* Queries on a block, alone and in batches: a descent, and then the answer from its leaf. */
+/* Queries on a block: a descent, and then the answer from its leaf. */
 #ifndef DAB_BLOCK_KERNELS_QUERIES_H
 #define DAB_BLOCK_KERNELS_QUERIES_H
 
-#include "block/kernels/descent.h"
+#include "block/kernels/route.h"
 #include "block/leaves.h"
 #include "code/leaf.h"
 
@@ -27,8 +27,7 @@ DAB_HOT bool few_of(const descent *d, dab_few *few) {
 /* The window within the leaf that the descent has reached. */
 DAB_HOT bool leaf_window(const descent *d, const dab_node *found, dab_window *window) {
     if (!d->node.shape) {
-        const dab_node leaf = *found;
-        return dab_relaxed_leaf_window(&leaf, d->string, d->at, d->target, window);
+        return dab_relaxed_leaf_window(found, d->string, d->at, d->target, window);
     }
     *window = (dab_window){.start = d->target / 64 * 64, .count = 64};
     if (d->level == DAB_WORD_LEVEL) {
@@ -61,8 +60,7 @@ DAB_HOT bool leaf_access(descent *d, const dab_node *found, bool *bit, uint64_t 
 DAB_HOT bool leaf_select(descent *d, const dab_node *found, goal wanted, uint64_t *position) {
     uint64_t place = d->target;
     if (!d->node.shape) {
-        const dab_node leaf = *found;
-        if (!dab_relaxed_leaf_select(&leaf, d->string, d->at, !wanted.invert, &place))
+        if (!dab_relaxed_leaf_select(found, d->string, d->at, !wanted.invert, &place))
             return false;
     } else if (d->level == DAB_WORD_LEVEL) {
         const uint64_t word = narrow_word(d, wanted) ^ wanted.invert;
@@ -81,28 +79,23 @@ DAB_HOT bool leaf_select(descent *d, const dab_node *found, goal wanted, uint64_
     return true;
 }
 
-DAB_HOT bool descend(const dab_codec *codec, const dab_block *block, goal wanted, buffers *room,
-                     descent *d, dab_node *found) {
-    return approach(codec, block, wanted, room, d, found) &&
-           (!d->node.shape || reach_leaf(d, wanted));
+DAB_HOT bool descend(const dab_codec *codec, const dab_block *block, goal wanted, route *r,
+                     descent *d) {
+    return follow_route(codec, block, wanted, r, d) && (!d->node.shape || reach_leaf(d, wanted));
 }
 
 static bool query_access(const dab_codec *codec, const dab_block *block, uint64_t position,
                          bool *bit, uint64_t *ones) {
-    buffers room;
-    dab_node found;
+    route r;
     descent d = {.target = position};
-    return descend(codec, block, position_goal, &room, &d, &found) &&
-           leaf_access(&d, &found, bit, ones);
+    return descend(codec, block, position_goal, &r, &d) && leaf_access(&d, &r.node, bit, ones);
 }
 
 static bool query_window(const dab_codec *codec, const dab_block *block, uint64_t position,
                          dab_window *window) {
-    buffers room;
-    dab_node found;
+    route r;
     descent d = {.target = position};
-    if (!descend(codec, block, position_goal, &room, &d, &found) ||
-        !leaf_window(&d, &found, window))
+    if (!descend(codec, block, position_goal, &r, &d) || !leaf_window(&d, &r.node, window))
         return false;
     window->start += position - d.target;
     window->ones_before += d.passed;
@@ -112,84 +105,9 @@ static bool query_window(const dab_codec *codec, const dab_block *block, uint64_
 static bool query_select(const dab_codec *codec, const dab_block *block, bool bit, uint64_t k,
                          uint64_t *position) {
     const goal wanted = {true, dab_fill(!bit)};
-    buffers room;
-    dab_node found;
+    route r;
     descent d = {.target = k};
-    return descend(codec, block, wanted, &room, &d, &found) &&
-           leaf_select(&d, &found, wanted, position);
-}
-
-/* The descents of a batch take their steps in turn, so that the processor overlaps them. */
-typedef struct batch {
-    descent descents[DAB_MAX_PROBES];
-    dab_node found[DAB_MAX_PROBES];
-    buffers rooms[DAB_MAX_PROBES];
-} batch;
-
-DAB_HOT bool approach_all(const dab_codec *codec, goal wanted, const dab_probe *probes,
-                          uint32_t count, batch *all) {
-    for (uint32_t i = 0; i < count; i++) {
-        descent *const d = &all->descents[i];
-        dab_node *const found = &all->found[i];
-        if (i && probes[i].block.image == probes[i - 1].block.image) {
-            *d = d[-1];
-            *found = found[-1];
-            d->target += probes[i].value - probes[i - 1].value;
-            if (d->target < extent(wanted, found->length, found->label))
-                continue;
-        }
-        descent fresh = {.target = probes[i].value};
-        if (!approach(codec, &probes[i].block, wanted, &all->rooms[i], &fresh, found))
-            return false;
-        *d = fresh;
-    }
-    return true;
-}
-
-DAB_HOT bool reach_leaves(goal wanted, uint32_t count, batch *all) {
-    descent *going[DAB_MAX_PROBES];
-    uint32_t left = 0;
-    for (descent *d = all->descents; d < all->descents + count; d++)
-        if (d->node.shape && d->node.shape->window)
-            going[left++] = d;
-    while (left) {
-        const uint32_t round = left;
-        left = 0;
-        for (uint32_t i = 0; i < round; i++) {
-            descent *const d = going[i];
-            if (!step_down(d, wanted))
-                return false;
-            going[left] = d;
-            left += d->node.shape->window != 0;
-        }
-    }
-    return true;
-}
-
-DAB_HOT bool answer_all(const dab_codec *codec, dab_query query, goal wanted, dab_probe *probes,
-                        uint32_t count, batch *all) {
-    if (!approach_all(codec, wanted, probes, count, all) || !reach_leaves(wanted, count, all))
-        return false;
-    for (uint32_t i = 0; i < count; i++) {
-        descent d = all->descents[i];
-        uint64_t *const answer = &probes[i].value;
-        bool bit = false;
-        if (!(wanted.selects ? leaf_select(&d, &all->found[i], wanted, answer)
-                             : leaf_access(&d, &all->found[i], &bit, answer)))
-            return false;
-        if (query == DAB_QUERY_GET)
-            *answer = bit;
-    }
-    return true;
-}
-
-static bool query_probes(const dab_codec *codec, dab_query query, dab_probe *probes,
-                         uint32_t count) {
-    batch all;
-    if (query == DAB_QUERY_GET || query == DAB_QUERY_RANK)
-        return answer_all(codec, query, position_goal, probes, count, &all);
-    const goal wanted = {true, dab_fill(query == DAB_QUERY_SELECT_ZERO)};
-    return answer_all(codec, query, wanted, probes, count, &all);
+    return descend(codec, block, wanted, &r, &d) && leaf_select(&d, &r.node, wanted, position);
 }
 
 #endif
