@@ -80,3 +80,12 @@ Test(kinds, any_wrong_bit_in_the_root_label_or_spill_of_a_dabtree_is_caught) {
         expect_only_broken_rule("dabtree");
     }
 }
+
+Test(kinds, the_lost_shape_of_a_sequence_is_told_from_its_forks) {
+    const sample_block *shape = store->blocks;
+    while (store->objects[shape->object].kind != DAB_KIND_SEQUENCE)
+        shape++;
+    OK(dab_vm_destroy(begin_forgery(), shape->span.ref));
+    CHECK(finding_of(commit_forgery(), DAB_FAULT_BLOCK, "sequence"), "the sequence passes");
+    SAME(recover()->count, 0);
+}

@@ -203,7 +203,10 @@ static dab_status map_span(void *context, const dab_span *span, dab_walk *next) 
     const mapper *const map = context;
     sample *const store = map->store;
     sample_object *const object = &store->objects[map->object];
-    add_pages(map, span->ref, span->is_block ? &object->blocks : &object->index);
+    /* A sequence's shape can be told from its forks. */
+    const bool derived = object->kind == DAB_KIND_SEQUENCE && !map->part;
+    if (!span->is_block || !derived)
+        add_pages(map, span->ref, span->is_block ? &object->blocks : &object->index);
     if (span->is_block)
         object->last_block = span->ref;
     if (span->is_block && !map->part) {
