@@ -75,6 +75,19 @@ static void scan_decoded(dab_scan *scan, const dab_bits *bits) {
     }
 }
 
+/* Passes what it can of the next position's block without listing its words. */
+static dab_status seek_excess(dab_scan *scan) {
+    if (!scan->missing)
+        return DAB_OK;
+    dab_seek seek = {
+        .backward = scan->backward, .missing = *scan->missing, .limit = scan->end - scan->begin};
+    DAB_TRY(dab_vector_seek(scan->tree->vector, next_position(scan), &seek));
+    scan->stopped = seek.found;
+    *scan->missing = seek.missing;
+    advance(scan, seek.passed);
+    return DAB_OK;
+}
+
 static dab_status scan_block(dab_scan *scan, const dab_span *block, uint64_t step) {
     dab_bits *const bits = &scan->tree->decoded;
     for (uint64_t left = left_in(scan, block->start, block->length); left && !scan->stopped;) {
@@ -94,12 +107,15 @@ static dab_status scan_span(void *context, const dab_span *span, dab_walk *next)
     dab_scan *const scan = context;
     if (next_position(scan) - span->start >= span->length)
         return DAB_FAIL_TREE(DAB_DAMAGED, scan->tree, "its index is out of order");
-    if (left_in(scan, span->start, span->length) == span->length && scan->pass(scan, &span->excess))
+    if (left_in(scan, span->start, span->length) == span->length &&
+        scan->pass(scan, &span->excess)) {
         advance(scan, span->length);
-    else if (span->is_block)
+    } else if (span->is_block) {
+        DAB_TRY(seek_excess(scan));
         DAB_TRY(scan_block(scan, span, FAR_STEP_BITS));
-    else
+    } else {
         *next = DAB_WALK_ENTER;
+    }
     if (finished(scan))
         *next = DAB_WALK_STOP;
     return DAB_OK;
@@ -113,8 +129,12 @@ static dab_status scan_nearby(dab_scan *scan) {
                left_in(scan, window->start, window->count));
     if (finished(scan))
         return DAB_OK;
+    const uint64_t from = next_position(scan);
+    DAB_TRY(seek_excess(scan));
+    if (finished(scan))
+        return DAB_OK;
     dab_span block;
-    DAB_TRY(dab_vector_block_at(tree->vector, next_position(scan), &block));
+    DAB_TRY(dab_vector_block_at(tree->vector, from, &block));
     return scan_block(scan, &block, FIRST_STEP_BITS);
 }
 

@@ -1,8 +1,8 @@
 /* The one way a tree's range is traversed: from one end, by summaries, until a goal is met.
  *
- * Most goals are near, so a scan reads the window at its start, then the rest of that block in
- * growing steps, and only then the range min-max summaries in the index. It decodes parts of two
- * blocks at most, whatever the distance. */
+ * Most goals are near, so a scan reads the window at its start, then the rest of that block, and
+ * only then the range min-max summaries in the index. It decodes parts of two blocks at most,
+ * whatever the distance. */
 #ifndef DAB_TREE_SCAN_H
 #define DAB_TREE_SCAN_H
 
@@ -23,6 +23,9 @@ typedef struct dab_scan {
     /* Takes in up to 64 parentheses, and returns how many of them come before the goal. A forward
      * scan may leave it NULL. */
     uint32_t (*pass_word)(struct dab_scan *scan, uint64_t word, uint32_t count);
+
+    /* If the goal is an excess, how much of it is still to be crossed; else NULL. */
+    uint64_t *missing;
 } dab_scan;
 
 dab_status dab_scan_run(dab_scan *scan);

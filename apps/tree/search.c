@@ -39,11 +39,7 @@ static uint32_t pass_word_forward(dab_scan *scan, uint64_t word, uint32_t count)
 }
 
 static uint32_t pass_word_backward(dab_scan *scan, uint64_t word, uint32_t count) {
-    word = __builtin_bswap64(word);
-    word = (word & 0x0f0f0f0f0f0f0f0f) << 4 | (word >> 4 & 0x0f0f0f0f0f0f0f0f);
-    word = (word & 0x3333333333333333) << 2 | (word >> 2 & 0x3333333333333333);
-    word = (word & 0x5555555555555555) << 1 | (word >> 1 & 0x5555555555555555);
-    return pass_word_forward(scan, word >> (64 - count), count);
+    return pass_word_forward(scan, dab_reverse(word) >> (64 - count), count);
 }
 
 dab_status dab_search_forward(dab_tree *tree, uint64_t begin, uint64_t end, int64_t change,
@@ -52,7 +48,8 @@ dab_status dab_search_forward(dab_tree *tree, uint64_t begin, uint64_t end, int6
                                    .begin = begin,
                                    .end = end,
                                    .pass = pass_forward,
-                                   .pass_word = pass_word_forward},
+                                   .pass_word = pass_word_forward,
+                                   .missing = &search.missing},
                           .missing = (uint64_t)change};
     DAB_TRY(dab_scan_run(&search.scan));
     *position = search.scan.stopped ? search.scan.begin : end;
@@ -64,7 +61,8 @@ dab_status dab_search_backward(dab_tree *tree, uint64_t end, int64_t change, uin
                                    .end = end,
                                    .backward = true,
                                    .pass = pass_backward,
-                                   .pass_word = pass_word_backward},
+                                   .pass_word = pass_word_backward,
+                                   .missing = &search.missing},
                           .missing = (uint64_t)change};
     DAB_TRY(dab_scan_run(&search.scan));
     *position = search.scan.stopped ? search.scan.end - 1 : end;

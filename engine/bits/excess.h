@@ -32,6 +32,14 @@ dab_excess dab_excess_of_run(bool bit, uint64_t count);
 /* Sums wrap, so that summaries read from a damaged store are safe to join. */
 dab_excess dab_excess_join(const dab_excess *left, const dab_excess *right);
 
+/* A word as a backward search meets it. */
+static inline uint64_t dab_reverse(uint64_t word) {
+    word = __builtin_bswap64(word);
+    word = (word & 0x0f0f0f0f0f0f0f0f) << 4 | (word >> 4 & 0x0f0f0f0f0f0f0f0f);
+    word = (word & 0x3333333333333333) << 2 | (word >> 2 & 0x3333333333333333);
+    return (word & 0x5555555555555555) << 1 | (word >> 1 & 0x5555555555555555);
+}
+
 /* The first of a word's low `count` positions that has that excess, or `count`. */
 uint32_t dab_excess_find(uint64_t word, uint32_t count, int64_t excess);
 

@@ -23,6 +23,16 @@ typedef struct dab_probe {
     uint64_t value;
 } dab_probe;
 
+/* A search for the first position, in its direction, at which the ones less the zeros that it has
+ * crossed are `missing`. */
+typedef struct dab_seek {
+    bool backward;
+    bool found;       /* just after the positions passed */
+    uint64_t missing; /* wraps where it is negative */
+    uint64_t passed;  /* starts at 0 */
+    uint64_t limit;   /* on the positions to pass; at least 1 */
+} dab_seek;
+
 /* Arguments and answers count from the start of the block, and must lie within it. */
 typedef struct dab_codec dab_codec;
 struct dab_codec {
@@ -39,6 +49,10 @@ struct dab_codec {
     /* Appends [begin, end) of a static, succinct node to `bits`, which has room for them. */
     bool (*unpack)(const dab_node *node, const uint8_t *string, uint32_t at, uint64_t begin,
                    uint64_t end, dab_bits *bits);
+
+    /* Seeks from `position` on. It may overshoot the limit, which lies within the block, and gives
+     * up at a leaf that is no word and at damage. */
+    void (*seek)(const dab_codec *codec, const dab_block *block, uint64_t position, dab_seek *seek);
 };
 
 /* The level is no more than dab_cpu(). */

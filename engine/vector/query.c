@@ -79,6 +79,22 @@ dab_status dab_vector_window(dab_vector *vector, uint64_t position, dab_window *
     return DAB_OK;
 }
 
+dab_status dab_vector_seek(dab_vector *vector, uint64_t position, dab_seek *seek) {
+    DAB_TRY(dab_vector_check(vector, false));
+    if (position >= vector->length)
+        return dab_vector_bad_position(vector, position);
+    dab_site site;
+    DAB_TRY(find(vector, DAB_KEY_POSITION, position, &site));
+    position -= site.place.start;
+    seek->limit =
+        dab_min(seek->limit, seek->backward ? position + 1 : site.place.length - position);
+    if (!site.held)
+        vector->codec->seek(vector->codec, &site.block, position, seek);
+    seek->found &= seek->passed < seek->limit;
+    seek->passed = dab_min(seek->passed, seek->limit);
+    return DAB_OK;
+}
+
 dab_status dab_vector_read(dab_vector *vector, uint64_t begin, uint64_t end, dab_bits *bits) {
     DAB_TRY(dab_vector_check(vector, false));
     DAB_TRY(dab_vector_check_range(vector, begin, end));

@@ -46,6 +46,10 @@ dab_status dab_vector_batch(dab_vector *vector, dab_query query, const uint64_t 
 /* The bits around a position, for the price of one rank. */
 dab_status dab_vector_window(dab_vector *vector, uint64_t position, dab_window *window);
 
+/* Seeks from `position` to the edge of its block at most, and lowers the limit to that. It may give
+ * up sooner: on a held block, at once. */
+dab_status dab_vector_seek(dab_vector *vector, uint64_t position, dab_seek *seek);
+
 /* Appends [begin, end) to `bits`, decoding only the subtrees that it meets. */
 dab_status dab_vector_read(dab_vector *vector, uint64_t begin, uint64_t end, dab_bits *bits);
 

@@ -155,6 +155,12 @@ static void use_damaged(rng *r, dab_editor *editor, const dab_block *block) {
     dab_edit edit;
     (void)codec->access(codec, block, position, &bit, &answer);
     (void)codec->window(codec, block, position, &window);
+    for (int backward = 0; backward < 2; backward++) {
+        const uint64_t limit = backward ? position + 1 : block->length - position;
+        codec->seek(
+            codec, block, position,
+            &(dab_seek){.backward = backward, .missing = rng_below(r, 200), .limit = limit});
+    }
     if (block->ones && codec->select(codec, block, true, rng_below(r, block->ones), &answer))
         CHECK(answer < block->length, "a select left its block");
     (void)dab_block_set(editor, block, position, rng_chance(r, 0.5), &edit);

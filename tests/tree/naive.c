@@ -67,6 +67,14 @@ dab_status __wrap_dab_vector_read(dab_vector *vector, uint64_t begin, uint64_t e
     decoded_words += bits->count;
     return status;
 }
+
+dab_status __real_dab_vector_seek(dab_vector *vector, uint64_t position, dab_seek *seek);
+
+dab_status __wrap_dab_vector_seek(dab_vector *vector, uint64_t position, dab_seek *seek) {
+    const dab_status status = __real_dab_vector_seek(vector, position, seek);
+    decoded_words += seek->passed / 64;
+    return status;
+}
 /* NOLINTEND(bugprone-reserved-identifier) */
 
 /* ---- The nodes ---- */

@@ -46,6 +46,13 @@ DAB_HOT uint64_t read_front(const uint8_t *string, uint32_t at, uint64_t absorbe
     return dab_load64(string + at / 8) >> at % 8 >> held << held | absorbed;
 }
 
+/* The front of a child that starts at `at`, `skip` bits into what follows its parent's own bits. */
+DAB_HOT uint64_t front_of_child(const uint8_t *string, uint32_t at, uint32_t skip,
+                                const dab_split *split) {
+    const uint32_t held = dab_less32(split->absorbed_bits, skip);
+    return read_front(string, at, split->absorbed >> (split->absorbed_bits - held), held);
+}
+
 /* What a step leaves to its caller. */
 typedef struct turn {
     uint32_t held;      /* the descent's front has just these, the absorbed bits */

@@ -57,7 +57,7 @@ static bool unpack_node(unpacker *out, uint32_t level, dab_counted node, uint32_
         start += UINT64_C(1) << level;
         if (out->next < start) {
             const uint64_t left_start = start - (UINT64_C(1) << level);
-            front = read_front(out->string, at, split.absorbed, split.absorbed_bits);
+            front = front_of_child(out->string, at, 0, &split);
             if (!(split.left.shape->window
                       ? unpack_node(out, level, split.left, at, front, left_start)
                       : unpack_leaf(out, level, split.left, front, left_start)))
@@ -67,8 +67,7 @@ static bool unpack_node(unpacker *out, uint32_t level, dab_counted node, uint32_
             return true;
         const uint32_t skip = split.left.shape->memory_bits;
         at += skip;
-        const uint32_t held = dab_less32(split.absorbed_bits, skip);
-        front = read_front(out->string, at, split.absorbed >> (split.absorbed_bits - held), held);
+        front = front_of_child(out->string, at, skip, &split);
         node = split.right;
     }
     return unpack_leaf(out, level, node, front, start);
