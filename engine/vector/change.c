@@ -27,8 +27,9 @@ static inline dab_status edited_hot(dab_vector *vector, uint64_t length, uint64_
     vector->unsettled = true;
     const dab_bits *const bits = &hot->bits;
     const bool crowded =
-        bits->count > hot->crowded_at && (bits->count > hot->crowded_at + STREAMING_WORDS ||
-                                          position / 64 + 1 < bits->words[bits->count - 1].index);
+        bits->count > hot->crowded_at &&
+        (vector->index.summarised || bits->count > hot->crowded_at + STREAMING_WORDS ||
+         position / 64 + 1 < bits->words[bits->count - 1].index);
     if (!crowded && bits->capacity == hot->charged)
         return DAB_OK;
     dab_vector_charge(vector, vector->hot);

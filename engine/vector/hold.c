@@ -84,7 +84,10 @@ static dab_status take_hold(dab_vector *vector, const dab_site *site, dab_held *
     free(vector->image);
     vector->image = NULL;
     vector->image_bytes = 0;
-    held->crowded_at = held->bits.count + CROWDING_WORDS;
+    /* A tree's searches scan a held block, so it must stay about as short as a stored one. */
+    held->crowded_at =
+        held->bits.count +
+        (vector->index.summarised ? vector->head.workspace->block_bytes / 8 : CROWDING_WORDS);
     dab_vector_shared(vector)->held_bytes += sizeof *held;
     dab_vector_charge(vector, held);
     *result = held;

@@ -9,7 +9,7 @@ static uint64_t round_trip(bit_model parens, uint32_t block_bytes, rng *r, uint6
     dab_store *store = open_store_with_blocks(PATH, block_bytes);
     dab_txn *txn = begin_write(store);
     dab_tree *tree = store_tree(txn, "t", &parens);
-    expect_tree(tree, &parens, r, samples / 4);
+    const uint64_t before = expect_tree(tree, &parens, r, samples / 4);
     OK(dab_commit(txn));
     reopen_store(&store, PATH);
     expect_verified(PATH);
@@ -20,7 +20,7 @@ static uint64_t round_trip(bit_model parens, uint32_t block_bytes, rng *r, uint6
     OK(dab_commit(txn));
     dab_close(store);
     bit_model_free(&parens);
-    return after;
+    return dab_max(before, after);
 }
 
 Test(tree_queries, the_empty_tree_and_a_lone_root_have_no_relatives) {
@@ -75,6 +75,25 @@ Test(tree_queries, a_star_of_a_million_nodes_is_never_scanned) {
     rng r = seeded(5);
     const uint64_t words = round_trip(random_parens(&r, MILLION, 0), 0, &r, 16);
     CHECK(words > 0 && words <= FEW_BLOCKS_WORDS, "one query decoded %" PRIu64 " words", words);
+}
+
+Test(tree_queries, a_star_that_grows_leaf_by_leaf_is_not_scanned_before_its_commit_either) {
+    enum { NODES = 200000 };
+    rng r = seeded(6);
+    bit_model parens = random_parens(&r, NODES, 0);
+    dab_store *const store = open_store(PATH);
+    dab_txn *const txn = begin_write(store);
+    dab_tree *tree;
+    OK(dab_tree_create(txn, "t", &tree));
+    OK(dab_tree_insert(tree, 0, 0));
+    for (uint64_t nodes = 1; nodes < NODES; nodes++)
+        OK(dab_tree_insert(tree, 2 * nodes - 1, 2 * nodes - 1));
+    const uint64_t words = expect_tree(tree, &parens, &r, 16);
+    CHECK(words <= FEW_BLOCKS_WORDS, "one query decoded %" PRIu64 " words", words);
+    OK(dab_commit(txn));
+    dab_close(store);
+    expect_verified(PATH);
+    bit_model_free(&parens);
 }
 
 Test(tree_queries, a_chain_of_the_greatest_size_answers_at_once_and_cannot_grow) {
