@@ -120,7 +120,7 @@ Words Bitmap::members(size_t most) const {
 }
 
 Structure Bitmap::structure() const {
-    return {"bitmap with Fenwick tree", length() / 8 + counts_.bytes(),
+    return {"Fenwick bitmap", length() / 8 + counts_.bytes(),
             one_by_one([this](uint64_t position) { return get(position); }),
             one_by_one([this](uint64_t position) { return rank(position); }),
             one_by_one([this](uint64_t k) { return select(k); })};

@@ -8,7 +8,7 @@
 
 namespace {
 
-constexpr double PANEL_WIDTH = 470, HEIGHT = 430, LEFT = 70, RIGHT = 450, TOP = 40, BOTTOM = 350;
+constexpr double PANEL_WIDTH = 480, HEIGHT = 430, LEFT = 70, RIGHT = 450, TOP = 40, BOTTOM = 350;
 
 /* What scans is slower by far, and sits in a band above the scale. */
 constexpr double FASTEST = 1e-8, SLOWEST = 1e-5, BAND = 44;
@@ -68,7 +68,7 @@ class Labeller {
   public:
     std::string place(double x, double y, const char *colour, const std::string &words) {
         const double width = 6.6 * double(words.size());
-        const double left = x + 8 + width > RIGHT + 15 ? x - 8 - width : x + 8;
+        const double left = x + 8 + width > PANEL_WIDTH ? x - 8 - width : x + 8;
         const auto overlaps = [&](const Box &box) {
             return left < box.right && box.left < left + width && std::abs(y - box.y) < 13;
         };

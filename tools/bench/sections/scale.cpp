@@ -135,10 +135,12 @@ void memory_section(Report &report) {
         return "Peak memory of importing " + power_of_two(length) + " bits";
     };
     const uint64_t bits = settings.bits();
-    report.compare(measure(LARGER * bits), Unit::BYTES, peak_of_import(LARGER * bits),
-                   power_of_two(bits) + " bits", peak_of_import(bits), ABOUT_EQUAL);
-    report.compare(measure(32 * bits), Unit::BYTES, peak_of_import(32 * bits), "256 MiB", 256 << 20,
-                   below(1));
+    const double large = peak_of_import(LARGER * bits), largest = peak_of_import(32 * bits);
+    report.compare(measure(LARGER * bits), Unit::BYTES, large, power_of_two(bits) + " bits",
+                   peak_of_import(bits), ABOUT_EQUAL);
+    report.compare(measure(32 * bits), Unit::BYTES, largest, power_of_two(LARGER * bits) + " bits",
+                   large, NO_TARGET);
+    report.compare(measure(32 * bits), Unit::BYTES, largest, "256 MiB", 256 << 20, below(1));
     const uint64_t ids = settings.scaled(100000000);
     report.compare("Peak memory of importing " + grouped(ids) + " unsorted ids", Unit::BYTES,
                    import_unsorted_ids(ids), "256 MiB", 256 << 20, below(1));

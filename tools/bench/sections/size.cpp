@@ -9,7 +9,7 @@ static constexpr uint64_t COMMITS = 1000;
 
 void size_section(Report &report) {
     std::vector<Row> rows{{"Density", "dabdb", "`rrr_vector<255>`", "`rrr_vector<63>`",
-                           "`sd_vector`", "Roaring", "bitmap with Fenwick tree"}};
+                           "`sd_vector`", "Roaring", "Fenwick bitmap"}};
     for (const double density : DENSITIES) {
         const Bitmap bits(settings.bits(), density);
         const Store store(bits);
