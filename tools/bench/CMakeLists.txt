@@ -16,7 +16,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(dabdb-bench ${sources} ${PROJECT_SOURCE_DIR}/adapters/matching.c)
 target_include_directories(dabdb-bench PRIVATE . ${PROJECT_SOURCE_DIR}/adapters
                            ${PROJECT_SOURCE_DIR}/vm)
-target_compile_features(dabdb-bench PRIVATE cxx_std_17)
+set_target_properties(dabdb-bench PROPERTIES CXX_STANDARD 17 CXX_EXTENSIONS OFF)
 target_compile_options(dabdb-bench PRIVATE -O3 -march=native)
 target_compile_definitions(dabdb-bench PRIVATE NDEBUG SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                            DABDB_PROBE="$<TARGET_FILE:dabdb-bench-probe>"

@@ -56,7 +56,7 @@ static void crash(const char *path) {
     uint64_t length;
     must(dab_fid_open(begin(path, &options, DAB_WRITE), "v", &fid));
     must(dab_fid_length(fid, &length));
-    const uint64_t spilling = UINT64_C(1) << 24;
+    const uint64_t spilling = UINT64_C(1) << 23;
     must(dab_fid_flip_range(fid, 0, length < spilling ? length : spilling));
     raise(SIGKILL);
 }

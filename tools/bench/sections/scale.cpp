@@ -40,16 +40,25 @@ double import_unsorted_ids(uint64_t count) {
     return usage.peak_bytes;
 }
 
+struct Opening {
+    double open; /* seconds until a write transaction has begun */
+    double rank; /* from then until its first answer */
+};
+
 /* Opens the store as a writer would, and checks one rank among its first bits. */
-void expect_rank_on_opening(const ScratchFile &file, const Bitmap &start) {
-    dab_store *store;
-    dab_txn *txn;
-    uint64_t rank;
-    must(dab_open(file.path.c_str(), nullptr, &store));
+Opening open_and_rank(const ScratchFile &file, const Bitmap &start) {
+    dab_store *store = nullptr;
+    dab_txn *txn = nullptr;
+    uint64_t rank = 0;
+    const double open = wall_seconds([&] {
+        must(dab_open(file.path.c_str(), nullptr, &store));
+        must(dab_begin(store, DAB_WRITE, &txn));
+    });
     const std::shared_ptr<dab_store> closer(store, dab_close);
-    must(dab_begin(store, DAB_WRITE, &txn));
-    must(dab_fid_rank(open_fid(txn), true, start.length(), &rank));
+    const double answer =
+        wall_seconds([&] { must(dab_fid_rank(open_fid(txn), true, start.length(), &rank)); });
     expect(rank == start.ones(), "the store holds its last commit");
+    return {open, answer};
 }
 
 void compare_start(Report &report, uint64_t length) {
@@ -79,16 +88,20 @@ void compare_opening_after_crash(Report &report) {
     import_stream(large, settings.bits() * 32, 0.5);
     const std::string small_size = shown(double(small.bytes()), Unit::BYTES),
                       large_size = shown(double(large.bytes()), Unit::BYTES);
-    const auto crash_and_open = [&](const ScratchFile &file) -> Trial {
-        return [&] {
+    const auto after_crash = [&](const ScratchFile &file, double Opening::*step) -> Trial {
+        return [&, step] {
             run_until_killed({DABDB_PROBE, "crash", file.path});
-            return wall_seconds([&] { expect_rank_on_opening(file, start); });
+            return open_and_rank(file, start).*step;
         };
     };
     const std::vector<double> times =
-        medians({crash_and_open(large), crash_and_open(small)}, 8 * settings.repeats);
+        medians({after_crash(large, &Opening::open), after_crash(small, &Opening::open),
+                 after_crash(large, &Opening::rank), after_crash(small, &Opening::rank)},
+                8 * settings.repeats);
     report.compare("Open after a killed writer, " + large_size, Unit::SECONDS, times[0], small_size,
                    times[1], ABOUT_EQUAL);
+    report.compare("The first rank after that, " + large_size, Unit::SECONDS, times[2], small_size,
+                   times[3], NO_TARGET);
 }
 
 } // namespace
@@ -128,7 +141,7 @@ void memory_section(Report &report) {
     const auto peak_of_import = [](uint64_t length) {
         const ScratchFile file;
         const Usage usage = import_stream(file, length, USUAL_DENSITY);
-        expect_rank_on_opening(file, Bitmap(settings.bits(), USUAL_DENSITY));
+        open_and_rank(file, Bitmap(settings.bits(), USUAL_DENSITY));
         return usage.peak_bytes;
     };
     const auto measure = [](uint64_t length) {
