@@ -1,4 +1,4 @@
-/* Building and editing a decoded stretch. */
+/* Growing a decoded stretch, and setting its bits. */
 #include "base/error.h"
 #include "bits/push.h"
 
@@ -60,28 +60,6 @@ dab_status dab_bits_append_words(dab_bits *bits, const uint64_t *words, uint64_t
     return DAB_OK;
 }
 
-dab_status dab_bits_append_slice(dab_bits *bits, const dab_bits *from, uint64_t begin, uint64_t end,
-                                 bool invert) {
-    if (begin == end)
-        return DAB_OK;
-    size_t at = dab_bits_find(from, begin / 64);
-    const size_t stop = dab_bits_find(from, (end - 1) / 64 + 1);
-    const bool aligned = begin % 64 == 0 && bits->length % 64 == 0;
-    DAB_TRY(dab_bits_reserve(bits, (aligned ? 1 : 2) * (stop - at) + 4));
-    const uint64_t mask = dab_fill(invert);
-    dab_bits out = *bits;
-    for (; at < stop; at++) {
-        const uint64_t start = dab_max(from->words[at].index * 64, begin);
-        dab_bits_push_run(&out, dab_bits_gap(from, at) ^ mask, start - begin);
-        const uint32_t count = (uint32_t)dab_min(64 - start % 64, end - start);
-        dab_bits_push_word(&out, (from->words[at].word ^ mask) >> start % 64, count);
-        begin = start + count;
-    }
-    dab_bits_push_run(&out, dab_bits_gap(from, at) ^ mask, end - begin);
-    *bits = out;
-    return DAB_OK;
-}
-
 /* Makes sure that words[at] is the word `index`. */
 static void list_word(dab_bits *bits, size_t at, uint64_t index) {
     if (at < bits->count && bits->words[at].index == index)
@@ -105,29 +83,4 @@ dab_status dab_bits_set(dab_bits *bits, uint64_t position, bool bit) {
     *word ^= (last ? UINT64_MAX : 1) << position % 64;
     bits->ones += bit ? 1 : UINT64_MAX;
     return DAB_OK;
-}
-
-/* Cuts the stretch to `length`, which leaves it `ones` ones. */
-static void truncate_to(dab_bits *bits, uint64_t length, uint64_t ones) {
-    bits->count = dab_bits_find(bits, length / 64 + (length % 64 != 0));
-    if (bits->count && bits->words[bits->count - 1].index == length / 64)
-        bits->words[bits->count - 1].word =
-            dab_extend(bits->words[bits->count - 1].word, length % 64);
-    bits->length = length;
-    bits->ones = ones;
-}
-
-dab_status dab_bits_splice(dab_bits *bits, uint64_t begin, uint64_t end, const dab_bits *with) {
-    if (begin == bits->length)
-        return dab_bits_append_slice(bits, with, 0, with->length, false);
-    dab_bits rest = {0};
-    dab_status status = dab_bits_append_slice(&rest, bits, begin, bits->length, false);
-    if (status == DAB_OK) {
-        truncate_to(bits, begin, bits->ones - rest.ones);
-        status = dab_bits_append_slice(bits, with, 0, with->length, false);
-    }
-    if (status == DAB_OK)
-        status = dab_bits_append_slice(bits, &rest, end - begin, rest.length, false);
-    dab_bits_free(&rest);
-    return status;
 }

@@ -66,6 +66,30 @@ Test(bits, edits_and_queries_match_the_model) {
     }
 }
 
+Test(bits, long_slices_list_only_the_words_they_need) {
+    rng r = seeded(2);
+    for (int round = 0; round < 96; round++) {
+        bit_model model = bit_model_make(&r, round % TEXTURE_COUNT, 1 + rng_below(&r, 60000));
+        dab_bits from = bit_model_bits(&model);
+        const uint64_t begin = rng_below(&r, model.length) / 2 & (round % 5 ? UINT64_MAX : ~63U);
+        const bool invert = rng_chance(&r, 0.5);
+        for (uint64_t i = begin; i < model.length; i++)
+            model.bits[i] ^= invert;
+        dab_bits bits = {0};
+        OK(dab_bits_append_slice(&bits, &from, 0, begin, false));
+        OK(dab_bits_append_slice(&bits, &from, begin, from.length, invert));
+        bit_model_expect(&model, 0, model.length, &bits);
+        const uint64_t cut = rng_below(&r, dab_min(model.length, 130));
+        OK(dab_bits_splice(&bits, 0, cut, &(dab_bits){0}));
+        bit_model_expect(&model, cut, model.length, &bits);
+        for (size_t i = 0; i < bits.count; i++)
+            CHECK(bits.words[i].word != dab_bits_gap(&bits, i), "a word is listed needlessly");
+        dab_bits_free(&bits);
+        dab_bits_free(&from);
+        bit_model_free(&model);
+    }
+}
+
 Test(bits, the_longest_stretch_takes_a_few_words) {
     dab_bits bits = {0};
     dab_bits inverse = {0};
