@@ -1,8 +1,7 @@
 /* The answers of each command, for each kind of object. */
 #include "expect.h"
+#include "support/maxima.h"
 #include "support/store.h"
-
-#include <dabdb/dabtree.h>
 
 TestSuite(objects, .init = make_store, .timeout = 120);
 
@@ -115,18 +114,8 @@ Test(objects, names_are_listed_renamed_and_dropped) {
     verify_store();
 }
 
-static uint32_t label_of_leaf(void *context, uint32_t symbol) {
-    (void)context;
-    return symbol;
-}
-
-static uint32_t larger_label(void *context, uint32_t left, uint32_t right, uint32_t length) {
-    (void)context, (void)length;
-    return left > right ? left : right;
-}
-
 Test(objects, a_general_dabtree_is_listed_and_measured_but_not_read) {
-    const dab_label_family maximum = {sizeof maximum, 4, 4, label_of_leaf, larger_label, NULL};
+    const dab_label_family maximum = family_of_maxima(4);
     dab_store *const store = open_store(scratch_path("s"));
     dab_txn *const txn = begin_write(store);
     dab_dabtree *tree;

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "pages/checksum.h"
+#include "support/maxima.h"
 
 static const char *const names[OBJECT_COUNT] = {"bits", "bulk", "sequence",
                                                 "tree", "blob", "dabtree"};
@@ -64,19 +65,8 @@ static dab_status edit_tree(dab_txn *txn, const edit *change) {
     return DAB_OK;
 }
 
-static uint32_t itself(void *context, uint32_t symbol) {
-    (void)context;
-    return symbol;
-}
-
-static uint32_t larger(void *context, uint32_t left, uint32_t right, uint32_t length) {
-    (void)context, (void)length;
-    return left > right ? left : right;
-}
-
 static dab_status edit_dabtree(dab_txn *txn, const edit *change) {
-    static const dab_label_family maxima = {sizeof maxima, ALPHABET, ALPHABET,
-                                            itself,        larger,   NULL};
+    const dab_label_family maxima = family_of_maxima(ALPHABET);
     const char *const name = names[OBJECT_DABTREE];
     uint32_t symbols[DABTREE_LENGTH];
     for (uint32_t i = 0; i < change->length; i++)

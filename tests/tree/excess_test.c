@@ -52,7 +52,8 @@ Test(excess, ranges_over_words_and_runs_are_summarised_and_joined_exactly) {
             OK(dab_bits_append_run(&bits, bit, run));
         }
         for (int i = 0; i < 200; i++) {
-            const uint64_t cut = i % 2 ? 1 + rng_below(&random, LENGTH - 1) : 64 + i / 4 * 64;
+            const uint64_t cut =
+                i % 2 ? 1 + rng_below(&random, LENGTH - 1) : 64 + (uint64_t)i / 4 * 64;
             const uint64_t begin = rng_below(&random, cut);
             const uint64_t end = cut + 1 + rng_below(&random, LENGTH - cut);
             const dab_excess left = dab_excess_of(&bits, begin, cut);

@@ -4,6 +4,7 @@
 #include "content.h"
 #include "pages/lmdb/lockfile.h"
 #include "pages/pages.h"
+#include "support/maxima.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -49,20 +50,9 @@ static void mend_fid(dab_txn *txn, const golden_fid *wanted) {
     }
 }
 
-static uint32_t itself(void *context, uint32_t symbol) {
-    (void)context;
-    return symbol;
-}
-
-static uint32_t larger(void *context, uint32_t left, uint32_t right, uint32_t length) {
-    (void)context, (void)length;
-    return left > right ? left : right;
-}
-
 static void first_commit(dab_txn *txn) {
     const golden_content *const content = golden();
-    const dab_label_family maxima = {sizeof maxima, GOLDEN_ALPHABET, GOLDEN_ALPHABET,
-                                     itself,        larger,          NULL};
+    const dab_label_family maxima = family_of_maxima(GOLDEN_ALPHABET);
     dab_sequence *sequence;
     dab_tree *tree;
     dab_dabtree *array;
