@@ -2,7 +2,7 @@
 # Runs every section of the benchmark at its smallest size, for the answers that it checks and the
 # page that it writes. No time counts here.
 #
-#   check.sh DABDB-BENCH PAGE
+#   check.sh DABDB-BENCH PAGE README
 set -eu
 bench=$1
 scratch=$(mktemp -d)
@@ -18,6 +18,7 @@ without_regions() {
 }
 
 without_regions "$2" >"$scratch/prose.md"
+without_regions "$3" >"$scratch/README.md"
 cd "$scratch"
 cp prose.md benchmarks.md
 for step in 3 7 1000; do
@@ -32,6 +33,8 @@ if grep -A1 '^<!-- begin ' benchmarks.md | grep '^<!-- end '; then
     fail "these regions are still empty"
 fi
 grep -q '</svg>' size-speed.svg || fail "there is no plot"
+[ "$(sed -n '/^<!-- begin headline/,/^<!-- end /p' README.md | grep -c '^| ')" = 10 ] ||
+    fail "the README's headline lacks some of its nine rows"
 
 # Sizes do not vary, so one section again changes nothing, and the summary still counts them all.
 cp benchmarks.md whole.md

@@ -12,6 +12,11 @@ target_link_libraries(dabdb-bench-probe PRIVATE dabdb::dabdb)
 add_executable(dabdb-bench-probe-lmdb probes/lmdb.c)
 target_link_libraries(dabdb-bench-probe-lmdb PRIVATE PkgConfig::DABDB_LMDB)
 
+# The engine inside it stays hidden, or it would take the place of the shared library's.
+add_library(dabdb-bench-blocks SHARED blocks/blocks.c)
+target_link_libraries(dabdb-bench-blocks PRIVATE dabdb_internal)
+target_link_options(dabdb-bench-blocks PRIVATE LINKER:--exclude-libs,ALL)
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(dabdb-bench ${sources} ${PROJECT_SOURCE_DIR}/adapters/matching.c)
 target_include_directories(dabdb-bench PRIVATE . ${PROJECT_SOURCE_DIR}/adapters
@@ -22,9 +27,9 @@ target_compile_definitions(dabdb-bench PRIVATE NDEBUG SOURCE_DIR="${PROJECT_SOUR
                            DABDB_PROBE="$<TARGET_FILE:dabdb-bench-probe>"
                            LMDB_PROBE="$<TARGET_FILE:dabdb-bench-probe-lmdb>")
 target_link_libraries(dabdb-bench PRIVATE dabdb::dabdb PkgConfig::DABDB_LMDB PkgConfig::SQLITE
-                      ${SDSL_LIBRARY} ${ROARING_LIBRARY} Threads::Threads)
+                      ${SDSL_LIBRARY} ${ROARING_LIBRARY} Threads::Threads dabdb-bench-blocks)
 add_dependencies(dabdb-bench dabdb-bench-probe dabdb-bench-probe-lmdb)
 
-foreach(target dabdb-bench dabdb-bench-probe dabdb-bench-probe-lmdb)
+foreach(target dabdb-bench dabdb-bench-blocks dabdb-bench-probe dabdb-bench-probe-lmdb)
     dabdb_strict_warnings(${target})
 endforeach()

@@ -37,6 +37,7 @@ const Section SECTIONS[] = {
     {"verify", verify_section, "the verifier's time and memory"},
     {"sequences", sequences_section, "size and rank"},
     {"trees", trees_section, "size, parent and find-close"},
+    {"adapters", adapters_section, "levels of adapters against concatenation"},
     {"lower-bound", lower_bound_section, "the adapter on the paper's hard distribution"},
 };
 
@@ -50,6 +51,10 @@ struct Plan {
     std::string page() const {
         return docs + "/benchmarks.md";
     }
+
+    std::string readme() const {
+        return (docs == OWN_DOCS ? SOURCE_DIR : docs) + "/README.md";
+    }
 };
 
 void print_usage() {
@@ -60,8 +65,9 @@ void print_usage() {
            "  --cpu-time       count CPU time: steadier on a busy machine, but blind to disks\n"
            "  --real-sets DIR  the archives of real sets (../shared/data/real-sets)\n"
            "  --scratch DIR    where the stores go, about 2 GB ($TMPDIR or /tmp)\n"
-           "  --update-docs    write the tables and the plot into docs/benchmarks.md\n"
-           "  --docs DIR       likewise, into a copy of that page in DIR, at any size\n\n"
+           "  --update-docs    write the tables and the plot into docs/benchmarks.md, and the\n"
+           "                   headline into README.md\n"
+           "  --docs DIR       likewise, into copies of those two pages in DIR, at any size\n\n"
            "Sections, all of them unless some are named:\n";
     for (const Section &section : SECTIONS)
         std::cout << text("  %-16s %s\n", section.name, section.about);
@@ -136,8 +142,11 @@ std::string reports_on_the_page(const Plan &plan) {
 }
 
 void run_sections(const Plan &plan) {
-    if (!plan.docs.empty())
-        reports_on_the_page(plan); /* a missing region should show now, not minutes later */
+    if (!plan.docs.empty()) {
+        /* A missing region should show now, not minutes later. */
+        reports_on_the_page(plan);
+        read_region(plan.readme(), "headline");
+    }
     publish(plan, "setup", setup_table());
     std::string reports;
     for (const Section &section : plan.sections) {
@@ -152,7 +161,11 @@ void run_sections(const Plan &plan) {
             write_file(plan.docs + "/size-speed.svg", report.plot);
         reports += report.markdown();
     }
-    publish(plan, "summary", summary_of(plan.docs.empty() ? reports : reports_on_the_page(plan)));
+    if (!plan.docs.empty()) {
+        reports = reports_on_the_page(plan);
+        replace_region(plan.readme(), "headline", headline_of(reports));
+    }
+    publish(plan, "summary", summary_of(reports));
 }
 
 } // namespace

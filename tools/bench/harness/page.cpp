@@ -35,7 +35,7 @@ static std::pair<size_t, size_t> find_region(const std::string &page, const std:
     const std::string opening = "<!-- begin " + name + " -->\n";
     const size_t begin = page.find(opening);
     const size_t end = page.find("<!-- end " + name + " -->", begin);
-    expect(end != std::string::npos, "the benchmark page has the region " + name);
+    expect(end != std::string::npos, "the page has the region " + name);
     return {begin + opening.size(), end - begin - opening.size()};
 }
 

@@ -106,16 +106,56 @@ static Row cells_of(const std::string &line) {
     return row;
 }
 
-std::string summary_of(const std::string &reports) {
+static std::vector<Row> rows_of(const std::string &reports) {
     std::istringstream lines(reports);
-    std::vector<Row> missed;
-    size_t met = 0;
-    for (std::string line; std::getline(lines, line);) {
-        const Row row = line[0] == '|' ? cells_of(line) : Row{""};
-        met += row.back() == MET;
-        if (row.back() == MISSED)
-            missed.push_back(row);
-    }
-    return text("%zu of %zu targets are met.", met, met + missed.size()) +
+    std::vector<Row> rows;
+    for (std::string line; std::getline(lines, line);)
+        if (line.rfind("| ", 0) == 0)
+            rows.push_back(cells_of(line));
+    return rows;
+}
+
+static std::vector<Row> with_verdict(const std::vector<Row> &rows, const char *verdict) {
+    std::vector<Row> found;
+    std::copy_if(rows.begin(), rows.end(), std::back_inserter(found),
+                 [&](const Row &row) { return row.back() == verdict; });
+    return found;
+}
+
+static std::string score_of(const std::vector<Row> &rows) {
+    const size_t met = with_verdict(rows, MET).size();
+    return text("%zu of %zu targets are met.", met, met + with_verdict(rows, MISSED).size());
+}
+
+std::string summary_of(const std::string &reports) {
+    const std::vector<Row> rows = rows_of(reports), missed = with_verdict(rows, MISSED);
+    return score_of(rows) +
            (missed.empty() ? "\n" : " These are missed:\n\n" + comparison_table(missed));
+}
+
+std::string headline_of(const std::string &reports) {
+    enum { MEASURE = 0, AGAINST = 2, SHOWN_CELLS = 5 };
+    /* The start of a measure, and what it is set against. The first such row counts. */
+    const std::pair<const char *, const char *> wanted[] = {
+        {"File after import, density 0.1", "H"},
+        {"File after import, density 0.001", "H"},
+        {"Random rank, density 0.1", "`rrr_vector<63>`"},
+        {"Random rank, density 0.1", "`rrr_vector<255>`"},
+        {"Random select, density 0.1", "`rrr_vector<63>`"},
+        {"Random rank, density 0.001", "`sd_vector`"},
+        {"Batched rank, random order, density 0.1", "single rank"},
+        {"Random flip", "our rank"},
+        {"Durable commit of 1 flip", "bitmap in LMDB"},
+    };
+    const std::vector<Row> rows = rows_of(reports);
+    std::vector<Row> table{{"Measure", "dabdb", "Against", "Its figure", "Ratio"}};
+    for (const auto &key : wanted) {
+        const auto row = std::find_if(rows.begin(), rows.end(), [&](const Row &cells) {
+            return cells.size() > SHOWN_CELLS && cells[MEASURE].rfind(key.first, 0) == 0 &&
+                   cells[AGAINST] == key.second;
+        });
+        if (row != rows.end())
+            table.emplace_back(row->begin(), row->begin() + SHOWN_CELLS);
+    }
+    return markdown_table(table) + "\nIn the whole benchmark, " + score_of(rows) + "\n";
 }

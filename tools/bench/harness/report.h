@@ -63,4 +63,7 @@ class Report {
 /* Counts the targets in the Markdown of some reports, and lists those that are missed. */
 std::string summary_of(const std::string &reports);
 
+/* A few of their comparisons, for the README. */
+std::string headline_of(const std::string &reports);
+
 #endif

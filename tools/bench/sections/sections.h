@@ -53,9 +53,10 @@ void memory_section(Report &report);
 void opening_section(Report &report);
 void verify_section(Report &report);
 
-/* sequences.cpp, trees.cpp, lower_bound.cpp */
+/* sequences.cpp, trees.cpp, adapters.cpp, lower_bound.cpp */
 void sequences_section(Report &report);
 void trees_section(Report &report);
+void adapters_section(Report &report);
 void lower_bound_section(Report &report);
 
 #endif
