@@ -1,0 +1,2 @@
+dabdb_test(vector BOTH_BACKENDS)
+target_sources(test_vector PRIVATE ../block/fixture.c ../fid/expect.c ../fid/runs.c)
