@@ -24,30 +24,40 @@ static inline void dab_image_write_root(const dab_node *root, uint8_t prefix[DAB
                 (uint16_t)(dab_is_relaxed_fork(root) ? root->memory_bits : root->spill));
 }
 
-/* False if the image has no valid root, or is too short for it. */
-static inline bool dab_image_read_root(const dab_block *block, dab_node *root) {
-    uint8_t prefix[DAB_IMAGE_MEMORY];
-    const dab_memory memory = dab_memory_of(block->image, 0);
-    dab_memory_read(&memory, 0, sizeof prefix, prefix);
+/* Reads what the prefix says of the root, and returns its scheme. */
+DAB_HOT dab_scheme dab_image_read_prefix(const dab_block *block, dab_node *root) {
+    uint8_t short_prefix[DAB_IMAGE_MEMORY];
+    const uint8_t *prefix = block->image->pieces[0].at;
+    if (__builtin_expect(block->image->pieces[0].end < DAB_IMAGE_MEMORY, 0)) {
+        dab_memory_read_slowly(block->image, 0, DAB_IMAGE_MEMORY, short_prefix);
+        prefix = short_prefix;
+    }
     *root = (dab_node){.length = block->length,
                        .label = block->ones,
                        .spill = dab_load16(prefix + DAB_IMAGE_SPILL)};
-    const dab_scheme scheme = (dab_scheme)dab_low(prefix[DAB_IMAGE_SCHEME], DAB_SCHEME_BITS);
-    /* The usual case first: there, what to read next does not wait for the image to arrive. */
-    if (__builtin_expect(scheme == DAB_SUCCINCT && dab_can_be_succinct(root->length, root->label),
-                         1)) {
-        root->memory_bits = dab_counted_of(root).shape->memory_bits;
-        return dab_image_bytes(root) <= block->image->bytes;
+    return (dab_scheme)dab_low(prefix[DAB_IMAGE_SCHEME], DAB_SCHEME_BITS);
+}
+
+/* The usual case, in which what to read next does not wait for the image to arrive. */
+DAB_HOT bool dab_image_read_succinct_root(const dab_block *block, dab_node *root) {
+    if (dab_image_read_prefix(block, root) != DAB_SUCCINCT ||
+        !dab_can_be_succinct(root->length, root->label))
+        return false;
+    root->memory_bits = dab_counted_of(root).shape->memory_bits;
+    return dab_image_bytes(root) <= block->image->bytes;
+}
+
+/* False if the image has no valid root, or is too short for it. */
+static inline bool dab_image_read_root(const dab_block *block, dab_node *root) {
+    if (__builtin_expect(dab_image_read_succinct_root(block, root), 1))
+        return true;
+    const dab_scheme scheme = dab_image_read_prefix(block, root);
+    root->scheme = scheme;
+    if (dab_is_relaxed_fork(root)) {
+        root->memory_bits = root->spill;
+        root->spill = 0;
     }
-    dab_node other = *root;
-    other.scheme = scheme;
-    if (dab_is_relaxed_fork(&other)) {
-        other.memory_bits = other.spill;
-        other.spill = 0;
-    }
-    const bool valid = dab_node_complete(&other);
-    *root = other;
-    return valid && dab_image_bytes(root) <= block->image->bytes;
+    return dab_node_complete(root) && dab_image_bytes(root) <= block->image->bytes;
 }
 
 /* Writes the dab_image_bytes() of a whole draft. */

@@ -1,4 +1,4 @@
-/* The split searches: how many entries of an ascending row are at most a value.
+/* The split searches: how many entries of an ascending row are at most a value, or above it.
  *
  * A file gets the widest form that its compiler flags allow. No form branches on the value. */
 #ifndef DAB_CODE_SEARCH_H
@@ -6,15 +6,17 @@
 
 #include "code/tables.h"
 
+#include <stddef.h>
+
 #ifdef __AVX2__
 #include <immintrin.h>
 #endif
 
 #if defined(__AVX512BW__)
 
-static inline uint32_t dab_search_line(const uint16_t *line, uint32_t quantile) {
+static inline size_t dab_count_above(const uint16_t *line, uint32_t quantile) {
     const __m512i value = _mm512_set1_epi16((int16_t)quantile);
-    return dab_popcount(_mm512_cmpge_epu16_mask(value, _mm512_load_si512(line)));
+    return dab_popcount(_mm512_cmplt_epu16_mask(value, _mm512_load_si512(line)));
 }
 
 static inline uint32_t dab_search64(const uint64_t row[32], uint64_t index) {
@@ -42,11 +44,11 @@ static inline uint32_t dab_negative_bytes(__m256i bytes) {
     return dab_popcount((uint32_t)_mm256_movemask_epi8(bytes));
 }
 
-static inline uint32_t dab_search_line(const uint16_t *line, uint32_t quantile) {
+static inline size_t dab_count_above(const uint16_t *line, uint32_t quantile) {
     const __m256i value = _mm256_set1_epi16((int16_t)quantile);
     const __m256i low = _mm256_sub_epi16(value, dab_load256(line));
     const __m256i high = _mm256_sub_epi16(value, dab_load256(line + 16));
-    return DAB_ROW_LINE - dab_negative_bytes(_mm256_packs_epi16(low, high));
+    return dab_negative_bytes(_mm256_packs_epi16(low, high));
 }
 
 static inline __m256i dab_above64(const uint64_t eight[8], __m256i value) {
@@ -71,10 +73,10 @@ static inline uint32_t dab_search32(const uint32_t row[16], uint32_t index) {
 
 #else
 
-static inline uint32_t dab_search_line(const uint16_t *line, uint32_t quantile) {
+static inline size_t dab_count_above(const uint16_t *line, uint32_t quantile) {
     uint16_t count = 0;
     for (uint32_t i = 0; i < DAB_ROW_LINE; i++)
-        count = (uint16_t)(count + (line[i] <= (uint16_t)quantile));
+        count = (uint16_t)(count + (line[i] > (uint16_t)quantile));
     return count;
 }
 
@@ -95,11 +97,11 @@ static inline uint32_t dab_search32(const uint32_t row[16], uint32_t index) {
 #endif
 
 /* The split that owns a quantile, up to the window. */
-static inline uint32_t dab_search_row(const uint16_t *row, uint32_t window, uint32_t quantile) {
-    uint32_t count = dab_search_line(row, quantile);
-    for (uint32_t i = DAB_ROW_LINE; i <= window; i += DAB_ROW_LINE)
-        count += dab_search_line(row + i, quantile);
-    return count - 1;
+static inline size_t dab_search_row(const uint16_t *row, size_t window, uint32_t quantile) {
+    size_t step = (window | (DAB_ROW_LINE - 1)) - dab_count_above(row, quantile);
+    for (size_t line = window & -(size_t)DAB_ROW_LINE; line; line -= DAB_ROW_LINE)
+        step -= dab_count_above(row + line, quantile);
+    return step;
 }
 
 #endif

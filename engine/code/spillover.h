@@ -35,22 +35,30 @@ dab_rare_split dab_find_rare_split(uint32_t level, uint64_t ones, uint64_t code)
 uint64_t dab_codes_before_rare_split(uint32_t level, uint64_t ones, uint32_t step);
 
 static inline const uint16_t *dab_row_of(const dab_shape *shape) {
-    return dab_split_rows + (uint32_t)shape->row * DAB_ROW_LINE;
+    return dab_split_rows + (size_t)shape->row * DAB_ROW_LINE;
 }
 
-/* `front` starts with the node's own bits. Even from damaged ones, the children that come out lie
- * within the node, and have spills of DAB_SPILL_BITS. */
+/* The step that a node's choice bits name, and the code within it, from its spill and from the own
+ * bits that start `front`. */
+DAB_HOT size_t dab_find_split(const dab_shape *shape, uint64_t spill, uint64_t front,
+                              uint64_t *code) {
+    const uint16_t *const row = dab_row_of(shape);
+    const uint32_t quantile = (uint16_t)front / 2U;
+    const size_t step = dab_search_row(row, shape->window, quantile);
+    const uint64_t x =
+        (spill << shape->own_bits | dab_low(front, shape->own_bits)) >> DAB_CHOICE_BITS;
+    *code = x * (uint32_t)(row[step + 1] - row[step]) + (quantile - row[step]);
+    return step;
+}
+
+/* Even from damaged bits, the children that come out lie within the node, and have spills of
+ * DAB_SPILL_BITS. */
 DAB_HOT bool dab_spillover_split(uint32_t level, dab_counted node, uint64_t front,
                                  dab_split *split) {
     const dab_shape *const shape = node.shape;
-    const uint16_t *const row = dab_row_of(shape);
-    const uint32_t quantile = (uint16_t)front / 2U;
     const uint64_t mirrored = front & 1;
-    uint32_t step = dab_search_row(row, shape->window, quantile);
-    const uint64_t x =
-        ((uint64_t)node.spill << shape->own_bits | dab_low(front, shape->own_bits)) >>
-        DAB_CHOICE_BITS;
-    uint64_t code = x * (uint32_t)(row[step + 1] - row[step]) + (quantile - row[step]);
+    uint64_t code;
+    size_t step = dab_find_split(shape, node.spill, front, &code);
     if (__builtin_expect(step == shape->window, 0)) {
         const dab_rare_split rare = dab_find_rare_split(level, node.ones, code);
         if (rare.step == UINT32_MAX)
@@ -61,7 +69,8 @@ DAB_HOT bool dab_spillover_split(uint32_t level, dab_counted node, uint64_t fron
     const uint64_t even = (step | (node.ones & 1)) == 0;
     code = code << even | (mirrored & even);
 
-    const uint64_t left = (node.ones + mirrored) / 2 + ((step ^ (mirrored - 1)) + (1 - mirrored));
+    const uint64_t fewer = node.ones / 2 - step;
+    const uint64_t left = fewer + ((node.ones - 2 * fewer) & -mirrored);
     split->left.ones = left;
     split->right.ones = node.ones - left;
     split->left.shape = dab_shape_of(level - 1, left);

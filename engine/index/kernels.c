@@ -73,17 +73,24 @@ SPECIALISED dab_status descend(dab_cpu_level cpu, const dab_index *index, dab_ke
 SPECIALISED dab_status descend_many(dab_cpu_level cpu, const dab_index *index, dab_key key,
                                     const uint64_t *values, size_t count, dab_place *places) {
     uint32_t slot;
-    for (size_t i = 0; i < count; i++)
-        places[i] = (dab_place){.block = index->root};
-    for (uint32_t level = index->height; --level;)
-        for (size_t i = 0; i < count; i++)
-            DAB_TRY(step(cpu, index, level, key, values[i], &places[i], &slot));
+    dab_index_node root;
+    DAB_TRY(dab_index_open(index, index->root, index->height - 1, &root));
     for (size_t i = 0; i < count; i++) {
-        dab_place place = places[i];
-        DAB_TRY(step(cpu, index, 0, key, values[i], &place, &slot));
-        DAB_TRY(check_answer(index, key, values[i], &place));
+        dab_place place = {0};
+        if (root.width == 4) /* the same call, with the width folded in */
+            DAB_TRY(step_in(cpu, &root, index->height == 1, key, values[i], &place, &slot));
+        else
+            DAB_TRY(step(cpu, index, index->height - 1, key, values[i],
+                         (place.block = index->root, &place), &slot));
+        if (index->height > 1)
+            dab_vm_prefetch_start(index->chunks, place.block);
         places[i] = place;
     }
+    for (uint32_t level = index->height - 1; level--;)
+        for (size_t i = 0; i < count; i++)
+            DAB_TRY(step(cpu, index, level, key, values[i], &places[i], &slot));
+    for (size_t i = 0; i < count; i++)
+        DAB_TRY(check_answer(index, key, values[i], &places[i]));
     return DAB_OK;
 }
 

@@ -13,20 +13,27 @@
 /* A buffer is readable this far before its words, and DAB_TRAIL_BYTES past them. */
 enum { DAB_LEAD_BYTES = 2 * DAB_HEAD_BYTES + 16, DAB_TRAIL_BYTES = 48 };
 
-/* A view from `offset` on. Most have two pieces at most, which need no search. */
+/* A view from `offset` on. Most have two pieces at most, whose words are found with no search. */
 typedef struct dab_memory {
     const dab_view *view;
     uint32_t offset;
-    uint32_t starts[2];
-    uint32_t ends[2];
-    const uint8_t *pieces[2];
+    uint32_t seam;        /* the first word that is not all in the first piece */
+    uint32_t stop;        /* likewise in the first two */
+    uintptr_t origins[2]; /* where each piece would have word 0 */
 } dab_memory;
+
+/* A type, so that the compiler moves it in one register if it has such. */
+typedef uint8_t dab_word __attribute__((vector_size(DAB_WORD_BYTES), aligned(1), may_alias));
 
 static inline dab_memory dab_memory_of(const dab_view *view, uint32_t offset) {
     const dab_piece *const first = view->pieces;
     const dab_piece *const second = first + (view->count > 1);
     return (dab_memory){
-        view, offset, {0, first->end}, {first->end, second->end}, {first->at, second->at}};
+        view,
+        offset,
+        dab_less32(first->end, offset) / DAB_WORD_BYTES,
+        dab_less32(second->end, offset) / DAB_WORD_BYTES,
+        {(uintptr_t)first->at + offset, (uintptr_t)second->at + offset - first->end}};
 }
 
 static inline uint32_t dab_stored_bytes(uint32_t memory_bits) {
@@ -36,25 +43,23 @@ static inline uint32_t dab_stored_bytes(uint32_t memory_bits) {
 /* dab_view_read(), out of line. */
 void dab_memory_read_slowly(const dab_view *view, uint32_t at, uint32_t count, uint8_t *to);
 
-static inline void dab_memory_read(const dab_memory *memory, uint32_t at, uint32_t count,
-                                   uint8_t *to) {
-    const size_t second = at >= memory->ends[0];
-    if (__builtin_expect(at + count <= memory->ends[second], 1))
-        memcpy(to, memory->pieces[second] + (at - memory->starts[second]), count);
-    else
-        dab_memory_read_slowly(memory->view, at, count, to);
+/* Right for every word below `stop` but the seam. */
+DAB_HOT const dab_word *dab_memory_guess(const dab_memory *memory, uint32_t address) {
+    const uintptr_t origin = memory->origins[address > memory->seam];
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): as a pointer, an origin would be out of bounds.
+    return (const dab_word *)(origin + (uintptr_t)address * DAB_WORD_BYTES);
 }
 
-static inline void dab_memory_read_word(const dab_memory *memory, uint32_t address, uint8_t *to) {
-    dab_memory_read(memory, memory->offset + address * DAB_WORD_BYTES, DAB_WORD_BYTES, to);
+DAB_HOT void dab_memory_read_word(const dab_memory *memory, uint32_t address, uint8_t *to) {
+    if (__builtin_expect(address != memory->seam && address < memory->stop, 1))
+        *(dab_word *)to = *dab_memory_guess(memory, address);
+    else
+        dab_memory_read_slowly(memory->view, memory->offset + address * DAB_WORD_BYTES,
+                               DAB_WORD_BYTES, to);
 }
 
 DAB_HOT void dab_memory_prefetch_word(const dab_memory *memory, uint32_t address) {
-    const uint32_t at = memory->offset + address * DAB_WORD_BYTES;
-    const size_t second = at >= memory->ends[0];
-    if (at + DAB_WORD_BYTES > memory->ends[second])
-        return;
-    const uint8_t *const word = memory->pieces[second] + (at - memory->starts[second]);
+    const uint8_t *const word = (const uint8_t *)dab_memory_guess(memory, address);
     __builtin_prefetch(word);
     __builtin_prefetch(word + DAB_WORD_BYTES - 1);
 }
@@ -72,12 +77,17 @@ static inline uint32_t dab_buffer_words(uint32_t memory_bits, uint32_t static_bi
 
 static inline void dab_buffer_root_head(const dab_memory *memory, uint32_t memory_bits,
                                         uint8_t *buffer) {
+    const dab_view *const view = memory->view;
     const uint32_t end = memory->offset + dab_stored_bytes(memory_bits);
-    if (end >= DAB_HEAD_BYTES)
-        dab_memory_read(memory, end - DAB_HEAD_BYTES, DAB_HEAD_BYTES,
-                        buffer + DAB_LEAD_BYTES - DAB_HEAD_BYTES);
-    else
-        dab_memory_read_slowly(memory->view, 0, end, buffer + DAB_LEAD_BYTES - end);
+    const dab_piece *const piece = view->pieces + (end > view->pieces[0].end && view->count > 1);
+    const uint32_t start = view->pieces[0].end & -(uint32_t)(piece != view->pieces);
+    if (__builtin_expect(end >= start + DAB_HEAD_BYTES && end <= piece->end, 1)) {
+        memcpy(buffer + DAB_LEAD_BYTES - DAB_HEAD_BYTES, piece->at + (end - start - DAB_HEAD_BYTES),
+               DAB_HEAD_BYTES);
+        return;
+    }
+    const uint32_t count = dab_min32(end, DAB_HEAD_BYTES);
+    dab_memory_read_slowly(view, end - count, count, buffer + DAB_LEAD_BYTES - count);
 }
 
 /* Copies the head that ends at bit `end` of a buffer, which may be the same one. */

@@ -77,7 +77,7 @@ static inline uint32_t dab_min32(uint32_t a, uint32_t b) {
 
 /* a - b, or 0 if b is the larger. */
 static inline uint32_t dab_less32(uint32_t a, uint32_t b) {
-    return a > b ? a - b : 0;
+    return (a - b) & -(uint32_t)(a > b); /* compilers turn the plain form into a branch */
 }
 
 #endif

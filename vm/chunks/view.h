@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { DAB_MAX_VM_BYTES = 65535, DAB_MAX_PIECES = 32 };
+enum { DAB_MAX_VM_BYTES = 65535, DAB_MAX_PIECES = 32, DAB_CACHE_LINE_BYTES = 64 };
 
 typedef struct dab_piece {
     const uint8_t *at;
@@ -24,6 +24,13 @@ static inline void dab_view_of_memory(dab_view *view, const uint8_t *bytes, uint
     view->bytes = count;
     view->count = 1;
     view->pieces[0] = (dab_piece){bytes, count};
+}
+
+/* Starts to fetch all of it into the cache. */
+DAB_HOT void dab_view_prefetch(const dab_view *view) {
+    for (uint32_t i = 0, start = 0; i < view->count; start = view->pieces[i++].end)
+        for (uint32_t at = 0; at < view->pieces[i].end - start; at += DAB_CACHE_LINE_BYTES)
+            __builtin_prefetch(view->pieces[i].at + at);
 }
 
 /* What lies past the end reads as zeros, so that a damaged size leads nowhere. */

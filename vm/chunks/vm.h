@@ -8,7 +8,7 @@
 #include "chunks/layout.h"
 #include "chunks/view.h"
 
-enum { DAB_MAX_NODE_BYTES = 4000, DAB_CACHE_LINE_BYTES = 64, DAB_PREFETCH_BYTES = 256 };
+enum { DAB_MAX_NODE_BYTES = 4000, DAB_PREFETCH_BYTES = 256 };
 
 /* The chunk store as one transaction sees it. All its state is in the pages and their root record,
  * so there is nothing to load, save or free. */
@@ -91,6 +91,15 @@ DAB_HOT void dab_run_prefetch(const dab_run *run, size_t offset) {
     const uint8_t *const at = run->starts[second] + (offset - (run->first_bytes & -second));
     for (size_t line = 0; line < DAB_PREFETCH_BYTES; line += DAB_CACHE_LINE_BYTES)
         __builtin_prefetch(at + line);
+}
+
+/* Starts to fetch the first two lines of a VM. */
+DAB_HOT void dab_vm_prefetch_start(const dab_chunks *chunks, dab_vm_ref ref) {
+    const uint8_t *const at = dab_slot_if_seen(chunks->pages, dab_ref_page(ref), dab_ref_slot(ref));
+    if (!at)
+        return;
+    __builtin_prefetch(at);
+    __builtin_prefetch(at + DAB_CACHE_LINE_BYTES);
 }
 
 /* Starts to fetch what opening a VM waits for, and the end of its first run. */

@@ -1,113 +1,181 @@
-/* The descents of a batch take their legs and steps in turn, so that the processor overlaps them
- * and no one waits for memory. */
+/* Batches of queries. They descend side by side in lanes, and each fetches the words that it needs
+ * a turn ahead. One whose route is not all succinct follows it alone, and takes a lane after. */
 #ifndef DAB_BLOCK_KERNELS_BATCH_H
 #define DAB_BLOCK_KERNELS_BATCH_H
 
+#include "block/kernels/lanes.h"
 #include "block/kernels/queries.h"
 
 typedef struct batch {
-    descent descents[DAB_MAX_PROBES];
-    const dab_node *found[DAB_MAX_PROBES];
-    route routes[DAB_MAX_PROBES];
+    lanes lanes;
+    size_t lane_count;
+    dab_probe *probes[LANES];
+    uint64_t passed[LANES]; /* before each took its lane */
+    size_t routed_count;    /* the lanes that have yet to get the last of their words */
+    size_t routed[LANES];
+    route routes[LANES];
+    room rooms[LANES];
 } batch;
 
-DAB_HOT bool follows(const dab_probe *probes, size_t i) {
-    return i && probes[i].block.image == probes[i - 1].block.image;
+DAB_HOT uint32_t bit_of_buffer(const batch *all, const uint8_t *buffer) {
+    return 8 * (uint32_t)(buffer - (const uint8_t *)all->rooms);
 }
 
-/* Takes the first probe of each block along its route. */
-DAB_HOT bool route_leaders(uint32_t static_bits, goal wanted, const dab_probe *probes, size_t count,
-                           batch *all) {
-    size_t going[DAB_MAX_PROBES];
-    size_t left = 0;
+DAB_HOT void take_lane(batch *all, dab_probe *probe, const descent *d, uint32_t held) {
+    enter_lane(&all->lanes, all->lane_count, d, bit_of_buffer(all, d->string) + d->at, held);
+    all->passed[all->lane_count] = d->passed;
+    all->probes[all->lane_count++] = probe;
+}
+
+/* Takes a lane at the root, if that is succinct and worth more than one turn. */
+DAB_HOT bool start_in_lane(batch *all, dab_probe *probe, room *space) {
+    dab_node root;
+    if (!dab_image_read_succinct_root(&probe->block, &root) || root.length >> MAX_LANE_LEVEL > 1 ||
+        dab_words_of(root.memory_bits) <= WHOLE_WORDS)
+        return false;
+    descent d = {dab_counted_of(&root), dab_lowest(root.length), .string = space->buffer,
+                 .target = probe->value};
+    d.at = start_route(&all->routes[all->lane_count], &probe->block, root.memory_bits, space);
+    all->routed[all->routed_count++] = all->lane_count;
+    take_lane(all, probe, &d, 0);
+    return true;
+}
+
+DAB_HOT bool answer_at_leaf(dab_query query, goal wanted, descent *d, const dab_node *found,
+                            dab_probe *probe) {
+    bool bit = false;
+    if (!(wanted.selects ? leaf_select(d, found, wanted, &probe->value)
+                         : leaf_access(d, found, &bit, &probe->value)))
+        return false;
+    if (query == DAB_QUERY_GET)
+        probe->value = bit;
+    return true;
+}
+
+static bool answer_alone(const dab_codec *codec, dab_query query, dab_probe *probe) {
+    if (query == DAB_QUERY_SELECT_ZERO || query == DAB_QUERY_SELECT_ONE)
+        return codec->select(codec, &probe->block, query == DAB_QUERY_SELECT_ONE, probe->value,
+                             &probe->value);
+    bool bit = false;
+    const bool sound = codec->access(codec, &probe->block, probe->value, &bit, &probe->value);
+    probe->value = query == DAB_QUERY_GET ? bit : probe->value;
+    return sound;
+}
+
+/* Whether most probes lie so near the one before that they will share its route. */
+DAB_HOT bool are_crowded(goal wanted, const dab_probe *probes, size_t count) {
+    enum { NEAR_SHARE = 16 };
+    size_t near = 0;
+    for (const dab_probe *probe = probes + 1; probe < probes + count; probe++)
+        near += probe->block.image == probe[-1].block.image &&
+                probe->value - probe[-1].value <=
+                    extent(wanted, probe->block.length, probe->block.ones) / NEAR_SHARE;
+    return 3 * near >= 2 * count;
+}
+
+/* Takes probes along their routes one by one, from where the last ended if the target is there. */
+DAB_HOT bool route_alone(const dab_codec *codec, dab_query query, goal wanted, batch *all,
+                         const dab_probe *first, dab_probe *const *probes, size_t count) {
+    descent end = {0};
+    dab_node found = {0};
+    const dab_view *image = NULL;
+    uint64_t begin = 0;
     for (size_t i = 0; i < count; i++) {
-        if (follows(probes, i))
-            continue;
-        descent d = {.target = probes[i].value};
-        if (!start_route(static_bits, &probes[i].block, wanted, &all->routes[i], &d))
+        dab_probe *const probe = probes[i];
+        const uint64_t targets = end.node.shape
+                                     ? extent(wanted, UINT64_C(1) << end.level, end.node.ones)
+                                     : extent(wanted, found.length, found.label);
+        if (probe->block.image != image || probe->value - begin >= targets) {
+            end.target = probe->value;
+            if (!follow_route(codec, &probe->block, wanted, &all->rooms[probe - first], &end,
+                              &found))
+                return false;
+            image = probe->block.image;
+            begin = probe->value - end.target;
+        }
+        descent d = end;
+        d.target = probe->value - begin;
+        while (d.node.shape && d.node.shape->window && d.level > MAX_LANE_LEVEL)
+            if (!step_down(&d, wanted))
+                return false;
+        if (d.node.shape && d.node.shape->window)
+            take_lane(all, probe, &d, DAB_ABSORBED_BITS);
+        else if (!answer_at_leaf(query, wanted, &d, &found, probe))
             return false;
-        all->descents[i] = d;
-        going[left++] = i;
-    }
-    while (left) {
-        const size_t round = left;
-        left = 0;
-        for (size_t j = 0; j < round; j++) {
-            route *const r = &all->routes[going[j]];
-            if (!take_leg(static_bits, wanted, r, &all->descents[going[j]]))
-                return false;
-            if (r->has_arrived)
-                continue;
-            gather(r, false);
-            going[left++] = going[j];
-        }
     }
     return true;
 }
 
-/* The others start where the one before arrived, if their targets lie there too. */
-DAB_HOT bool route_followers(const dab_codec *codec, goal wanted, const dab_probe *probes,
-                             size_t count, batch *all) {
-    for (size_t i = 0; i < count; i++) {
-        all->found[i] = &all->routes[i].node;
-        if (!follows(probes, i))
+/* After a turn: crosses adapters, and gives those who have left the last one their words. */
+DAB_HOT void advance_routes(batch *all, uint32_t static_bits) {
+    lanes *const l = &all->lanes;
+    size_t arrived[LANES];
+    words wanted[LANES];
+    size_t arrivals = 0;
+    const size_t count = all->routed_count;
+    all->routed_count = 0;
+    for (size_t j = 0; j < count; j++) {
+        const size_t i = all->routed[j];
+        route *const r = &all->routes[i];
+        const uint32_t origin = bit_of_buffer(all, r->buffer);
+        if (r->memory_bits <= static_bits) {
+            wanted[arrivals] = words_around(r, l->at[i] - origin, l->memory_bits[i]);
+            prefetch(r, wanted[arrivals]);
+            arrived[arrivals++] = i;
             continue;
-        const dab_node *const found = all->found[i - 1];
-        descent d = all->descents[i - 1];
-        d.target += probes[i].value - probes[i - 1].value;
-        if (d.target < (d.node.shape ? extent(wanted, UINT64_C(1) << d.level, d.node.ones)
-                                     : extent(wanted, found->length, found->label))) {
-            all->found[i] = found;
-        } else {
-            d.target = probes[i].value;
-            if (!follow_route(codec, &probes[i].block, wanted, &all->routes[i], &d))
-                return false;
         }
-        all->descents[i] = d;
+        gather(r, top_words);
+        const turn taken = {0, l->sizes[0][i] & UINT16_MAX, l->sizes[1][i] & UINT16_MAX,
+                            (uint64_t)(int32_t)l->right[i]};
+        l->at[i] = origin + cross_adapter(r, l->at[i] - origin, taken);
+        if (r->memory_bits > static_bits)
+            prefetch(r, top_words);
+        if (dab_words_of(r->memory_bits)) /* else it may be a leaf, which takes no turn */
+            all->routed[all->routed_count++] = i;
     }
-    return true;
+    for (size_t j = 0; j < arrivals; j++)
+        gather(&all->routes[arrived[j]], wanted[j]);
 }
 
-DAB_HOT bool reach_leaves(goal wanted, size_t count, batch *all) {
-    descent *going[DAB_MAX_PROBES];
-    size_t left = 0;
-    for (descent *d = all->descents; d < all->descents + count; d++)
-        if (d->node.shape && d->node.shape->window)
-            going[left++] = d;
-    while (left) {
-        const size_t round = left;
-        left = 0;
-        for (size_t i = 0; i < round; i++) {
-            descent *const d = going[i];
-            if (!step_down(d, wanted))
-                return false;
-            going[left] = d;
-            left += d->node.shape->window != 0;
-        }
+DAB_HOT bool run_lanes(const dab_codec *codec, dab_query query, goal wanted, batch *all) {
+    const uint8_t *const strings = (const uint8_t *)all->rooms;
+    const descent idle = {.node.shape = dab_shape_of(DAB_WORD_LEVEL, 0), .level = DAB_WORD_LEVEL};
+    for (size_t i = all->lane_count; i < LANES; i++)
+        enter_lane(&all->lanes, i, &idle, 0, 0);
+    while (!lanes_have_ended(&all->lanes)) {
+        turn_lanes(&all->lanes, strings, wanted, codec->family.static_bits);
+        advance_routes(all, codec->family.static_bits);
+    }
+    for (size_t i = 0; i < all->lane_count; i++) {
+        dab_probe *const probe = all->probes[i];
+        descent d = leave_lane(&all->lanes, i, strings);
+        d.passed += all->passed[i];
+        if (!(all->lanes.is_lost[i] ? answer_alone(codec, query, probe)
+                                    : answer_at_leaf(query, wanted, &d, NULL, probe)))
+            return false;
     }
     return true;
 }
 
 DAB_HOT bool answer_all(const dab_codec *codec, dab_query query, goal wanted, dab_probe *probes,
                         size_t count, batch *all) {
-    if (!route_leaders(codec->family.static_bits, wanted, probes, count, all) ||
-        !route_followers(codec, wanted, probes, count, all) || !reach_leaves(wanted, count, all))
-        return false;
+    dab_probe *alone[LANES];
+    size_t alone_count = 0;
+    const bool crowded = are_crowded(wanted, probes, count);
+    all->lane_count = all->routed_count = 0;
     for (size_t i = 0; i < count; i++) {
-        descent d = all->descents[i];
-        uint64_t *const answer = &probes[i].value;
-        bool bit = false;
-        if (!(wanted.selects ? leaf_select(&d, all->found[i], wanted, answer)
-                             : leaf_access(&d, all->found[i], &bit, answer)))
-            return false;
-        if (query == DAB_QUERY_GET)
-            *answer = bit;
+        if (!crowded && start_in_lane(all, &probes[i], &all->rooms[i]))
+            continue;
+        if (!i || probes[i].block.image != probes[i - 1].block.image)
+            dab_view_prefetch(probes[i].block.image);
+        alone[alone_count++] = &probes[i];
     }
-    return true;
+    return route_alone(codec, query, wanted, all, probes, alone, alone_count) &&
+           run_lanes(codec, query, wanted, all);
 }
 
-static bool query_probes(const dab_codec *codec, dab_query query, dab_probe *probes,
-                         uint32_t count) {
+__attribute__((flatten)) static bool query_probes(const dab_codec *codec, dab_query query,
+                                                  dab_probe *probes, uint32_t count) {
     batch all;
     if (query == DAB_QUERY_GET || query == DAB_QUERY_RANK)
         return answer_all(codec, query, position_goal, probes, count, &all);

@@ -79,35 +79,42 @@ DAB_HOT bool leaf_select(descent *d, const dab_node *found, goal wanted, uint64_
     return true;
 }
 
-DAB_HOT bool descend(const dab_codec *codec, const dab_block *block, goal wanted, route *r,
-                     descent *d) {
-    return follow_route(codec, block, wanted, r, d) && (!d->node.shape || reach_leaf(d, wanted));
+DAB_HOT bool descend(const dab_codec *codec, const dab_block *block, goal wanted, room *space,
+                     descent *d, dab_node *found) {
+    return follow_route(codec, block, wanted, space, d, found) &&
+           (!d->node.shape || reach_leaf(d, wanted));
 }
 
-static bool query_access(const dab_codec *codec, const dab_block *block, uint64_t position,
-                         bool *bit, uint64_t *ones) {
-    route r;
+__attribute__((flatten)) static bool query_access(const dab_codec *codec, const dab_block *block,
+                                                  uint64_t position, bool *bit, uint64_t *ones) {
+    room space;
+    dab_node found;
     descent d = {.target = position};
-    return descend(codec, block, position_goal, &r, &d) && leaf_access(&d, &r.node, bit, ones);
+    return descend(codec, block, position_goal, &space, &d, &found) &&
+           leaf_access(&d, &found, bit, ones);
 }
 
-static bool query_window(const dab_codec *codec, const dab_block *block, uint64_t position,
-                         dab_window *window) {
-    route r;
+__attribute__((flatten)) static bool query_window(const dab_codec *codec, const dab_block *block,
+                                                  uint64_t position, dab_window *window) {
+    room space;
+    dab_node found;
     descent d = {.target = position};
-    if (!descend(codec, block, position_goal, &r, &d) || !leaf_window(&d, &r.node, window))
+    if (!descend(codec, block, position_goal, &space, &d, &found) ||
+        !leaf_window(&d, &found, window))
         return false;
     window->start += position - d.target;
     window->ones_before += d.passed;
     return true;
 }
 
-static bool query_select(const dab_codec *codec, const dab_block *block, bool bit, uint64_t k,
-                         uint64_t *position) {
+__attribute__((flatten)) static bool query_select(const dab_codec *codec, const dab_block *block,
+                                                  bool bit, uint64_t k, uint64_t *position) {
     const goal wanted = {true, dab_fill(!bit)};
-    route r;
+    room space;
+    dab_node found;
     descent d = {.target = k};
-    return descend(codec, block, wanted, &r, &d) && leaf_select(&d, &r.node, wanted, position);
+    return descend(codec, block, wanted, &space, &d, &found) &&
+           leaf_select(&d, &found, wanted, position);
 }
 
 #endif

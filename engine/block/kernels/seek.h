@@ -48,11 +48,12 @@ static bool seek_in_node(dab_seek *seek, const uint8_t *string, uint32_t level, 
 
 static void query_seek(const dab_codec *codec, const dab_block *block, uint64_t position,
                        dab_seek *seek) {
-    route r;
+    room space;
+    dab_node found;
     descent d;
     do {
         d.target = seek->backward ? position - seek->passed : position + seek->passed;
-        if (!follow_route(codec, block, position_goal, &r, &d) || !d.node.shape ||
+        if (!follow_route(codec, block, position_goal, &space, &d, &found) || !d.node.shape ||
             d.target >> d.level)
             return;
     } while (seek_in_node(seek, d.string, d.level, d.node, d.at, d.front,
