@@ -15,11 +15,6 @@ typedef struct mover {
     dab_listed_word last; /* the one moved before, whose high bits are not yet written */
 } mover;
 
-/* What a word leaves to the next, extended by its last bit. */
-static inline uint64_t overflow_of(uint64_t word, uint32_t shift) {
-    return (uint64_t)((int64_t)word >> 1 >> (63 - shift));
-}
-
 /* For words that follow the last one without a gap, or have no shift. */
 static void move_one_to_one(mover *state, const dab_listed_word *from, size_t count,
                             dab_bits *bits) {
@@ -47,7 +42,7 @@ static void move_scattered(mover *state, const dab_listed_word *from, size_t cou
     for (size_t i = 0; i < count; i++) {
         const dab_listed_word next = {from[i].index + m.distance, from[i].word ^ m.invert};
         const uint64_t apart = dab_fill(next.index != m.last.index + 1);
-        const uint64_t overflow = overflow_of(m.last.word, m.shift);
+        const uint64_t overflow = dab_overflow(m.last.word, m.shift);
         *to = (dab_listed_word){m.last.index + 1, overflow};
         to += ((overflow ^ gap) & apart) != 0;
         const uint64_t fill = dab_fill(m.last.word >> 63);
@@ -79,7 +74,7 @@ static dab_status move_words(dab_bits *bits, const dab_listed_word *from, size_t
         (one_to_one ? move_one_to_one : move_scattered)(&m, from, batch, bits);
     }
     DAB_TRY(dab_bits_reserve(bits, 1));
-    dab_bits_push_listed(bits, m.last.index + 1, overflow_of(m.last.word, m.shift));
+    dab_bits_push_listed(bits, m.last.index + 1, dab_overflow(m.last.word, m.shift));
     bits->length += length;
     return DAB_OK;
 }

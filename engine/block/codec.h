@@ -7,6 +7,10 @@
 #include "block/block.h"
 #include "node/node.h"
 
+struct dab_plan;
+struct dab_sketch;
+struct dab_stretch;
+
 enum { DAB_MAX_PROBES = 16 };
 
 typedef enum dab_query {
@@ -53,6 +57,16 @@ struct dab_codec {
     /* Seeks from `position` on. It may overshoot the limit, which lies within the block, and gives
      * up at a leaf that is no word and at damage. */
     void (*seek)(const dab_codec *codec, const dab_block *block, uint64_t position, dab_seek *seek);
+
+    /* Completes a sketch that has its stretch, for dab_plan_best(). */
+    dab_status (*choose)(struct dab_plan *plan, struct dab_sketch *sketch);
+
+    /* Encodes a stretch as a static, succinct node, and returns its spill. `string` is zeros, as
+     * many as the node's memory and DAB_BITSTRING_SLACK. */
+    uint32_t (*pack)(const struct dab_plan *plan, const struct dab_stretch *stretch,
+                     uint8_t *string);
+
+    const struct dab_patcher *patcher;
 };
 
 /* The level is no more than dab_cpu(). */

@@ -44,6 +44,9 @@ dab_status dab_plan_start(dab_plan *plan, const dab_bits *bits, uint32_t max_bit
                           dab_stretch *all);
 void dab_plan_free(dab_plan *plan);
 
+/* Makes room for more sketches. */
+dab_status dab_plan_grow(dab_plan *plan);
+
 /* The smallest encoding, or near it. */
 dab_status dab_plan_best(dab_plan *plan, const dab_stretch *stretch, dab_sketch *sketch);
 
@@ -51,10 +54,13 @@ dab_status dab_plan_best(dab_plan *plan, const dab_stretch *stretch, dab_sketch 
 dab_sketch dab_sketch_succinct(const dab_stretch *stretch);
 
 /* Cuts a stretch at a multiple of 64. */
-static inline void dab_plan_cut(const dab_plan *plan, const dab_stretch *stretch, uint64_t length,
-                                dab_stretch halves[2]) {
+DAB_HOT void dab_plan_cut(const dab_plan *plan, const dab_stretch *stretch, uint64_t length,
+                          dab_stretch halves[2]) {
     const uint64_t cut = stretch->begin + length;
-    const size_t at = dab_bits_find_between(plan->bits, cut / 64, stretch->first, stretch->stop);
+    const bool lists_all = stretch->stop - stretch->first > (stretch->length - 1) / 64;
+    const size_t at =
+        lists_all ? stretch->first + length / 64
+                  : dab_bits_find_between(plan->bits, cut / 64, stretch->first, stretch->stop);
     const uint64_t listed_end = at ? plan->bits->words[at - 1].index * 64 + 64 : 0;
     const uint64_t ones_before =
         plan->sums[at].ones + ((cut - listed_end) & dab_bits_gap(plan->bits, at));

@@ -7,8 +7,12 @@
 #ifndef DAB_CODE_RELAXED_H
 #define DAB_CODE_RELAXED_H
 
+#include "code/runs.h"
 #include "code/tables.h"
-#include "node/node.h"
+
+enum { DAB_CHILD_SIZE_BITS = 15 };
+
+_Static_assert(DAB_MAX_TREE_BITS < 1 << DAB_CHILD_SIZE_BITS, "a child's size must fit its field");
 
 static inline bool dab_is_constant(const dab_node *node) {
     return node->label == 0 || node->label == node->length;
@@ -26,17 +30,119 @@ static inline bool dab_can_be_succinct(uint64_t length, uint64_t ones) {
     return dab_is_power_of_two(length) && dab_has_shape(dab_lowest(length), ones);
 }
 
-/* The bits of a node's memory and spill. */
-uint32_t dab_node_bits(const dab_node *node);
+static inline uint32_t dab_spill_bits(const dab_node *node) {
+    if (dab_is_constant(node) || dab_is_relaxed_fork(node))
+        return 0;
+    if (node->scheme == DAB_RUNS)
+        return DAB_RUNS_SPILL_BITS;
+    return dab_width(dab_shape_of(dab_lowest(node->length), node->label)->spill_max);
+}
+
+static inline uint32_t dab_node_bits(const dab_node *node) {
+    return node->memory_bits + dab_spill_bits(node);
+}
 
 /* Sets the memory bits of a node from its other fields, unless it is a relaxed fork. False if there
  * is no such node. */
-bool dab_node_complete(dab_node *node);
+DAB_HOT bool dab_node_complete(dab_node *node) {
+    if (dab_is_constant(node)) {
+        node->memory_bits = 0;
+        return node->scheme == DAB_SUCCINCT;
+    }
+    if (node->scheme == DAB_RUNS) {
+        node->memory_bits = dab_runs_memory_bits(node->length, node->label, node->spill);
+        return node->spill < 1U << DAB_RUNS_SPILL_BITS && node->memory_bits <= DAB_MAX_RUNS_BITS;
+    }
+    if (node->scheme != DAB_SUCCINCT)
+        return node->memory_bits <= DAB_MAX_TREE_BITS;
+    if (!dab_can_be_succinct(node->length, node->label))
+        return false;
+    node->memory_bits = dab_shape_of(dab_lowest(node->length), node->label)->memory_bits;
+    return true;
+}
 
-/* The node that dab_relaxed_join() would make. */
-dab_node dab_relaxed_parent(dab_scheme scheme, const dab_node *left, const dab_node *right);
+/* ---- The fields ---- */
+
+static inline uint32_t dab_left_length_bits(const dab_node *node) {
+    return node->scheme == DAB_RAGGED ? dab_width(node->length - 2) : 0;
+}
+
+/* The ones that the left child can have. */
+typedef struct dab_left_ones {
+    uint64_t fewest;
+    uint64_t more;
+} dab_left_ones;
+
+static inline dab_left_ones dab_left_ones_of(const dab_node *node, uint64_t left_length) {
+    const uint64_t fewest = node->label - dab_min(node->label, node->length - left_length);
+    return (dab_left_ones){fewest, dab_min(node->label, left_length) - fewest};
+}
+
+static inline bool dab_needs_left_size(const dab_node *left, const dab_node *right) {
+    return dab_is_relaxed_fork(left) && dab_is_relaxed_fork(right);
+}
+
+/* A fork's memory bits, less the dab_node_bits() of its children. */
+DAB_HOT uint32_t dab_relaxed_overhead(const dab_node *node, const dab_node *left,
+                                      const dab_node *right) {
+    return dab_left_length_bits(node) + dab_width(dab_left_ones_of(node, left->length).more) +
+           (dab_is_constant(left) ? 0 : DAB_SCHEME_BITS) +
+           (dab_is_constant(right) ? 0 : DAB_SCHEME_BITS) +
+           (dab_needs_left_size(left, right) ? DAB_CHILD_SIZE_BITS : 0);
+}
 
 void dab_relaxed_join(dab_scheme scheme, const dab_node children[2], dab_joint *joint);
-bool dab_relaxed_split(const dab_node *node, const uint8_t *string, uint32_t at, dab_fork *fork);
+
+/* ---- Splitting, which is inline so that each kernel has it with its own instructions ---- */
+
+DAB_HOT uint64_t dab_relaxed_take(const uint8_t *string, uint32_t *at, uint32_t bits) {
+    *at += bits;
+    return dab_get_wide_field(string, *at - bits, bits);
+}
+
+DAB_HOT bool dab_relaxed_take_child(const uint8_t *string, uint32_t *at, dab_node *child) {
+    if (dab_is_constant(child))
+        return true;
+    const uint64_t fields = dab_get_field(string, *at, DAB_SCHEME_BITS + DAB_SPILL_BITS);
+    child->scheme = (dab_scheme)dab_low(fields, DAB_SCHEME_BITS);
+    if (child->scheme == DAB_SUCCINCT && !dab_can_be_succinct(child->length, child->label))
+        return false;
+    const uint32_t bits = dab_spill_bits(child);
+    child->spill = (uint32_t)dab_low(fields >> DAB_SCHEME_BITS, bits);
+    *at += DAB_SCHEME_BITS + bits;
+    return dab_node_complete(child);
+}
+
+static inline bool dab_relaxed_split(const dab_node *node, const uint8_t *string, uint32_t at,
+                                     dab_fork *fork) {
+    const uint32_t start = at;
+    const uint64_t length = node->scheme == DAB_RAGGED
+                                ? dab_relaxed_take(string, &at, dab_left_length_bits(node)) + 1
+                                : dab_even_cut(node->length);
+    if (length - 1 >= node->length - 1)
+        return false;
+    const dab_left_ones ones = dab_left_ones_of(node, length);
+    const uint64_t more = dab_relaxed_take(string, &at, dab_width(ones.more));
+    if (more > ones.more)
+        return false;
+    dab_node left = {.length = length, .label = ones.fewest + more};
+    dab_node right = {.length = node->length - length, .label = node->label - left.label};
+    if (!dab_relaxed_take_child(string, &at, &left) || !dab_relaxed_take_child(string, &at, &right))
+        return false;
+    if (dab_needs_left_size(&left, &right))
+        left.memory_bits = (uint32_t)dab_relaxed_take(string, &at, DAB_CHILD_SIZE_BITS);
+
+    const uint32_t known = at - start + left.memory_bits + right.memory_bits;
+    if (known > node->memory_bits)
+        return false;
+    if (dab_is_relaxed_fork(&right))
+        right.memory_bits = node->memory_bits - known;
+    else if (dab_is_relaxed_fork(&left))
+        left.memory_bits = node->memory_bits - known;
+    else if (known != node->memory_bits)
+        return false;
+    *fork = (dab_fork){{left, right}, .own_bits = at - start};
+    return true;
+}
 
 #endif

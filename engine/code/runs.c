@@ -1,37 +1,8 @@
 #include "code/runs.h"
 
-/* The runs of one bit value. Each has one bit for certain, and the list says how the `spare` others
- * fall: for each run but the last, how many of them lie up to its end. */
-typedef struct list {
-    uint64_t spare;
-    uint32_t count;
-    uint32_t first_run;
-    uint32_t low_bits;
-    uint32_t bits;
-} list;
-
-static list list_of(uint64_t length, uint64_t ones, uint32_t spill, bool bit) {
-    const uint32_t first_run = bit != (spill & 1);
-    const uint32_t runs = (spill / 2 + 3 - first_run) / 2;
-    const uint64_t total = bit ? ones : length - ones;
-    if (total < runs)
-        return (list){.bits = DAB_MAX_RUNS_BITS + 1};
-    list result = {.spare = total - runs, .count = runs - 1, .first_run = first_run};
-    if (result.spare && result.count) {
-        result.low_bits = dab_less32(dab_width(result.spare), dab_width(result.count));
-        result.low_bits -= result.low_bits && result.spare >> result.low_bits < result.count;
-        result.bits =
-            result.count * (result.low_bits + 1) + (uint32_t)(result.spare >> result.low_bits);
-    }
-    return result;
-}
-
-uint32_t dab_runs_memory_bits(uint64_t length, uint64_t ones, uint32_t spill) {
-    return list_of(length, ones, spill, false).bits + list_of(length, ones, spill, true).bits;
-}
-
 /* The low bits of each value, then the high bits in unary. */
-static void encode_list(const list *shape, const dab_runs *runs, uint8_t *string, uint32_t at) {
+static void encode_list(const dab_run_list *shape, const dab_runs *runs, uint8_t *string,
+                        uint32_t at) {
     uint64_t values[DAB_MAX_RUNS / 2];
     const uint32_t count = shape->count;
     uint64_t value = 0;
@@ -50,14 +21,15 @@ static void encode_list(const list *shape, const dab_runs *runs, uint8_t *string
 void dab_runs_encode(const dab_node *node, const dab_runs *runs, uint8_t *string) {
     dab_store64(string, 0);
     for (uint32_t bit = 0, at = 0; bit < 2; bit++) {
-        const list shape = list_of(node->length, node->label, node->spill, bit);
+        const dab_run_list shape = dab_run_list_of(node->length, node->label, node->spill, bit);
         if (shape.bits)
             encode_list(&shape, runs, string, at);
         at += shape.bits;
     }
 }
 
-static bool decode_list(const list *shape, const uint8_t *string, uint32_t at, dab_runs *runs) {
+static bool decode_list(const dab_run_list *shape, const uint8_t *string, uint32_t at,
+                        dab_runs *runs) {
     const uint32_t unary = at + shape->count * shape->low_bits;
     const uint32_t unary_bits = at + shape->bits - unary;
     uint64_t *const lengths = runs->lengths + shape->first_run;
@@ -86,8 +58,8 @@ static bool decode_list(const list *shape, const uint8_t *string, uint32_t at, d
 bool dab_runs_decode(const dab_node *node, const uint8_t *string, uint32_t at, dab_runs *runs) {
     runs->count = node->spill / 2 + 2;
     runs->first_bit = node->spill & 1;
-    const list zeros = list_of(node->length, node->label, node->spill, false);
-    const list ones = list_of(node->length, node->label, node->spill, true);
+    const dab_run_list zeros = dab_run_list_of(node->length, node->label, node->spill, false);
+    const dab_run_list ones = dab_run_list_of(node->length, node->label, node->spill, true);
     return decode_list(&zeros, string, at, runs) &&
            decode_list(&ones, string, at + zeros.bits, runs);
 }

@@ -4,8 +4,9 @@
 #define DAB_BLOCK_KERNELS_UNPACK_H
 
 #include "bits/push.h"
-#include "block/kernels/descent.h"
-#include "code/leaf.h"
+#include "block/kernels/expand.h"
+
+enum { WIDEST_EXPANDED_GAP = 2048 };
 
 typedef struct unpacker {
     const uint8_t *string;
@@ -45,10 +46,31 @@ DAB_HOT bool unpack_leaf(unpacker *out, uint32_t level, dab_counted node, uint64
     return true;
 }
 
+/* Whether all of a fork is wanted, and it is neither too long to expand nor mostly gaps. */
+DAB_HOT bool suits_expanding(const unpacker *out, uint32_t level, uint64_t ones, uint64_t start) {
+    const uint64_t length = UINT64_C(1) << level;
+    return level <= EXPANDED_LEVEL && out->next == start && out->end - start >= length &&
+           dab_minority(length, ones) * WIDEST_EXPANDED_GAP >= length;
+}
+
+static bool unpack_expanded(unpacker *out, const opened_node *root) {
+    uint64_t words[EXPANDED_WORDS];
+    if (!expand(out->string, root, words))
+        return false;
+    const uint32_t length = UINT32_C(1) << root->level;
+    dab_bits_push_words(&out->bits, words, length / 64, root->ones);
+    out->next += length;
+    return true;
+}
+
 /* The node overlaps what is left to append. */
 static bool unpack_node(unpacker *out, uint32_t level, dab_counted node, uint32_t at,
                         uint64_t front, uint64_t start) {
     while (node.shape->window) {
+        if (suits_expanding(out, level, node.ones, start)) {
+            const opened_node root = opened_node_of(level, node, at, front, 0);
+            return unpack_expanded(out, &root);
+        }
         dab_split split;
         if (!dab_spillover_split(level, node, front, &split))
             return false;

@@ -1,0 +1,88 @@
+/* Decoding all of a static, succinct fork into plain words, in sweeps: down it level by level, then
+ * across its leaves. No step of a sweep waits for the one before it, and none branches on the
+ * tree's form. Every index is checked. */
+#ifndef DAB_BLOCK_KERNELS_EXPAND_H
+#define DAB_BLOCK_KERNELS_EXPAND_H
+
+#include "block/kernels/descent.h"
+#include "code/leaf.h"
+
+enum { EXPANDED_LEVEL = 16, EXPANDED_WORDS = 1 << (EXPANDED_LEVEL - DAB_WORD_LEVEL) };
+
+typedef struct opened_node {
+    uint64_t front;
+    const dab_shape *shape;
+    uint32_t ones;
+    uint32_t at;
+    uint32_t spill;
+    uint16_t first_word;
+    uint16_t level;
+} opened_node;
+
+DAB_HOT opened_node opened_node_of(uint32_t level, dab_counted node, uint32_t at, uint64_t front,
+                                   uint32_t first_word) {
+    return (opened_node){front,      node.shape,           (uint32_t)node.ones, at,
+                         node.spill, (uint16_t)first_word, (uint16_t)level};
+}
+
+DAB_HOT dab_counted counted_of(const opened_node *node) {
+    return (dab_counted){node->ones, node->shape, node->spill};
+}
+
+/* A node's left child takes its place, so the nodes end up as the leaves, in no order. Returns how
+ * many there are, or 0 for damage. */
+DAB_HOT uint32_t open_to_leaves(const uint8_t *string, opened_node nodes[EXPANDED_WORDS]) {
+    uint16_t forks[EXPANDED_WORDS];
+    uint32_t fork_count = 1;
+    forks[0] = 0;
+    for (uint32_t i = 0; i < fork_count; i++) {
+        const uint16_t place = forks[i];
+        const opened_node node = nodes[place];
+        dab_split split;
+        if (!dab_spillover_split(node.level, counted_of(&node), node.front, &split))
+            return 0;
+        const uint32_t level = node.level - 1U;
+        const uint32_t at = node.at + node.shape->own_bits - split.absorbed_bits;
+        const uint32_t skip = split.left.shape->memory_bits;
+        nodes[place] = opened_node_of(level, split.left, at, front_of_child(string, at, 0, &split),
+                                      node.first_word);
+        nodes[i + 1] = opened_node_of(level, split.right, at + skip,
+                                      front_of_child(string, at + skip, skip, &split),
+                                      node.first_word + (1U << (level - DAB_WORD_LEVEL)));
+        forks[fork_count] = place;
+        fork_count += split.left.shape->window != 0;
+        forks[fork_count] = (uint16_t)(i + 1);
+        fork_count += split.right.shape->window != 0;
+    }
+    return fork_count + 1;
+}
+
+DAB_HOT bool expand_leaf(const opened_node *leaf, uint64_t *words) {
+    const uint64_t index = dab_leaf_index(counted_of(leaf), leaf->front);
+    words += leaf->first_word;
+    if (leaf->level == DAB_WORD_LEVEL) {
+        *words = dab_word_of_64(leaf->ones, index);
+        return index < dab_words64[leaf->ones];
+    }
+    dab_few few;
+    if (!dab_few_of_index(leaf->level, leaf->ones, index, &few))
+        return false;
+    if (!few.odd_bit)
+        memset(words, 0xff, (size_t)1 << leaf->level >> 3);
+    for (uint32_t i = 0; i < few.count; i++)
+        words[few.places[i] / 64] ^= UINT64_C(1) << few.places[i] % 64;
+    return true;
+}
+
+DAB_HOT bool expand(const uint8_t *string, const opened_node *root, uint64_t *words) {
+    opened_node nodes[EXPANDED_WORDS];
+    nodes[0] = *root;
+    const uint32_t leaves = open_to_leaves(string, nodes);
+    memset(words, 0, (size_t)1 << root->level >> 3);
+    for (uint32_t i = 0; i < leaves; i++)
+        if (!expand_leaf(&nodes[i], words))
+            return false;
+    return leaves;
+}
+
+#endif
