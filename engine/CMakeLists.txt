@@ -5,6 +5,11 @@ set_source_files_properties(store/version.c PROPERTIES
 dabdb_generated_table(engine code_tables code/generate_tables.c)
 target_compile_options(dabdb_engine PRIVATE -fno-math-errno)
 
+# GCC 12 for aarch64 gives an unrolled sum of comparisons the wrong sign when it vectorises it.
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "aarch64" AND CMAKE_C_COMPILER_ID STREQUAL "GNU")
+    target_compile_options(dabdb_engine PRIVATE -fno-tree-slp-vectorize)
+endif()
+
 # One source, compiled for each level of processor; dab_codec_for() picks among them at run time.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
     set(avx2 -mavx2 -mbmi -mbmi2 -mlzcnt -mpopcnt)
