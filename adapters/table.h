@@ -12,11 +12,15 @@ extern const uint16_t dab_adapter_rows[];
 /* The addresses of a VM that is its own super-VM. */
 extern const uint16_t dab_adapter_identity[DAB_ADAPTER_TABLE_WORDS];
 
-/* The addresses as dab_adapter_match() gives them, for sizes that add up to no more than
- * DAB_ADAPTER_TABLE_WORDS. */
-static inline const uint16_t *dab_adapter_row(uint32_t first_words, uint32_t second_words) {
+/* Where the row starts, for sizes that add up to no more than DAB_ADAPTER_TABLE_WORDS. */
+static inline uint32_t dab_adapter_place(uint32_t first_words, uint32_t second_words) {
     const uint32_t words = first_words + second_words;
-    return dab_adapter_rows + (words * words - 1) * words / 3 + first_words * words;
+    return (words * words - 1) * words / 3 + first_words * words;
+}
+
+/* The addresses as dab_adapter_match() gives them. */
+static inline const uint16_t *dab_adapter_row(uint32_t first_words, uint32_t second_words) {
+    return dab_adapter_rows + dab_adapter_place(first_words, second_words);
 }
 
 #endif

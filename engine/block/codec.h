@@ -48,7 +48,9 @@ struct dab_codec {
                    dab_window *window);
     bool (*select)(const dab_codec *codec, const dab_block *block, bool bit, uint64_t k,
                    uint64_t *position);
-    bool (*probe)(const dab_codec *codec, dab_query query, dab_probe *probes, uint32_t count);
+    /* Meanwhile it brings the runs `ahead` into the cache, for the next call. */
+    bool (*probe)(const dab_codec *codec, dab_query query, dab_probe *probes, uint32_t count,
+                  const dab_run ahead[DAB_MAX_PROBES]);
 
     /* Appends [begin, end) of a static, succinct node to `bits`, which has room for them. */
     bool (*unpack)(const dab_node *node, const uint8_t *string, uint32_t at, uint64_t begin,

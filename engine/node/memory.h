@@ -17,9 +17,10 @@ enum { DAB_LEAD_BYTES = 2 * DAB_HEAD_BYTES + 16, DAB_TRAIL_BYTES = 48 };
 typedef struct dab_memory {
     const dab_view *view;
     uint32_t offset;
-    uint32_t seam;        /* the first word that is not all in the first piece */
-    uint32_t stop;        /* likewise in the first two */
-    uintptr_t origins[2]; /* where each piece would have word 0 */
+    uint32_t seam;    /* the first word that is not all in the first piece */
+    uint32_t stop;    /* likewise in the first two */
+    uintptr_t origin; /* of word 0 */
+    uintptr_t leap;   /* from the end of the first piece to the second */
 } dab_memory;
 
 /* A type, so that the compiler moves it in one register if it has such. */
@@ -28,12 +29,12 @@ typedef uint8_t dab_word __attribute__((vector_size(DAB_WORD_BYTES), aligned(1),
 static inline dab_memory dab_memory_of(const dab_view *view, uint32_t offset) {
     const dab_piece *const first = view->pieces;
     const dab_piece *const second = first + (view->count > 1);
-    return (dab_memory){
-        view,
-        offset,
-        dab_less32(first->end, offset) / DAB_WORD_BYTES,
-        dab_less32(second->end, offset) / DAB_WORD_BYTES,
-        {(uintptr_t)first->at + offset, (uintptr_t)second->at + offset - first->end}};
+    return (dab_memory){view,
+                        offset,
+                        dab_less32(first->end, offset) / DAB_WORD_BYTES,
+                        dab_less32(second->end, offset) / DAB_WORD_BYTES,
+                        (uintptr_t)first->at + offset,
+                        (uintptr_t)second->at - (uintptr_t)first->at - first->end};
 }
 
 static inline uint32_t dab_stored_bytes(uint32_t memory_bits) {
@@ -43,25 +44,16 @@ static inline uint32_t dab_stored_bytes(uint32_t memory_bits) {
 /* dab_view_read(), out of line. */
 void dab_memory_read_slowly(const dab_view *view, uint32_t at, uint32_t count, uint8_t *to);
 
-/* Right for every word below `stop` but the seam. */
-DAB_HOT const dab_word *dab_memory_guess(const dab_memory *memory, uint32_t address) {
-    const uintptr_t origin = memory->origins[address > memory->seam];
-    // NOLINTNEXTLINE(performance-no-int-to-ptr): as a pointer, an origin would be out of bounds.
-    return (const dab_word *)(origin + (uintptr_t)address * DAB_WORD_BYTES);
-}
-
 DAB_HOT void dab_memory_read_word(const dab_memory *memory, uint32_t address, uint8_t *to) {
-    if (__builtin_expect(address != memory->seam && address < memory->stop, 1))
-        *(dab_word *)to = *dab_memory_guess(memory, address);
-    else
+    if (__builtin_expect(address == memory->seam || address >= memory->stop, 0)) {
         dab_memory_read_slowly(memory->view, memory->offset + address * DAB_WORD_BYTES,
                                DAB_WORD_BYTES, to);
-}
-
-DAB_HOT void dab_memory_prefetch_word(const dab_memory *memory, uint32_t address) {
-    const uint8_t *const word = (const uint8_t *)dab_memory_guess(memory, address);
-    __builtin_prefetch(word);
-    __builtin_prefetch(word + DAB_WORD_BYTES - 1);
+        return;
+    }
+    const uintptr_t word = memory->origin + (uintptr_t)address * DAB_WORD_BYTES +
+                           (memory->leap & -(uintptr_t)(memory->seam < address));
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): no pointer may step from one piece to the other.
+    *(dab_word *)to = *(const dab_word *)word;
 }
 
 /* Where a string of that size starts in its buffer, in bits. */
@@ -95,10 +87,9 @@ DAB_HOT void dab_buffer_head(const uint8_t *from, uint32_t end, uint8_t *buffer)
     uint64_t head[DAB_HEAD_BYTES / 8];
     from += end / 8 - DAB_HEAD_BYTES;
     for (size_t i = 0; i < DAB_HEAD_BYTES / 8; i++)
-        head[i] = dab_load64(from + 8 * i) >> end % 8 | dab_load64(from + 8 * i + 1)
-                                                            << (8 - end % 8);
-    for (size_t i = 0; i < DAB_HEAD_BYTES / 8; i++)
-        dab_store64(buffer + DAB_LEAD_BYTES - DAB_HEAD_BYTES + 8 * i, head[i]);
+        head[i] = htole64(dab_load64(from + 8 * i) >> end % 8 | dab_load64(from + 8 * i + 1)
+                                                                    << (8 - end % 8));
+    memcpy(buffer + DAB_LEAD_BYTES - DAB_HEAD_BYTES, head, sizeof head);
 }
 
 #endif

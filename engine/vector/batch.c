@@ -6,6 +6,7 @@ typedef struct group {
     uint32_t count;
     uint64_t values[DAB_MAX_PROBES];
     dab_place places[DAB_MAX_PROBES];
+    dab_run runs[DAB_MAX_PROBES]; /* of the blocks that the query before does not share */
 } group;
 
 static dab_key key_of(dab_query query) {
@@ -58,14 +59,19 @@ static dab_status find_group(dab_vector *vector, dab_key key, const uint64_t *ar
         next->places[same++] = *previous;
     DAB_TRY(dab_index_find_many(&vector->index, key, next->values + same, next->count - same,
                                 next->places + same));
-    for (uint32_t i = same; i < next->count; i++)
-        if (i == same || next->places[i].block != next->places[i - 1].block)
-            dab_vm_prefetch_ends(vector->index.chunks, next->places[i].block);
+    for (uint32_t i = 0; i < DAB_MAX_PROBES; i++) {
+        const dab_place *const place = &next->places[i];
+        const bool is_new =
+            i >= same && i < next->count && (i == same || place->block != place[-1].block);
+        next->runs[i] = is_new ? dab_run_of(vector->index.chunks, place->block) : (dab_run){0};
+        if (next->runs[i].bytes)
+            dab_run_prefetch_seam(&next->runs[i]);
+    }
     return DAB_OK;
 }
 
 static dab_status answer_group(dab_vector *vector, dab_query query, const group *found,
-                               const uint64_t *arguments, uint64_t *answers) {
+                               const group *next, const uint64_t *arguments, uint64_t *answers) {
     const dab_key key = key_of(query);
     dab_vm vms[DAB_MAX_PROBES];
     dab_probe probes[DAB_MAX_PROBES];
@@ -76,7 +82,7 @@ static dab_status answer_group(dab_vector *vector, dab_query query, const group 
         probes[i] = (dab_probe){{&vms[opened - 1].view, place->length, place->ones},
                                 found->values[i] - dab_key_before(place, key)};
     }
-    if (!vector->codec->probe(vector->codec, query, probes, found->count)) {
+    if (!vector->codec->probe(vector->codec, query, probes, found->count, next->runs)) {
         /* Asked alone, the query that met damage names its block. */
         for (uint32_t i = 0; i < found->count; i++)
             DAB_TRY(answer_singly(vector, query, arguments[i], &answers[i]));
@@ -104,13 +110,16 @@ dab_status dab_vector_batch(dab_vector *vector, dab_query query, const uint64_t 
     const dab_key key = key_of(query);
     group groups[2];
     DAB_TRY(find_group(vector, key, arguments, n, &(dab_place){0}, &groups[0]));
+    for (uint32_t i = 0; i < groups[0].count; i++)
+        if (groups[0].runs[i].bytes)
+            dab_vm_prefetch(vector->index.chunks, groups[0].places[i].block);
     for (size_t done = 0, turn = 0; done < n; turn ^= 1) {
         const group *const now = &groups[turn];
         const size_t after = done + now->count;
-        if (after < n)
-            DAB_TRY(find_group(vector, key, arguments + after, n - after,
-                               &now->places[now->count - 1], &groups[turn ^ 1]));
-        DAB_TRY(answer_group(vector, query, now, arguments + done, answers + done));
+        DAB_TRY(find_group(vector, key, arguments + after, n - after, &now->places[now->count - 1],
+                           &groups[turn ^ 1]));
+        DAB_TRY(
+            answer_group(vector, query, now, &groups[turn ^ 1], arguments + done, answers + done));
         done = after;
     }
     return DAB_OK;

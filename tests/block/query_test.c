@@ -63,7 +63,8 @@ static void expect_batch(rng *r, const dab_codec *codec, const dab_block *block,
             expected[count] = answers[query];
             count += query != (bit ? DAB_QUERY_SELECT_ZERO : DAB_QUERY_SELECT_ONE);
         }
-        CHECK(codec->probe(codec, query, probes, count), "the batch failed");
+        CHECK(codec->probe(codec, query, probes, count, (const dab_run[DAB_MAX_PROBES]){0}),
+              "the batch failed");
         for (uint32_t i = 0; i < count; i++)
             SAME(probes[i].value, expected[i]);
     }

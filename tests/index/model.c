@@ -3,6 +3,8 @@
 #include "chunks/inspect.h"
 #include "index/node.h"
 
+#include <stdio.h>
+
 #include <stdlib.h>
 
 void index_model_open(index_model *model, bool summarised, uint64_t seed) {

@@ -19,7 +19,8 @@ dab_status dab_tiling_read(const uint8_t *payload, uint32_t number, dab_tiling *
         const bool whole = tag.role != DAB_PIECE_LATER && tag.sequel == DAB_SEQUEL_NONE;
         if (!slots || (tiling->arena != DAB_ARENA_BLOCKS && !whole))
             return DAB_FAIL(DAB_DAMAGED, "page %u has a malformed piece at slot %u", number, slot);
-        tiling->tiles[tiling->count++] = (dab_tile){(uint8_t)slot, (uint8_t)slots, tag.role};
+        tiling->tiles[tiling->count++] =
+            (dab_tile){(uint8_t)slot, (uint8_t)slots, (uint8_t)tag.role};
         slot += slots;
     }
     return DAB_OK;

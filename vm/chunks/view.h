@@ -26,6 +26,28 @@ static inline void dab_view_of_memory(dab_view *view, const uint8_t *bytes, uint
     view->pieces[0] = (dab_piece){bytes, count};
 }
 
+/* Where a VM's first run lies, tags included, as far as its first two pages. */
+typedef struct dab_run {
+    const uint8_t *starts[2];
+    size_t first_bytes;
+    size_t bytes;
+} dab_run;
+
+enum { DAB_PREFETCH_BYTES = 4 * DAB_CACHE_LINE_BYTES };
+
+/* Starts to fetch DAB_PREFETCH_BYTES, which may reach past the page: a prefetch never faults. */
+DAB_HOT void dab_run_prefetch(const dab_run *run, size_t offset) {
+    const size_t second = offset >= run->first_bytes;
+    const uint8_t *const at = run->starts[second] + (offset - (run->first_bytes & -second));
+    for (size_t line = 0; line < DAB_PREFETCH_BYTES; line += DAB_CACHE_LINE_BYTES)
+        __builtin_prefetch(at + line);
+}
+
+/* Likewise from the start of its last page, which steps of DAB_PREFETCH_BYTES may pass over. */
+DAB_HOT void dab_run_prefetch_seam(const dab_run *run) {
+    dab_run_prefetch(run, run->first_bytes & dab_fill(run->bytes > run->first_bytes));
+}
+
 /* Starts to fetch all of it into the cache. */
 DAB_HOT void dab_view_prefetch(const dab_view *view) {
     for (uint32_t i = 0, start = 0; i < view->count; start = view->pieces[i++].end)

@@ -8,7 +8,7 @@
 #include "chunks/layout.h"
 #include "chunks/view.h"
 
-enum { DAB_MAX_NODE_BYTES = 4000, DAB_PREFETCH_BYTES = 256 };
+enum { DAB_MAX_NODE_BYTES = 4000 };
 
 /* The chunk store as one transaction sees it. All its state is in the pages and their root record,
  * so there is nothing to load, save or free. */
@@ -67,13 +67,7 @@ static inline const uint8_t *dab_slot_if_seen(const dab_pages *pages, uint32_t p
     return payload ? payload + dab_slot_offset(slot) : NULL;
 }
 
-/* Where the bytes of a VM's first run are, tags included, as far as its first two pages. */
-typedef struct dab_run {
-    const uint8_t *starts[2];
-    size_t first_bytes;
-    size_t bytes; /* 0 if the transaction has yet to look at those pages */
-} dab_run;
-
+/* Empty if the transaction has yet to look at its pages. */
 DAB_HOT dab_run dab_run_of(const dab_chunks *chunks, dab_vm_ref ref) {
     const uint32_t page = dab_ref_page(ref);
     const uint32_t slot = dab_min32(dab_ref_slot(ref), DAB_PAGE_SLOTS);
@@ -85,14 +79,6 @@ DAB_HOT dab_run dab_run_of(const dab_chunks *chunks, dab_vm_ref ref) {
         {first, second}, here * DAB_SLOT_BYTES, first && second ? slots * DAB_SLOT_BYTES : 0};
 }
 
-/* Starts to fetch DAB_PREFETCH_BYTES, which may reach past the page: a prefetch never faults. */
-DAB_HOT void dab_run_prefetch(const dab_run *run, size_t offset) {
-    const size_t second = offset >= run->first_bytes;
-    const uint8_t *const at = run->starts[second] + (offset - (run->first_bytes & -second));
-    for (size_t line = 0; line < DAB_PREFETCH_BYTES; line += DAB_CACHE_LINE_BYTES)
-        __builtin_prefetch(at + line);
-}
-
 /* Starts to fetch the first two lines of a VM. */
 DAB_HOT void dab_vm_prefetch_start(const dab_chunks *chunks, dab_vm_ref ref) {
     const uint8_t *const at = dab_slot_if_seen(chunks->pages, dab_ref_page(ref), dab_ref_slot(ref));
@@ -102,27 +88,15 @@ DAB_HOT void dab_vm_prefetch_start(const dab_chunks *chunks, dab_vm_ref ref) {
     __builtin_prefetch(at + DAB_CACHE_LINE_BYTES);
 }
 
-/* Starts to fetch what opening a VM waits for, and the end of its first run. */
-DAB_HOT void dab_vm_prefetch_ends(const dab_chunks *chunks, dab_vm_ref ref) {
-    const dab_run run = dab_run_of(chunks, ref);
-    if (!run.bytes)
-        return;
-    __builtin_prefetch(run.starts[0]);
-    __builtin_prefetch(run.starts[run.bytes > run.first_bytes]);
-    dab_run_prefetch(&run,
-                     run.bytes - dab_min(run.bytes, DAB_PREFETCH_BYTES - DAB_CACHE_LINE_BYTES));
-}
-
-/* Starts to fetch all of the first run, in the order of need. */
+/* Starts to fetch all of the first run. */
 DAB_HOT void dab_vm_prefetch(const dab_chunks *chunks, dab_vm_ref ref) {
     const dab_run run = dab_run_of(chunks, ref);
     if (!run.bytes)
         return;
-    const size_t tail = run.bytes - dab_min(run.bytes, DAB_PREFETCH_BYTES - DAB_CACHE_LINE_BYTES);
-    __builtin_prefetch(run.starts[0]);
-    dab_run_prefetch(&run, tail);
-    dab_run_prefetch(&run, run.bytes > run.first_bytes ? run.first_bytes : 0);
-    for (size_t offset = 0; offset < tail; offset += DAB_PREFETCH_BYTES)
+    dab_run_prefetch_seam(&run);
+    dab_run_prefetch(&run,
+                     run.bytes - dab_min(run.bytes, DAB_PREFETCH_BYTES - DAB_CACHE_LINE_BYTES));
+    for (size_t offset = 0; offset < run.bytes; offset += DAB_PREFETCH_BYTES)
         dab_run_prefetch(&run, offset);
 }
 

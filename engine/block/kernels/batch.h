@@ -1,5 +1,5 @@
-/* Batches of queries. They descend side by side in lanes, and each fetches the words that it needs
- * a turn ahead. One whose route is not all succinct follows it alone, and takes a lane after. */
+/* Batches of queries. They descend side by side in lanes. One whose route is not all succinct
+ * follows it alone, and takes a lane after. */
 #ifndef DAB_BLOCK_KERNELS_BATCH_H
 #define DAB_BLOCK_KERNELS_BATCH_H
 
@@ -11,8 +11,7 @@ typedef struct batch {
     size_t lane_count;
     dab_probe *probes[LANES];
     uint64_t passed[LANES]; /* before each took its lane */
-    size_t routed_count;    /* the lanes that have yet to get the last of their words */
-    size_t routed[LANES];
+    uint32_t routed;        /* a bit for each lane that has yet to get the last of its words */
     route routes[LANES];
     room rooms[LANES];
 } batch;
@@ -36,7 +35,7 @@ DAB_HOT bool start_in_lane(batch *all, dab_probe *probe, room *space) {
     descent d = {dab_counted_of(&root), dab_lowest(root.length), .string = space->buffer,
                  .target = probe->value};
     d.at = start_route(&all->routes[all->lane_count], &probe->block, root.memory_bits, space);
-    all->routed[all->routed_count++] = all->lane_count;
+    all->routed |= UINT32_C(1) << all->lane_count;
     take_lane(all, probe, &d, 0);
     return true;
 }
@@ -106,45 +105,45 @@ DAB_HOT bool route_alone(const dab_codec *codec, dab_query query, goal wanted, b
     return true;
 }
 
-/* After a turn: crosses adapters, and gives those who have left the last one their words. */
+/* After a turn: crosses adapters, and gives those who are past the last one their words. */
 DAB_HOT void advance_routes(batch *all, uint32_t static_bits) {
     lanes *const l = &all->lanes;
-    size_t arrived[LANES];
-    words wanted[LANES];
-    size_t arrivals = 0;
-    const size_t count = all->routed_count;
-    all->routed_count = 0;
-    for (size_t j = 0; j < count; j++) {
-        const size_t i = all->routed[j];
+    uint32_t addresses[LANES];
+    uint32_t head_bits[LANES];
+    EACH_LANE (i) {
+        const crossing to =
+            crossing_to(l->sizes[0][i] & UINT16_MAX, l->sizes[1][i] & UINT16_MAX, l->right[i]);
+        addresses[i] = to.addresses;
+        head_bits[i] = to.head_bits;
+    }
+    for (uint32_t routed = all->routed; routed; routed &= routed - 1) {
+        const size_t i = dab_lowest(routed);
         route *const r = &all->routes[i];
         const uint32_t origin = bit_of_buffer(all, r->buffer);
+        const uint32_t bits = l->memory_bits[i];
+        bool has_arrived = true;
         if (r->memory_bits <= static_bits) {
-            wanted[arrivals] = words_around(r, l->at[i] - origin, l->memory_bits[i]);
-            prefetch(r, wanted[arrivals]);
-            arrived[arrivals++] = i;
-            continue;
+            gather(r, words_around(r, l->at[i] - origin, bits));
+        } else {
+            gather(r, top_words);
+            l->at[i] = origin + cross_adapter(r, l->at[i] - origin,
+                                              (crossing){addresses[i], bits, head_bits[i]});
+            has_arrived = head_bits[i] == bits; /* it may be a leaf, which takes no turn */
         }
-        gather(r, top_words);
-        const turn taken = {0, l->sizes[0][i] & UINT16_MAX, l->sizes[1][i] & UINT16_MAX,
-                            (uint64_t)(int32_t)l->right[i]};
-        l->at[i] = origin + cross_adapter(r, l->at[i] - origin, taken);
-        if (r->memory_bits > static_bits)
-            prefetch(r, top_words);
-        if (dab_words_of(r->memory_bits)) /* else it may be a leaf, which takes no turn */
-            all->routed[all->routed_count++] = i;
+        all->routed ^= (uint32_t)has_arrived << i;
     }
-    for (size_t j = 0; j < arrivals; j++)
-        gather(&all->routes[arrived[j]], wanted[j]);
 }
 
-DAB_HOT bool run_lanes(const dab_codec *codec, dab_query query, goal wanted, batch *all) {
+DAB_HOT bool run_lanes(const dab_codec *codec, dab_query query, goal wanted, batch *all,
+                       const dab_run *ahead) {
     const uint8_t *const strings = (const uint8_t *)all->rooms;
     const descent idle = {.node.shape = dab_shape_of(DAB_WORD_LEVEL, 0), .level = DAB_WORD_LEVEL};
     for (size_t i = all->lane_count; i < LANES; i++)
         enter_lane(&all->lanes, i, &idle, 0, 0);
-    while (!lanes_have_ended(&all->lanes)) {
-        turn_lanes(&all->lanes, strings, wanted, codec->family.static_bits);
-        advance_routes(all, codec->family.static_bits);
+    for (size_t fetched = 0; !lanes_have_ended(&all->lanes); fetched += DAB_PREFETCH_BYTES) {
+        turn_lanes(&all->lanes, strings, wanted, codec->family.static_bits, ahead, fetched);
+        if (all->routed)
+            advance_routes(all, codec->family.static_bits);
     }
     for (size_t i = 0; i < all->lane_count; i++) {
         dab_probe *const probe = all->probes[i];
@@ -158,11 +157,11 @@ DAB_HOT bool run_lanes(const dab_codec *codec, dab_query query, goal wanted, bat
 }
 
 DAB_HOT bool answer_all(const dab_codec *codec, dab_query query, goal wanted, dab_probe *probes,
-                        size_t count, batch *all) {
+                        size_t count, const dab_run *ahead, batch *all) {
     dab_probe *alone[LANES];
     size_t alone_count = 0;
     const bool crowded = are_crowded(wanted, probes, count);
-    all->lane_count = all->routed_count = 0;
+    all->lane_count = all->routed = 0;
     for (size_t i = 0; i < count; i++) {
         if (!crowded && start_in_lane(all, &probes[i], &all->rooms[i]))
             continue;
@@ -171,16 +170,17 @@ DAB_HOT bool answer_all(const dab_codec *codec, dab_query query, goal wanted, da
         alone[alone_count++] = &probes[i];
     }
     return route_alone(codec, query, wanted, all, probes, alone, alone_count) &&
-           run_lanes(codec, query, wanted, all);
+           run_lanes(codec, query, wanted, all, ahead);
 }
 
 __attribute__((flatten)) static bool query_probes(const dab_codec *codec, dab_query query,
-                                                  dab_probe *probes, uint32_t count) {
+                                                  dab_probe *probes, uint32_t count,
+                                                  const dab_run ahead[DAB_MAX_PROBES]) {
     batch all;
     if (query == DAB_QUERY_GET || query == DAB_QUERY_RANK)
-        return answer_all(codec, query, position_goal, probes, count, &all);
+        return answer_all(codec, query, position_goal, probes, count, ahead, &all);
     const goal wanted = {true, dab_fill(query == DAB_QUERY_SELECT_ZERO)};
-    return answer_all(codec, query, wanted, probes, count, &all);
+    return answer_all(codec, query, wanted, probes, count, ahead, &all);
 }
 
 #endif

@@ -40,6 +40,10 @@ DAB_HOT uint64_t pick(uint64_t right, uint64_t if_left, uint64_t if_right) {
     return if_left ^ ((if_left ^ if_right) & right);
 }
 
+DAB_HOT uint32_t pick32(uint32_t right, uint32_t if_left, uint32_t if_right) {
+    return if_left ^ ((if_left ^ if_right) & right);
+}
+
 /* A node's front, from the first `held` bits of it that its parent absorbed and from the string. A
  * node's own bits outnumber those, so no grandchild needs them. */
 DAB_HOT uint64_t read_front(const uint8_t *string, uint32_t at, uint64_t absorbed, uint32_t held) {

@@ -9,7 +9,8 @@
 
 enum { LANES = DAB_MAX_PROBES, MAX_LANE_LEVEL = 30 };
 
-#define EACH_LANE(i) for (size_t i = 0; (i) < LANES; (i)++)
+/* Unrolled first, a loop would not be vectorised. */
+#define EACH_LANE(i) _Pragma("GCC unroll 4") for (size_t i = 0; (i) < LANES; (i)++)
 
 /* A descent in each lane. One that is at a leaf stays there. */
 typedef struct lanes {
@@ -31,28 +32,36 @@ typedef struct lanes {
 
 /* What the stages of a turn hand on. */
 typedef struct turning {
-    _Alignas(64) uint64_t code[LANES];
-    uint32_t choice[LANES];
-    uint32_t own_bits[LANES];
-    uint32_t window[LANES];
-    uint32_t step[LANES];
+    _Alignas(64) uint64_t front[LANES];
+    uint64_t x[LANES];
+    uint32_t coding[LANES]; /* see coding_of() */
     uint32_t first_shape[LANES];
+    uint32_t row[LANES];
+    uint32_t window[LANES];
+    uint32_t quantile[LANES];
+    uint32_t mirrored[LANES];
+    uint32_t step[LANES];
+    uint32_t bounds[LANES]; /* the step's two entries of the row, in either order */
     uint32_t left_ones[LANES];
     uint32_t shapes[2][LANES];
     uint32_t spills[LANES];
 } turning;
 
-/* The memory bits and, above them, the greatest spill: one load fetches both. */
+/* A shape as two numbers, each of which is one load. */
 DAB_HOT uint32_t sizes_of(const dab_shape *shape) {
     return (uint32_t)shape->spill_max << 16 | shape->memory_bits;
 }
 
-DAB_HOT uint32_t fill32(bool bit) {
-    return -(uint32_t)bit;
+DAB_HOT uint32_t coding_of(const dab_shape *shape) {
+    return (uint32_t)shape->window << 24 | (uint32_t)shape->own_bits << 16 | shape->row;
 }
 
-DAB_HOT uint32_t pick32(uint32_t right, uint32_t if_left, uint32_t if_right) {
-    return if_left ^ ((if_left ^ if_right) & right);
+DAB_HOT uint32_t own_bits_of(uint32_t coding) {
+    return coding >> 16 & UINT8_MAX;
+}
+
+DAB_HOT uint32_t fill32(bool bit) {
+    return -(uint32_t)bit;
 }
 
 /* Starts a lane on a node whose string is at `at`, but for the first `held` bits of its front. */
@@ -88,16 +97,35 @@ DAB_HOT bool lanes_have_ended(const lanes *l) {
     return true;
 }
 
-DAB_HOT void search_rows(const lanes *restrict l, turning *restrict t,
+DAB_HOT void read_fronts(const lanes *restrict l, turning *restrict t,
                          const uint8_t *restrict strings) {
     EACH_LANE (i) {
-        const dab_shape *const shape = dab_shapes + l->shape[i];
-        const uint64_t front = front_in_lane(l, i, strings);
-        t->choice[i] = (uint32_t)front;
-        t->own_bits[i] = shape->own_bits;
-        t->window[i] = shape->window;
+        t->front[i] = dab_load64(strings + l->at[i] / 8);
+        t->coding[i] = coding_of(dab_shapes + l->shape[i]);
         t->first_shape[i] = dab_levels[(size_t)l->level[i] - 1].first;
-        t->step[i] = (uint32_t)dab_find_split(shape, l->spill[i], front, &t->code[i]);
+    }
+    EACH_LANE (i) {
+        const uint32_t own_bits = own_bits_of(t->coding[i]);
+        const uint64_t front =
+            t->front[i] >> (l->at[i] % 8 + l->held[i]) << l->held[i] | l->absorbed[i];
+        t->x[i] = (((front >> own_bits ^ l->spill[i]) << own_bits) ^ front) >> DAB_CHOICE_BITS;
+        t->quantile[i] = ((uint32_t)front & UINT16_MAX) / 2;
+        t->mirrored[i] = (uint32_t)front & 1;
+        t->row[i] = (t->coding[i] & UINT16_MAX) * DAB_ROW_LINE;
+        t->window[i] = t->coding[i] >> 24;
+    }
+}
+
+/* Meanwhile it fetches a little more of each run ahead. Memory keeps up
+ * only if the requests are spread out like this. */
+DAB_HOT void search_rows(turning *restrict t, const dab_run *ahead, size_t fetched) {
+    EACH_LANE (i) {
+        const uint16_t *const row = dab_split_rows + t->row[i];
+        const size_t step = dab_search_row(row, t->window[i], t->quantile[i]);
+        t->step[i] = (uint32_t)step;
+        memcpy(&t->bounds[i], row + step, sizeof t->bounds[i]);
+        if (fetched < ahead[i].bytes)
+            dab_run_prefetch(&ahead[i], fetched);
     }
 }
 
@@ -107,7 +135,7 @@ DAB_HOT void find_children(lanes *restrict l, turning *restrict t) {
         l->is_lost[i] |= t->window[i] & ~is_listed;
         const uint32_t ones = l->ones[i];
         const uint32_t fewer = ones / 2 - (t->step[i] & is_listed);
-        const uint32_t left = pick32(-(t->choice[i] & 1), fewer, ones - fewer);
+        const uint32_t left = pick32(-(t->mirrored[i]), fewer, ones - fewer);
         const uint32_t half = UINT32_C(1) << (l->level[i] - 1);
         t->left_ones[i] = left;
         t->shapes[0][i] = t->first_shape[i] + dab_min32(left, half - left);
@@ -141,15 +169,18 @@ DAB_HOT void choose_children(lanes *restrict l, turning *restrict t, goal wanted
         const uint32_t left_bits = l->sizes[0][i] & UINT16_MAX;
         const uint32_t right_bits = l->sizes[1][i] & UINT16_MAX;
         const uint32_t absorbed_bits =
-            dab_less32(left_bits + right_bits, bits - t->own_bits[i]) & moves;
+            dab_less32(left_bits + right_bits, bits - own_bits_of(t->coding[i])) & moves;
         const uint32_t skip = (bits > static_bits ? dab_head_of(left_bits) : left_bits) & right;
         const uint32_t held = dab_less32(absorbed_bits, skip);
         l->memory_bits[i] = pick32(right, left_bits, right_bits);
-        l->at[i] += (t->own_bits[i] - absorbed_bits + skip) & moves;
+        l->at[i] += (own_bits_of(t->coding[i]) - absorbed_bits + skip) & moves;
         l->held[i] = pick32(moves, l->held[i], held);
 
         const uint32_t even = left_ones == right_ones;
-        const uint64_t code = t->code[i] << even | (t->choice[i] & even);
+        const uint32_t start = dab_min32(t->bounds[i] & UINT16_MAX, t->bounds[i] >> 16);
+        const uint32_t quantiles = (t->bounds[i] & UINT16_MAX) + (t->bounds[i] >> 16) - 2 * start;
+        const uint64_t code = t->x[i] * (quantiles << even) +
+                              ((t->quantile[i] - start) << even | (t->mirrored[i] & even));
         const uint32_t absorbed = (uint32_t)code & ((UINT32_C(1) << absorbed_bits) - 1);
         l->absorbed[i] = pick32(moves, l->absorbed[i], absorbed >> (absorbed_bits - held));
         t->spills[i] = (uint32_t)(code >> absorbed_bits);
@@ -172,9 +203,10 @@ DAB_HOT void divide_spills(lanes *restrict l, const turning *restrict t) {
 }
 
 DAB_HOT void turn_lanes(lanes *restrict l, const uint8_t *restrict strings, goal wanted,
-                        uint32_t static_bits) {
+                        uint32_t static_bits, const dab_run *ahead, size_t fetched) {
     turning t;
-    search_rows(l, &t, strings);
+    read_fronts(l, &t, strings);
+    search_rows(&t, ahead, fetched);
     find_children(l, &t);
     choose_children(l, &t, wanted, static_bits);
     divide_spills(l, &t);

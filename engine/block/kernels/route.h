@@ -50,25 +50,13 @@ DAB_HOT words words_around(const route *r, uint32_t at, uint32_t bits) {
                    count};
 }
 
-/* Copies words into the buffer, or only starts to fetch them. */
-DAB_HOT void visit_words(const route *r, words wanted, bool copies) {
+DAB_HOT void gather(const route *r, words wanted) {
+    const dab_memory memory = r->memory;
     const uint16_t *const outer = r->outer;
     const uint16_t *const inner = r->inner + (dab_words_of(r->memory_bits) - wanted.first);
     uint8_t *to = r->buffer + DAB_LEAD_BYTES + wanted.first * DAB_WORD_BYTES;
-    for (const uint16_t *word = inner; word != inner - wanted.count; to += DAB_WORD_BYTES) {
-        if (copies)
-            dab_memory_read_word(&r->memory, outer[*--word], to);
-        else
-            dab_memory_prefetch_word(&r->memory, outer[*--word]);
-    }
-}
-
-DAB_HOT void gather(const route *r, words wanted) {
-    visit_words(r, wanted, true);
-}
-
-DAB_HOT void prefetch(const route *r, words wanted) {
-    visit_words(r, wanted, false);
+    for (const uint16_t *word = inner; word != inner - wanted.count; to += DAB_WORD_BYTES)
+        dab_memory_read_word(&memory, outer[*--word], to);
 }
 
 /* Puts the root's head into the buffer, and returns where it starts. */
@@ -83,22 +71,35 @@ DAB_HOT uint32_t start_route(route *r, const dab_block *block, uint32_t memory_b
     return dab_buffer_start(memory_bits);
 }
 
-/* Likewise for a child, whose head is at `at` among the top words. */
-DAB_HOT uint32_t cross_adapter(route *r, uint32_t at, turn taken) {
+/* A way from a node with an adapter to a child. */
+typedef struct crossing {
+    uint32_t addresses; /* of the child's words, in dab_adapter_rows */
+    uint32_t memory_bits;
+    uint32_t head_bits;
+} crossing;
+
+DAB_HOT crossing crossing_to(uint32_t left_bits, uint32_t right_bits, uint32_t right) {
+    const uint32_t left_words = dab_words_of(left_bits);
+    const uint32_t bits = pick32(right, left_bits, right_bits);
+    return (crossing){dab_adapter_place(left_words, dab_words_of(right_bits)) +
+                          (left_words & right),
+                      bits, dab_head_of(bits)};
+}
+
+/* Puts the child's head, which is at `at` among the top words, in the place of its parent's.
+ * Returns where it starts. */
+DAB_HOT uint32_t cross_adapter(route *r, uint32_t at, crossing to) {
     if (__builtin_expect(r->outer != dab_adapter_identity, 0)) {
         uint16_t *const composed = r->composed[r->outer == r->composed[0]];
         for (uint32_t i = 0; i < dab_words_of(r->memory_bits); i++)
             composed[i] = r->outer[r->inner[i]];
         r->inner = composed;
     }
-    const uint32_t left_words = dab_words_of(taken.left_bits);
     r->outer = r->inner;
-    r->inner =
-        dab_adapter_row(left_words, dab_words_of(taken.right_bits)) + (left_words & taken.right);
-    r->memory_bits = (uint32_t)pick(taken.right, taken.left_bits, taken.right_bits);
-    const uint32_t head = dab_head_of(r->memory_bits);
-    dab_buffer_head(r->buffer, at + head, r->buffer);
-    return 8 * DAB_LEAD_BYTES - head;
+    r->inner = dab_adapter_rows + to.addresses;
+    r->memory_bits = to.memory_bits;
+    dab_buffer_head(r->buffer, at + to.head_bits, r->buffer);
+    return 8 * DAB_LEAD_BYTES - to.head_bits;
 }
 
 DAB_HOT void stand_on(descent *d, const dab_node *node) {
@@ -142,7 +143,8 @@ DAB_HOT bool follow_route(const dab_codec *codec, const dab_block *block, goal w
                   : take_relaxed_turn(d, found, wanted, true, &taken)))
             return false;
         d->front = read_front(d->string, d->at, d->front, taken.held);
-        d->at = cross_adapter(&r, d->at, taken);
+        d->at = cross_adapter(
+            &r, d->at, crossing_to(taken.left_bits, taken.right_bits, (uint32_t)taken.right));
     }
     if (d->node.shape && dab_words_of(r.memory_bits) > WHOLE_WORDS) {
         if (!take_turn(d, wanted, false, &taken))
