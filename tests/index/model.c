@@ -4,7 +4,6 @@
 #include "index/node.h"
 
 #include <stdio.h>
-
 #include <stdlib.h>
 
 void index_model_open(index_model *model, bool summarised, uint64_t seed) {

@@ -30,27 +30,27 @@ typedef struct room {
 } room;
 
 /* Words of a route's node, counted from its head. */
-typedef struct words {
+typedef struct word_range {
     uint32_t first;
     uint32_t count;
-} words;
+} word_range;
 
-static const words top_words = {0, DAB_TOP_WORDS};
+static const word_range top_words = {0, DAB_TOP_WORDS};
 
-DAB_HOT words all_words(const route *r) {
-    return (words){0, dab_words_of(r->memory_bits)};
+DAB_HOT word_range all_words(const route *r) {
+    return (word_range){0, dab_words_of(r->memory_bits)};
 }
 
 /* Those that hold `bits` from `at` in the buffer. Their number hardly varies, so the loops over
  * them are well predicted. */
-DAB_HOT words words_around(const route *r, uint32_t at, uint32_t bits) {
+DAB_HOT word_range words_around(const route *r, uint32_t at, uint32_t bits) {
     const uint32_t all = dab_words_of(r->memory_bits);
     const uint32_t count = dab_min32(all, bits / DAB_WORD_BITS + 2);
-    return (words){dab_min32(dab_less32(at, 8 * DAB_LEAD_BYTES) / DAB_WORD_BITS, all - count),
-                   count};
+    return (word_range){dab_min32(dab_less32(at, 8 * DAB_LEAD_BYTES) / DAB_WORD_BITS, all - count),
+                        count};
 }
 
-DAB_HOT void gather(const route *r, words wanted) {
+DAB_HOT void gather(const route *r, word_range wanted) {
     const dab_memory memory = r->memory;
     const uint16_t *const outer = r->outer;
     const uint16_t *const inner = r->inner + (dab_words_of(r->memory_bits) - wanted.first);
