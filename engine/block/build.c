@@ -68,6 +68,28 @@ static dab_status add_pieces(builder *b, size_t place) {
     return DAB_OK;
 }
 
+/* A block that has only just outgrown its left child would shed a sliver, and soon be full again.
+ * Then the cut goes through the middle of that child, if both sides fit. */
+static dab_status halve_instead(const builder *b, const dab_sketch *root, bool *done) {
+    dab_plan *const plan = b->plan;
+    const dab_sketch *const children = &plan->sketches[root->children];
+    const uint64_t cut = children[0].node.length / 128 * 64;
+    *done = false;
+    if (children[0].node.memory_bits > plan->max_bits ||
+        children[1].node.memory_bits >= plan->max_bits / 4)
+        return DAB_OK;
+    dab_stretch halves[2];
+    dab_sketch sides[2];
+    dab_plan_cut(plan, &root->stretch, cut, halves);
+    DAB_TRY(dab_plan_best(plan, &halves[0], &sides[0]));
+    DAB_TRY(dab_plan_best(plan, &halves[1], &sides[1]));
+    if (dab_max(sides[0].node.memory_bits, sides[1].node.memory_bits) > plan->max_bits)
+        return DAB_OK;
+    *done = true;
+    DAB_TRY(emit(b, &sides[0]));
+    return emit(b, &sides[1]);
+}
+
 dab_status dab_build_blocks(const dab_family *family, dab_plan *plan, const dab_bits *bits,
                             uint32_t block_bytes, dab_built_fn *take, void *context) {
     builder b = {.family = family, .plan = plan, .take = take, .context = context};
@@ -77,6 +99,10 @@ dab_status dab_build_blocks(const dab_family *family, dab_plan *plan, const dab_
     DAB_TRY(dab_plan_best(plan, &all, &root));
     if (root.node.memory_bits <= plan->max_bits)
         return emit(&b, &root);
+    bool done;
+    DAB_TRY(halve_instead(&b, &root, &done));
+    if (done)
+        return DAB_OK;
     DAB_TRY(add_pieces(&b, root.children));
     DAB_TRY(add_pieces(&b, root.children + 1));
     return emit_group(&b);
