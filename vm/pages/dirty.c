@@ -1,37 +1,41 @@
 #include "pages/dirty.h"
 
 #include "base/error.h"
-#include "base/word.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
-/* Buffers are kept from one transaction to the next because new memory costs a fault a page. */
-enum { SLAB_PAGES = 16, KEPT_PAGES = 4096 };
+/* New memory costs a fault a page. So buffers are kept from one transaction to the next, and a
+ * large transaction takes them a huge page at a time, which also spares the TLB. */
+enum { SMALL_SLAB_PAGES = 16, HUGE_SLAB_PAGES = 512, KEPT_PAGES = 4096 };
 
-static dab_status double_lists(dab_dirty *dirty) {
-    const size_t slabs = dab_max(1, 2 * dirty->capacity / SLAB_PAGES);
-    dab_dirty_page *const list = realloc(dirty->list, slabs * SLAB_PAGES * sizeof *list);
-    if (!list)
-        return DAB_FAIL_MEMORY();
-    dirty->list = list;
-    uint8_t **const grown = realloc(dirty->slabs, slabs * sizeof *grown);
-    if (!grown)
-        return DAB_FAIL_MEMORY();
-    dirty->slabs = grown;
-    return DAB_OK;
+static uint8_t *new_slab(size_t pages) {
+    const size_t bytes = pages * DAB_DISK_PAGE_BYTES;
+    if (pages < HUGE_SLAB_PAGES)
+        return malloc(bytes);
+    uint8_t *const slab = aligned_alloc(bytes, bytes);
+    if (slab)
+        (void)madvise(slab, bytes, MADV_HUGEPAGE);
+    return slab;
 }
 
 static dab_status add_slab(dab_dirty *dirty) {
-    const size_t slabs = dirty->capacity / SLAB_PAGES;
-    if (!slabs || dab_is_power_of_two(slabs))
-        DAB_TRY(double_lists(dirty));
-    uint8_t *const slab = malloc((size_t)SLAB_PAGES * DAB_DISK_PAGE_BYTES);
+    const size_t pages = dirty->capacity < HUGE_SLAB_PAGES ? SMALL_SLAB_PAGES : HUGE_SLAB_PAGES;
+    dab_dirty_page *const list = realloc(dirty->list, (dirty->capacity + pages) * sizeof *list);
+    if (!list)
+        return DAB_FAIL_MEMORY();
+    dirty->list = list;
+    uint8_t **const slabs = realloc(dirty->slabs, (dirty->slab_count + 1) * sizeof *slabs);
+    if (!slabs)
+        return DAB_FAIL_MEMORY();
+    dirty->slabs = slabs;
+    uint8_t *const slab = new_slab(pages);
     if (!slab)
         return DAB_FAIL_MEMORY();
-    dirty->slabs[slabs] = slab;
-    for (size_t i = 0; i < SLAB_PAGES; i++)
-        dirty->list[dirty->capacity++].buffer = slab + i * DAB_DISK_PAGE_BYTES;
+    slabs[dirty->slab_count++] = slab;
+    for (size_t i = 0; i < pages; i++)
+        list[dirty->capacity++].buffer = slab + i * DAB_DISK_PAGE_BYTES;
     return DAB_OK;
 }
 
@@ -41,6 +45,13 @@ dab_status dab_dirty_add(dab_dirty *dirty, uint32_t number, uint8_t **buffer) {
     dirty->list[dirty->count].number = number;
     *buffer = dirty->list[dirty->count++].buffer;
     memset(*buffer + DAB_PAGE_BYTES, 0, DAB_DISK_PAGE_BYTES - DAB_PAGE_BYTES);
+    return DAB_OK;
+}
+
+dab_status dab_dirty_create(dab_dirty *dirty, uint32_t number, uint8_t **buffer) {
+    DAB_TRY(dab_dirty_add(dirty, number, buffer));
+    memset(*buffer, 0, DAB_PAGE_BYTES);
+    dirty->created++;
     return DAB_OK;
 }
 
@@ -72,11 +83,11 @@ void dab_dirty_empty(dab_dirty *dirty, dab_pages *pages) {
     for (size_t i = 0; i < dirty->count; i++)
         if (is_current(&dirty->list[i], pages))
             pages->seen[dirty->list[i].number] = NULL;
-    dirty->count = 0;
+    dirty->count = dirty->created = 0;
 }
 
 void dab_dirty_free(dab_dirty *dirty) {
-    for (size_t i = 0; i < dirty->capacity / SLAB_PAGES; i++)
+    for (size_t i = 0; i < dirty->slab_count; i++)
         free(dirty->slabs[i]);
     free(dirty->slabs);
     free(dirty->list);

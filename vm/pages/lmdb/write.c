@@ -7,12 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-static dab_status add_dirty(dab_lmdb_txn *txn, uint32_t number, uint8_t **payload) {
-    DAB_TRY(dab_dirty_add(&txn->changes.dirty, number, payload));
-    dab_seen_note(&txn->seen, &txn->pages, number, *payload);
-    return DAB_OK;
-}
-
 dab_status dab_lmdb_write(dab_pages *pages, uint32_t number, uint8_t **payload) {
     dab_lmdb_txn *const txn = dab_lmdb_txn_of(pages);
     const uint8_t *current;
@@ -20,7 +14,8 @@ dab_status dab_lmdb_write(dab_pages *pages, uint32_t number, uint8_t **payload) 
     *payload = dab_dirty_buffer(txn->snapshot.mapping, current);
     if (*payload)
         return DAB_OK;
-    DAB_TRY(add_dirty(txn, number, payload));
+    DAB_TRY(dab_dirty_add(&txn->changes.dirty, number, payload));
+    dab_seen_note(&txn->seen, pages, number, *payload);
     memcpy(*payload, current, DAB_PAGE_BYTES);
     return DAB_OK;
 }
@@ -39,8 +34,8 @@ dab_status dab_lmdb_create_page(dab_pages *pages, uint32_t number, uint8_t **pay
     DAB_TRY(expect_existence(txn, number, false));
     if (number >= pages->seen_count)
         DAB_TRY(dab_seen_resize(&txn->seen, pages, number + 1));
-    DAB_TRY(add_dirty(txn, number, payload));
-    memset(*payload, 0, DAB_PAGE_BYTES);
+    DAB_TRY(dab_dirty_create(&txn->changes.dirty, number, payload));
+    dab_seen_note(&txn->seen, pages, number, *payload);
     if (dab_lmdb_is_dropped(&txn->changes, number))
         txn->changes.dropped[number / 64] ^= UINT64_C(1) << number % 64;
     return DAB_OK;
@@ -184,7 +179,7 @@ dab_status dab_lmdb_publish(dab_lmdb_txn *txn) {
 void dab_lmdb_changes_clear(dab_lmdb_changes *changes) {
     free(changes->dropped);
     free(changes->obsolete);
-    changes->dirty.count = 0;
+    changes->dirty.count = changes->dirty.created = 0;
     dab_dirty_trim(&changes->dirty);
     *changes = (dab_lmdb_changes){.dirty = changes->dirty};
 }

@@ -92,11 +92,9 @@ static dab_status page_exists(dab_pages *pages, uint32_t number, bool *exists) {
     return DAB_OK;
 }
 
-static dab_status make_dirty(dab_mmap_txn *txn, uint32_t number, uint8_t **payload) {
-    DAB_TRY(dab_dirty_add(&txn->pager->dirty, number, payload));
-    dab_seen_note(&txn->seen, &txn->pages, number, *payload);
+static void note_dirty(dab_mmap_txn *txn, uint32_t number, const uint8_t *payload) {
+    dab_seen_note(&txn->seen, &txn->pages, number, payload);
     txn->changed = true;
-    return DAB_OK;
 }
 
 static dab_status write_page(dab_pages *pages, uint32_t number, uint8_t **payload) {
@@ -106,7 +104,8 @@ static dab_status write_page(dab_pages *pages, uint32_t number, uint8_t **payloa
     *payload = dab_dirty_buffer(txn->snapshot.mapping, current);
     if (*payload)
         return DAB_OK;
-    DAB_TRY(make_dirty(txn, number, payload));
+    DAB_TRY(dab_dirty_add(&txn->pager->dirty, number, payload));
+    note_dirty(txn, number, *payload);
     memcpy(*payload, current, DAB_PAGE_BYTES);
     return DAB_OK;
 }
@@ -120,8 +119,8 @@ static dab_status create_page(dab_pages *pages, uint32_t number, uint8_t **paylo
                         txn->pager->handle.path, number);
     if (number >= pages->seen_count)
         DAB_TRY(dab_seen_resize(&txn->seen, pages, number + 1));
-    DAB_TRY(make_dirty(txn, number, payload));
-    memset(*payload, 0, DAB_PAGE_BYTES);
+    DAB_TRY(dab_dirty_create(&txn->pager->dirty, number, payload));
+    note_dirty(txn, number, *payload);
     return DAB_OK;
 }
 

@@ -74,7 +74,8 @@ static dab_status write_pages(dab_mmap_txn *txn, dab_meta *meta) {
 dab_status dab_mmap_spill(dab_pages *pages) {
     dab_mmap_txn *const txn = (dab_mmap_txn *)pages;
     DAB_TRY(dab_mmap_check(txn));
-    if (!dab_dirty_over_budget(&txn->pager->dirty, &txn->pager->handle.options))
+    const dab_dirty *const dirty = &txn->pager->dirty;
+    if (!dab_dirty_over_budget(dirty, &txn->pager->handle.options) && !dab_dirty_is_stream(dirty))
         return DAB_OK;
     dab_status status = write_pages(txn, NULL);
     if (status == DAB_OK)

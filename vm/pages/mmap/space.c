@@ -7,8 +7,9 @@
 
 /* A disk takes about as long for a few adjacent pages as for one. So a large batch passes over
  * short extents, and grows the file instead, until the free pages number SLACK_BATCHES batches or
- * as many as the pages in use. Left alone, short extents soon join into long ones. */
-enum { LARGE_BATCH = 64, SHORT_EXTENT = 8, SLACK_BATCHES = 3 };
+ * as many as the pages in use. Left alone, short extents soon join into long ones. A few are
+ * always taken, so that an import fills the places of the pages that it writes twice. */
+enum { LARGE_BATCH = 64, SHORT_EXTENT = 8, SLACK_BATCHES = 3, FEW_EXTENTS = 8 };
 
 static const dab_page_name node_name = {.role = DAB_ROLE_FREE_LIST};
 
@@ -147,7 +148,7 @@ static dab_status take(dab_space *space, uint64_t count) {
     dab_extents *const usable = &space->usable;
     const uint64_t free_pages = usable->pages + space->pinned.pages;
     const bool choosy = !space->lowest_first && count >= LARGE_BATCH &&
-                        usable->pages < SLACK_BATCHES * count &&
+                        usable->count > FEW_EXTENTS && usable->pages < SLACK_BATCHES * count &&
                         2 * free_pages < space->page_count + count;
     if (!space->lowest_first)
         dab_extents_sort_longest_first(usable);
