@@ -1,13 +1,19 @@
-/* Changes to a vector. A small one is made where the block lies. Once a block's edits have cost
- * about as much as decoding and encoding it would, it is held instead. */
+/* Changes to a vector. A small one is patched in where the block lies, which heats the block by
+ * its cost. A block that grows hot is held instead.
+ *
+ * Decoding a block and encoding it again costs about a quarter of HOLDING_HEAT, which bounds what
+ * scattered edits lose by holding a block in vain. Edits close together are likely to go on. */
 #include "vector/hold.h"
 #include "vector/patch.h"
 
 enum {
     HOLDING_HEAT = 128,
     SET_HEAT = 1,
-    SPLICE_HEAT = 4,
-    REPEAT_HEAT = 32, /* edits that stay in one block are likely to go on */
+    SPLICE_HEAT = 3,
+    REPEAT_HEAT = 4, /* in the block of the last patch */
+    CLOSE_HEAT = 32,
+    CLOSE_BITS = 256,
+    SLOTS_PER_HEAT_CELL = 64,
     MAX_PATCH_WORDS = 16,
     STREAMING_WORDS = 12288 /* further listed words for a block that grows at its end */
 };
@@ -56,16 +62,27 @@ static dab_status splice_hot(dab_vector *vector, uint64_t begin, uint64_t end,
     return edited_hot(vector, length, ones, begin + with->length);
 }
 
+/* Blocks may share a cell. It is cooled when one of them is held, so the bound above stands. */
+static uint8_t *heat_of(const dab_vector *vector, dab_vm_ref ref) {
+    const uint64_t slot = (uint64_t)dab_ref_page(ref) * DAB_PAGE_SLOTS + dab_ref_slot(ref);
+    return &dab_vector_shared(vector)->heats[slot / SLOTS_PER_HEAT_CELL % DAB_HEAT_CELLS];
+}
+
 /* Warms a block, and tells whether it is still cold enough to be patched. */
-static dab_status warm(dab_vector *vector, const dab_site *site, uint32_t heat, bool *cold) {
+static inline dab_status warm(dab_vector *vector, const dab_site *site, uint64_t position,
+                              uint32_t heat, bool *cold) {
     *cold = false;
     if (site->held || !vector->index.root || vector->index.summarised)
         return DAB_OK;
-    dab_holding *entry;
     DAB_TRY(dab_vector_enlist(vector));
-    DAB_TRY(dab_vector_holding(vector, site->place.block, &entry));
-    entry->heat += site->place.block == vector->last_patched ? REPEAT_HEAT : heat;
-    *cold = entry->heat < HOLDING_HEAT;
+    uint8_t *const cell = heat_of(vector, site->place.block);
+    if (site->place.block == vector->last_patched)
+        heat = position - vector->last_position + CLOSE_BITS < 2 * CLOSE_BITS ? CLOSE_HEAT
+                                                                              : REPEAT_HEAT;
+    vector->last_position = position;
+    heat += *cell;
+    *cold = heat < HOLDING_HEAT;
+    *cell = *cold ? (uint8_t)heat : 0;
     return DAB_OK;
 }
 
@@ -89,13 +106,6 @@ static dab_status commit_edit(dab_vector *vector, dab_site *site, const dab_inde
     dab_vector_note_change(vector, root->length - site->place.length,
                            root->label - site->place.ones);
     vector->last_patched = site->vm.ref;
-    if (site->vm.ref != site->place.block) {
-        dab_holding *entry;
-        DAB_TRY(dab_vector_holding(vector, site->place.block, &entry));
-        const uint32_t heat = entry->heat;
-        DAB_TRY(dab_vector_holding(vector, site->vm.ref, &entry));
-        entry->heat = heat;
-    }
     return dab_vector_relieve(vector);
 }
 
@@ -105,7 +115,7 @@ static dab_status set_anywhere(dab_vector *vector, uint64_t position, bool bit) 
     bool cold;
     bool done = false;
     DAB_TRY(dab_vector_find(vector, DAB_KEY_POSITION, position, &site, &path));
-    DAB_TRY(warm(vector, &site, SET_HEAT, &cold));
+    DAB_TRY(warm(vector, &site, position, SET_HEAT, &cold));
     if (cold) {
         dab_edit edit;
         DAB_TRY(dab_block_set(&dab_vector_shared(vector)->editor, &site.block,
@@ -185,7 +195,7 @@ static dab_status splice_anywhere(dab_vector *vector, uint64_t begin, uint64_t e
     bool cold = false;
     bool done = false;
     if (within && with->count <= MAX_PATCH_WORDS)
-        DAB_TRY(warm(vector, &site, SPLICE_HEAT, &cold));
+        DAB_TRY(warm(vector, &site, begin, SPLICE_HEAT, &cold));
     if (cold) {
         dab_edit edit;
         DAB_TRY(dab_block_splice(&dab_vector_shared(vector)->editor, &site.block, begin - start,

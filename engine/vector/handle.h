@@ -33,17 +33,21 @@ struct dab_vector {
     uint64_t next_id;
     uint64_t version;
     dab_vm_ref last_patched;
+    uint64_t last_position; /* that was patched */
 
     /* Among the vectors whose holdings take memory. */
     dab_vector *next_holder;
     dab_vector **holder_link;
 };
 
+enum { DAB_HEAT_CELLS = 1 << 16 };
+
 /* What a write transaction's vectors share. */
 typedef struct dab_shared {
     dab_vector *holders;
     size_t held_bytes;
     dab_editor editor;
+    uint8_t heats[DAB_HEAT_CELLS]; /* what patching has cost, by where the blocks lie */
 } dab_shared;
 
 /* A block that was found: decoded if it is held, else as `block`. */

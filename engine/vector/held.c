@@ -32,16 +32,17 @@ static dab_status grow(dab_holdings *holdings) {
     return DAB_OK;
 }
 
-dab_status dab_holdings_enter(dab_holdings *holdings, dab_vm_ref ref, dab_holding **entry) {
+dab_status dab_holdings_add(dab_holdings *holdings, dab_held *held) {
     if (2 * holdings->used >= holdings->capacity)
         DAB_TRY(grow(holdings));
-    *entry = probe(holdings, ref);
-    holdings->used += !(*entry)->ref;
-    (*entry)->ref = ref;
+    dab_holding *const entry = probe(holdings, held->ref);
+    holdings->used += !entry->ref;
+    holdings->held_count++;
+    *entry = (dab_holding){held->ref, held};
     return DAB_OK;
 }
 
 void dab_holdings_remove(dab_holdings *holdings, const dab_held *held) {
-    *probe(holdings, held->ref) = (dab_holding){.ref = held->ref};
+    probe(holdings, held->ref)->held = NULL;
     holdings->held_count--;
 }

@@ -1,4 +1,4 @@
-/* The blocks that a vector holds decoded, and how often each of the others has been edited. */
+/* The blocks that a vector holds decoded. */
 #ifndef DAB_VECTOR_HELD_H
 #define DAB_VECTOR_HELD_H
 
@@ -20,11 +20,9 @@ typedef struct dab_held {
 typedef struct dab_holding {
     dab_vm_ref ref;
     dab_held *held; /* or NULL */
-    uint32_t heat;
 } dab_holding;
 
-/* A hash table, which starts as zeros. Entries are never removed: one that outlives its VM only
- * warms the next VM in that place. */
+/* A hash table, which starts as zeros. A block that is taken out leaves its entry behind. */
 typedef struct dab_holdings {
     size_t held_count;
     size_t used;
@@ -36,10 +34,7 @@ typedef struct dab_holdings {
 /* NULL if the block is not held. */
 dab_held *dab_holdings_find(const dab_holdings *holdings, dab_vm_ref ref);
 
-/* The block's entry, which lasts until the next is added. */
-dab_status dab_holdings_enter(dab_holdings *holdings, dab_vm_ref ref, dab_holding **entry);
-
-/* Takes a held block out, and leaves its entry cold. */
+dab_status dab_holdings_add(dab_holdings *holdings, dab_held *held);
 void dab_holdings_remove(dab_holdings *holdings, const dab_held *held);
 
 #endif

@@ -17,6 +17,7 @@ dab_status dab_vector_enlist(dab_vector *vector) {
             return DAB_FAIL_MEMORY();
         workspace->shared->holders = NULL;
         workspace->shared->held_bytes = 0;
+        memset(workspace->shared->heats, 0, sizeof workspace->shared->heats);
         dab_editor_start(&workspace->shared->editor, vector->codec, workspace->block_bytes);
     }
     vector->holder_link = &workspace->shared->holders;
@@ -32,14 +33,6 @@ void dab_workspace_free(dab_workspace *workspace) {
         dab_editor_free(&workspace->shared->editor);
     free(workspace->shared);
     workspace->shared = NULL;
-}
-
-dab_status dab_vector_holding(dab_vector *vector, dab_vm_ref ref, dab_holding **entry) {
-    const size_t capacity = vector->holdings.capacity;
-    DAB_TRY(dab_holdings_enter(&vector->holdings, ref, entry));
-    dab_vector_shared(vector)->held_bytes +=
-        (vector->holdings.capacity - capacity) * sizeof(dab_holding);
-    return DAB_OK;
 }
 
 void dab_vector_charge(dab_vector *vector, dab_held *held) {
@@ -60,13 +53,13 @@ static dab_status decode(dab_vector *vector, const dab_site *site, dab_held *hel
         return DAB_OK;
     dab_identity identity;
     uint32_t image_bytes;
-    dab_holding *entry;
     DAB_TRY(dab_identity_read(&site->vm.view, &identity, &image_bytes));
-    DAB_TRY(dab_vector_holding(vector, held->ref, &entry));
     held->id = identity.id;
     held->successor = identity.successor;
-    entry->held = held;
-    vector->holdings.held_count++;
+    const size_t capacity = vector->holdings.capacity;
+    DAB_TRY(dab_holdings_add(&vector->holdings, held));
+    dab_vector_shared(vector)->held_bytes +=
+        (vector->holdings.capacity - capacity) * sizeof(dab_holding);
     return DAB_OK;
 }
 

@@ -12,9 +12,6 @@ static inline dab_shared *dab_vector_shared(const dab_vector *vector) {
     return vector->head.workspace->shared;
 }
 
-/* The entry of a stored block of an enlisted vector. */
-dab_status dab_vector_holding(dab_vector *vector, dab_vm_ref ref, dab_holding **entry);
-
 /* Makes a block that was just found the hot one. For an empty vector, the site is all zeros. */
 dab_status dab_vector_hold(dab_vector *vector, const dab_site *site, const dab_index_path *path);
 
