@@ -2,14 +2,13 @@
 
 #include "base/error.h"
 #include "block/encode.h"
-#include "code/leaf.h"
+#include "block/patcher.h"
 
 enum {
     /* A splice encodes a subtree this large again. Smaller is quicker, but leaves more of the
      * ragged nodes, which cost some 40 bits each. */
     SPLICED_BITS = 1100,
     MAX_SPLICED_DEPTH = 16, /* a deeper path is out of balance */
-    REPLANNED_BITS = 128,   /* a set plans a relaxed subtree this small afresh */
     PADDING_STEP = 64,
     DRIFT_SHARE = 11, /* a relaxed block may exceed its entropy by this share, and by: */
     DRIFT_BITS = 192
@@ -70,7 +69,7 @@ static bool has_drifted(const dab_walker *walker, const dab_node *root, bool spl
 
 static dab_status finish_edit(dab_editor *editor, const dab_draft *subtree, bool spliced,
                               dab_edit *edit) {
-    const dab_status status = dab_walker_update(&editor->walker, subtree, &edit->root);
+    const dab_status status = editor->codec->patcher->update(&editor->walker, subtree, &edit->root);
     if (status != DAB_OK)
         return status == DAB_LIMIT ? DAB_OK : status;
     if (edit->root.node.memory_bits <= 8 * editor->block_bytes &&
@@ -106,45 +105,21 @@ static dab_status replace_subtree(dab_editor *editor, bool spliced, dab_edit *ed
     return finish_edit(editor, &subtree, spliced, edit);
 }
 
-/* Whether a set goes on below a node, whose ones would change by `change`. */
-static bool set_passes(const dab_node *node, uint64_t change) {
-    if (!dab_has_children(node))
-        return false;
-    if (node->scheme != DAB_SUCCINCT)
-        return node->memory_bits > REPLANNED_BITS;
-    return !dab_is_leaf(dab_lowest(node->length), dab_minority(node->length, node->label + change));
-}
-
 static dab_status set_in_word(dab_editor *editor, uint64_t position, bool bit, dab_edit *edit) {
-    const dab_frame *const frame = dab_walker_here(&editor->walker);
-    const dab_counted leaf = dab_counted_of(&frame->node);
-    const uint64_t index =
-        dab_leaf_index(leaf, dab_get_field(frame->string, frame->at, DAB_MAX_FIELD_BITS));
-    if (index >= dab_words64[leaf.ones])
-        return DAB_FAIL(DAB_DAMAGED, "a leaf of a block has no valid code");
-    const uint64_t word = dab_word_of_64((uint32_t)leaf.ones, index) ^ UINT64_C(1) << position;
-    if ((word >> position & 1) != bit) {
-        edit->outcome = DAB_EDIT_NEEDLESS;
-        return DAB_OK;
-    }
-    const uint32_t ones = dab_popcount(word);
-    dab_draft subtree;
-    DAB_TRY(dab_encode_leaf(DAB_WORD_LEVEL, ones, dab_index_of_64(word, ones),
-                            &editor->walker.scratch, &subtree));
-    return finish_edit(editor, &subtree, false, edit);
+    bool flipped;
+    dab_draft leaf;
+    DAB_TRY(editor->codec->patcher->flip(&editor->walker, position, &flipped, &leaf));
+    if (flipped == bit)
+        return finish_edit(editor, &leaf, false, edit);
+    edit->outcome = DAB_EDIT_NEEDLESS;
+    return DAB_OK;
 }
 
 dab_status dab_block_set(dab_editor *editor, const dab_block *block, uint64_t position, bool bit,
                          dab_edit *edit) {
-    dab_walker *const walker = &editor->walker;
     DAB_TRY(start_edit(editor, block, edit));
-    const dab_frame *frame = walker->frames;
-    for (; set_passes(&frame->node, bit ? 1 : UINT64_MAX); frame++) {
-        DAB_TRY(dab_walker_split(walker));
-        const uint64_t cut = frame->fork.children[0].length;
-        DAB_TRY(dab_walker_enter(walker, position >= cut));
-        position -= cut & dab_fill(position >= cut);
-    }
+    DAB_TRY(editor->codec->patcher->approach(&editor->walker, &position, bit));
+    const dab_frame *const frame = dab_walker_here(&editor->walker);
     if (frame->node.scheme == DAB_SUCCINCT && frame->node.length == 64)
         return set_in_word(editor, position, bit, edit);
     DAB_TRY(decode_subtree(editor));

@@ -6,6 +6,13 @@
 #include "node/walker.h"
 
 typedef struct dab_patcher {
+    /* Goes from the root down to the subtree that a set replaces, and makes *position count from
+     * its start. */
+    dab_status (*approach)(dab_walker *walker, uint64_t *position, bool bit);
+
+    /* Drafts the word leaf here with a bit flipped, and gives the bit's new value. */
+    dab_status (*flip)(dab_walker *walker, uint64_t position, bool *bit, dab_draft *leaf);
+
     /* As dab_walker_update(). */
     dab_status (*update)(dab_walker *walker, const dab_draft *subtree, dab_draft *root);
 } dab_patcher;

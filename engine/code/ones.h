@@ -22,12 +22,6 @@ static inline dab_node dab_node_of(uint32_t level, dab_counted node) {
                       DAB_SUCCINCT};
 }
 
-static inline bool dab_has_children(const dab_node *node) {
-    if (node->scheme != DAB_SUCCINCT)
-        return node->scheme != DAB_RUNS;
-    return !dab_is_constant(node) && dab_counted_of(node).shape->window;
-}
-
 DAB_HOT bool dab_succinct_fork(const dab_node *node, uint64_t front, dab_fork *fork) {
     const uint32_t level = dab_lowest(node->length);
     const dab_counted counted = dab_counted_of(node);
@@ -41,8 +35,8 @@ DAB_HOT bool dab_succinct_fork(const dab_node *node, uint64_t front, dab_fork *f
     return true;
 }
 
-static inline bool dab_ones_split(const dab_family *family, const dab_node *node,
-                                  const uint8_t *string, uint32_t at, dab_fork *fork) {
+DAB_HOT bool dab_ones_split(const dab_family *family, const dab_node *node, const uint8_t *string,
+                            uint32_t at, dab_fork *fork) {
     (void)family;
     if (node->scheme != DAB_SUCCINCT)
         return dab_relaxed_split(node, string, at, fork);
@@ -50,24 +44,24 @@ static inline bool dab_ones_split(const dab_family *family, const dab_node *node
 }
 
 /* A node keeps its scheme, unless it has become constant. */
-static inline bool dab_ones_join(const dab_family *family, dab_scheme scheme,
-                                 const dab_node children[2], uint64_t front, dab_joint *joint) {
+DAB_HOT bool dab_ones_join(const dab_family *family, dab_scheme scheme, const dab_node *left,
+                           const dab_node *right, uint64_t front, dab_joint *joint) {
     (void)family;
-    const uint64_t length = children[0].length + children[1].length;
-    const uint64_t ones = children[0].label + children[1].label;
+    const uint64_t length = left->length + right->length;
+    const uint64_t ones = left->label + right->label;
     if (!dab_minority(length, ones)) {
         *joint = (dab_joint){.node = {.length = length, .label = ones}};
         return true;
     }
     if (scheme != DAB_SUCCINCT) {
-        dab_relaxed_join(scheme, children, joint);
+        dab_relaxed_join(scheme, (const dab_node[]){*left, *right}, joint);
         return joint->node.memory_bits <= DAB_MAX_TREE_BITS;
     }
     const uint32_t level = dab_lowest(length);
     if (!dab_has_shape(level, ones) || !dab_shape_of(level, ones)->window)
         return false;
     dab_counted node = {ones, dab_shape_of(level, ones), 0};
-    dab_split split = {.left = dab_counted_of(&children[0]), .right = dab_counted_of(&children[1])};
+    dab_split split = {.left = dab_counted_of(left), .right = dab_counted_of(right)};
     split.absorbed_bits = dab_absorbed_bits(node.shape, split.left.shape, split.right.shape);
     split.absorbed = dab_low(front, split.absorbed_bits);
     if (split.left.spill > split.left.shape->spill_max ||

@@ -160,7 +160,7 @@ static uint32_t allocations_of(const dab_walker *walker) {
     for (const dab_frame *frame = walker->frames; frame <= &walker->frames[walker->depth];
          frame++) {
         const uint32_t before = dab_words_of(frame->node.memory_bits);
-        const uint32_t after = dab_words_of(frame->updated.memory_bits);
+        const uint32_t after = dab_words_of(frame->updated.node.memory_bits);
         count += dab_less32(before, after) + dab_less32(after, before);
     }
     return count;

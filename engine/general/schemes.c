@@ -129,9 +129,10 @@ static bool split(const dab_family *family, const dab_node *node, const uint8_t 
 
 /* A node is relaxed if a child is, or if the padding that this saves pays for relaxing all its
  * ancestors too. */
-static bool join(const dab_family *family, dab_scheme scheme, const dab_node children[2],
-                 uint64_t front, dab_joint *joint) {
+static bool join(const dab_family *family, dab_scheme scheme, const dab_node *left,
+                 const dab_node *right, uint64_t front, dab_joint *joint) {
     (void)scheme;
+    const dab_node children[2] = {*left, *right};
     const dab_tables *const tables = (const dab_tables *)family;
     const uint64_t length = 2 * children[0].length;
     const uint32_t label = dab_label_of(&tables->levels[dab_lowest(length)], case_of(children));

@@ -1,13 +1,11 @@
-/* A subtree that is encoded but not yet stored, and the paper's four steps that join two of them:
- * adapter, cut, compress, concatenate. */
+/* A subtree that is encoded but not yet stored. */
 #ifndef DAB_NODE_DRAFT_H
 #define DAB_NODE_DRAFT_H
 
+#include "base/error.h"
 #include "node/memory.h"
 #include "node/scratch.h"
 #include "node/stack.h"
-
-#include <dabdb/status.h>
 
 typedef struct dab_change {
     uint32_t address;
@@ -18,14 +16,18 @@ typedef struct dab_change {
  * is *whole*; the calls below make a static one as one string, which starts with its head. */
 typedef struct dab_draft {
     dab_node node;
-    const uint8_t *head;
+    const uint8_t *head; /* a stack's bytes, or a walker's buffer */
     uint32_t at;
     uint32_t change_count;
     const dab_change *changes;
 } dab_draft;
 
-/* An empty stack with room for `bits`. */
-dab_status dab_stack_start(dab_scratch *scratch, uint32_t bits, dab_stack *stack);
+/* An empty stack with room for `bits`, and for long pushes. */
+static inline dab_status dab_stack_start(dab_scratch *scratch, uint32_t bits, dab_stack *stack) {
+    const uint32_t bytes = DAB_STACK_LEAD_BYTES + bits / 8 + 1;
+    *stack = (dab_stack){dab_scratch_take(scratch, bytes + DAB_BITSTRING_SLACK), 8 * bytes, 0};
+    return stack->bytes ? DAB_OK : DAB_FAIL_MEMORY();
+}
 
 /* The draft of the node whose string starts at the stack's front and ends with a byte. It leaves
  * out the words below the address `unchanged`. */
@@ -36,7 +38,7 @@ dab_status dab_draft_of_stack(dab_scratch *scratch, const dab_node *node, const 
 dab_status dab_draft_of_string(dab_scratch *scratch, const dab_node *node, const uint8_t *string,
                                uint32_t at, dab_draft *draft);
 
-/* Asks the family for the children's parent: DAB_LIMIT, with no message, if it has no code. */
+/* Joins whole children: DAB_LIMIT, with no message, if their parent has no code. */
 dab_status dab_draft_joint(const dab_family *family, dab_scheme scheme, const dab_draft children[2],
                            dab_joint *joint);
 
@@ -48,10 +50,6 @@ dab_status dab_draft_lay_out(const dab_family *family, dab_scratch *scratch, con
 /* Both steps, for whole children. */
 dab_status dab_draft_join(const dab_family *family, dab_scratch *scratch, dab_scheme scheme,
                           const dab_draft children[2], dab_draft *parent);
-
-/* The adapter between the children's VMs, from the table if it is there; NULL for lack of memory.
- */
-const uint16_t *dab_adapter_between(dab_scratch *scratch, const dab_node children[2]);
 
 /* Writes a root's head as it is stored after its words. Returns the bytes, at most DAB_HEAD_BYTES;
  * it overwrites DAB_BITSTRING_SLACK more. */

@@ -60,20 +60,23 @@ typedef struct dab_joint {
     uint8_t own[DAB_MAX_OWN_BITS / 8 + DAB_BITSTRING_SLACK];
 } dab_joint;
 
-/* All that differs between families of labels, besides their leaves. */
 typedef struct dab_family dab_family;
+
+/* Decodes the inner node whose string starts at bit `at`. False if the bits are no code. */
+typedef bool dab_split_fn(const dab_family *family, const dab_node *node, const uint8_t *string,
+                          uint32_t at, dab_fork *fork);
+
+/* Encodes the parent of two children, whose bits start with the DAB_MAX_FIELD_BITS of `front`.
+ * `scheme` is the one it had. False if it has no code. */
+typedef bool dab_join_fn(const dab_family *family, dab_scheme scheme, const dab_node *left,
+                         const dab_node *right, uint64_t front, dab_joint *joint);
+
+/* All that differs between families of labels, besides their leaves. */
 struct dab_family {
     /* No leaf is longer. With 0, there are adapters at every level. */
     uint32_t static_bits;
-
-    /* Decodes the inner node whose string starts at bit `at`. False if the bits are no code. */
-    bool (*split)(const dab_family *family, const dab_node *node, const uint8_t *string,
-                  uint32_t at, dab_fork *fork);
-
-    /* Encodes the parent of two children, whose bits start with the DAB_MAX_FIELD_BITS of `front`.
-     * `scheme` is the one it had. False if it has no code. */
-    bool (*join)(const dab_family *family, dab_scheme scheme, const dab_node children[2],
-                 uint64_t front, dab_joint *joint);
+    dab_split_fn *split;
+    dab_join_fn *join;
 };
 
 static inline uint32_t dab_words_of(uint32_t memory_bits) {
@@ -93,10 +96,10 @@ static inline bool dab_fork_fits(const dab_node *node, const dab_fork *fork) {
 }
 
 /* The zeros that fill a node up to its size. */
-static inline uint32_t dab_padding_of(const dab_node *node, const dab_node children[2],
-                                      uint32_t own_bits, uint32_t absorbed_bits) {
-    return node->memory_bits + absorbed_bits - own_bits - children[0].memory_bits -
-           children[1].memory_bits;
+static inline uint32_t dab_padding_of(const dab_joint *joint, const dab_node *left,
+                                      const dab_node *right) {
+    return joint->node.memory_bits + joint->absorbed_bits - joint->own_bits - left->memory_bits -
+           right->memory_bits;
 }
 
 #endif

@@ -5,6 +5,9 @@
 
 #include "node/node.h"
 
+/* A long push copies this many bytes at a time, and so overshoots the start of its string. */
+enum { DAB_STRIDE_BYTES = 32, DAB_STACK_LEAD_BYTES = DAB_STRIDE_BYTES + 8 };
+
 typedef struct dab_stack {
     uint8_t *bytes;
     uint32_t at;    /* the string's first bit */
@@ -38,6 +41,39 @@ static inline void dab_stack_push_string(dab_stack *stack, const uint8_t *from, 
     }
     dab_stack_push(&local, dab_get_field(from, at, bits), bits);
     *stack = local;
+}
+
+/* Fills a stride with the bits that start `shift` bits into `from`. */
+DAB_HOT void dab_shift_stride(uint8_t *to, const uint8_t *from, uint32_t shift) {
+#if __BYTE_ORDER == __LITTLE_ENDIAN
+    typedef uint64_t stride __attribute__((vector_size(DAB_STRIDE_BYTES), aligned(1), may_alias));
+    *(stride *)to = *(const stride *)from >> shift | *(const stride *)(from + 1) << (8 - shift);
+#else
+    for (size_t i = 0; i < DAB_STRIDE_BYTES; i++)
+        to[i] = (uint8_t)(dab_load16(from + i) >> shift);
+#endif
+}
+
+/* The same, with few branches, where DAB_STACK_LEAD_BYTES lie before both the string and the room
+ * that it takes. It must not follow a drop. */
+DAB_HOT void dab_stack_push_long(dab_stack *stack, const uint8_t *from, uint32_t at,
+                                 uint32_t bits) {
+    const uint32_t shared = stack->at % 8; /* its last bits share a byte with the stack's first */
+    const uint32_t edge = at + bits - shared;
+    const uint8_t *source = from + edge / 8;
+    const uint64_t last = dab_get_field(source, edge % 8, shared);
+    const uint64_t first = dab_load64(from + at / 8) >> at % 8 | dab_load64(from + at / 8 + 1)
+                                                                     << (8 - at % 8);
+    uint8_t *to = stack->bytes + stack->at / 8;
+    dab_store64(to, stack->front << shared | last);
+    stack->at -= bits;
+    const uint64_t short_string = dab_fill(bits < 64);
+    stack->front =
+        (first & ~(short_string << bits % 64)) | (stack->front << bits % 64 & short_string);
+    const uint8_t *const start = stack->bytes + stack->at / 8;
+    do
+        dab_shift_stride(to -= DAB_STRIDE_BYTES, source -= DAB_STRIDE_BYTES, edge % 8);
+    while (to > start);
 }
 
 /* Completes a node whose children are on the stack. */

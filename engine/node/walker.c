@@ -1,26 +1,8 @@
-/* The way down. */
+/* The walker's steps, for any family. */
 #include "node/walker.h"
 
-#include "base/error.h"
-
-/* Gives the frame a buffer, with the words of its string but not yet the head. */
-static dab_status gather(dab_walker *walker, dab_frame *frame) {
-    const uint32_t bits = frame->node.memory_bits;
-    const uint32_t count = dab_buffer_words(bits, walker->family->static_bits);
-    frame->at = dab_buffer_start(bits);
-    frame->string = dab_scratch_take(&walker->scratch,
-                                     DAB_LEAD_BYTES + count * DAB_WORD_BYTES + DAB_TRAIL_BYTES);
-    if (!frame->string)
-        return DAB_FAIL_MEMORY();
-    const dab_memory memory = walker->memory;
-    const dab_nest *const vm = frame->vm;
-    uint8_t *const words = frame->string + DAB_LEAD_BYTES;
-    for (uint32_t i = 0; i < count; i++)
-        dab_memory_read_word(&memory, dab_nest_translate(vm, dab_words_of(bits) - 1 - i),
-                             words + i * DAB_WORD_BYTES);
-    walker->words_read += count;
-    return DAB_OK;
-}
+#include "node/down.h"
+#include "node/up.h"
 
 dab_status dab_walker_start(dab_walker *walker, const dab_family *family, const dab_view *view,
                             uint32_t offset, const dab_node *root) {
@@ -35,7 +17,7 @@ dab_status dab_walker_start(dab_walker *walker, const dab_family *family, const 
     frame->node = *root;
     frame->is_split = false;
     frame->vm = NULL;
-    DAB_TRY(gather(walker, frame));
+    DAB_TRY(dab_frame_gather(walker, frame));
     dab_buffer_root_head(&walker->memory, root->memory_bits, frame->string);
     return DAB_OK;
 }
@@ -46,43 +28,13 @@ void dab_walker_end(dab_walker *walker) {
 
 dab_status dab_walker_split(dab_walker *walker) {
     dab_frame *const frame = dab_walker_here(walker);
-    dab_fork *const fork = &frame->fork;
-    if (frame->is_split)
-        return DAB_OK;
-    const dab_family *const family = walker->family;
-    if (!family->split(family, &frame->node, frame->string, frame->at, fork) ||
-        !dab_fork_fits(&frame->node, fork))
-        return DAB_FAIL(DAB_DAMAGED, "a node of a block has no valid code");
-    dab_set_field(frame->string, frame->at + fork->own_bits - fork->absorbed_bits,
-                  fork->absorbed_bits, fork->absorbed);
-    frame->adapter = NULL;
-    if (frame->node.memory_bits > family->static_bits) {
-        frame->adapter = dab_adapter_between(&walker->scratch, fork->children);
-        if (!frame->adapter)
-            return DAB_FAIL_MEMORY();
-    }
-    frame->is_split = true;
-    return DAB_OK;
+    return frame->is_split ? DAB_OK : dab_frame_split(walker, frame, walker->family->split);
 }
 
 dab_status dab_walker_enter(dab_walker *walker, uint32_t side) {
-    if (walker->depth + 1 == DAB_MAX_DEPTH)
-        return DAB_FAIL(DAB_DAMAGED, "a block is too deep");
-    dab_frame *const parent = dab_walker_here(walker);
-    dab_frame *const child = parent + 1;
-    parent->side = side;
-    walker->depth++;
-    child->node = parent->fork.children[side];
-    child->is_split = false;
-    const uint32_t at = dab_frame_child_at(parent, side);
-    if (!parent->adapter) {
-        child->string = parent->string;
-        child->at = at;
-        return DAB_OK;
-    }
-    child->nest = dab_frame_child_vm(parent, side);
-    child->vm = &child->nest;
-    DAB_TRY(gather(walker, child));
-    dab_buffer_head(parent->string, at + dab_head_of(child->node.memory_bits), child->string);
-    return DAB_OK;
+    return dab_frame_enter(walker, dab_walker_here(walker), side);
+}
+
+dab_status dab_walker_update(dab_walker *walker, const dab_draft *subtree, dab_draft *root) {
+    return dab_climb(walker, walker->family->join, subtree, root);
 }

@@ -22,7 +22,7 @@ typedef struct dab_frame {
     const dab_nest *vm;
     dab_nest nest;
     /* After an update. */
-    dab_node updated;
+    dab_joint updated; /* of the replaced subtree, only the node */
     uint32_t updated_padding;
 } dab_frame;
 
@@ -48,8 +48,9 @@ static inline dab_nest dab_frame_child_vm(const dab_frame *frame, uint32_t side)
 }
 
 static inline uint32_t dab_frame_padding(const dab_frame *frame) {
-    return dab_padding_of(&frame->node, frame->fork.children, frame->fork.own_bits,
-                          frame->fork.absorbed_bits);
+    const dab_fork *const fork = &frame->fork;
+    return frame->node.memory_bits + fork->absorbed_bits - fork->own_bits -
+           fork->children[0].memory_bits - fork->children[1].memory_bits;
 }
 
 /* Starts at the root, whose memory is stored from byte `offset` of the view. Whatever the result,

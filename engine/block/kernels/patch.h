@@ -2,8 +2,58 @@
 #ifndef DAB_BLOCK_KERNELS_PATCH_H
 #define DAB_BLOCK_KERNELS_PATCH_H
 
+#include "block/encode.h"
 #include "block/patcher.h"
+#include "code/leaf.h"
+#include "node/down.h"
+#include "node/up.h"
 
-static const dab_patcher patcher = {dab_walker_update};
+enum { REPLANNED_BITS = 128 }; /* a set plans a relaxed subtree this small afresh */
+
+/* Whether a set goes on below a node, whose ones would change by `change`. */
+DAB_HOT bool set_passes(const dab_node *node, uint64_t change) {
+    if (node->scheme != DAB_SUCCINCT)
+        return node->scheme != DAB_RUNS && node->memory_bits > REPLANNED_BITS;
+    const uint64_t minority = dab_minority(node->length, node->label);
+    if (minority > DAB_MAX_FEW + 1)
+        return node->length > 64;
+    const uint64_t fewest = dab_min(minority, dab_minority(node->length, node->label + change));
+    return minority && !dab_is_leaf(dab_lowest(node->length), fewest);
+}
+
+static dab_status patch_approach(dab_walker *walker, uint64_t *position, bool bit) {
+    uint64_t within = *position;
+    for (dab_frame *frame = walker->frames; set_passes(&frame->node, bit ? 1 : UINT64_MAX);
+         frame++) {
+        const uint64_t length = frame->node.length;
+        const bool halved = frame->node.scheme == DAB_SUCCINCT; /* known before it is decoded */
+        DAB_TRY(dab_frame_split(walker, frame, dab_ones_split));
+        const uint64_t cut = halved ? length / 2 : frame->fork.children[0].length;
+        DAB_TRY(dab_frame_enter(walker, frame, within >= cut));
+        within -= cut & dab_fill(within >= cut);
+    }
+    *position = within;
+    return DAB_OK;
+}
+
+static dab_status patch_flip(dab_walker *walker, uint64_t position, bool *bit, dab_draft *leaf) {
+    const dab_frame *const frame = dab_walker_here(walker);
+    const dab_counted old = dab_counted_of(&frame->node);
+    const uint64_t index =
+        dab_leaf_index(old, dab_get_field(frame->string, frame->at, DAB_MAX_FIELD_BITS));
+    if (index >= dab_words64[old.ones])
+        return DAB_FAIL(DAB_DAMAGED, "a leaf of a block has no valid code");
+    const uint64_t word = dab_word_of_64((uint32_t)old.ones, index) ^ UINT64_C(1) << position;
+    const uint32_t ones = dab_popcount(word);
+    *bit = word >> position & 1;
+    return dab_encode_leaf(DAB_WORD_LEVEL, ones, dab_index_of_64(word, ones), &walker->scratch,
+                           leaf);
+}
+
+static dab_status patch_update(dab_walker *walker, const dab_draft *subtree, dab_draft *root) {
+    return dab_climb(walker, dab_ones_join, subtree, root);
+}
+
+static const dab_patcher patcher = {patch_approach, patch_flip, patch_update};
 
 #endif
