@@ -39,17 +39,18 @@ static dab_status add_slab(dab_dirty *dirty) {
     return DAB_OK;
 }
 
-dab_status dab_dirty_add(dab_dirty *dirty, uint32_t number, uint8_t **buffer) {
+dab_status dab_dirty_add(dab_dirty *dirty, uint32_t number, bool restless, uint8_t **buffer) {
     if (dirty->count == dirty->capacity)
         DAB_TRY(add_slab(dirty));
     dirty->list[dirty->count].number = number;
+    dirty->list[dirty->count].restless = restless;
     *buffer = dirty->list[dirty->count++].buffer;
     memset(*buffer + DAB_PAGE_BYTES, 0, DAB_DISK_PAGE_BYTES - DAB_PAGE_BYTES);
     return DAB_OK;
 }
 
 dab_status dab_dirty_create(dab_dirty *dirty, uint32_t number, uint8_t **buffer) {
-    DAB_TRY(dab_dirty_add(dirty, number, buffer));
+    DAB_TRY(dab_dirty_add(dirty, number, false, buffer));
     memset(*buffer, 0, DAB_PAGE_BYTES);
     dirty->created++;
     return DAB_OK;

@@ -8,6 +8,7 @@
 typedef struct dab_dirty_page {
     uint8_t *buffer;
     uint32_t number;
+    bool restless; /* it changes in most commits, as far as the backend can tell */
 } dab_dirty_page;
 
 /* Starts as zeros. */
@@ -21,7 +22,7 @@ typedef struct dab_dirty {
 } dab_dirty;
 
 /* Gives a buffer whose payload is to be filled in. The rest of it is zeros. */
-dab_status dab_dirty_add(dab_dirty *dirty, uint32_t number, uint8_t **buffer);
+dab_status dab_dirty_add(dab_dirty *dirty, uint32_t number, bool restless, uint8_t **buffer);
 
 /* Likewise for a page that is new, whose payload is zeros too. */
 dab_status dab_dirty_create(dab_dirty *dirty, uint32_t number, uint8_t **buffer);

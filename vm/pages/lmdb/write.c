@@ -14,7 +14,7 @@ dab_status dab_lmdb_write(dab_pages *pages, uint32_t number, uint8_t **payload) 
     *payload = dab_dirty_buffer(txn->snapshot.mapping, current);
     if (*payload)
         return DAB_OK;
-    DAB_TRY(dab_dirty_add(&txn->changes.dirty, number, payload));
+    DAB_TRY(dab_dirty_add(&txn->changes.dirty, number, false, payload));
     dab_seen_note(&txn->seen, pages, number, *payload);
     memcpy(*payload, current, DAB_PAGE_BYTES);
     return DAB_OK;

@@ -104,7 +104,8 @@ static dab_status write_page(dab_pages *pages, uint32_t number, uint8_t **payloa
     *payload = dab_dirty_buffer(txn->snapshot.mapping, current);
     if (*payload)
         return DAB_OK;
-    DAB_TRY(dab_dirty_add(&txn->pager->dirty, number, payload));
+    const bool restless = dab_trailer_load(current).commit == txn->snapshot.meta.commit;
+    DAB_TRY(dab_dirty_add(&txn->pager->dirty, number, restless, payload));
     note_dirty(txn, number, *payload);
     memcpy(*payload, current, DAB_PAGE_BYTES);
     return DAB_OK;

@@ -43,25 +43,38 @@ dab_status dab_mmap_mend_mirror(dab_mmap_txn *txn) {
     return dab_mmap_sync(txn->pager);
 }
 
+static dab_status write_data(dab_mmap_txn *txn, bool restless, dab_output *output) {
+    const dab_dirty *const dirty = &txn->pager->dirty;
+    for (size_t i = 0; i < dirty->count; i++) {
+        const dab_dirty_page *const page = &dirty->list[i];
+        if (page->restless != restless)
+            continue;
+        const dab_page_name name = {.role = DAB_ROLE_DATA, .number = page->number};
+        dab_link link;
+        DAB_TRY(dab_output_put(output, page->buffer, name, &link));
+        DAB_TRY(dab_table_bind(&txn->table, name.number, link));
+    }
+    return DAB_OK;
+}
+
 /* Writes the dirty pages and, given a `meta` to fill in, the table and the free list after them.
  * All the places are taken at once, so that they are adjacent where they can be. */
 static dab_status write_pages(dab_mmap_txn *txn, dab_meta *meta) {
     dab_dirty *const dirty = &txn->pager->dirty;
     dab_dirty_sort(dirty, &txn->pages);
-    for (size_t i = 0; i < dirty->count; i++)
+    uint64_t lasting = 0;
+    for (size_t i = 0; i < dirty->count; i++) {
         DAB_TRY(dab_table_reserve(&txn->table, dirty->list[i].number));
+        lasting += !dirty->list[i].restless;
+    }
     if (meta)
         DAB_TRY(dab_table_settle(&txn->table));
     dab_output output;
     const uint64_t count = dirty->count + (meta ? txn->table.copies : 0);
-    DAB_TRY(dab_space_take(&txn->space, count, meta != NULL, &output));
+    DAB_TRY(dab_space_take(&txn->space, count, lasting, meta != NULL, &output));
     txn->uncommitted = true;
-    for (size_t i = 0; i < dirty->count; i++) {
-        const dab_page_name name = {.role = DAB_ROLE_DATA, .number = dirty->list[i].number};
-        dab_link link;
-        DAB_TRY(dab_output_put(&output, dirty->list[i].buffer, name, &link));
-        DAB_TRY(dab_table_bind(&txn->table, name.number, link));
-    }
+    DAB_TRY(write_data(txn, false, &output));
+    DAB_TRY(write_data(txn, true, &output));
     if (meta) {
         DAB_TRY(dab_table_write(&txn->table, &output, meta));
         DAB_TRY(dab_space_write(&txn->space, &output, meta));

@@ -7,9 +7,14 @@
 
 /* A disk takes about as long for a few adjacent pages as for one. So a large batch passes over
  * short extents, and grows the file instead, until the free pages number SLACK_BATCHES batches or
- * as many as the pages in use. Left alone, short extents soon join into long ones. A few are
- * always taken, so that an import fills the places of the pages that it writes twice. */
-enum { LARGE_BATCH = 64, SHORT_EXTENT = 8, SLACK_BATCHES = 3, FEW_EXTENTS = 8 };
+ * as many as the pages in use. Left alone, short extents soon join into long ones. Where they
+ * are few it takes them, so that an import fills the places of the pages that it writes twice. */
+enum { LARGE_BATCH = 64, SHORT_EXTENT = 8, SLACK_BATCHES = 3, FEW_SHARE = 4 };
+
+/* Most pages of a small commit are replaced by the next few. They go in one run, for which the file
+ * may keep this share of its pages free, up to a large batch. The others fill the lowest places, so
+ * that they do not break up those runs. */
+enum { RUN_SLACK_SHARE = 64 };
 
 static const dab_page_name node_name = {.role = DAB_ROLE_FREE_LIST};
 
@@ -143,20 +148,12 @@ static dab_status take_at_end(dab_space *space, uint64_t count) {
     return DAB_OK;
 }
 
-/* Takes from the start of extents only, so it never makes more of them. */
-static dab_status take(dab_space *space, uint64_t count) {
+/* Takes from the usable extents in their order, until one is under `shortest`, and then at the end.
+ * It takes from their starts only, so it never makes more of them. */
+static dab_status take_in_order(dab_space *space, uint64_t count, uint64_t shortest) {
     dab_extents *const usable = &space->usable;
-    const uint64_t free_pages = usable->pages + space->pinned.pages;
-    const bool choosy = !space->lowest_first && count >= LARGE_BATCH &&
-                        usable->count > FEW_EXTENTS && usable->pages < SLACK_BATCHES * count &&
-                        2 * free_pages < space->page_count + count;
-    if (!space->lowest_first)
-        dab_extents_sort_longest_first(usable);
-    space->taken.count = 0;
-    for (size_t i = 0; i < usable->count && count; i++) {
+    for (size_t i = 0; i < usable->count && count && usable->items[i].count >= shortest; i++) {
         dab_extent *const extent = &usable->items[i];
-        if (choosy && extent->count < SHORT_EXTENT)
-            break;
         const uint32_t part = (uint32_t)dab_min(count, extent->count);
         DAB_TRY(dab_extents_add(&space->taken, (dab_extent){extent->first, part, 0}));
         extent->first += part;
@@ -166,9 +163,37 @@ static dab_status take(dab_space *space, uint64_t count) {
     }
     if (count)
         DAB_TRY(take_at_end(space, count));
-    return dab_extents_tidy(&space->taken) && dab_extents_tidy(usable)
-               ? DAB_OK
-               : inconsistent(space->snapshot);
+    return dab_extents_tidy(usable) ? DAB_OK : inconsistent(space->snapshot);
+}
+
+static dab_status take_longest(dab_space *space, uint64_t count, uint64_t shortest) {
+    dab_extents_sort_longest_first(&space->usable);
+    return take_in_order(space, count, shortest);
+}
+
+static bool has_long_extent(const dab_extents *extents) {
+    for (size_t i = 0; i < extents->count; i++)
+        if (extents->items[i].count >= LARGE_BATCH)
+            return true;
+    return false;
+}
+
+static dab_status take(dab_space *space, uint64_t count, uint64_t lasting) {
+    const dab_extents *const usable = &space->usable;
+    const uint64_t free_pages = usable->pages + space->pinned.pages;
+    space->taken.count = 0;
+    if (space->lowest_first)
+        return take_in_order(space, count, 1);
+    if (count < LARGE_BATCH && !has_long_extent(usable)) {
+        const uint64_t slack = dab_min(space->page_count / RUN_SLACK_SHARE, LARGE_BATCH);
+        DAB_TRY(take_in_order(space, lasting, 1));
+        return take_longest(space, count - lasting, free_pages < slack ? count - lasting : 1);
+    }
+    const bool choosy = count >= LARGE_BATCH && usable->pages > count / FEW_SHARE &&
+                        usable->pages < SLACK_BATCHES * count &&
+                        2 * free_pages < space->page_count + count;
+    DAB_TRY(take_longest(space, count, choosy ? SHORT_EXTENT : 1));
+    return dab_extents_tidy(&space->taken) ? DAB_OK : inconsistent(space->snapshot);
 }
 
 static uint32_t pages_for(uint64_t extents) {
@@ -177,14 +202,15 @@ static uint32_t pages_for(uint64_t extents) {
     return (uint32_t)((extents - DAB_META_EXTENTS + DAB_PAGE_EXTENTS - 1) / DAB_PAGE_EXTENTS);
 }
 
-dab_status dab_space_take(dab_space *space, uint64_t count, bool last, dab_output *output) {
+dab_status dab_space_take(dab_space *space, uint64_t count, uint64_t lasting, bool last,
+                          dab_output *output) {
     DAB_TRY(dab_space_gather(space, (SLACK_BATCHES + 1) * count));
     if (last) {
         /* Taking may leave fewer extents than this, and then a node is underfull or empty. */
         space->new_pages = pages_for(space->usable.count + space->pinned.count);
         count += space->new_pages;
     }
-    DAB_TRY(take(space, count));
+    DAB_TRY(take(space, count, lasting));
     output->file = &space->snapshot->handle->file;
     output->commit = space->snapshot->meta.commit + 1;
     output->extent = space->taken.items;

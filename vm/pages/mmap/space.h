@@ -39,9 +39,11 @@ dab_status dab_space_gather(dab_space *space, uint64_t pages);
 /* Lowers the page count past the usable pages at the end. */
 void dab_space_trim(dab_space *space);
 
-/* Takes `count` pages for `output`, growing the page count if it must. The `last` call of a
- * transaction also takes the pages for dab_space_write(); nothing is released after it. */
-dab_status dab_space_take(dab_space *space, uint64_t count, bool last, dab_output *output);
+/* Takes `count` pages for `output`, growing the page count if it must. The first `lasting` of them
+ * are likely to outlive the others. The `last` call of a transaction also takes the pages for
+ * dab_space_write(); nothing is released after it. */
+dab_status dab_space_take(dab_space *space, uint64_t count, uint64_t lasting, bool last,
+                          dab_output *output);
 
 /* Writes the list, and fills in the commit record's part of it and its page count. */
 dab_status dab_space_write(dab_space *space, dab_output *output, dab_meta *meta);
