@@ -68,11 +68,27 @@ static void entry_write(uint8_t *node, uint32_t index, uint32_t lane, dab_classe
                 classes ? lane << CLASS_COUNT | classes : 0);
 }
 
-static dab_classes union_of(const uint8_t *node, uint32_t lane) {
+static dab_classes union_among(const uint8_t *node, uint32_t first, uint32_t count, uint32_t lane) {
     dab_classes classes = 0;
-    for (uint32_t i = 0; i < ENTRIES; i++)
+    node += (size_t)first * ENTRY_BYTES;
+    for (uint32_t i = 0; i < count; i++)
         classes |= entry_read(node, i, lane);
     return classes;
+}
+
+static dab_classes union_of(const uint8_t *node, uint32_t lane) {
+    return union_among(node, 0, ENTRIES, lane);
+}
+
+/* The first entry with one of the wanted classes, or ENTRIES. */
+static uint32_t first_with(const uint8_t *node, uint32_t lane, dab_classes wanted) {
+    enum { GROUP = 32 }; /* entries that are passed over without a branch */
+    uint32_t i = 0;
+    while (i + GROUP <= ENTRIES && !(union_among(node, i, GROUP, lane) & wanted))
+        i += GROUP;
+    while (i < ENTRIES && !(entry_read(node, i, lane) & wanted))
+        i++;
+    return i;
 }
 
 static dab_status node_read(dab_pages *pages, uint32_t number, const uint8_t **node) {
@@ -160,9 +176,7 @@ dab_status dab_free_find(dab_pages *pages, uint32_t lane, dab_classes wanted, ui
         const uint32_t number = node_number(level, (uint32_t)found);
         const uint8_t *node;
         DAB_TRY(node_read(pages, number, &node));
-        uint32_t i = 0;
-        while (i < ENTRIES && !(entry_read(node, i, lane) & wanted))
-            i++;
+        const uint32_t i = first_with(node, lane, wanted);
         if (i == ENTRIES)
             return DAB_FAIL(DAB_DAMAGED, "page %u of the free-slot index lacks an entry", number);
         found += level ? i / DAB_LANE_COUNT * spans[level - 1] : i;
