@@ -9,7 +9,8 @@ static void push_runs(const dab_bits *bits, dab_stack *stack, const dab_sketch *
     runs.count = 0;
     uint64_t begin = stretch->begin;
     for (size_t i = stretch->first; i < stretch->stop; i++) {
-        for (uint64_t edges = dab_edges_of(bits, i); edges; edges &= edges - 1) {
+        for (uint64_t edges = dab_edges_of(bits->words[i].word, dab_bits_gap(bits, i)); edges;
+             edges &= edges - 1) {
             const uint64_t edge = bits->words[i].index * 64 + dab_lowest(edges);
             if (edge > begin)
                 runs.lengths[runs.count++] = edge - begin;
@@ -22,9 +23,10 @@ static void push_runs(const dab_bits *bits, dab_stack *stack, const dab_sketch *
     dab_stack_push_string(stack, string, 0, sketch->node.memory_bits);
 }
 
-/* Returns the spill. */
-static uint32_t push_succinct(const dab_codec *codec, const dab_plan *plan, dab_stack *stack,
-                              const dab_sketch *sketch) {
+/* Returns the spill. It is not inlined, which keeps its buffer out of the recursion. */
+__attribute__((noinline)) static uint32_t push_succinct(const dab_codec *codec,
+                                                        const dab_plan *plan, dab_stack *stack,
+                                                        const dab_sketch *sketch) {
     uint8_t string[DAB_MAX_TREE_BITS / 8 + DAB_BITSTRING_SLACK];
     memset(string, 0, sketch->node.memory_bits / 8 + DAB_BITSTRING_SLACK);
     const uint32_t spill = codec->pack(plan, &sketch->stretch, string);

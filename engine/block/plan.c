@@ -21,13 +21,14 @@ dab_status dab_plan_start(dab_plan *plan, const dab_bits *bits, uint32_t max_bit
     const dab_bits local = *bits;
     dab_sums *const sums = plan->sums;
     dab_sums sum = sums[0] = (dab_sums){0};
-    uint64_t position = 0;
+    uint64_t gap = 0;
     for (size_t i = 0; i < local.count; i++) {
         const uint64_t start = local.words[i].index * 64;
-        sum.ones +=
-            ((start - position) & dab_bits_gap(&local, i)) + dab_popcount(local.words[i].word);
-        sum.edges += dab_popcount(dab_edges_of(&local, i));
-        position = start + 64;
+        const uint64_t word = local.words[i].word;
+        sum.ones += (start & gap) + dab_popcount(word);
+        sum.edges += dab_popcount(dab_edges_of(word, gap));
+        gap = dab_fill(word >> 63);
+        sum.ones -= (start + 64) & gap;
         sums[i + 1] = sum;
     }
     *all = (dab_stretch){.length = bits->length, .ones = bits->ones, .stop = bits->count};

@@ -22,17 +22,17 @@ typedef struct dab_sketch {
     size_t children; /* of a relaxed fork: the left one's place in the plan; the right is next */
 } dab_sketch;
 
-/* Sums over the bits up to the end of a listed word. */
+/* Sums over the bits before a gap between listed words, which may be empty. */
 typedef struct dab_sums {
-    uint64_t ones;
-    uint64_t edges; /* bits that differ from the one before */
+    uint64_t ones;  /* in a gap of ones, less the position; so it wraps */
+    uint64_t edges; /* bits that differ from the one before; so odd in a gap of ones */
 } dab_sums;
 
 /* It starts as zeros, and keeps its memory from one use to the next. */
 typedef struct dab_plan {
     const dab_bits *bits;
     uint32_t max_bits; /* of a succinct node */
-    dab_sums *sums;    /* [i] is for the listed words before i */
+    dab_sums *sums;    /* [i] is for the gap before the listed word i */
     size_t sums_capacity;
     dab_sketch *sketches;
     size_t count;
@@ -61,9 +61,7 @@ DAB_HOT void dab_plan_cut(const dab_plan *plan, const dab_stretch *stretch, uint
     const size_t at =
         lists_all ? stretch->first + length / 64
                   : dab_bits_find_between(plan->bits, cut / 64, stretch->first, stretch->stop);
-    const uint64_t listed_end = at ? plan->bits->words[at - 1].index * 64 + 64 : 0;
-    const uint64_t ones_before =
-        plan->sums[at].ones + ((cut - listed_end) & dab_bits_gap(plan->bits, at));
+    const uint64_t ones_before = plan->sums[at].ones + (cut & dab_fill(plan->sums[at].edges & 1));
     const uint64_t ones = ones_before - stretch->ones_before;
     halves[0] =
         (dab_stretch){stretch->begin, length, stretch->ones_before, ones, stretch->first, at};
@@ -71,13 +69,9 @@ DAB_HOT void dab_plan_cut(const dab_plan *plan, const dab_stretch *stretch, uint
         cut, stretch->length - length, ones_before, stretch->ones - ones, at, stretch->stop};
 }
 
-/* Of the ith listed word: the bits that differ from the one before. */
-static inline uint64_t dab_edges_of(const dab_bits *bits, size_t i) {
-    return bits->words[i].word ^ (bits->words[i].word << 1 | (dab_bits_gap(bits, i) & 1));
-}
-
-static inline bool dab_first_bit_of(const dab_bits *bits, const dab_stretch *stretch) {
-    return dab_bits_word_at(bits, stretch->first, stretch->begin / 64) & 1;
+/* The bits of a word that differ from the one before, given the gap before it. */
+static inline uint64_t dab_edges_of(uint64_t word, uint64_t gap) {
+    return word ^ (word << 1 | (gap & 1));
 }
 
 #endif

@@ -38,12 +38,13 @@ DAB_HOT dab_run_list dab_run_list_of(uint64_t length, uint64_t ones, uint32_t sp
         return (dab_run_list){.bits = DAB_MAX_RUNS_BITS + 1};
     const uint64_t spare = total - runs;
     const uint32_t count = runs - 1;
+    if (!spare || !count)
+        return (dab_run_list){spare, count, first_run, 0, 0};
     /* The most that leave a high part of `count` or more, or none. */
-    const uint32_t guess = dab_less32(dab_width(spare | 1), dab_width(count | 1));
-    const uint32_t low_bits = guess - ((guess != 0) & (spare >> guess < count));
-    const uint32_t bits = count * (low_bits + 1) + (uint32_t)(spare >> low_bits);
+    const uint32_t guess = dab_width(spare | count) - dab_width(count);
+    const uint32_t low_bits = guess - ((spare | dab_fill(!guess)) >> guess < count);
     return (dab_run_list){spare, count, first_run, low_bits,
-                          bits & (uint32_t)dab_fill((spare != 0) & (count != 0))};
+                          count * (low_bits + 1) + (uint32_t)(spare >> low_bits)};
 }
 
 /* More than DAB_MAX_RUNS_BITS if there is no such leaf. */

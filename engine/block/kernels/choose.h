@@ -18,32 +18,32 @@ typedef struct price {
     uint32_t to_beat; /* what another scheme must stay below */
 } price;
 
-DAB_HOT price try_succinct(const dab_plan *plan, dab_node *node) {
-    if (!dab_can_be_succinct(node->length, node->label))
-        return (price){UINT32_MAX, UINT32_MAX};
-    const dab_shape *const shape = dab_counted_of(node).shape;
+/* The succinct scheme is the quickest to query and update, so another must clearly win. */
+DAB_HOT price price_of(const dab_shape *shape) {
     const uint32_t bits = shape->memory_bits + dab_width(shape->spill_max);
-    node->memory_bits = shape->memory_bits;
-    if (shape->memory_bits > plan->max_bits)
-        return (price){bits, UINT32_MAX};
-    /* The succinct scheme is the quickest to query and update, so another must clearly win. */
     return (price){bits, dab_less32(bits, 4 + shape->memory_bits / 128U)};
 }
 
-DAB_HOT void try_runs(const dab_plan *plan, dab_sketch *best, price *paid) {
-    const dab_stretch *const stretch = &best->stretch;
-    uint64_t edges = plan->sums[stretch->stop].edges - plan->sums[stretch->first].edges;
+DAB_HOT bool is_worth_forking(const dab_stretch *stretch, price succinct) {
+    return succinct.to_beat > SMALL_BITS && stretch->length > 64;
+}
+
+/* Gives the leaf of runs of a stretch that is not constant, if it has one below `to_beat`. */
+DAB_HOT bool runs_win(const dab_plan *plan, const dab_stretch *stretch, uint32_t to_beat,
+                      dab_node *leaf) {
+    const uint64_t edges_before = plan->sums[stretch->first].edges;
+    const uint64_t edges = plan->sums[stretch->stop].edges - edges_before;
     if (edges > DAB_MAX_RUNS)
-        return;
-    const bool first_bit = dab_first_bit_of(plan->bits, stretch);
-    edges -= first_bit != (dab_bits_gap(plan->bits, stretch->first) & 1);
-    const uint32_t spill = dab_runs_spill((uint32_t)edges + 1, first_bit);
+        return false;
+    const dab_listed_word *const first = &plan->bits->words[stretch->first];
+    const uint64_t starts_at_edge =
+        (first->index == stretch->begin / 64) & (first->word ^ edges_before);
+    const uint32_t runs = (uint32_t)(edges + 1 - starts_at_edge);
+    const uint32_t spill = dab_runs_spill(runs, (edges_before ^ starts_at_edge) & 1);
     const uint32_t memory_bits = dab_runs_memory_bits(stretch->length, stretch->ones, spill);
-    const uint32_t bits = memory_bits + DAB_RUNS_SPILL_BITS;
-    if (bits < paid->to_beat && edges < DAB_MAX_RUNS && memory_bits <= DAB_MAX_RUNS_BITS) {
-        best->node = (dab_node){stretch->length, stretch->ones, memory_bits, spill, DAB_RUNS};
-        *paid = (price){bits, bits};
-    }
+    *leaf = (dab_node){stretch->length, stretch->ones, memory_bits, spill, DAB_RUNS};
+    return memory_bits + DAB_RUNS_SPILL_BITS < to_beat && runs <= DAB_MAX_RUNS &&
+           memory_bits <= DAB_MAX_RUNS_BITS;
 }
 
 DAB_HOT uint64_t choose_cut(const dab_plan *plan, const dab_stretch *stretch) {
@@ -55,19 +55,65 @@ DAB_HOT uint64_t choose_cut(const dab_plan *plan, const dab_stretch *stretch) {
     return lead >= stretch->length - end ? lead : end;
 }
 
+/* ---- A short cut for bits that look random, which makes no sketches ---- */
+
+static bool has_plain_halves(const dab_plan *plan, const dab_stretch *stretch, uint32_t to_beat);
+
+/* The bits of a stretch of 2^level that has a shape, if it is *plain*: it and each part of it that
+ * would be tried are best left succinct, and are not constant. Otherwise 0. */
+DAB_HOT uint32_t plain_bits(const dab_plan *plan, uint32_t level, const dab_stretch *stretch) {
+    const price succinct = price_of(dab_shape_of(level, stretch->ones));
+    dab_node leaf;
+    if (!succinct.bits || runs_win(plan, stretch, succinct.to_beat, &leaf))
+        return 0;
+    if (!is_worth_forking(stretch, succinct))
+        return succinct.bits;
+    const dab_stretch copy = *stretch; /* the caller's can stay in registers */
+    return has_plain_halves(plan, &copy, succinct.to_beat) ? succinct.bits : 0;
+}
+
+/* Whether a fork would have plain halves, and lose. */
+static bool has_plain_halves(const dab_plan *plan, const dab_stretch *stretch, uint32_t to_beat) {
+    const uint64_t half = stretch->length / 2;
+    if (stretch->stop - stretch->first <= stretch->length / (64 * NARROW_SHARE) &&
+        choose_cut(plan, stretch) != half)
+        return false;
+    dab_stretch halves[2];
+    dab_plan_cut(plan, stretch, half, halves);
+    const uint32_t left = plain_bits(plan, dab_lowest(half), &halves[0]);
+    const uint32_t right = left ? plain_bits(plan, dab_lowest(half), &halves[1]) : 0;
+    const uint32_t ones_bits = dab_width(dab_minority(stretch->length, stretch->ones));
+    return right && ones_bits + 2 * DAB_SCHEME_BITS + left + right >= to_beat;
+}
+
+/* ---- The general way ---- */
+
 static dab_status try_fork(dab_plan *plan, dab_sketch *best, price *paid);
 
 /* Completes a sketch that has its stretch. */
 DAB_HOT dab_status try_schemes(dab_plan *plan, dab_sketch *best, price *paid) {
-    best->node = (dab_node){.length = best->stretch.length, .label = best->stretch.ones};
+    const dab_stretch *const stretch = &best->stretch;
+    best->node = (dab_node){.length = stretch->length, .label = stretch->ones};
     best->children = 0;
     *paid = (price){0};
     if (dab_is_constant(&best->node))
         return DAB_OK;
-    *paid = try_succinct(plan, &best->node);
-    const bool small = paid->to_beat <= SMALL_BITS || best->stretch.length <= 64;
-    try_runs(plan, best, paid);
-    return small ? DAB_OK : try_fork(plan, best, paid);
+    paid->to_beat = UINT32_MAX;
+    if (dab_can_be_succinct(stretch->length, stretch->ones)) {
+        const dab_shape *const shape = dab_counted_of(&best->node).shape;
+        best->node.memory_bits = shape->memory_bits;
+        if (shape->memory_bits <= plan->max_bits)
+            *paid = price_of(shape);
+    }
+    const bool forks = is_worth_forking(stretch, *paid);
+    dab_node leaf;
+    if (runs_win(plan, stretch, paid->to_beat, &leaf)) {
+        best->node = leaf;
+        paid->bits = paid->to_beat = leaf.memory_bits + DAB_RUNS_SPILL_BITS;
+    } else if (forks && paid->bits && has_plain_halves(plan, stretch, paid->to_beat)) {
+        return DAB_OK;
+    }
+    return forks ? try_fork(plan, best, paid) : DAB_OK;
 }
 
 static dab_status try_fork(dab_plan *plan, dab_sketch *best, price *paid) {
