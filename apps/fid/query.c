@@ -6,8 +6,6 @@
 
 #include <inttypes.h>
 
-enum { BATCH_PIECE = 2048 };
-
 dab_status dab_fid_length(dab_fid *fid, uint64_t *length) {
     DAB_REQUIRE(fid);
     DAB_REQUIRE(length);
@@ -136,16 +134,7 @@ dab_status dab_fid_get_many(dab_fid *fid, const uint64_t *positions, size_t n, b
     DAB_REQUIRE(fid);
     DAB_REQUIRE_ARRAY(positions, n);
     DAB_REQUIRE_ARRAY(bits, n);
-    dab_vector *const vector = dab_fid_vector(fid);
-    DAB_TRY(dab_vector_check_batch(vector, DAB_QUERY_GET, positions, n));
-    uint64_t answers[BATCH_PIECE];
-    for (size_t done = 0; done < n; done += BATCH_PIECE) {
-        const size_t count = dab_min(n - done, BATCH_PIECE);
-        DAB_TRY(dab_vector_batch(vector, DAB_QUERY_GET, positions + done, count, answers));
-        for (size_t i = 0; i < count; i++)
-            bits[done + i] = answers[i];
-    }
-    return DAB_OK;
+    return dab_vector_get_many(dab_fid_vector(fid), positions, n, bits);
 }
 
 dab_status dab_fid_rank_many(dab_fid *fid, bool bit, const uint64_t *positions, size_t n,
@@ -153,19 +142,7 @@ dab_status dab_fid_rank_many(dab_fid *fid, bool bit, const uint64_t *positions, 
     DAB_REQUIRE(fid);
     DAB_REQUIRE_ARRAY(positions, n);
     DAB_REQUIRE_ARRAY(counts, n);
-    dab_vector *const vector = dab_fid_vector(fid);
-    DAB_TRY(dab_vector_check_batch(vector, DAB_QUERY_RANK, positions, n));
-    if (bit)
-        return dab_vector_batch(vector, DAB_QUERY_RANK, positions, n, counts);
-    /* A position is needed after its rank, and `counts` may be `positions`. */
-    uint64_t ones[BATCH_PIECE];
-    for (size_t done = 0; done < n; done += BATCH_PIECE) {
-        const size_t count = dab_min(n - done, BATCH_PIECE);
-        DAB_TRY(dab_vector_batch(vector, DAB_QUERY_RANK, positions + done, count, ones));
-        for (size_t i = 0; i < count; i++)
-            counts[done + i] = positions[done + i] - ones[i];
-    }
-    return DAB_OK;
+    return dab_vector_rank_many(dab_fid_vector(fid), bit, positions, n, counts);
 }
 
 dab_status dab_fid_select_many(dab_fid *fid, bool bit, const uint64_t *ks, size_t n,
@@ -173,9 +150,7 @@ dab_status dab_fid_select_many(dab_fid *fid, bool bit, const uint64_t *ks, size_
     DAB_REQUIRE(fid);
     DAB_REQUIRE_ARRAY(ks, n);
     DAB_REQUIRE_ARRAY(positions, n);
-    const dab_query query = bit ? DAB_QUERY_SELECT_ONE : DAB_QUERY_SELECT_ZERO;
-    DAB_TRY(dab_vector_check_batch(dab_fid_vector(fid), query, ks, n));
-    return dab_vector_batch(dab_fid_vector(fid), query, ks, n, positions);
+    return dab_vector_select_many(dab_fid_vector(fid), bit, ks, n, positions);
 }
 
 /* ---- Bulk read ---- */

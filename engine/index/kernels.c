@@ -76,12 +76,11 @@ SPECIALISED dab_status descend_many(dab_cpu_level cpu, const dab_index *index, d
     dab_index_node root;
     DAB_TRY(dab_index_open(index, index->root, index->height - 1, &root));
     for (size_t i = 0; i < count; i++) {
-        dab_place place = {0};
-        if (root.width == 4) /* the same call, with the width folded in */
+        dab_place place = {.block = index->root};
+        if (root.width == 4) /* the usual case, which need not open the root again */
             DAB_TRY(step_in(cpu, &root, index->height == 1, key, values[i], &place, &slot));
         else
-            DAB_TRY(step(cpu, index, index->height - 1, key, values[i],
-                         (place.block = index->root, &place), &slot));
+            DAB_TRY(step(cpu, index, index->height - 1, key, values[i], &place, &slot));
         if (index->height > 1)
             dab_vm_prefetch_start(index->chunks, place.block);
         places[i] = place;

@@ -1,6 +1,22 @@
-/* Batches of queries. They go in groups: while one group descends, the next one's blocks are on
- * their way into the cache. */
+/* Batches of queries. A large one is sorted first. They go in groups: while one group descends, the
+ * next one's blocks are on their way into the cache. */
 #include "vector/handle.h"
+#include "vector/order.h"
+
+#include <stdlib.h>
+
+enum {
+    FEWEST_GROUPED = 6, /* fewer queries do not pay for the idle lanes of a group */
+    PLAIN_PIECE = 2048,
+    SORTED_PIECE = 1 << 19 /* each of its queries takes 16 bytes */
+};
+
+/* Where a batch's answers go. */
+typedef struct outlet {
+    bool *bits; /* of a get */
+    uint64_t *numbers;
+    bool counts_zeros; /* of a rank */
+} outlet;
 
 typedef struct group {
     uint32_t count;
@@ -19,8 +35,8 @@ static uint64_t values_of(const dab_vector *vector, dab_key key) {
     return dab_key_within(&(dab_place){.length = vector->length, .ones = vector->ones}, key);
 }
 
-dab_status dab_vector_check_batch(dab_vector *vector, dab_query query, const uint64_t *arguments,
-                                  size_t n) {
+static dab_status check_batch(dab_vector *vector, dab_query query, const uint64_t *arguments,
+                              size_t n) {
     DAB_TRY(dab_vector_check(vector, false));
     const dab_key key = key_of(query);
     const uint64_t values = values_of(vector, key);
@@ -46,23 +62,35 @@ static dab_status answer_singly(dab_vector *vector, dab_query query, uint64_t ar
     return DAB_OK;
 }
 
+static bool holds(const dab_place *place, dab_key key, uint64_t value) {
+    return value - dab_key_before(place, key) < dab_key_within(place, key);
+}
+
+/* Where the first stays in the block before, most of the others are likely to stay in theirs. */
+static dab_status find_places(dab_vector *vector, dab_key key, const dab_place *previous,
+                              group *next) {
+    if (!next->count || !holds(previous, key, next->values[0]))
+        return dab_index_find_many(&vector->index, key, next->values, next->count, next->places);
+    for (uint32_t i = 0; i < next->count; previous = &next->places[i++]) {
+        if (holds(previous, key, next->values[i]))
+            next->places[i] = *previous;
+        else
+            DAB_TRY(dab_index_find(&vector->index, key, next->values[i], &next->places[i], NULL));
+    }
+    return DAB_OK;
+}
+
 /* Finds the blocks of the next arguments, given the block of the one before them. */
 static dab_status find_group(dab_vector *vector, dab_key key, const uint64_t *arguments, size_t n,
                              const dab_place *previous, group *next) {
     const uint64_t last = values_of(vector, key) - 1;
-    uint32_t same = 0;
     next->count = (uint32_t)dab_min(n, DAB_MAX_PROBES);
     for (uint32_t i = 0; i < next->count; i++)
         next->values[i] = dab_min(arguments[i], last); /* a rank may be asked at the length */
-    while (same < next->count &&
-           next->values[same] - dab_key_before(previous, key) < dab_key_within(previous, key))
-        next->places[same++] = *previous;
-    DAB_TRY(dab_index_find_many(&vector->index, key, next->values + same, next->count - same,
-                                next->places + same));
+    DAB_TRY(find_places(vector, key, previous, next));
     for (uint32_t i = 0; i < DAB_MAX_PROBES; i++) {
         const dab_place *const place = &next->places[i];
-        const bool is_new =
-            i >= same && i < next->count && (i == same || place->block != place[-1].block);
+        const bool is_new = i < next->count && place->block != (i ? place - 1 : previous)->block;
         next->runs[i] = is_new ? dab_run_of(vector->index.chunks, place->block) : (dab_run){0};
         if (next->runs[i].bytes)
             dab_run_prefetch_seam(&next->runs[i]);
@@ -99,10 +127,10 @@ static dab_status answer_group(dab_vector *vector, dab_query query, const group 
     return DAB_OK;
 }
 
-dab_status dab_vector_batch(dab_vector *vector, dab_query query, const uint64_t *arguments,
-                            size_t n, uint64_t *answers) {
-    DAB_TRY(dab_vector_check(vector, false));
-    if (!dab_vector_is_plain(vector) || n < 2) {
+/* `answers` may be `arguments`. */
+static dab_status answer_in_order(dab_vector *vector, dab_query query, const uint64_t *arguments,
+                                  size_t n, uint64_t *answers) {
+    if (!dab_vector_is_plain(vector) || n < FEWEST_GROUPED) {
         for (size_t i = 0; i < n; i++)
             DAB_TRY(answer_singly(vector, query, arguments[i], &answers[i]));
         return DAB_OK;
@@ -123,4 +151,67 @@ dab_status dab_vector_batch(dab_vector *vector, dab_query query, const uint64_t 
         done = after;
     }
     return DAB_OK;
+}
+
+static inline void deliver(outlet out, const uint64_t *arguments, size_t i, uint64_t answer) {
+    if (out.bits)
+        out.bits[i] = answer;
+    else
+        out.numbers[i] = out.counts_zeros ? arguments[i] - answer : answer;
+}
+
+static dab_status answer_as_given(dab_vector *vector, dab_query query, const uint64_t *arguments,
+                                  size_t n, outlet out) {
+    uint64_t answers[PLAIN_PIECE];
+    for (size_t done = 0; done < n; done += PLAIN_PIECE) {
+        const size_t count = dab_min(n - done, PLAIN_PIECE);
+        DAB_TRY(answer_in_order(vector, query, arguments + done, count, answers));
+        for (size_t i = 0; i < count; i++)
+            deliver(out, arguments, done + i, answers[i]);
+    }
+    return DAB_OK;
+}
+
+/* `room` holds two numbers for each query of a piece. */
+static dab_status answer_sorted(dab_vector *vector, dab_query query, const uint64_t *arguments,
+                                size_t n, outlet out, size_t piece, uint64_t *room) {
+    uint64_t *const order = room + piece;
+    for (size_t done = 0; done < n; done += piece) {
+        const size_t count = dab_min(n - done, piece);
+        dab_order_roughly(arguments + done, count, values_of(vector, key_of(query)), room, order);
+        DAB_TRY(answer_in_order(vector, query, room, count, room));
+        for (size_t j = 0; j < count; j++)
+            deliver(out, arguments, done + (uint32_t)order[j], room[j]);
+    }
+    return DAB_OK;
+}
+
+static dab_status answer_all(dab_vector *vector, dab_query query, const uint64_t *arguments,
+                             size_t n, outlet out) {
+    DAB_TRY(check_batch(vector, query, arguments, n));
+    const size_t piece = n / (n / SORTED_PIECE + 1) + 1;
+    uint64_t *const room = n > PLAIN_PIECE && !dab_is_ascending(arguments, n)
+                               ? malloc(2 * piece * sizeof *room)
+                               : NULL;
+    /* Without memory to sort in, it is only slower. */
+    const dab_status status = room ? answer_sorted(vector, query, arguments, n, out, piece, room)
+                                   : answer_as_given(vector, query, arguments, n, out);
+    free(room);
+    return status;
+}
+
+dab_status dab_vector_get_many(dab_vector *vector, const uint64_t *positions, size_t n,
+                               bool *bits) {
+    return answer_all(vector, DAB_QUERY_GET, positions, n, (outlet){.bits = bits});
+}
+
+dab_status dab_vector_rank_many(dab_vector *vector, bool bit, const uint64_t *positions, size_t n,
+                                uint64_t *counts) {
+    return answer_all(vector, DAB_QUERY_RANK, positions, n, (outlet){NULL, counts, !bit});
+}
+
+dab_status dab_vector_select_many(dab_vector *vector, bool bit, const uint64_t *ks, size_t n,
+                                  uint64_t *positions) {
+    return answer_all(vector, bit ? DAB_QUERY_SELECT_ONE : DAB_QUERY_SELECT_ZERO, ks, n,
+                      (outlet){.numbers = positions});
 }

@@ -35,13 +35,13 @@ dab_status dab_vector_access(dab_vector *vector, uint64_t position, bool *bit, u
 dab_status dab_vector_rank(dab_vector *vector, uint64_t position, uint64_t *ones);
 dab_status dab_vector_select(dab_vector *vector, bool bit, uint64_t k, uint64_t *position);
 
-/* Refuses the whole batch if one argument is out of range or has no answer. */
-dab_status dab_vector_check_batch(dab_vector *vector, dab_query query, const uint64_t *arguments,
-                                  size_t n);
-
-/* Answers a batch that passed the check. `answers` may be `arguments`. */
-dab_status dab_vector_batch(dab_vector *vector, dab_query query, const uint64_t *arguments,
-                            size_t n, uint64_t *answers);
+/* Each refuses the whole batch if one argument is out of range or has no answer. The answers may
+ * overwrite the arguments. */
+dab_status dab_vector_get_many(dab_vector *vector, const uint64_t *positions, size_t n, bool *bits);
+dab_status dab_vector_rank_many(dab_vector *vector, bool bit, const uint64_t *positions, size_t n,
+                                uint64_t *counts);
+dab_status dab_vector_select_many(dab_vector *vector, bool bit, const uint64_t *ks, size_t n,
+                                  uint64_t *positions);
 
 /* The bits around a position, for the price of one rank. */
 dab_status dab_vector_window(dab_vector *vector, uint64_t position, dab_window *window);

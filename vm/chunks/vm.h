@@ -153,7 +153,7 @@ static inline dab_status dab_vm_open_node(dab_chunks *chunks, dab_vm_ref ref, co
                                   ? dab_slot_if_seen(chunks->pages, dab_ref_page(ref), slot)
                                   : NULL;
     *count = dab_last_piece_bytes(at, DAB_PIECE_FIRST, slots);
-    if (__builtin_expect(!*count, 0))
+    if (__builtin_expect(!at || !*count, 0))
         return dab_vm_follow_node(chunks, ref, bytes, count);
     *bytes = at + DAB_TAG_BYTES;
     return DAB_OK;

@@ -41,8 +41,9 @@ DAB_API dab_status dab_fid_prev(dab_fid *fid, bool bit, uint64_t from, uint64_t 
 DAB_API dab_status dab_fid_count(dab_fid *fid, bool bit, uint64_t begin, uint64_t end,
                                  uint64_t *count);
 
-/* Batches, which overlap the work of their queries. Any order will do, and sorted is fastest. The
- * answers may overwrite the arguments. If one query is refused, no answer is written. */
+/* Batches, which overlap the work of their queries. Any order will do, and sorted is fastest; a
+ * large batch in another order takes up to 8 MiB while it runs. The answers may overwrite the
+ * arguments. If one query is refused, no answer is written. */
 DAB_API dab_status dab_fid_get_many(dab_fid *fid, const uint64_t *positions, size_t n, bool *bits);
 DAB_API dab_status dab_fid_rank_many(dab_fid *fid, bool bit, const uint64_t *positions, size_t n,
                                      uint64_t *counts);

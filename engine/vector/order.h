@@ -1,0 +1,16 @@
+/* Putting a batch's arguments roughly in order, so that its queries share blocks and routes. */
+#ifndef DAB_VECTOR_ORDER_H
+#define DAB_VECTOR_ORDER_H
+
+#include "base/word.h"
+
+#include <stddef.h>
+
+/* Sorts by the highest 20 bits that a value up to `greatest` can have. Then sorted[j] is
+ * values[(uint32_t)order[j]]. Both arrays have room for n <= UINT32_MAX. */
+void dab_order_roughly(const uint64_t *values, size_t n, uint64_t greatest, uint64_t *sorted,
+                       uint64_t *order);
+
+bool dab_is_ascending(const uint64_t *values, size_t n);
+
+#endif
