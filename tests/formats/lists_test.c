@@ -307,6 +307,7 @@ Test(lists, a_spoilt_number_or_a_stray_word_is_refused) {
         {"[[1, 2], [3, 4]]", "\"[\" is out of place"},
         {"[1, null]", "\"null\" is not an id"},
         {"{\"ids\": [1, 2]}", "JSON object"},
+        {"<?xml version=\"1.0\"?>\n<a/>", "as a tree"},
     };
     expect_each_refused(examples, sizeof examples / sizeof *examples);
 }

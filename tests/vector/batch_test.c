@@ -5,7 +5,8 @@
 
 TestSuite(batches, .timeout = 240);
 
-enum { MOST = 200 };
+/* A LARGE batch is sorted first. */
+enum { MOST = 200, LARGE = 2500 };
 
 typedef enum order { RANDOM, ASCENDING, DESCENDING, REPEATING, NEARBY, ORDER_COUNT } order;
 
@@ -29,7 +30,7 @@ typedef uint64_t single_fn(dab_fid *fid, bool bit, uint64_t argument);
 /* Leaves the answers in place of the arguments. */
 static void expect_many(dab_fid *fid, many_fn *many, single_fn *single, bool bit, uint64_t *values,
                         size_t n) {
-    uint64_t answers[MOST];
+    uint64_t answers[LARGE];
     OK(many(fid, bit, values, n, answers));
     for (size_t i = 0; i < n; i++)
         SAME(answers[i], single(fid, bit, values[i]));
@@ -40,8 +41,8 @@ static void expect_many(dab_fid *fid, many_fn *many, single_fn *single, bool bit
 
 static void expect_batch(const subject *s, order kind, bool bit, size_t n) {
     dab_fid *const fid = s->f.fid;
-    uint64_t values[MOST];
-    bool bits[MOST];
+    uint64_t values[LARGE];
+    bool bits[LARGE];
     make_arguments(s->r, kind, s->model.length, n, values);
     expect_at(s, values[0]);
     OK(dab_fid_get_many(fid, values, n, bits));
@@ -63,6 +64,7 @@ static void expect_batch(const subject *s, order kind, bool bit, size_t n) {
 static void expect_batches(const subject *s) {
     for (uint32_t i = 0; i < 2 * ORDER_COUNT * (1 + scaled(2)); i++)
         expect_batch(s, i % ORDER_COUNT, i % 2, 1 + rng_below(s->r, i % 3 ? MOST : 40));
+    expect_batch(s, rng_below(s->r, ORDER_COUNT), rng_chance(s->r, 0.5), LARGE);
 }
 
 static uint32_t most_pieces(const subject *s) {
@@ -124,4 +126,32 @@ Test(batches, equal_single_queries_on_avx2) {
 
 Test(batches, equal_single_queries_on_avx512) {
     expect_batches_on("avx512", DAB_CPU_AVX512);
+}
+
+Test(batches, a_batch_sorted_in_pieces_spans_all_64_bits) {
+    enum { MEMBERS = 40000, QUERIES = 600000 };
+    const uint64_t stride = UINT64_MAX / MEMBERS;
+    rng r = seeded(7);
+    subject s = subject_of(&r, 0, TEXTURE_ZEROS, 1);
+    uint64_t *const members = malloc(MEMBERS * sizeof *members);
+    uint64_t *const positions = malloc(QUERIES * sizeof *positions);
+    uint64_t *const zeros = malloc(QUERIES * sizeof *zeros);
+    for (uint64_t i = 0; i < MEMBERS; i++)
+        members[i] = i * stride + 1 + rng_below(&r, stride - 1);
+    OK(dab_fid_append_positions(s.f.fid, members, MEMBERS));
+    fixture_commit(&s.f);
+
+    for (size_t i = 0; i < QUERIES; i++)
+        zeros[i] = positions[i] =
+            i % 2 ? members[rng_below(&r, MEMBERS)] + 1 : rng_below(&r, members[MEMBERS - 1]);
+    OK(dab_fid_rank_many(s.f.fid, false, zeros, QUERIES, zeros));
+    for (size_t i = 0; i < QUERIES; i++) {
+        const uint64_t before = dab_min(positions[i] / stride, MEMBERS - 1);
+        SAME(positions[i] - zeros[i], before + (members[before] < positions[i]));
+    }
+    OK(dab_fid_resize(s.f.fid, 1));
+    subject_end(&s);
+    free(members);
+    free(positions);
+    free(zeros);
 }

@@ -10,7 +10,10 @@ enum { BATCH_IDS = 1 << 10, MAX_DIGITS = 20 };
 
 static dab_status read_ids(dab_id_reader *reader, const char *column) {
     dab_source *const source = reader->scanner.source;
-    if (dab_is_json_object(dab_scanner_line(&reader->scanner)))
+    const dab_bytes first_line = dab_scanner_line(&reader->scanner);
+    if (dab_is_xml_declaration(first_line))
+        return DAB_FAIL_INPUT(source, 1, "this is XML, which imports as a tree, not as a FID");
+    if (dab_is_json_object(first_line))
         return DAB_FAIL_INPUT(source, 1,
                               "this is a JSON object: pick out the array of ids first, as with jq");
     const dab_status status = !column || strcmp(column, "all") == 0

@@ -76,6 +76,10 @@ bool dab_is_json_object(dab_bytes line) {
     return take_text(&line, "{") && memmem(line.at, line.count, "\":", 2);
 }
 
+bool dab_is_xml_declaration(dab_bytes line) {
+    return take_text(&line, "<?xml");
+}
+
 static bool take_rule(dab_bytes *text) {
     bool drawn = false;
     do

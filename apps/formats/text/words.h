@@ -21,6 +21,7 @@ bool dab_stands_for_id(dab_bytes word, bool below_header);
 bool dab_is_labelled_list(dab_bytes line);
 
 bool dab_is_json_object(dab_bytes line);
+bool dab_is_xml_declaration(dab_bytes line);
 
 /* Whether the first line of the text is one that database shells print around their rows: a rule
  * such as "----+---", or a count such as "(3 rows)". */

@@ -7,7 +7,7 @@ if(DABDB_URL)
     FetchContent_Declare(dabdb GIT_REPOSITORY ${DABDB_URL} GIT_TAG main)
     FetchContent_MakeAvailable(dabdb)
 else()
-    find_package(dabdb 0.1 REQUIRED)
+    find_package(dabdb 1.0 REQUIRED)
 endif()
 
 add_executable(with_shared main.c)
