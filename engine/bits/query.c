@@ -121,10 +121,36 @@ static void pack_run(packer *out, uint64_t fill, uint64_t count) {
         pack(out, fill, (uint32_t)dab_min(count, 64));
 }
 
+/* For a range and a destination that both start with a word. It branches only on gaps of ones. */
+static void unpack_aligned(const dab_bits *bits, uint64_t begin, uint64_t end, uint64_t *words) {
+    const uint64_t first = begin / 64;
+    const uint64_t stop = (end - 1) / 64 + 1;
+    const size_t last_place = dab_bits_find(bits, stop);
+    size_t place = dab_bits_find(bits, first);
+    uint64_t gap = dab_bits_gap(bits, place);
+    uint64_t next = 0;
+    memset(words, 0, (stop - first) * sizeof *words);
+    for (; place < last_place; place++) {
+        const uint64_t index = bits->words[place].index - first;
+        if ((index - next) & gap)
+            memset(words + next, 0xff, (index - next) * sizeof *words);
+        words[index] = bits->words[place].word;
+        gap = dab_fill(words[index] >> 63);
+        next = index + 1;
+    }
+    if (gap)
+        memset(words + next, 0xff, (stop - first - next) * sizeof *words);
+    words[stop - first - 1] = dab_first(words[stop - first - 1], (end - 1) % 64 + 1);
+}
+
 void dab_bits_unpack(const dab_bits *bits, uint64_t begin, uint64_t end, uint64_t *words,
                      uint64_t at) {
     if (begin == end)
         return;
+    if (begin % 64 == 0 && at % 64 == 0) {
+        unpack_aligned(bits, begin, end, words + at / 64);
+        return;
+    }
     packer out = {.held_bits = at % 64};
     out.next = words + at / 64;
     if (out.held_bits)

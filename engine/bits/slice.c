@@ -57,25 +57,27 @@ static void move_scattered(mover *state, const dab_listed_word *from, size_t cou
     state->last = m.last;
 }
 
-/* Appends `length` bits of whole words, from the word `first` on. `bits` ends with the bit before
- * them, and `from` lists those of them that differ from it. It does not count the ones. */
-static dab_status move_words(dab_bits *bits, const dab_listed_word *from, size_t count,
-                             uint64_t first, uint64_t length, uint64_t invert) {
+/* Appends the words [first, stop) of `from`, where `bits` ends with the bit before them. It does
+ * not count the ones. */
+static dab_status move_words(dab_bits *bits, const dab_bits *from, uint64_t first, uint64_t stop,
+                             uint64_t invert) {
     const uint64_t index = bits->length / 64;
     mover m = {bits->length % 64, index - first, invert, {index - 1, 0}};
     m.last.word = dab_bits_gap(bits, bits->count);
     if (bits->count && bits->words[bits->count - 1].index == index)
         m.last.word = bits->words[--bits->count].word << (64 - m.shift);
-    for (size_t batch; count; from += batch, count -= batch) {
-        batch = dab_min(count, BATCH_WORDS);
+    const size_t end = dab_bits_find(from, stop);
+    for (size_t at = dab_bits_find(from, first); at < end; at += BATCH_WORDS) {
+        const dab_listed_word *const words = from->words + at;
+        const size_t batch = dab_min(end - at, BATCH_WORDS);
         const bool one_to_one =
-            !m.shift || from[batch - 1].index + m.distance == m.last.index + batch;
+            !m.shift || words[batch - 1].index + m.distance == m.last.index + batch;
         DAB_TRY(dab_bits_reserve(bits, one_to_one ? batch : 2 * batch));
-        (one_to_one ? move_one_to_one : move_scattered)(&m, from, batch, bits);
+        (one_to_one ? move_one_to_one : move_scattered)(&m, words, batch, bits);
     }
     DAB_TRY(dab_bits_reserve(bits, 1));
     dab_bits_push_listed(bits, m.last.index + 1, dab_overflow(m.last.word, m.shift));
-    bits->length += length;
+    bits->length += 64 * (stop - first);
     return DAB_OK;
 }
 
@@ -88,11 +90,8 @@ static dab_status move_slice(dab_bits *bits, const dab_bits *from, uint64_t begi
     begin += lead;
     if (begin == end)
         return DAB_OK;
-    const size_t at = dab_bits_find(from, begin / 64);
-    const size_t stop = dab_bits_find(from, end / 64);
-    DAB_TRY(move_words(bits, from->words ? from->words + at : NULL, stop - at, begin / 64,
-                       end / 64 * 64 - begin, invert));
-    return dab_bits_append_word(bits, dab_bits_word_at(from, stop, end / 64) ^ invert, end % 64);
+    DAB_TRY(move_words(bits, from, begin / 64, end / 64, invert));
+    return dab_bits_append_word(bits, dab_bits_word(from, end / 64) ^ invert, end % 64);
 }
 
 static uint64_t ones_between(const dab_bits *bits, uint64_t begin, uint64_t end) {

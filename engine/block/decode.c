@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "bits/push.h"
-#include "block/leaves.h"
+#include "code/run_reader.h"
 
 dab_status dab_block_walk(dab_walker *walker, const dab_codec *codec, const dab_block *block) {
     dab_node root;
@@ -13,19 +13,18 @@ dab_status dab_block_walk(dab_walker *walker, const dab_codec *codec, const dab_
 }
 
 static dab_status decode_runs(const dab_frame *leaf, uint64_t begin, uint64_t end, dab_bits *bits) {
-    dab_runs runs;
-    if (!dab_relaxed_leaf_runs(&leaf->node, leaf->string, leaf->at, &runs))
-        return DAB_FAIL(DAB_DAMAGED, "a leaf of runs has no valid code");
-    DAB_TRY(dab_bits_reserve(bits, 2 * runs.count));
-    uint64_t run_end = 0;
-    for (uint32_t i = 0; i < runs.count && begin < end; i++) {
-        run_end += runs.lengths[i];
-        if (run_end <= begin)
-            continue;
-        dab_bits_push_run(bits, dab_fill(runs.first_bit ^ (i & 1)), dab_min(run_end, end) - begin);
-        begin = run_end;
+    DAB_TRY(dab_bits_reserve(bits, 2 * (leaf->node.spill / 2 + 2)));
+    dab_run_reader run;
+    bool sound = dab_run_reader_start(&leaf->node, leaf->string, leaf->at, &run);
+    dab_bits out = *bits; /* a local copy stays in registers */
+    while (sound && run.end < end) {
+        sound = dab_run_reader_next(&run);
+        if (sound && run.end > begin)
+            dab_bits_push_run(&out, dab_fill(run.bit),
+                              dab_min(run.end, end) - dab_max(run.begin, begin));
     }
-    return DAB_OK;
+    *bits = out;
+    return sound ? DAB_OK : DAB_FAIL(DAB_DAMAGED, "a leaf of runs has no valid code");
 }
 
 static dab_status decode_succinct(const dab_codec *codec, const dab_frame *frame, uint64_t begin,

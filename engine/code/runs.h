@@ -12,7 +12,6 @@ enum { DAB_MAX_RUNS = 65, DAB_RUNS_SPILL_BITS = 7, DAB_MAX_RUNS_BITS = 1024 };
 
 typedef struct dab_runs {
     uint32_t count; /* 2 at least */
-    bool first_bit;
     uint64_t lengths[DAB_MAX_RUNS];
 } dab_runs;
 
@@ -55,8 +54,5 @@ DAB_HOT uint32_t dab_runs_memory_bits(uint64_t length, uint64_t ones, uint32_t s
 
 /* `string` has room for the node's memory and DAB_BITSTRING_SLACK. */
 void dab_runs_encode(const dab_node *node, const dab_runs *runs, uint8_t *string);
-
-/* False if the bits are no code. Otherwise the runs agree with the label. */
-bool dab_runs_decode(const dab_node *node, const uint8_t *string, uint32_t at, dab_runs *runs);
 
 #endif

@@ -25,8 +25,9 @@ static void expect_queries(rng *r, const bit_model *model, const dab_bits *bits)
 
 static void expect_unpacked(rng *r, const bit_model *model, const dab_bits *bits) {
     const uint64_t end = rng_below(r, model->length + 1);
-    const uint64_t begin = rng_below(r, end + 1);
-    const uint64_t at = rng_below(r, 100);
+    const uint64_t unit = rng_chance(r, 0.5) ? 64 : 1;
+    const uint64_t begin = rng_below(r, end + 1) / unit * unit;
+    const uint64_t at = rng_below(r, 100) / unit * unit;
     uint64_t *const words = malloc((at + end - begin + 63) / 64 * 8 + 8);
     CHECK(words, "out of memory");
     for (uint64_t i = 0; i <= at / 64; i++)

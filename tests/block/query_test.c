@@ -1,4 +1,5 @@
 /* Building blocks and querying them, with every kernel that this processor has. */
+#include "block/decode.h"
 #include "block/fixture.h"
 
 #include <stdlib.h>
@@ -103,6 +104,31 @@ Test(block_queries, match_the_model_on_every_texture_and_kernel) {
             dab_bits_free(&bits);
         }
         free_view(&view);
+        bit_model_free(&model);
+    }
+}
+
+Test(block_queries, every_kernel_writes_and_reads_the_same_bytes) {
+    rng r = seeded(5);
+    for (int round = 0; round < 120; round++) {
+        bit_model model = bit_model_make(&r, round % TEXTURE_COUNT, 64 << rng_below(&r, 12));
+        dab_bits bits = bit_model_bits(&model);
+        test_block best;
+        build_block(best_codec(), &bits, &best);
+        for (dab_cpu_level level = DAB_CPU_PORTABLE; level <= dab_cpu(); level++) {
+            test_block built;
+            build_block(dab_codec_for(level), &bits, &built);
+            SAME(built.view.bytes, best.view.bytes);
+            CHECK(memcmp(built.image, best.image, best.view.bytes) == 0, "the bytes differ");
+            dab_walker walker;
+            dab_bits decoded = {0};
+            OK(dab_block_walk(&walker, dab_codec_for(level), &built.block));
+            OK(dab_decode_here(&walker, 0, built.block.length, &decoded));
+            dab_walker_end(&walker);
+            bit_model_expect(&model, 0, built.block.length, &decoded);
+            dab_bits_free(&decoded);
+        }
+        dab_bits_free(&bits);
         bit_model_free(&model);
     }
 }
