@@ -14,11 +14,10 @@ DAB_HOT dab_status dab_frame_gather(dab_walker *walker, dab_frame *frame) {
                                      DAB_LEAD_BYTES + count * DAB_WORD_BYTES + DAB_TRAIL_BYTES);
     if (!frame->string)
         return DAB_FAIL_MEMORY();
-    const dab_memory memory = walker->memory;
     const dab_nest *const vm = frame->vm;
     uint8_t *const words = frame->string + DAB_LEAD_BYTES;
     for (uint32_t i = 0; i < count; i++)
-        dab_memory_read_word(&memory, dab_nest_translate(vm, dab_words_of(bits) - 1 - i),
+        dab_memory_read_word(&walker->memory, dab_nest_translate(vm, dab_words_of(bits) - 1 - i),
                              words + i * DAB_WORD_BYTES);
     walker->words_read += count;
     return DAB_OK;

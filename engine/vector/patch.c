@@ -1,22 +1,25 @@
 #include "vector/patch.h"
 
-static inline void scatter(const dab_view *view, uint8_t *const pieces[], uint32_t offset,
+static void scatter_across(const dab_view *view, uint8_t *const pieces[], uint32_t offset,
                            const uint8_t *bytes, uint32_t count) {
-    uint32_t i = offset >= view->pieces[0].end;
-    while (offset >= view->pieces[i].end)
-        i++;
-    uint32_t start = i ? view->pieces[i - 1].end : 0;
-    if (__builtin_expect(offset + count <= view->pieces[i].end, 1)) {
-        memcpy(pieces[i] + (offset - start), bytes, count);
-        return;
-    }
-    for (; count; start = view->pieces[i++].end) {
-        const uint32_t taken = dab_min32(count, view->pieces[i].end - offset);
-        memcpy(pieces[i] + (offset - start), bytes, taken);
+    for (uint32_t i = 0, start = 0; count; start = view->pieces[i++].end) {
+        const uint32_t taken = dab_min32(count, dab_less32(view->pieces[i].end, offset));
+        if (taken)
+            memcpy(pieces[i] + (offset - start), bytes, taken);
         offset += taken;
         bytes += taken;
         count -= taken;
     }
+}
+
+/* Most writes lie within one of the first two pieces, and take no branch on which. */
+DAB_HOT void scatter(const dab_view *view, uint8_t *const pieces[], uint32_t offset,
+                     const uint8_t *bytes, uint32_t count) {
+    const uint32_t second = offset >= view->pieces[0].end;
+    if (__builtin_expect(offset + count <= view->pieces[second].end, 1))
+        memcpy(pieces[second] + (offset - (view->pieces[0].end & -second)), bytes, count);
+    else
+        scatter_across(view, pieces, offset, bytes, count);
 }
 
 /* Ends the VM with `count` bytes at `offset`, and leaves it writable. */

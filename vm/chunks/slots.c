@@ -177,7 +177,7 @@ dab_status dab_slots_release(dab_pages *pages, dab_extent piece, uint32_t kept) 
     DAB_TRY(dab_pages_read(pages, piece.page, &old));
     DAB_TRY(dab_tiling_read(old, piece.page, &tiling));
     const dab_tile *const end = tiling.tiles + tiling.count;
-    const dab_tile *at = tiling.tiles;
+    dab_tile *at = tiling.tiles;
     while (at < end && at->slot != piece.slot)
         at++;
     if (at == end || at->slots != piece.slots || at->role == DAB_PIECE_FREE)
@@ -197,5 +197,11 @@ dab_status dab_slots_release(dab_pages *pages, dab_extent piece, uint32_t kept) 
     tile(payload, piece.slot, piece.slot + piece.slots, DAB_PIECE_FREE);
     tile(payload, piece.slot, piece.slot + kept, DAB_PIECE_FIRST);
     tile(payload, hole_begin, hole_end, DAB_PIECE_FREE);
-    return list_holes(pages, tiling.arena, piece.page);
+    if (piece.page == open_page(pages, tiling.arena))
+        return DAB_OK;
+
+    /* A page of small pieces is slow to read again. Only the sizes of its holes matter here. */
+    at[-joins_before].role = at[joins_after].role = DAB_PIECE_FIRST;
+    *at = (dab_tile){(uint8_t)hole_begin, (uint8_t)(hole_end - hole_begin), DAB_PIECE_FREE};
+    return dab_free_set(pages, tiling.arena, piece.page, dab_classes_of(&tiling));
 }

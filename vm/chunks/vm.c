@@ -13,6 +13,9 @@ static dab_status follow_piece(dab_pages *pages, dab_vm *vm, dab_sequel *sequel)
     const uint8_t *payload;
     DAB_TRY(dab_pages_read(pages, home->page, &payload));
     const uint8_t *const at = payload + dab_slot_offset(dab_min32(home->slot, DAB_PAGE_SLOTS - 1));
+    /* No reference told of a linked piece, whose end is read first. */
+    for (size_t line = 0; view->count && line < DAB_PREFETCH_BYTES; line += DAB_CACHE_LINE_BYTES)
+        __builtin_prefetch(at + line);
     const dab_tag tag = dab_tag_read(at);
     home->slots = (uint16_t)dab_tag_slots(tag, home->slot);
     if (!home->slots || tag.role != (view->count ? DAB_PIECE_LATER : DAB_PIECE_FIRST))
