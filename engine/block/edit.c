@@ -7,10 +7,10 @@
 enum {
     /* A splice encodes a subtree this large again. Smaller is quicker, but leaves more of the
      * ragged nodes, which cost some 40 bits each. */
-    SPLICED_BITS = 1100,
+    SPLICED_BITS = 560,
     MAX_SPLICED_DEPTH = 16, /* a deeper path is out of balance */
     PADDING_STEP = 64,
-    DRIFT_SHARE = 11, /* a relaxed block may exceed its entropy by this share, and by: */
+    DRIFT_SHARE = 10, /* a relaxed block may exceed its entropy by this share, and by: */
     DRIFT_BITS = 192
 };
 
@@ -136,7 +136,7 @@ dab_status dab_block_splice(dab_editor *editor, const dab_block *block, uint64_t
     dab_walker *const walker = &editor->walker;
     DAB_TRY(start_edit(editor, block, edit));
     dab_frame *frame = walker->frames;
-    for (; frame->node.memory_bits > SPLICED_BITS; frame++) {
+    for (; frame->node.memory_bits > SPLICED_BITS && frame->node.scheme != DAB_RUNS; frame++) {
         DAB_TRY(dab_walker_split(walker));
         const uint64_t cut = frame->fork.children[0].length;
         const uint32_t side = end > cut;
@@ -147,7 +147,7 @@ dab_status dab_block_splice(dab_editor *editor, const dab_block *block, uint64_t
         begin -= cut & dab_fill(side);
         end -= cut & dab_fill(side);
     }
-    if (frame->node.memory_bits > 4 * SPLICED_BITS || walker->depth > MAX_SPLICED_DEPTH)
+    if (frame->node.memory_bits > 8 * SPLICED_BITS || walker->depth > MAX_SPLICED_DEPTH)
         return DAB_OK;
     DAB_TRY(decode_subtree(editor));
     DAB_TRY(dab_bits_splice(&editor->subtree, begin, end, with));

@@ -1,17 +1,17 @@
 /* Changes to a vector. A small one is patched in where the block lies, which heats the block by
  * its cost. A block that grows hot is held instead.
  *
- * Decoding a block and encoding it again costs about a quarter of HOLDING_HEAT, which bounds what
+ * Decoding a block and encoding it again costs about an eighth of HOLDING_HEAT, which bounds what
  * scattered edits lose by holding a block in vain. Edits close together are likely to go on. */
 #include "vector/hold.h"
 #include "vector/patch.h"
 
 enum {
-    HOLDING_HEAT = 128,
+    HOLDING_HEAT = 256,
     SET_HEAT = 1,
     SPLICE_HEAT = 3,
-    REPEAT_HEAT = 4, /* in the block of the last patch */
-    CLOSE_HEAT = 32,
+    REPEAT_HEAT = 8, /* in the block of the last patch */
+    CLOSE_HEAT = 64,
     CLOSE_BITS = 256,
     SLOTS_PER_HEAT_CELL = 64,
     MAX_PATCH_WORDS = 16,
