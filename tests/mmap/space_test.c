@@ -70,6 +70,47 @@ Test(space, a_transaction_spills_within_its_budget_and_an_abort_gives_the_space_
     finish(&model, pager);
 }
 
+static dab_pager *open_with_a_large_budget(void) {
+    dab_options options = test_options();
+    options.write_budget_mib = 128;
+    return pager_open(scratch_path("store"), options);
+}
+
+Test(space, an_import_spills_early_and_leaves_no_free_pages) {
+    page_model model = {0};
+    dab_pager *const pager = open_with_a_large_budget();
+    dab_pages *const pages = pager_begin(pager, true);
+    count_writes();
+    for (uint32_t number = 0; number < MODEL_PAGES; number++) {
+        page_model_put(&model, pages, number);
+        page_model_put(&model, pages, number % 12); /* as an index is */
+        CHECK(number < pages_written + 256, "%" PRIu64 " of %u written", pages_written, number);
+    }
+    OK(dab_pages_commit(pages));
+    SAME(file_pages(pager), pages_needed(MODEL_PAGES));
+    finish(&model, pager);
+}
+
+Test(space, pages_that_change_in_every_small_commit_go_out_in_one_run) {
+    enum { COMMITS = 500, RESTLESS = 4, META_WRITES = 2 };
+    rng r = seeded(4);
+    page_model model = {0};
+    dab_pager *const pager = open_store();
+    page_model_fill(&model, pager, MODEL_PAGES);
+    count_writes();
+    for (int commit = 0; commit < COMMITS; commit++) {
+        dab_pages *const pages = pager_begin(pager, true);
+        for (uint32_t number = 0; number < RESTLESS; number++)
+            page_model_put(&model, pages, number);
+        page_model_put(&model, pages, (uint32_t)rng_below(&r, MODEL_PAGES));
+        OK(dab_pages_commit(pages));
+    }
+    /* A write for the run, one for the other page, and one to spare. Page by page it takes 7. */
+    CHECK(writes < COMMITS * (META_WRITES + 3), "%" PRIu64 " writes", writes);
+    CHECK(file_pages(pager) < pages_needed(MODEL_PAGES) + 40, "%" PRIu64, file_pages(pager));
+    finish(&model, pager);
+}
+
 Test(space, a_commit_without_changes_writes_nothing) {
     page_model model = {0};
     dab_pager *const pager = open_store();
@@ -83,9 +124,7 @@ Test(space, a_commit_without_changes_writes_nothing) {
 Test(space, scattered_changes_go_out_in_runs_and_the_file_stops_growing) {
     rng r = seeded(2);
     page_model model = {0};
-    dab_options options = test_options();
-    options.write_budget_mib = 128;
-    dab_pager *const pager = pager_open(scratch_path("store"), options);
+    dab_pager *const pager = open_with_a_large_budget();
     page_model_fill(&model, pager, MODEL_PAGES);
     count_writes();
     for (int round = 0; round < 60; round++)
