@@ -72,7 +72,9 @@ static dab_status take_hold(dab_vector *vector, const dab_site *site, dab_held *
     if (status != DAB_OK) {
         dab_bits_free(&held->bits);
         free(held);
-        return status == DAB_DAMAGED ? dab_vector_bad_block(vector, &site->place) : status;
+        if (status == DAB_DAMAGED)
+            (void)dab_vector_bad_block(vector, &site->place); /* for its message */
+        return status;
     }
     free(vector->image);
     vector->image = NULL;
