@@ -48,6 +48,8 @@ static inline void dab_bits_clear(dab_bits *bits) {
 
 /* The value of the unlisted words just before words[at], for at <= count. */
 static inline uint64_t dab_bits_gap(const dab_bits *bits, size_t at) {
+    /* The analyser loses track of which words a push without branches has written. */
+    /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult) */
     return at ? dab_fill(bits->words[at - 1].word >> 63) : 0;
 }
 

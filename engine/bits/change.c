@@ -38,11 +38,11 @@ dab_status dab_bits_append_word(dab_bits *bits, uint64_t word, uint32_t count) {
 }
 
 dab_status dab_bits_append_words(dab_bits *bits, const uint64_t *words, uint64_t bit_count) {
-    uint64_t gap = dab_bits_gap(bits, bits->count);
     DAB_TRY(dab_bits_reserve(bits, bit_count / 64 + 3));
     dab_bits out = *bits; /* a local copy stays in registers */
     uint64_t done = 0;
     if (out.length % 64 == 0) {
+        uint64_t gap = dab_bits_gap(&out, out.count);
         for (; done < bit_count / 64; done++) {
             const uint64_t word = words[done];
             out.words[out.count] = (dab_listed_word){out.length / 64 + done, word};

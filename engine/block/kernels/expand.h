@@ -9,6 +9,8 @@
 
 enum { EXPANDED_LEVEL = 16, EXPANDED_WORDS = 1 << (EXPANDED_LEVEL - DAB_WORD_LEVEL) };
 
+enum { STAGED_WORDS = 64 };
+
 typedef struct opened_node {
     uint64_t front;
     const dab_shape *shape;
@@ -57,13 +59,35 @@ DAB_HOT uint32_t open_to_leaves(const uint8_t *string, opened_node nodes[EXPANDE
     return fork_count + 1;
 }
 
-DAB_HOT bool expand_leaf(const opened_node *leaf, uint64_t *words) {
+/* In stages, because a word's searches and divisions are too long a chain to overlap the next's. */
+DAB_HOT bool expand_words(const opened_node *nodes, const uint16_t *places, uint32_t count,
+                          uint64_t *words) {
+    dab_halves halves[STAGED_WORDS];
+    dab_halves quarters[2 * STAGED_WORDS];
+    for (uint32_t i = 0; i < count; i++) {
+        const opened_node *const leaf = &nodes[places[i]];
+        const uint64_t index = dab_leaf_index(counted_of(leaf), leaf->front);
+        if (index >= dab_words64[leaf->ones])
+            return false;
+        halves[i] = dab_halves_of_64(leaf->ones, index);
+    }
+    for (uint32_t i = 0; i < count; i++)
+        for (uint32_t side = 0; side < 2; side++)
+            quarters[2 * i + side] = dab_halves_of_32(halves[i].ones[side], halves[i].index[side]);
+    for (uint32_t i = 0; i < count; i++) {
+        uint64_t word = 0;
+        for (uint32_t j = 0; j < 4; j++) {
+            const dab_halves *const pair = &quarters[2 * i + j / 2];
+            word |= dab_word_of_16(pair->ones[j % 2], pair->index[j % 2]) << 16 * j;
+        }
+        words[nodes[places[i]].first_word] = word;
+    }
+    return true;
+}
+
+DAB_HOT bool expand_few(const opened_node *leaf, uint64_t *words) {
     const uint64_t index = dab_leaf_index(counted_of(leaf), leaf->front);
     words += leaf->first_word;
-    if (leaf->level == DAB_WORD_LEVEL) {
-        *words = dab_word_of_64(leaf->ones, index);
-        return index < dab_words64[leaf->ones];
-    }
     dab_few few;
     if (!dab_few_of_index(leaf->level, leaf->ones, index, &few))
         return false;
@@ -79,9 +103,18 @@ DAB_HOT bool expand(const uint8_t *string, const opened_node *root, uint64_t *wo
     nodes[0] = *root;
     const uint32_t leaves = open_to_leaves(string, nodes);
     memset(words, 0, (size_t)1 << root->level >> 3);
-    for (uint32_t i = 0; i < leaves; i++)
-        if (!expand_leaf(&nodes[i], words))
+    uint16_t staged[STAGED_WORDS];
+    for (uint32_t i = 0; i < leaves;) {
+        uint32_t count = 0;
+        for (; i < leaves && count < STAGED_WORDS; i++) {
+            if (nodes[i].level == DAB_WORD_LEVEL)
+                staged[count++] = (uint16_t)i;
+            else if (!expand_few(&nodes[i], words))
+                return false;
+        }
+        if (!expand_words(nodes, staged, count, words))
             return false;
+    }
     return leaves;
 }
 
