@@ -4,11 +4,9 @@
 
 #include "index/lanes.h"
 
-#define SPECIALISED static inline __attribute__((always_inline))
-
 /* A descent checks only what keeps it in bounds, until it has its answer. */
-SPECIALISED dab_status step_in(dab_cpu_level cpu, const dab_index_node *node, bool bottom,
-                               dab_key key, uint64_t value, dab_place *place, uint32_t *taken) {
+DAB_HOT dab_status step_in(dab_cpu_level cpu, const dab_index_node *node, bool bottom, dab_key key,
+                           uint64_t value, dab_place *place, uint32_t *taken) {
     const uint32_t slot = dab_index_search(
         cpu, node, key, value - dab_key_sum(key, place->start, place->ones_before));
     if (__builtin_expect(slot >= node->count, 0))
@@ -28,8 +26,8 @@ SPECIALISED dab_status step_in(dab_cpu_level cpu, const dab_index_node *node, bo
 }
 
 /* Moves `place` from the start of the node that it names to the entry that holds `value`. */
-SPECIALISED dab_status step(dab_cpu_level cpu, const dab_index *index, uint32_t level, dab_key key,
-                            uint64_t value, dab_place *place, uint32_t *slot) {
+DAB_HOT dab_status step(dab_cpu_level cpu, const dab_index *index, uint32_t level, dab_key key,
+                        uint64_t value, dab_place *place, uint32_t *slot) {
     const uint8_t *bytes;
     uint32_t size;
     dab_index_node node;
@@ -43,8 +41,8 @@ SPECIALISED dab_status step(dab_cpu_level cpu, const dab_index *index, uint32_t 
     return step_in(cpu, &node, level == 0, key, value, place, slot);
 }
 
-SPECIALISED dab_status check_answer(const dab_index *index, dab_key key, uint64_t value,
-                                    const dab_place *place) {
+DAB_HOT dab_status check_answer(const dab_index *index, dab_key key, uint64_t value,
+                                const dab_place *place) {
     const uint64_t first = dab_key_sum(key, place->start, place->ones_before);
     const uint64_t zeros_before = place->start - place->ones_before;
     const uint64_t zeros = index->length - index->ones;
@@ -58,8 +56,8 @@ SPECIALISED dab_status check_answer(const dab_index *index, dab_key key, uint64_
     return DAB_OK;
 }
 
-SPECIALISED dab_status descend(dab_cpu_level cpu, const dab_index *index, dab_key key,
-                               uint64_t value, dab_place *found, dab_index_path *path) {
+DAB_HOT dab_status descend(dab_cpu_level cpu, const dab_index *index, dab_key key, uint64_t value,
+                           dab_place *found, dab_index_path *path) {
     dab_index_path unwanted;
     uint32_t *const slots = path ? path->slots : unwanted.slots;
     dab_place place = {.block = index->root};
@@ -70,8 +68,8 @@ SPECIALISED dab_status descend(dab_cpu_level cpu, const dab_index *index, dab_ke
     return check_answer(index, key, value, &place);
 }
 
-SPECIALISED dab_status descend_many(dab_cpu_level cpu, const dab_index *index, dab_key key,
-                                    const uint64_t *values, size_t count, dab_place *places) {
+DAB_HOT dab_status descend_many(dab_cpu_level cpu, const dab_index *index, dab_key key,
+                                const uint64_t *values, size_t count, dab_place *places) {
     uint32_t slot;
     dab_index_node root;
     DAB_TRY(dab_index_open(index, index->root, index->height - 1, &root));
@@ -99,14 +97,13 @@ SPECIALISED dab_status descend_many(dab_cpu_level cpu, const dab_index *index, d
                                : function(cpu, index, DAB_KEY_ZERO, __VA_ARGS__))
 
 #define DEFINE_KERNELS(name, cpu, target)                                                          \
-    __attribute__((flatten)) static target dab_status find_##name(                                 \
-        const dab_index *index, dab_key key, uint64_t value, dab_place *place,                     \
-        dab_index_path *path) {                                                                    \
+    DAB_FLAT target dab_status find_##name(const dab_index *index, dab_key key, uint64_t value,    \
+                                           dab_place *place, dab_index_path *path) {               \
         return BY_KEY(descend, cpu, index, key, value, place, path);                               \
     }                                                                                              \
-    __attribute__((flatten)) static target dab_status find_many_##name(                            \
-        const dab_index *index, dab_key key, const uint64_t *values, size_t count,                 \
-        dab_place *places) {                                                                       \
+    DAB_FLAT target dab_status find_many_##name(const dab_index *index, dab_key key,               \
+                                                const uint64_t *values, size_t count,              \
+                                                dab_place *places) {                               \
         return BY_KEY(descend_many, cpu, index, key, values, count, places);                       \
     }                                                                                              \
     static const dab_index_kernels name = {find_##name, find_many_##name, add_##name}

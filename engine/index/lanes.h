@@ -99,8 +99,7 @@ DAB_INDEX_AVX512 static inline uint32_t dab_lanes_count_avx512(dab_lanes lanes, 
 
 #endif
 
-static inline __attribute__((always_inline)) uint32_t
-dab_lanes_count(dab_cpu_level cpu, dab_lanes lanes, dab_key key, uint64_t value) {
+DAB_HOT uint32_t dab_lanes_count(dab_cpu_level cpu, dab_lanes lanes, dab_key key, uint64_t value) {
 #ifdef __x86_64__
     if (cpu == DAB_CPU_AVX512)
         return dab_lanes_count_avx512(lanes, key, value);
@@ -113,8 +112,8 @@ dab_lanes_count(dab_cpu_level cpu, dab_lanes lanes, dab_key key, uint64_t value)
 
 /* The first slot whose sum for `key` is above `value`, or the node's count: one comparison with
  * the guides picks a group, and one more the slot. */
-static inline __attribute__((always_inline)) uint32_t
-dab_index_search(dab_cpu_level cpu, const dab_index_node *node, dab_key key, uint64_t value) {
+DAB_HOT uint32_t dab_index_search(dab_cpu_level cpu, const dab_index_node *node, dab_key key,
+                                  uint64_t value) {
     const uint32_t width = node->width;
     dab_lanes lanes = {node->bytes + node->columns.lengths, node->bytes + node->columns.ones, width,
                        node->count};

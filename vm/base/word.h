@@ -5,8 +5,15 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* For the inner loops, whose state stays in registers only if all of their calls are inlined. */
+/* For the inner loops and their entry points: their state stays in registers only if all of their
+ * calls are inlined. A build for checking is spared the time that this takes to compile. */
+#ifdef NDEBUG
 #define DAB_HOT __attribute__((always_inline)) static inline
+#define DAB_FLAT __attribute__((flatten)) static
+#else
+#define DAB_HOT static inline
+#define DAB_FLAT static
+#endif
 
 /* The low `count` bits, for count <= 63. */
 static inline uint64_t dab_low(uint64_t word, uint32_t count) {

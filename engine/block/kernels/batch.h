@@ -173,9 +173,8 @@ DAB_HOT bool answer_all(const dab_codec *codec, dab_query query, goal wanted, da
            run_lanes(codec, query, wanted, all, ahead);
 }
 
-__attribute__((flatten)) static bool query_probes(const dab_codec *codec, dab_query query,
-                                                  dab_probe *probes, uint32_t count,
-                                                  const dab_run ahead[DAB_MAX_PROBES]) {
+DAB_FLAT bool query_probes(const dab_codec *codec, dab_query query, dab_probe *probes,
+                           uint32_t count, const dab_run ahead[DAB_MAX_PROBES]) {
     batch all;
     if (query == DAB_QUERY_GET || query == DAB_QUERY_RANK)
         return answer_all(codec, query, position_goal, probes, count, ahead, &all);

@@ -85,8 +85,8 @@ DAB_HOT bool descend(const dab_codec *codec, const dab_block *block, goal wanted
            (!d->node.shape || reach_leaf(d, wanted));
 }
 
-__attribute__((flatten)) static bool query_access(const dab_codec *codec, const dab_block *block,
-                                                  uint64_t position, bool *bit, uint64_t *ones) {
+DAB_FLAT bool query_access(const dab_codec *codec, const dab_block *block, uint64_t position,
+                           bool *bit, uint64_t *ones) {
     room space;
     dab_node found;
     descent d = {.target = position};
@@ -94,8 +94,8 @@ __attribute__((flatten)) static bool query_access(const dab_codec *codec, const 
            leaf_access(&d, &found, bit, ones);
 }
 
-__attribute__((flatten)) static bool query_window(const dab_codec *codec, const dab_block *block,
-                                                  uint64_t position, dab_window *window) {
+DAB_FLAT bool query_window(const dab_codec *codec, const dab_block *block, uint64_t position,
+                           dab_window *window) {
     room space;
     dab_node found;
     descent d = {.target = position};
@@ -107,8 +107,8 @@ __attribute__((flatten)) static bool query_window(const dab_codec *codec, const 
     return true;
 }
 
-__attribute__((flatten)) static bool query_select(const dab_codec *codec, const dab_block *block,
-                                                  bool bit, uint64_t k, uint64_t *position) {
+DAB_FLAT bool query_select(const dab_codec *codec, const dab_block *block, bool bit, uint64_t k,
+                           uint64_t *position) {
     const goal wanted = {true, dab_fill(!bit)};
     room space;
     dab_node found;
