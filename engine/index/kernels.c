@@ -5,10 +5,11 @@
 #include "index/lanes.h"
 
 /* A descent checks only what keeps it in bounds, until it has its answer. */
-DAB_HOT dab_status step_in(dab_cpu_level cpu, const dab_index_node *node, bool bottom, dab_key key,
-                           uint64_t value, dab_place *place, uint32_t *taken) {
-    const uint32_t slot = dab_index_search(
-        cpu, node, key, value - dab_key_sum(key, place->start, place->ones_before));
+DAB_HOT dab_status step_in(dab_cpu_level cpu, const dab_index *index, const dab_index_node *node,
+                           uint32_t level, dab_key key, uint64_t value, dab_place *place,
+                           uint32_t *taken) {
+    value -= dab_key_sum(key, place->start, place->ones_before);
+    const uint32_t slot = dab_index_search(cpu, node, key, value);
     if (__builtin_expect(slot >= node->count, 0))
         return DAB_INDEX_FAIL(node->ref, "has sums out of order");
     const uint64_t start = dab_index_sum(node, node->columns.lengths, slot);
@@ -16,11 +17,14 @@ DAB_HOT dab_status step_in(dab_cpu_level cpu, const dab_index_node *node, bool b
     place->start += start;
     place->ones_before += ones_before;
     place->block = dab_index_ref(node, slot);
-    if (bottom) {
-        const uint8_t *const bytes = node->bytes;
-        place->length = dab_index_number(bytes + node->columns.lengths, node->width, slot) - start;
-        place->ones = dab_index_number(bytes + node->columns.ones, node->width, slot) - ones_before;
-    }
+    place->length =
+        dab_index_number(node->bytes + node->columns.lengths, node->width, slot) - start;
+    place->ones =
+        dab_index_number(node->bytes + node->columns.ones, node->width, slot) - ones_before;
+    if (level == 1 && !node->summarised)
+        dab_index_prefetch(index, place->block,
+                           (uint32_t)(value - dab_key_sum(key, start, ones_before)),
+                           (uint32_t)dab_key_sum(key, place->length, place->ones));
     *taken = slot;
     return DAB_OK;
 }
@@ -32,13 +36,18 @@ DAB_HOT dab_status step(dab_cpu_level cpu, const dab_index *index, uint32_t leve
     uint32_t size;
     dab_index_node node;
     DAB_TRY(dab_vm_open_node(index->chunks, place->block, &bytes, &size));
-    /* The usual node gets code of its own, with its width and flags folded in. */
+    /* The usual nodes get code of their own, with their width and flags folded in. */
     if (__builtin_expect(bytes[DAB_INDEX_AT_FLAGS] == 0 && !index->summarised, 1)) {
         DAB_TRY(dab_index_parse(bytes, size, place->block, level, false, &node));
-        return step_in(cpu, &node, level == 0, key, value, place, slot);
+        return step_in(cpu, index, &node, level, key, value, place, slot);
+    }
+    if (bytes[DAB_INDEX_AT_FLAGS] == DAB_INDEX_FLAG_SUMMARISED && index->summarised &&
+        dab_load16(bytes + DAB_INDEX_AT_COUNT) == DAB_INDEX_SUMMARISED_FANOUT) {
+        DAB_TRY(dab_index_parse(bytes, size, place->block, level, true, &node));
+        return step_in(cpu, index, &node, level, key, value, place, slot);
     }
     DAB_TRY(dab_index_parse(bytes, size, place->block, level, index->summarised, &node));
-    return step_in(cpu, &node, level == 0, key, value, place, slot);
+    return step_in(cpu, index, &node, level, key, value, place, slot);
 }
 
 DAB_HOT dab_status check_answer(const dab_index *index, dab_key key, uint64_t value,
@@ -76,7 +85,7 @@ DAB_HOT dab_status descend_many(dab_cpu_level cpu, const dab_index *index, dab_k
     for (size_t i = 0; i < count; i++) {
         dab_place place = {.block = index->root};
         if (root.width == 4) /* the usual case, which need not open the root again */
-            DAB_TRY(step_in(cpu, &root, index->height == 1, key, values[i], &place, &slot));
+            DAB_TRY(step_in(cpu, index, &root, index->height - 1, key, values[i], &place, &slot));
         else
             DAB_TRY(step(cpu, index, index->height - 1, key, values[i], &place, &slot));
         if (index->height > 1)

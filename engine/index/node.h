@@ -161,6 +161,26 @@ static inline dab_place dab_index_whole(const dab_index *index) {
     return (dab_place){.length = index->length, .ones = index->ones, .block = index->root};
 }
 
+/* Starts to fetch the entries that a search for the value `offset` of `span` will read, if the node
+ * is narrow and its entries are alike. Then the search need not wait for the guides first. */
+DAB_HOT void dab_index_prefetch(const dab_index *index, dab_vm_ref ref, uint32_t offset,
+                                uint32_t span) {
+    const uint8_t *const at =
+        dab_slot_if_seen(index->chunks->pages, dab_ref_page(ref), dab_ref_slot(ref));
+    const uint32_t width = 4;
+    const uint32_t lead = DAB_TAG_BYTES + DAB_INDEX_HEADER_BYTES + 2 * DAB_INDEX_GUIDES * width;
+    const uint32_t bytes = dab_ref_slots(ref) * DAB_SLOT_BYTES;
+    if (!at || offset >= span || bytes < lead)
+        return;
+    const uint32_t count = (bytes - lead) / (2 * width + DAB_VM_REF_BYTES);
+    const uint64_t slot = (uint64_t)offset * count / span;
+    const uint8_t *const group = at + lead + slot / DAB_INDEX_GROUP * DAB_INDEX_GROUP * width;
+    __builtin_prefetch(group);
+    __builtin_prefetch(group + DAB_INDEX_GROUP * width - 1);
+    __builtin_prefetch(at + lead + (count + slot) * width);
+    __builtin_prefetch(at + lead + 2 * count * width + slot * DAB_VM_REF_BYTES);
+}
+
 /* The excess of the entry that has this length and these ones. */
 dab_excess dab_index_excess(const dab_index_node *node, uint32_t slot, uint64_t length,
                             uint64_t ones);

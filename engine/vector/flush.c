@@ -25,12 +25,12 @@ typedef struct flusher {
 static dab_status consider_neighbour(flusher *f, uint64_t position, uint32_t bytes) {
     DAB_TRY(dab_vector_find(f->vector, DAB_KEY_POSITION, position, &f->neighbour, NULL));
     f->wants_merge = !f->neighbour.held && bytes + f->neighbour.vm.view.bytes <=
-                                               f->vector->head.workspace->block_bytes / 4 * 3;
+                                               dab_vector_block_bytes(f->vector) / 4 * 3;
     return DAB_OK;
 }
 
 static dab_status consider_merge(flusher *f, uint32_t bytes) {
-    if (!f->may_merge || bytes >= f->vector->head.workspace->block_bytes / 4)
+    if (!f->may_merge || bytes >= dab_vector_block_bytes(f->vector) / 4)
         return DAB_OK;
     if (f->begin)
         DAB_TRY(consider_neighbour(f, f->begin - 1, bytes));
@@ -119,7 +119,7 @@ static dab_status replace_blocks(flusher *f) {
         f->may_merge = merges < MAX_MERGES;
         f->wants_merge = false;
         DAB_TRY(dab_build_blocks(&vector->codec->family, &editor->plan, &f->held->bits,
-                                 editor->block_bytes, take_block, f));
+                                 dab_vector_block_bytes(vector), take_block, f));
         if (!f->wants_merge)
             break;
         DAB_TRY(merge(f));

@@ -58,6 +58,13 @@ typedef struct dab_site {
     dab_vm vm;
 } dab_site;
 
+/* The most that it builds a block with. A tree gives a little space for speed: its queries search
+ * within blocks, and each of its edits decodes one. */
+static inline uint32_t dab_vector_block_bytes(const dab_vector *vector) {
+    const uint32_t bytes = vector->head.workspace->block_bytes;
+    return vector->index.summarised ? (uint32_t)dab_max(bytes / 2, DAB_MIN_BLOCK_BYTES) : bytes;
+}
+
 /* Says why dab_vector_readable() or dab_vector_writable() refuses. */
 dab_status dab_vector_refusal(const dab_vector *vector);
 

@@ -5,6 +5,8 @@
 
 namespace {
 
+constexpr size_t SMALL_BATCH = 1000;
+
 struct Query {
     std::string name;
     Answerer Structure::*answerer;
@@ -64,6 +66,20 @@ void compare_sparse(Report &report, double density) {
     }
 }
 
+/* Asks in batches too small to share blocks. */
+Answerer in_small_batches(const Answerer &answerer) {
+    return [answerer](const Words &arguments, Words &answers) {
+        Words some, their_answers;
+        for (size_t done = 0; done < arguments.size(); done += SMALL_BATCH) {
+            const uint64_t *const first = arguments.data() + done;
+            some.assign(first, first + std::min(SMALL_BATCH, arguments.size() - done));
+            their_answers.resize(some.size());
+            answerer(some, their_answers);
+            std::copy(their_answers.begin(), their_answers.end(), answers.data() + done);
+        }
+    };
+}
+
 /* Queries a second, when each reader answers the whole workload in a thread of its own. */
 Trial throughput(const std::vector<Structure> &readers, const Workload &workload) {
     constexpr unsigned ROUNDS = 3;
@@ -102,11 +118,16 @@ void batches_section(Report &report) {
             const Workload workload = (bits.*query.workload)();
             const std::vector<double> times = medians(
                 {timed(single.*query.answerer, workload), timed(batched.*query.answerer, workload),
-                 timed(batched.*query.answerer, workload.sorted())});
+                 timed(batched.*query.answerer, workload.sorted()),
+                 timed(in_small_batches(batched.*query.answerer), workload)});
             report.compare(at_density("Batched " + query.name + ", random order", density),
                            Unit::SECONDS, times[1], "single " + query.name, times[0], at_most(0.5));
             report.compare(at_density("Batched " + query.name + ", sorted", density), Unit::SECONDS,
                            times[2], "random order", times[1], below(1));
+            report.compare(
+                at_density("Batched " + query.name + ", " + grouped(SMALL_BATCH) + " at a time",
+                           density),
+                Unit::SECONDS, times[3], "single " + query.name, times[0], NO_TARGET);
         }
     }
 }
