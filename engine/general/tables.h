@@ -89,11 +89,6 @@ static inline uint32_t dab_label_of(const dab_label_level *level, dab_case which
     return level->matrix[which.row * level->columns + which.column];
 }
 
-/* The user's label for a case. */
-static inline uint32_t dab_value_of(const dab_label_level *level, dab_case which) {
-    return level->shapes[dab_label_of(level, which)].value;
-}
-
 /* The first of a case's codes. */
 dab_code dab_code_of_case(const dab_tables *tables, uint32_t level, dab_case which);
 

@@ -39,15 +39,6 @@ dab_status dab_draft_of_string(dab_scratch *scratch, const dab_node *node, const
                                uint32_t at, dab_draft *draft);
 
 /* Joins whole children: DAB_LIMIT, with no message, if their parent has no code. */
-dab_status dab_draft_joint(const dab_family *family, dab_scheme scheme, const dab_draft children[2],
-                           dab_joint *joint);
-
-/* Lays the parent out. A static one needs whole children; for another, each word that the adapter
- * moves must be among their changes. */
-dab_status dab_draft_lay_out(const dab_family *family, dab_scratch *scratch, const dab_joint *joint,
-                             const dab_draft children[2], dab_draft *parent);
-
-/* Both steps, for whole children. */
 dab_status dab_draft_join(const dab_family *family, dab_scratch *scratch, dab_scheme scheme,
                           const dab_draft children[2], dab_draft *parent);
 

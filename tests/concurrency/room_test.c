@@ -157,7 +157,7 @@ Test(room, a_full_disk_spares_the_last_commit_and_read_only_media_can_be_read) {
 /* A sanitizer's own address space is past the limit, and Valgrind cannot run beside one. */
 #ifndef __SANITIZE_ADDRESS__
 
-#define SHORT_SESSION                                                                              \
+#define SHORT_SCRIPT                                                                               \
     "dabdb apply store <<'END'\n"                                                                  \
     "new ids --length 1000000\nset ids 5 70000..90000\ncommit\nrank ids 80000\nEND"
 
@@ -166,7 +166,7 @@ Test(room, defaults_work_in_one_gib_of_address_space) {
                   "dabdb create store --backend $BACKEND\n"
                   "head -c 3000000 /dev/urandom | dabdb import store noise - --format raw\n"
                   "dabdb compact store\n"
-                  "dabdb-verify store > /dev/null\n" SHORT_SESSION,
+                  "dabdb-verify store > /dev/null\n" SHORT_SCRIPT,
                   "committed\n10001\n");
 }
 
@@ -174,7 +174,7 @@ Test(room, defaults_work_under_valgrind) {
     if (run_shell("command -v valgrind").status != 0)
         cr_skip_test("valgrind is not installed");
     expect_script("dabdb create store --backend $BACKEND &&\n"
-                  "valgrind --quiet --error-exitcode=9 --leak-check=full " SHORT_SESSION,
+                  "valgrind --quiet --error-exitcode=9 --leak-check=full " SHORT_SCRIPT,
                   "committed\n10001\n");
 }
 

@@ -43,19 +43,4 @@ static inline void dab_put_zeros(uint8_t *string, uint32_t at, uint32_t bits) {
         dab_put_field(string, at + done, 0);
 }
 
-static inline void dab_copy_bits(uint8_t *to, uint32_t to_at, const uint8_t *from, uint32_t from_at,
-                                 uint32_t bits) {
-    const uint32_t lead = dab_min32(bits, DAB_MAX_FIELD_BITS - to_at % 8);
-    dab_put_field(to, to_at, dab_get_field(from, from_at, lead));
-    bits -= lead;
-    if (!bits)
-        return;
-    to += (to_at + lead) / 8;
-    from += (from_at + lead) / 8;
-    const uint32_t shift = (from_at + lead) % 8;
-    for (; bits > DAB_MAX_FIELD_BITS; bits -= DAB_MAX_FIELD_BITS, to += 7, from += 7)
-        dab_store64(to, dab_load64(from) >> shift);
-    dab_store64(to, dab_get_field(from, shift, bits));
-}
-
 #endif

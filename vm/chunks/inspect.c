@@ -5,10 +5,6 @@
 
 #include <stdlib.h>
 
-bool dab_chunks_reserves(uint32_t page) {
-    return dab_free_reserves(page);
-}
-
 dab_status dab_chunks_purpose(dab_chunks *chunks, uint32_t page, dab_page_purpose *purpose) {
     *purpose = DAB_PAGE_ABSENT;
     if (dab_free_reserves(page)) {

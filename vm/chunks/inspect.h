@@ -22,9 +22,6 @@ typedef enum dab_page_purpose {
 
 dab_status dab_chunks_purpose(dab_chunks *chunks, uint32_t page, dab_page_purpose *purpose);
 
-/* Whether the number is kept for the free-slot index, whose loss loses nothing. */
-bool dab_chunks_reserves(uint32_t page);
-
 /* ---- The audit: every slot is free or owned exactly once ----
  *
  * It compares a count and a hash of each page's pieces with those of the pieces claimed, and so
