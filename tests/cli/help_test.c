@@ -6,7 +6,7 @@ TestSuite(help, .timeout = 120);
 #define COMMANDS "$(dabdb --help | sed -n '/dabdb-verify/!s/^  \\([a-z][a-z-]*\\) .*/\\1/p')"
 
 Test(help, both_programs_tell_their_release) {
-    answers("dabdb --version; dabdb-verify --version", "dabdb 0...\ndabdb-verify 0...\n");
+    answers("dabdb --version; dabdb-verify --version", "dabdb 1...\ndabdb-verify 1...\n");
     answers("dabdb-verify --help", "Usage: dabdb-verify STORE ...\n...\n");
     succeeds("cmp <(dabdb help rank) <(dabdb rank s -h --nonsense)");
 }
