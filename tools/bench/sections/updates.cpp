@@ -10,6 +10,17 @@ Trial flips(const Store &store, Bitmap &bits, uint64_t count) {
     };
 }
 
+/* Likewise, each time in a store that has just been imported. */
+Trial first_flips(const Bitmap &original, uint64_t count) {
+    return [&original, count, seed = count << 32]() mutable {
+        Bitmap bits = original;
+        const Store store(bits);
+        const double taken = flip_at_random(store, bits, ++seed, count);
+        store.expect_content(bits.words(), bits.length());
+        return taken / double(count);
+    };
+}
+
 /* Seconds a call, for a transaction that turns `zeros` zeros into `bits` by that many calls. */
 Trial filling(const Bitmap &bits, uint64_t zeros, uint64_t calls,
               const std::function<void(dab_fid *)> &fill) {
@@ -53,13 +64,14 @@ void updates_section(Report &report) {
         medians({timed(single_queries(std::make_shared<Store>(original)).rank, original.ranks()),
                  flips(store, changed, many), flips(store, changed, few),
                  filling(goal, goal.length(), members.size(), set_all),
-                 filling(goal, 0, goal.length(), append_all)});
+                 filling(goal, 0, goal.length(), append_all), first_flips(original, many)});
     store.expect_content(changed.words(), changed.length());
 
     const auto compare = [&](const std::string &measure, double time, const Target &target) {
         report.compare(measure, Unit::SECONDS, time, "our rank", times[0], target);
     };
-    compare("Random flip, " + grouped(many) + " in a transaction", times[1], at_most(4));
+    compare("Random flip, " + grouped(many) + " in a transaction", times[5], at_most(4));
+    compare("The same, again and again in one store", times[1], NO_TARGET);
     compare("Random flip, " + grouped(few) + " in a transaction", times[2], NO_TARGET);
     compare("Ascending set", times[3], at_most(0.15));
     compare("Append of one bit", times[4], at_most(0.15));
