@@ -75,12 +75,9 @@ static void scan_decoded(dab_scan *scan, const dab_bits *bits) {
     }
 }
 
-/* Passes what it can of the next position's block without listing its words. */
-static dab_status seek_excess(dab_scan *scan) {
-    if (!scan->missing)
-        return DAB_OK;
-    dab_seek seek = {
-        .backward = scan->backward, .missing = *scan->missing, .limit = scan->end - scan->begin};
+/* Passes what it can of one subtree, up to `limit`, without listing its words. */
+static dab_status seek_excess(dab_scan *scan, uint64_t limit) {
+    dab_seek seek = {.backward = scan->backward, .missing = *scan->missing, .limit = limit};
     DAB_TRY(dab_vector_seek(scan->tree->vector, next_position(scan), &seek));
     scan->stopped = seek.found;
     *scan->missing = seek.missing;
@@ -90,7 +87,13 @@ static dab_status seek_excess(dab_scan *scan) {
 
 static dab_status scan_block(dab_scan *scan, const dab_span *block, uint64_t step) {
     dab_bits *const bits = &scan->tree->decoded;
-    for (uint64_t left = left_in(scan, block->start, block->length); left && !scan->stopped;) {
+    uint64_t left = left_in(scan, block->start, block->length);
+    for (uint64_t before = 0; scan->missing && left && left != before && !scan->stopped;) {
+        before = left;
+        DAB_TRY(seek_excess(scan, left));
+        left = left_in(scan, block->start, block->length);
+    }
+    while (left && !scan->stopped) {
         step = scan->has_no_goal ? left : dab_min(step, left);
         const uint64_t begin = scan->backward ? scan->end - step : scan->begin;
         dab_bits_clear(bits);
@@ -111,7 +114,6 @@ static dab_status scan_span(void *context, const dab_span *span, dab_walk *next)
         scan->pass(scan, &span->excess)) {
         advance(scan, span->length);
     } else if (span->is_block) {
-        DAB_TRY(seek_excess(scan));
         DAB_TRY(scan_block(scan, span, FAR_STEP_BITS));
     } else {
         *next = DAB_WALK_ENTER;
@@ -127,15 +129,14 @@ static dab_status scan_nearby(dab_scan *scan) {
     DAB_TRY(dab_tree_look(tree, next_position(scan)));
     scan_piece(scan, window->word >> (dab_max(scan->begin, window->start) - window->start),
                left_in(scan, window->start, window->count));
-    if (finished(scan))
-        return DAB_OK;
-    const uint64_t from = next_position(scan);
-    DAB_TRY(seek_excess(scan));
+    if (!finished(scan) && scan->missing)
+        DAB_TRY(seek_excess(scan, scan->end - scan->begin));
     if (finished(scan))
         return DAB_OK;
     dab_span block;
-    DAB_TRY(dab_vector_block_at(tree->vector, from, &block));
-    return scan_block(scan, &block, FIRST_STEP_BITS);
+    DAB_TRY(dab_vector_block_at(tree->vector, next_position(scan), &block));
+    const bool has_summary = left_in(scan, block.start, block.length) == block.length;
+    return has_summary ? DAB_OK : scan_block(scan, &block, FIRST_STEP_BITS);
 }
 
 dab_status dab_scan_run(dab_scan *scan) {

@@ -7,6 +7,7 @@
 #include "block/block.h"
 #include "node/node.h"
 
+struct dab_finger;
 struct dab_plan;
 struct dab_sketch;
 struct dab_stretch;
@@ -34,7 +35,7 @@ typedef struct dab_seek {
     bool found;       /* just after the positions passed */
     uint64_t missing; /* wraps where it is negative */
     uint64_t passed;  /* starts at 0 */
-    uint64_t limit;   /* on the positions to pass; at least 1 */
+    uint64_t limit;   /* on the positions to pass, which a codec may overshoot; at least 1 */
 } dab_seek;
 
 /* Arguments and answers count from the start of the block, and must lie within it. */
@@ -44,8 +45,6 @@ struct dab_codec {
 
     bool (*access)(const dab_codec *codec, const dab_block *block, uint64_t position, bool *bit,
                    uint64_t *ones);
-    bool (*window)(const dab_codec *codec, const dab_block *block, uint64_t position,
-                   dab_window *window);
     bool (*select)(const dab_codec *codec, const dab_block *block, bool bit, uint64_t k,
                    uint64_t *position);
     /* Meanwhile it brings the runs `ahead` into the cache, for the next call. */
@@ -56,9 +55,12 @@ struct dab_codec {
     bool (*unpack)(const dab_node *node, const uint8_t *string, uint32_t at, uint64_t begin,
                    uint64_t end, dab_bits *bits);
 
-    /* Seeks from `position` on. It may overshoot the limit, which lies within the block, and gives
-     * up at a leaf that is no word and at damage. */
-    void (*seek)(const dab_codec *codec, const dab_block *block, uint64_t position, dab_seek *seek);
+    /* Moves a finger to `position`. The other two take a position that the finger covers, and count
+     * as its `start` does. A seek gives up at a leaf that is no word, and at damage. */
+    bool (*point)(const dab_codec *codec, const dab_block *block, uint64_t position,
+                  struct dab_finger *finger);
+    bool (*window)(const struct dab_finger *finger, uint64_t position, dab_window *window);
+    void (*seek)(const struct dab_finger *finger, uint64_t position, dab_seek *seek);
 
     /* Completes a sketch that has its stretch, for dab_plan_best(). */
     dab_status (*choose)(struct dab_plan *plan, struct dab_sketch *sketch);

@@ -48,10 +48,13 @@ static inline uint64_t dab_word_of_32(uint32_t ones, uint32_t index) {
            dab_word_of_16(halves.ones[1], halves.index[1]) << 16;
 }
 
-static inline uint64_t dab_word_of_64(uint32_t ones, uint64_t index) {
-    const dab_halves halves = dab_halves_of_64(ones, index);
+static inline uint64_t dab_word_of_halves(dab_halves halves) {
     return dab_word_of_32(halves.ones[0], halves.index[0]) |
            dab_word_of_32(halves.ones[1], halves.index[1]) << 32;
+}
+
+static inline uint64_t dab_word_of_64(uint32_t ones, uint64_t index) {
+    return dab_word_of_halves(dab_halves_of_64(ones, index));
 }
 
 static inline uint64_t dab_index_of_32(uint32_t word, uint32_t ones) {

@@ -41,8 +41,10 @@ DAB_HOT dab_status step(dab_cpu_level cpu, const dab_index *index, uint32_t leve
         DAB_TRY(dab_index_parse(bytes, size, place->block, level, false, &node));
         return step_in(cpu, index, &node, level, key, value, place, slot);
     }
-    if (bytes[DAB_INDEX_AT_FLAGS] == DAB_INDEX_FLAG_SUMMARISED && index->summarised &&
-        dab_load16(bytes + DAB_INDEX_AT_COUNT) == DAB_INDEX_SUMMARISED_FANOUT) {
+    if (bytes[DAB_INDEX_AT_FLAGS] == DAB_INDEX_FLAG_SUMMARISED && index->summarised) {
+        /* Its ones and references come in beside the lengths, not after the search. */
+        for (size_t at = 0; at < DAB_PREFETCH_BYTES; at += DAB_CACHE_LINE_BYTES)
+            __builtin_prefetch(bytes + DAB_CACHE_LINE_BYTES + at);
         DAB_TRY(dab_index_parse(bytes, size, place->block, level, true, &node));
         return step_in(cpu, index, &node, level, key, value, place, slot);
     }

@@ -70,7 +70,7 @@ DAB_INDEX_AVX2 static inline uint32_t dab_lanes_count_avx2(dab_lanes lanes, dab_
         }
         passing_bytes += (uint32_t)__builtin_popcount((uint32_t)_mm256_movemask_epi8(passing));
     }
-    return passing_bytes / lanes.width;
+    return passing_bytes >> dab_lowest(lanes.width);
 }
 
 DAB_INDEX_AVX512 static inline uint32_t dab_lanes_count_avx512(dab_lanes lanes, dab_key key,

@@ -138,6 +138,7 @@ dab_status dab_vector_flush(dab_vector *vector, dab_held *held, uint64_t begin, 
     flusher f = {vector, held, begin, end, .may_inline = may_inline && !explains};
     vector->hot = NULL;
     vector->unsettled = false;
+    dab_vector_lift_finger(vector);
     const dab_status status = replace_blocks(&f);
     free(f.entries);
     dab_vector_release(vector, held);

@@ -103,6 +103,12 @@ static inline void dab_vector_note_change(dab_vector *vector, uint64_t more_leng
     vector->head.changed = true;
 }
 
+/* For what the version does not show: the handle's end, or blocks that get other edges. */
+static inline void dab_vector_lift_finger(const dab_vector *vector) {
+    if (vector->head.workspace->finger_vector == vector)
+        vector->head.workspace->finger_vector = NULL;
+}
+
 dab_status dab_vector_settle(dab_vector *vector);
 
 /* How many of a key's values lie before a place, and within it. */

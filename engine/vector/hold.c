@@ -29,6 +29,8 @@ dab_status dab_vector_enlist(dab_vector *vector) {
 }
 
 void dab_workspace_free(dab_workspace *workspace) {
+    free(workspace->finger);
+    workspace->finger = NULL;
     if (workspace->shared)
         dab_editor_free(&workspace->shared->editor);
     free(workspace->shared);

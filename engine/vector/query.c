@@ -1,5 +1,8 @@
 /* Single queries, and reading stretches. */
+#include "block/finger.h"
 #include "vector/handle.h"
+
+#include <stdlib.h>
 
 static inline dab_status find(dab_vector *vector, dab_key key, uint64_t value, dab_site *site) {
     if (__builtin_expect(!dab_vector_is_plain(vector), 0))
@@ -58,38 +61,60 @@ dab_status dab_vector_select(dab_vector *vector, bool bit, uint64_t k, uint64_t 
     return DAB_OK;
 }
 
-dab_status dab_vector_window(dab_vector *vector, uint64_t position, dab_window *window) {
+/* Gives the workspace's finger at `position`; or NULL, and the site of a block that is held. */
+static inline dab_status point(dab_vector *vector, uint64_t position, dab_site *site,
+                               const dab_finger **pointed) {
     DAB_TRY(dab_vector_check(vector, false));
     if (position >= vector->length)
         return dab_vector_bad_position(vector, position);
+    dab_workspace *const workspace = vector->head.workspace;
+    if (!workspace->finger && !(workspace->finger = calloc(1, sizeof *workspace->finger)))
+        return DAB_FAIL_MEMORY();
+    dab_finger *const finger = workspace->finger;
+    *pointed = finger;
+    if (dab_finger_covers(finger, position) && workspace->finger_vector == vector &&
+        workspace->finger_version == vector->version)
+        return DAB_OK;
+    DAB_TRY(find(vector, DAB_KEY_POSITION, position, site));
+    if (site->held) {
+        *pointed = NULL;
+        return DAB_OK;
+    }
+    workspace->finger_vector = NULL;
+    if (!vector->codec->point(vector->codec, &site->block, position - site->place.start, finger))
+        return dab_vector_bad_block(vector, &site->place);
+    finger->start += site->place.start;
+    finger->ones_before += site->place.ones_before;
+    workspace->finger_vector = vector;
+    workspace->finger_version = vector->version;
+    return DAB_OK;
+}
+
+dab_status dab_vector_window(dab_vector *vector, uint64_t position, dab_window *window) {
     dab_site site;
-    DAB_TRY(find(vector, DAB_KEY_POSITION, position, &site));
-    position -= site.place.start;
-    if (site.held) {
-        const dab_bits *const bits = &site.held->bits;
-        const uint64_t start = position / 64 * 64;
-        const uint64_t count = dab_min(bits->length - start, 64);
-        *window = (dab_window){start, dab_bits_rank(bits, start),
-                               dab_first(dab_bits_word(bits, start / 64), count), (uint32_t)count};
-    } else if (!vector->codec->window(vector->codec, &site.block, position, window)) {
+    const dab_finger *finger = NULL;
+    DAB_TRY(point(vector, position, &site, &finger));
+    if (finger) {
+        if (vector->codec->window(finger, position, window))
+            return DAB_OK;
+        DAB_TRY(find(vector, DAB_KEY_POSITION, position, &site));
         return dab_vector_bad_block(vector, &site.place);
     }
-    window->start += site.place.start;
-    window->ones_before += site.place.ones_before;
+    const dab_bits *const bits = &site.held->bits;
+    const uint64_t start = (position - site.place.start) / 64 * 64;
+    const uint64_t count = dab_min(bits->length - start, 64);
+    *window =
+        (dab_window){site.place.start + start, site.place.ones_before + dab_bits_rank(bits, start),
+                     dab_first(dab_bits_word(bits, start / 64), count), (uint32_t)count};
     return DAB_OK;
 }
 
 dab_status dab_vector_seek(dab_vector *vector, uint64_t position, dab_seek *seek) {
-    DAB_TRY(dab_vector_check(vector, false));
-    if (position >= vector->length)
-        return dab_vector_bad_position(vector, position);
     dab_site site;
-    DAB_TRY(find(vector, DAB_KEY_POSITION, position, &site));
-    position -= site.place.start;
-    seek->limit =
-        dab_min(seek->limit, seek->backward ? position + 1 : site.place.length - position);
-    if (!site.held)
-        vector->codec->seek(vector->codec, &site.block, position, seek);
+    const dab_finger *finger = NULL;
+    DAB_TRY(point(vector, position, &site, &finger));
+    if (finger)
+        vector->codec->seek(finger, position, seek);
     seek->found &= seek->passed < seek->limit;
     seek->passed = dab_min(seek->passed, seek->limit);
     return DAB_OK;

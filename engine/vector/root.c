@@ -98,6 +98,7 @@ dab_status dab_vector_destroy(dab_vector *vector) {
 void dab_vector_free(dab_vector *vector) {
     if (!vector)
         return;
+    dab_vector_lift_finger(vector);
     dab_vector_release_all(vector);
     free(vector->image);
     free(vector);

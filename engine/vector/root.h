@@ -32,6 +32,10 @@ typedef struct dab_workspace {
     size_t budget_bytes; /* for blocks held decoded */
     dab_status poison;   /* of the first change that failed half-way */
     struct dab_shared *shared;
+    /* Where the last window or seek was, in that version of that vector. */
+    const dab_vector *finger_vector;
+    uint64_t finger_version;
+    struct dab_finger *finger;
 } dab_workspace;
 
 void dab_workspace_free(dab_workspace *workspace);

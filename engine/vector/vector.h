@@ -43,11 +43,11 @@ dab_status dab_vector_rank_many(dab_vector *vector, bool bit, const uint64_t *po
 dab_status dab_vector_select_many(dab_vector *vector, bool bit, const uint64_t *ks, size_t n,
                                   uint64_t *positions);
 
-/* The bits around a position, for the price of one rank. */
+/* The bits around a position, for the price of one rank; or less, if it is near the last. */
 dab_status dab_vector_window(dab_vector *vector, uint64_t position, dab_window *window);
 
-/* Seeks from `position` to the edge of its block at most, and lowers the limit to that. It may give
- * up sooner: on a held block, at once. */
+/* Seeks from `position` to the edge of its static subtree at most. It may give up sooner: on a held
+ * block, at once. Where the limit stops it inside a subtree, `missing` is void. */
 dab_status dab_vector_seek(dab_vector *vector, uint64_t position, dab_seek *seek);
 
 /* Appends [begin, end) to `bits`, decoding only the subtrees that it meets. */

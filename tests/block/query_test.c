@@ -1,5 +1,6 @@
 /* Building blocks and querying them, with every kernel that this processor has. */
 #include "block/decode.h"
+#include "block/finger.h"
 #include "block/fixture.h"
 
 #include <stdlib.h>
@@ -35,7 +36,10 @@ static void expect_answers(const dab_codec *codec, const dab_block *block, const
     CHECK(codec->select(codec, block, bit, bit ? rank : position - rank, &answer), "select failed");
     SAME(answer, position);
     dab_window window;
-    CHECK(codec->window(codec, block, position, &window), "window failed");
+    dab_finger finger;
+    CHECK(codec->point(codec, block, position, &finger), "pointing failed");
+    CHECK(dab_finger_covers(&finger, position), "the finger misses its position");
+    CHECK(codec->window(&finger, position, &window), "window failed");
     CHECK(position - window.start < window.count, "the window misses its position");
     SAME(window.ones_before + dab_popcount(dab_low(window.word, position - window.start)), rank);
     for (uint32_t i = 0; i < 64; i++)
@@ -181,12 +185,14 @@ static void use_damaged(rng *r, dab_editor *editor, const dab_block *block) {
     dab_window window;
     dab_edit edit;
     (void)codec->access(codec, block, position, &bit, &answer);
-    (void)codec->window(codec, block, position, &window);
-    for (int backward = 0; backward < 2; backward++) {
-        const uint64_t limit = backward ? position + 1 : block->length - position;
-        codec->seek(
-            codec, block, position,
-            &(dab_seek){.backward = backward, .missing = rng_below(r, 200), .limit = limit});
+    dab_finger finger;
+    if (codec->point(codec, block, position, &finger)) {
+        (void)codec->window(&finger, position, &window);
+        for (int backward = 0; backward < 2; backward++)
+            codec->seek(&finger, position,
+                        &(dab_seek){.backward = backward,
+                                    .missing = rng_below(r, 200),
+                                    .limit = UINT64_MAX});
     }
     if (block->ones && codec->select(codec, block, true, rng_below(r, block->ones), &answer))
         CHECK(answer < block->length, "a select left its block");

@@ -4,16 +4,16 @@
 
 #include "block/kernels/batch.h"
 #include "block/kernels/choose.h"
+#include "block/kernels/finger.h"
 #include "block/kernels/pack.h"
 #include "block/kernels/patch.h"
-#include "block/kernels/seek.h"
 #include "block/kernels/unpack.h"
 
 #define DAB_KERNELS                                                                                \
     {                                                                                              \
-        {DAB_STATIC_BITS, dab_ones_split, dab_ones_join}, query_access, query_window,              \
-            query_select, query_probes, unpack_static, query_seek, choose_scheme, pack_static,     \
-            &patcher                                                                               \
+        {DAB_STATIC_BITS, dab_ones_split, dab_ones_join}, query_access, query_select,              \
+            query_probes, unpack_static, point_finger, finger_window, finger_seek, choose_scheme,  \
+            pack_static, &patcher                                                                  \
     }
 
 #endif

@@ -6,6 +6,12 @@
 #include "block/kernels/lanes.h"
 #include "block/kernels/queries.h"
 
+/* Only as much of the buffer is touched as a static subtree is long. */
+typedef struct room {
+    _Alignas(32) uint8_t buffer[DAB_ROUTE_BYTES];
+    uint16_t composed[2][DAB_ADAPTER_TABLE_WORDS];
+} room;
+
 typedef struct batch {
     lanes lanes;
     size_t lane_count;
@@ -34,7 +40,8 @@ DAB_HOT bool start_in_lane(batch *all, dab_probe *probe, room *space) {
         return false;
     descent d = {dab_counted_of(&root), dab_lowest(root.length), .string = space->buffer,
                  .target = probe->value};
-    d.at = start_route(&all->routes[all->lane_count], &probe->block, root.memory_bits, space);
+    d.at = start_route(&all->routes[all->lane_count], &probe->block, root.memory_bits,
+                       space->composed, space->buffer);
     all->routed |= UINT32_C(1) << all->lane_count;
     take_lane(all, probe, &d, 0);
     return true;
@@ -86,7 +93,7 @@ DAB_HOT bool route_alone(const dab_codec *codec, dab_query query, goal wanted, b
                                      : extent(wanted, found.length, found.label);
         if (probe->block.image != image || probe->value - begin >= targets) {
             end.target = probe->value;
-            if (!follow_route(codec, &probe->block, wanted, &all->rooms[probe - first], &end,
+            if (!follow_route(codec, &probe->block, wanted, all->rooms[probe - first].buffer, &end,
                               &found))
                 return false;
             image = probe->block.image;

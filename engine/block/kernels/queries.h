@@ -79,41 +79,28 @@ DAB_HOT bool leaf_select(descent *d, const dab_node *found, goal wanted, uint64_
     return true;
 }
 
-DAB_HOT bool descend(const dab_codec *codec, const dab_block *block, goal wanted, room *space,
+DAB_HOT bool descend(const dab_codec *codec, const dab_block *block, goal wanted, uint8_t *buffer,
                      descent *d, dab_node *found) {
-    return follow_route(codec, block, wanted, space, d, found) &&
+    return follow_route(codec, block, wanted, buffer, d, found) &&
            (!d->node.shape || reach_leaf(d, wanted));
 }
 
 DAB_FLAT bool query_access(const dab_codec *codec, const dab_block *block, uint64_t position,
                            bool *bit, uint64_t *ones) {
-    room space;
+    _Alignas(32) uint8_t buffer[DAB_ROUTE_BYTES];
     dab_node found;
     descent d = {.target = position};
-    return descend(codec, block, position_goal, &space, &d, &found) &&
+    return descend(codec, block, position_goal, buffer, &d, &found) &&
            leaf_access(&d, &found, bit, ones);
-}
-
-DAB_FLAT bool query_window(const dab_codec *codec, const dab_block *block, uint64_t position,
-                           dab_window *window) {
-    room space;
-    dab_node found;
-    descent d = {.target = position};
-    if (!descend(codec, block, position_goal, &space, &d, &found) ||
-        !leaf_window(&d, &found, window))
-        return false;
-    window->start += position - d.target;
-    window->ones_before += d.passed;
-    return true;
 }
 
 DAB_FLAT bool query_select(const dab_codec *codec, const dab_block *block, bool bit, uint64_t k,
                            uint64_t *position) {
     const goal wanted = {true, dab_fill(!bit)};
-    room space;
+    _Alignas(32) uint8_t buffer[DAB_ROUTE_BYTES];
     dab_node found;
     descent d = {.target = k};
-    return descend(codec, block, wanted, &space, &d, &found) &&
+    return descend(codec, block, wanted, buffer, &d, &found) &&
            leaf_select(&d, &found, wanted, position);
 }
 

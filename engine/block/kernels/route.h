@@ -4,6 +4,7 @@
 #define DAB_BLOCK_KERNELS_ROUTE_H
 
 #include "block/codec.h"
+#include "block/finger.h"
 #include "block/image.h"
 #include "block/kernels/descent.h"
 #include "table.h"
@@ -22,12 +23,6 @@ typedef struct route {
     uint16_t (*composed)[DAB_ADAPTER_TABLE_WORDS];
     uint8_t *buffer;
 } route;
-
-/* Only as much of the buffer is touched as a static subtree is long. */
-typedef struct room {
-    _Alignas(32) uint8_t buffer[DAB_LEAD_BYTES + DAB_MAX_TREE_BITS / 8 + 2 * DAB_TRAIL_BYTES];
-    uint16_t composed[2][DAB_ADAPTER_TABLE_WORDS];
-} room;
 
 /* Words of a route's node, counted from its head. */
 typedef struct word_range {
@@ -60,13 +55,14 @@ DAB_HOT void gather(const route *r, word_range wanted) {
 }
 
 /* Puts the root's head into the buffer, and returns where it starts. */
-DAB_HOT uint32_t start_route(route *r, const dab_block *block, uint32_t memory_bits, room *space) {
+DAB_HOT uint32_t start_route(route *r, const dab_block *block, uint32_t memory_bits,
+                             uint16_t composed[2][DAB_ADAPTER_TABLE_WORDS], uint8_t *buffer) {
     *r = (route){dab_memory_of(block->image, DAB_IMAGE_MEMORY),
                  memory_bits,
                  dab_adapter_identity,
                  dab_adapter_identity,
-                 space->composed,
-                 space->buffer};
+                 composed,
+                 buffer};
     dab_buffer_root_head(&r->memory, memory_bits, r->buffer);
     return dab_buffer_start(memory_bits);
 }
@@ -125,15 +121,16 @@ DAB_HOT bool take_relaxed_turn(descent *d, dab_node *node, goal wanted, bool ada
 }
 
 /* *found is the node where it ends, unless that leaves the descent with a shape. */
-DAB_HOT bool follow_route(const dab_codec *codec, const dab_block *block, goal wanted, room *space,
-                          descent *d, dab_node *found) {
+DAB_HOT bool follow_route(const dab_codec *codec, const dab_block *block, goal wanted,
+                          uint8_t *buffer, descent *d, dab_node *found) {
     route r;
+    uint16_t composed[2][DAB_ADAPTER_TABLE_WORDS];
     turn taken = {0};
     if (!dab_image_read_root(block, found))
         return false;
     stand_on(d, found);
-    d->string = space->buffer;
-    d->at = start_route(&r, block, found->memory_bits, space);
+    d->string = buffer;
+    d->at = start_route(&r, block, found->memory_bits, composed, buffer);
     d->front = read_front(d->string, d->at, 0, 0);
     d->passed = 0;
     while (r.memory_bits > codec->family.static_bits) {
