@@ -1,18 +1,26 @@
 /* How much of the file the mmap backend uses, and how much of it a transaction touches. */
 #include "pages/io.h"
-#include "pages/mmap/format.h"
+#include "pages/mmap/txn.h"
 #include "support/page_model.h"
 
+#include <errno.h>
 #include <unistd.h>
 
 TestSuite(space, .timeout = 120);
 
 static uint64_t writes;
 static uint64_t pages_written;
+static uint64_t data_pages_written;
+static uint64_t failing_write; /* counted from 1 */
 
 static ssize_t counted_write(int descriptor, const struct iovec *parts, int count, off_t offset) {
-    writes++;
+    if (++writes == failing_write) {
+        errno = ENOSPC;
+        return -1;
+    }
     pages_written += (uint64_t)count;
+    for (int i = 0; i < count; i++)
+        data_pages_written += dab_trailer_load(parts[i].iov_base).name.role == DAB_ROLE_DATA;
     return dab_system_io.write(descriptor, parts, count, offset);
 }
 
@@ -21,7 +29,7 @@ static void count_writes(void) {
     counting = dab_system_io;
     counting.write = counted_write;
     dab_io = &counting;
-    writes = pages_written = 0;
+    writes = pages_written = data_pages_written = 0;
 }
 
 static dab_pager *open_store(void) {
@@ -60,11 +68,14 @@ Test(space, a_transaction_spills_within_its_budget_and_an_abort_gives_the_space_
     count_writes();
     for (uint32_t number = 0; number < MODEL_PAGES; number++) {
         page_model_put(&draft, pages, number);
-        CHECK((number + 1 - pages_written) * DAB_DISK_PAGE_BYTES <= 1 << 19, "over the budget");
+        CHECK((number + 1 - data_pages_written) * DAB_DISK_PAGE_BYTES <= 1 << 19,
+              "over the budget");
     }
     for (uint32_t number = 0; number < MODEL_PAGES; number++)
         page_model_put(&draft, pages, number);
-    CHECK(file_pages(pager) <= DAB_META_PAGES + MODEL_PAGES, "spilled pages were not reused");
+    const uint64_t full_leaves = MODEL_PAGES / DAB_TABLE_FANOUT; /* which spill too */
+    CHECK(file_pages(pager) <= DAB_META_PAGES + MODEL_PAGES + full_leaves,
+          "spilled pages were not reused");
     dab_pages_abort(pages);
     SAME(file_pages(pager), DAB_META_PAGES);
     finish(&model, pager);
@@ -84,10 +95,74 @@ Test(space, an_import_spills_early_and_leaves_no_free_pages) {
     for (uint32_t number = 0; number < MODEL_PAGES; number++) {
         page_model_put(&model, pages, number);
         page_model_put(&model, pages, number % 12); /* as an index is */
-        CHECK(number < pages_written + 256, "%" PRIu64 " of %u written", pages_written, number);
+        CHECK(number < data_pages_written + 256, "%" PRIu64 " of %u written", data_pages_written,
+              number);
     }
     OK(dab_pages_commit(pages));
     SAME(file_pages(pager), pages_needed(MODEL_PAGES));
+    finish(&model, pager);
+}
+
+static uint32_t table_copies(const dab_pages *pages) {
+    return ((const dab_mmap_txn *)pages)->table.copies;
+}
+
+Test(space, finished_table_leaves_leave_memory_and_can_still_change) {
+    page_model model = {0};
+    dab_pager *const pager = open_store();
+    dab_pages *const pages = pager_begin(pager, true);
+    for (uint32_t number = 0; number < MODEL_PAGES; number++) {
+        page_model_put(&model, pages, number);
+        CHECK(table_copies(pages) <= 3, "%u nodes at page %u", table_copies(pages), number);
+    }
+    for (uint32_t i = 0; i < 2 * MODEL_PAGES; i++)
+        page_model_put(&model, pages, i % MODEL_PAGES);
+    page_model_drop(&model, pages, DAB_TABLE_FANOUT + 1);
+    SAME(page_model_compare(&model, pages), 0);
+    OK(dab_pages_commit(pages));
+    /* The places of the pages that were written again, and of their leaves, were taken again. */
+    CHECK(file_pages(pager) <= pages_needed(MODEL_PAGES), "%" PRIu64, file_pages(pager));
+    finish(&model, pager);
+}
+
+Test(space, a_snapshot_outlives_a_writer_that_replaces_every_page_twice) {
+    page_model model = {0};
+    dab_pager *const pager = open_store();
+    page_model_fill(&model, pager, MODEL_PAGES);
+    const page_model before = model;
+    dab_pages *const reader = pager_begin(pager, false);
+    dab_pages *const writer = pager_begin(pager, true);
+    for (uint32_t i = 0; i < 2 * MODEL_PAGES; i++)
+        page_model_put(&model, writer, i % MODEL_PAGES);
+    OK(dab_pages_commit(writer));
+    SAME(page_model_compare(&before, reader), 0);
+    dab_pages_abort(reader);
+    finish(&model, pager);
+}
+
+static dab_status import_zeros(dab_pager *pager, uint32_t first, uint32_t stop) {
+    dab_pages *const pages = pager_begin(pager, true);
+    dab_status status = DAB_OK;
+    for (uint32_t number = first; number < stop && status == DAB_OK; number++) {
+        uint8_t *payload;
+        OK(dab_pages_create(pages, number, &payload));
+        status = dab_pages_spill(pages);
+    }
+    dab_pages_abort(pages);
+    return status;
+}
+
+Test(space, any_write_of_a_long_import_may_fail) {
+    page_model model = {0};
+    dab_pager *const pager = open_store();
+    page_model_fill(&model, pager, 10);
+    count_writes();
+    OK(import_zeros(pager, 10, MODEL_PAGES));
+    for (failing_write = writes; failing_write; failing_write--) {
+        writes = 0;
+        EXPECT_STATUS(import_zeros(pager, 10, MODEL_PAGES), DAB_NO_SPACE);
+        page_model_expect(&model, pager);
+    }
     finish(&model, pager);
 }
 

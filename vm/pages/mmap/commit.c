@@ -58,7 +58,8 @@ static dab_status write_data(dab_mmap_txn *txn, bool restless, dab_output *outpu
 }
 
 /* Writes the dirty pages and, given a `meta` to fill in, the table and the free list after them.
- * All the places are taken at once, so that they are adjacent where they can be. */
+ * Without, the table's finished leaves go before them. All the places are taken at once, so that
+ * they are adjacent where they can be. */
 static dab_status write_pages(dab_mmap_txn *txn, dab_meta *meta) {
     dab_dirty *const dirty = &txn->pager->dirty;
     dab_dirty_sort(dirty, &txn->pages);
@@ -70,9 +71,11 @@ static dab_status write_pages(dab_mmap_txn *txn, dab_meta *meta) {
     if (meta)
         DAB_TRY(dab_table_settle(&txn->table));
     dab_output output;
-    const uint64_t count = dirty->count + (meta ? txn->table.copies : 0);
-    DAB_TRY(dab_space_take(&txn->space, count, lasting, meta != NULL, &output));
+    const uint32_t nodes = meta ? txn->table.copies : dab_table_finished_leaves(&txn->table);
+    DAB_TRY(dab_space_take(&txn->space, dirty->count + nodes, lasting, meta != NULL, &output));
     txn->uncommitted = true;
+    if (!meta && nodes)
+        DAB_TRY(dab_table_shed(&txn->table, &output));
     DAB_TRY(write_data(txn, false, &output));
     DAB_TRY(write_data(txn, true, &output));
     if (meta) {
@@ -88,11 +91,15 @@ dab_status dab_mmap_spill(dab_pages *pages) {
     dab_mmap_txn *const txn = (dab_mmap_txn *)pages;
     DAB_TRY(dab_mmap_check(txn));
     const dab_dirty *const dirty = &txn->pager->dirty;
-    if (!dab_dirty_over_budget(dirty, &txn->pager->handle.options) && !dab_dirty_is_stream(dirty))
+    const bool is_stream = dab_dirty_is_stream(dirty);
+    if (!dab_dirty_over_budget(dirty, &txn->pager->handle.options) && !is_stream)
         return DAB_OK;
+    const uint32_t logical_count = pages->seen_count;
     dab_status status = write_pages(txn, NULL);
+    if (status == DAB_OK && is_stream)
+        dab_seen_free(&txn->seen, pages); /* it has memory for every page that was dirty */
     if (status == DAB_OK)
-        status = dab_mmap_cover(txn, txn->space.page_count, pages->seen_count);
+        status = dab_mmap_cover(txn, txn->space.page_count, logical_count);
     txn->failed = status != DAB_OK;
     return status;
 }

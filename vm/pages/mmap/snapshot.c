@@ -134,6 +134,8 @@ dab_status dab_snapshot_page(const dab_snapshot *snapshot, dab_link link, dab_pa
     const char *const flaw = dab_page_flaw(*page, name, link.checksum);
     if (flaw)
         return damaged(snapshot, link, name, flaw);
-    atomic_store_explicit(checked, link.checksum, memory_order_relaxed);
+    /* Noting the pages that an import reads back would take memory by its length. */
+    if (!dab_snapshot_predates(snapshot, *page))
+        atomic_store_explicit(checked, link.checksum, memory_order_relaxed);
     return DAB_OK;
 }

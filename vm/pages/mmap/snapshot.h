@@ -32,4 +32,9 @@ dab_status dab_snapshot_map(dab_snapshot *snapshot, uint32_t page_count);
 dab_status dab_snapshot_page(const dab_snapshot *snapshot, dab_link link, dab_page_name name,
                              const uint8_t **page);
 
+/* Whether a checked page was written after the snapshot, and so by the writer that has it. */
+static inline bool dab_snapshot_predates(const dab_snapshot *snapshot, const uint8_t *page) {
+    return dab_trailer_load(page).commit == snapshot->meta.commit + 1;
+}
+
 #endif

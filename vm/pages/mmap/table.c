@@ -103,15 +103,18 @@ dab_status dab_table_find(const dab_table *table, uint32_t number, dab_link *lin
 static dab_status copy_node(dab_table *table, dab_link link, uint32_t number, uint32_t level,
                             table_copy **copy) {
     const uint8_t *page = NULL;
+    bool was_shed = false;
     if (link.physical) {
         DAB_TRY(dab_snapshot_page(table->snapshot, link, name_of(number, level), &page));
-        DAB_TRY(dab_space_release(table->space, link.physical, false));
+        was_shed = dab_snapshot_predates(table->snapshot, page);
+        DAB_TRY(dab_space_release(table->space, link.physical, was_shed));
     }
     *copy = calloc(1, sizeof **copy + (level ? DAB_TABLE_FANOUT * sizeof(table_copy *) : 0));
     if (!*copy)
         return DAB_FAIL_MEMORY();
     if (page)
         memcpy((*copy)->page, page, DAB_PAGE_BYTES);
+    memset((*copy)->fresh, was_shed, sizeof(*copy)->fresh);
     table->copies++;
     return DAB_OK;
 }
@@ -179,6 +182,54 @@ dab_status dab_table_evict(dab_table *table, uint32_t number, uint32_t from) {
             return edit(table, number, level, &copy);
     }
     return DAB_OK;
+}
+
+/* Whether this transaction has written every page under a leaf, and is not writing one again. */
+static bool is_finished(const table_copy *leaf) {
+    for (uint32_t slot = 0; slot < DAB_TABLE_FANOUT; slot++) {
+        const uint32_t physical = dab_link_load(leaf->page, slot).physical;
+        if (!leaf->fresh[slot] || !physical || physical == unwritten.physical)
+            return false;
+    }
+    return true;
+}
+
+static uint32_t count_finished(const table_copy *copy, uint32_t level) {
+    if (!level)
+        return is_finished(copy);
+    uint32_t count = 0;
+    for (uint32_t slot = 0; slot < DAB_TABLE_FANOUT; slot++)
+        if (copy->children[slot])
+            count += count_finished(copy->children[slot], level - 1);
+    return count;
+}
+
+uint32_t dab_table_finished_leaves(const dab_table *table) {
+    return table->copy && table->height > 1 ? count_finished(table->copy, table->height - 1) : 0;
+}
+
+static dab_status shed_below(dab_table *table, table_copy *copy, uint32_t number, uint32_t level,
+                             dab_output *output) {
+    for (uint32_t slot = 0; slot < DAB_TABLE_FANOUT; slot++) {
+        table_copy *const child = copy->children[slot];
+        const uint32_t first = number + (uint32_t)(slot * dab_table_span(level));
+        if (child && level > 1) {
+            DAB_TRY(shed_below(table, child, first, level - 1, output));
+        } else if (child && is_finished(child)) {
+            dab_link link;
+            DAB_TRY(dab_output_put(output, child->page, name_of(first, 0), &link));
+            DAB_TRY(dab_output_flush(output));
+            dab_link_store(copy->page, slot, link);
+            copy->children[slot] = NULL;
+            free(child);
+            table->copies--;
+        }
+    }
+    return DAB_OK;
+}
+
+dab_status dab_table_shed(dab_table *table, dab_output *output) {
+    return shed_below(table, table->copy, 0, table->height - 1, output);
 }
 
 static void prune(dab_table *table, table_copy **copy, uint32_t level) {

@@ -1,7 +1,8 @@
 /* The page table: a copy-on-write radix tree from logical pages to links.
  *
  * A writer copies each node that it changes, with the path above it, and keeps the copies in
- * memory until it commits. On disk no node is empty, and the tree is as low as it can be. */
+ * memory until it commits, but for the leaves that a spill finds finished. On disk no node is
+ * empty, and the tree is as low as it can be. */
 #ifndef DAB_PAGES_MMAP_TABLE_H
 #define DAB_PAGES_MMAP_TABLE_H
 
@@ -34,6 +35,11 @@ dab_status dab_table_bind(dab_table *table, uint32_t number, dab_link link);
 
 /* Copies the nodes on the way to page `number` that lie at physical page `from` or above. */
 dab_status dab_table_evict(dab_table *table, uint32_t number, uint32_t from);
+
+/* The leaves whose pages this transaction has all written, with none reserved. If there are any,
+ * shedding writes them out and frees their copies. */
+uint32_t dab_table_finished_leaves(const dab_table *table);
+dab_status dab_table_shed(dab_table *table, dab_output *output);
 
 /* Removes empty nodes and needless levels. After it, `copies` pages are to be written. */
 dab_status dab_table_settle(dab_table *table);
