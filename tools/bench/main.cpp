@@ -61,6 +61,8 @@ void print_usage() {
     std::cout
         << "usage: tools/benchmark [OPTION]... [SECTION]...\n\n"
            "  --log2-bits N    vectors of 2^N bits, from 20 to 30 (28)\n"
+           "  --one-in N       one bit in N is set, from 2 to 1000, unless a row names a density "
+           "(10)\n"
            "  --repeats N      take the median of N runs (5), and of 3 at most for the longest\n"
            "  --cpu-time       count CPU time: steadier on a busy machine, but blind to disks\n"
            "  --real-sets DIR  the archives of real sets (../shared/data/real-sets)\n"
@@ -90,6 +92,7 @@ Section section_named(const std::string &name) {
 
 Plan parse(int argc, char **argv) {
     const option options[] = {{"log2-bits", required_argument, nullptr, 'n'},
+                              {"one-in", required_argument, nullptr, 'i'},
                               {"repeats", required_argument, nullptr, 'r'},
                               {"cpu-time", no_argument, nullptr, 'c'},
                               {"real-sets", required_argument, nullptr, 'd'},
@@ -105,6 +108,8 @@ Plan parse(int argc, char **argv) {
     for (int letter; (letter = getopt_long(argc, argv, "h", options, nullptr)) != -1;) {
         if (letter == 'n')
             settings.log2_bits = number_between(optarg, 20, 30);
+        else if (letter == 'i')
+            settings.density = 1.0 / number_between(optarg, 2, 1000);
         else if (letter == 'r')
             settings.repeats = number_between(optarg, 1, 1000);
         else if (letter == 'd')
@@ -120,8 +125,10 @@ Plan parse(int argc, char **argv) {
         settings.cpu_time |= letter == 'c';
         plan.help |= letter == 'h';
     }
-    if (plan.docs == OWN_DOCS && (settings.log2_bits != Settings().log2_bits || settings.cpu_time))
-        throw std::invalid_argument("the docs hold wall-clock figures at the default size");
+    if (plan.docs == OWN_DOCS && (settings.log2_bits != Settings().log2_bits ||
+                                  settings.density != Settings().density || settings.cpu_time))
+        throw std::invalid_argument(
+            "the docs hold wall-clock figures at the default size and density");
     std::transform(argv + optind, argv + argc, std::back_inserter(plan.sections), section_named);
     if (plan.sections.empty())
         plan.sections.assign(std::begin(SECTIONS), std::end(SECTIONS));

@@ -12,6 +12,7 @@ using Words = std::vector<uint64_t>;
 
 struct Settings {
     unsigned log2_bits = 28;
+    double density = 0.1; /* of the rows that name none */
     unsigned repeats = 5;
     bool cpu_time = false;
     std::string real_sets;

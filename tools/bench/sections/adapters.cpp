@@ -68,7 +68,7 @@ Row row_of(uint32_t threshold, const bare_blocks *blocks, double rank, double se
 } // namespace
 
 void adapters_section(Report &report) {
-    const Bitmap bits(settings.bits(), USUAL_DENSITY);
+    const Bitmap bits(settings.bits(), settings.density);
     const Words positions = positions_to_flip(bits);
     Bitmap flipped = bits;
     for (const uint64_t at : positions)

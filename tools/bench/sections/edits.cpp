@@ -56,7 +56,7 @@ double edit_at_random(const Store &store, Model &model, Edit kind, uint64_t seed
     const auto inserts = [&](size_t i) {
         return kind == Edit::EITHER ? dice[i] % 2 : kind == Edit::INSERT;
     };
-    const auto bit = [&](size_t i) { return double(dice[i]) < 2000 * USUAL_DENSITY; };
+    const auto bit = [&](size_t i) { return double(dice[i]) < 2000 * settings.density; };
     for (size_t i = 0; i < count; i++) {
         positions[i] %= model.length;
         if (inserts(i))
@@ -73,7 +73,7 @@ double edit_at_random(const Store &store, Model &model, Edit kind, uint64_t seed
 }
 
 void compare_speed(Report &report) {
-    const Bitmap bits(settings.bits(), USUAL_DENSITY);
+    const Bitmap bits(settings.bits(), settings.density);
     const Store store(bits);
     Model model(bits);
     uint64_t seed = 0;
@@ -92,7 +92,7 @@ void compare_speed(Report &report) {
 }
 
 void compare_size(Report &report) {
-    const Bitmap bits(settings.bits() / 16, USUAL_DENSITY);
+    const Bitmap bits(settings.bits() / 16, settings.density);
     const Store store(bits);
     Model model(bits);
     for (uint64_t commit = 0; commit < 1000; commit++)

@@ -5,6 +5,9 @@
 
 namespace {
 
+/* Sparser vectors are compared with our own at this density, and the others with sdsl's. */
+constexpr double USUAL_DENSITY = 0.1;
+
 constexpr size_t SMALL_BATCH = 1000;
 
 struct Query {
@@ -133,7 +136,7 @@ void batches_section(Report &report) {
 }
 
 void backend_section(Report &report) {
-    const Bitmap bits(settings.bits(), USUAL_DENSITY);
+    const Bitmap bits(settings.bits(), settings.density);
     dab_options options = DAB_OPTIONS_INIT;
     options.backend = DAB_BACKEND_LMDB;
     const std::vector<Structure> both{single_queries(std::make_shared<Store>(bits, options)),
@@ -148,7 +151,7 @@ void backend_section(Report &report) {
 }
 
 void threads_section(Report &report) {
-    const Bitmap bits(settings.bits(), USUAL_DENSITY);
+    const Bitmap bits(settings.bits(), settings.density);
     const auto store = std::make_shared<Store>(bits);
     const Structure first = single_queries(store), second = single_queries(store);
     const std::vector<double> rates =

@@ -62,7 +62,7 @@ Opening open_and_rank(const ScratchFile &file, const Bitmap &start) {
 }
 
 void compare_start(Report &report, uint64_t length) {
-    const Bitmap bits(length, USUAL_DENSITY);
+    const Bitmap bits(length, settings.density);
     const Store store(bits);
     const LmdbBitmap plain(bits);
     uint64_t seed = 0, position = 0;
@@ -107,8 +107,8 @@ void compare_opening_after_crash(Report &report) {
 } // namespace
 
 void scale_section(Report &report) {
-    const Bitmap small(settings.bits(), USUAL_DENSITY),
-        large(LARGER * small.length(), USUAL_DENSITY);
+    const Bitmap small(settings.bits(), settings.density),
+        large(LARGER * small.length(), settings.density);
     const std::string small_name = power_of_two(small.length()) + " bits",
                       large_name = power_of_two(large.length()) + " bits";
     std::shared_ptr<Store> small_store, large_store;
@@ -140,8 +140,8 @@ void scale_section(Report &report) {
 void memory_section(Report &report) {
     const auto peak_of_import = [](uint64_t length) {
         const ScratchFile file;
-        const Usage usage = import_stream(file, length, USUAL_DENSITY);
-        open_and_rank(file, Bitmap(settings.bits(), USUAL_DENSITY));
+        const Usage usage = import_stream(file, length, settings.density);
+        open_and_rank(file, Bitmap(settings.bits(), settings.density));
         return usage.peak_bytes;
     };
     const auto measure = [](uint64_t length) {
@@ -167,8 +167,8 @@ void opening_section(Report &report) {
 
 void verify_section(Report &report) {
     const ScratchFile small, large;
-    import_stream(small, settings.bits(), USUAL_DENSITY);
-    import_stream(large, 10 * settings.bits(), USUAL_DENSITY);
+    import_stream(small, settings.bits(), settings.density);
+    import_stream(large, 10 * settings.bits(), settings.density);
     double peaks[2] = {};
     const auto verify = [](const ScratchFile &file, double &peak) -> Trial {
         return [&] {

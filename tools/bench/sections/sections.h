@@ -7,9 +7,6 @@
 
 constexpr double DENSITIES[] = {0.5, 0.1, 0.01, 0.001};
 
-/* For the rows that name no density. */
-constexpr double USUAL_DENSITY = 0.1;
-
 /* What "linear", "flat" and "the same" allow for noise. */
 constexpr Target ABOUT_EQUAL = at_most(1.25);
 

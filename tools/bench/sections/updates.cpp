@@ -45,11 +45,11 @@ double decode_seconds(const std::shared_ptr<Store> &store, const Bitmap &bits) {
 } // namespace
 
 void updates_section(Report &report) {
-    const Bitmap original(settings.bits(), USUAL_DENSITY);
+    const Bitmap original(settings.bits(), settings.density);
     Bitmap changed = original;
     const Store store(changed);
 
-    const Bitmap goal(settings.bits() / 8, USUAL_DENSITY);
+    const Bitmap goal(settings.bits() / 8, settings.density);
     const Words members = goal.members();
     const auto set_all = [&](dab_fid *fid) {
         for (const uint64_t member : members)
@@ -78,7 +78,7 @@ void updates_section(Report &report) {
 }
 
 void commits_section(Report &report) {
-    Bitmap bits(settings.bits(), USUAL_DENSITY);
+    Bitmap bits(settings.bits(), settings.density);
     const Store store(bits);
     const auto plain = std::make_shared<LmdbBitmap>(bits);
     for (const size_t count : {size_t(1), size_t(1000)}) {
