@@ -71,7 +71,7 @@ static void list_word(dab_bits *bits, size_t at, uint64_t index) {
 }
 
 dab_status dab_bits_set(dab_bits *bits, uint64_t position, bool bit) {
-    const size_t at = dab_bits_find_between(bits, position / 64, 0, bits->count);
+    const size_t at = dab_bits_find(bits, position / 64);
     if ((dab_bits_word_at(bits, at, position / 64) >> position % 64 & 1) == bit)
         return DAB_OK;
     DAB_TRY(dab_bits_reserve(bits, 2));

@@ -3,7 +3,20 @@
 
 #include <string.h>
 
+/* In a long list each step of a search misses the cache. So it first tries the stretch where evenly
+ * spread words would have the index, whose lines it can fetch together. */
 size_t dab_bits_find(const dab_bits *bits, uint64_t index) {
+    enum { REACH = 32, WORDS_A_LINE = 4 };
+    const uint64_t last = bits->count > 4 * REACH ? bits->words[bits->count - 1].index : 0;
+    if (index < last && bits->count + REACH < last) {
+        const size_t guess = (size_t)((double)index / (double)last * (double)bits->count);
+        const size_t first = dab_min(guess - dab_min(guess, REACH), bits->count - 2 * REACH);
+        const dab_listed_word *const near = bits->words + first;
+        for (size_t i = 0; i < 2 * REACH; i += WORDS_A_LINE)
+            __builtin_prefetch(near + i);
+        if (near[0].index <= index && index <= near[2 * REACH - 1].index)
+            return dab_bits_find_between(bits, index, first, first + 2 * REACH);
+    }
     return dab_bits_find_between(bits, index, 0, bits->count);
 }
 

@@ -12,18 +12,21 @@ static inline dab_status find(dab_vector *vector, dab_key key, uint64_t value, d
     return dab_site_open(vector, site);
 }
 
+/* `ones` may be NULL, which saves a scan if the block is held. */
 static inline dab_status access_within(dab_vector *vector, uint64_t position, bool *bit,
                                        uint64_t *ones) {
     dab_site site;
     DAB_TRY(find(vector, DAB_KEY_POSITION, position, &site));
     position -= site.place.start;
+    uint64_t within;
     if (site.held) {
         *bit = dab_bits_get(&site.held->bits, position);
-        *ones = dab_bits_rank(&site.held->bits, position);
-    } else if (!vector->codec->access(vector->codec, &site.block, position, bit, ones)) {
+        within = ones ? dab_bits_rank(&site.held->bits, position) : 0;
+    } else if (!vector->codec->access(vector->codec, &site.block, position, bit, &within)) {
         return dab_vector_bad_block(vector, &site.place);
     }
-    *ones += site.place.ones_before;
+    if (ones)
+        *ones = site.place.ones_before + within;
     return DAB_OK;
 }
 
@@ -32,6 +35,13 @@ dab_status dab_vector_access(dab_vector *vector, uint64_t position, bool *bit, u
     if (position >= vector->length)
         return dab_vector_bad_position(vector, position);
     return access_within(vector, position, bit, ones);
+}
+
+dab_status dab_vector_get(dab_vector *vector, uint64_t position, bool *bit) {
+    DAB_TRY(dab_vector_check(vector, false));
+    if (position >= vector->length)
+        return dab_vector_bad_position(vector, position);
+    return access_within(vector, position, bit, NULL);
 }
 
 dab_status dab_vector_rank(dab_vector *vector, uint64_t position, uint64_t *ones) {

@@ -91,6 +91,24 @@ Test(bits, long_slices_list_only_the_words_they_need) {
     }
 }
 
+Test(bits, every_word_is_found_in_a_long_list_however_it_is_spread) {
+    rng r = seeded(9);
+    for (int round = 0; round < 12; round++) {
+        const uint64_t count = 100 + rng_below(&r, 3000);
+        dab_bits bits = {0};
+        for (uint64_t i = 0; i < count; i++) {
+            const uint64_t spreads[] = {3, 1 + i / 50, 1 + (count - i) / 50};
+            OK(dab_bits_append_run(&bits, false, 64 * rng_below(&r, spreads[round % 3])));
+            OK(dab_bits_append_word(&bits, 1, 64));
+        }
+        for (size_t index = 0, at = 0; index <= bits.length / 64; index++) {
+            SAME(dab_bits_find(&bits, index), at);
+            at += at < bits.count && bits.words[at].index == index;
+        }
+        dab_bits_free(&bits);
+    }
+}
+
 Test(bits, the_longest_stretch_takes_a_few_words) {
     dab_bits bits = {0};
     dab_bits inverse = {0};
