@@ -3,7 +3,6 @@
 #include "bits/push.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 void dab_bits_free(dab_bits *bits) {
     free(bits->words);
@@ -60,25 +59,15 @@ dab_status dab_bits_append_words(dab_bits *bits, const uint64_t *words, uint64_t
     return DAB_OK;
 }
 
-/* Makes sure that words[at] is the word `index`. */
-static void list_word(dab_bits *bits, size_t at, uint64_t index) {
-    if (at < bits->count && bits->words[at].index == index)
-        return;
-    if (at < bits->count)
-        memmove(bits->words + at + 1, bits->words + at, (bits->count - at) * sizeof *bits->words);
-    bits->words[at] = (dab_listed_word){index, dab_bits_gap(bits, at)};
-    bits->count++;
-}
-
 dab_status dab_bits_set(dab_bits *bits, uint64_t position, bool bit) {
     const size_t at = dab_bits_find(bits, position / 64);
     if ((dab_bits_word_at(bits, at, position / 64) >> position % 64 & 1) == bit)
         return DAB_OK;
     DAB_TRY(dab_bits_reserve(bits, 2));
     const bool last = position == bits->length - 1;
-    list_word(bits, at, position / 64);
+    dab_bits_list_word(bits, at, position / 64);
     if (position % 64 == 63 && !last)
-        list_word(bits, at + 1, position / 64 + 1);
+        dab_bits_list_word(bits, at + 1, position / 64 + 1);
     uint64_t *const word = &bits->words[at].word;
     *word ^= (last ? UINT64_MAX : 1) << position % 64;
     bits->ones += bit ? 1 : UINT64_MAX;

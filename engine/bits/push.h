@@ -1,8 +1,10 @@
-/* Appending to a decoded stretch that has room: each push may list two more words. */
+/* Adding to a decoded stretch that has room: each push may list two more words. */
 #ifndef DAB_BITS_PUSH_H
 #define DAB_BITS_PUSH_H
 
 #include "bits/bits.h"
+
+#include <string.h>
 
 /* Repeats the last of the low `count` bits through the rest of the word, for 1 <= count <= 64. */
 static inline uint64_t dab_extend(uint64_t word, uint32_t count) {
@@ -69,6 +71,16 @@ static inline void dab_bits_push_run(dab_bits *bits, uint64_t fill, uint64_t cou
     }
     bits->length += count;
     bits->ones += count & fill;
+}
+
+/* Makes sure that words[at] is the word `index`. */
+static inline void dab_bits_list_word(dab_bits *bits, size_t at, uint64_t index) {
+    if (at < bits->count && bits->words[at].index == index)
+        return;
+    if (at < bits->count)
+        memmove(bits->words + at + 1, bits->words + at, (bits->count - at) * sizeof *bits->words);
+    bits->words[at] = (dab_listed_word){index, dab_bits_gap(bits, at)};
+    bits->count++;
 }
 
 #endif

@@ -1,6 +1,7 @@
 /* Moving a part of a decoded stretch to another place, a listed word at a time. */
 #include "base/error.h"
 #include "bits/push.h"
+#include "bits/shift.h"
 
 #include <string.h>
 
@@ -136,6 +137,10 @@ static dab_status copy_tail(const dab_bits *bits, uint64_t position, dab_bits *t
 }
 
 dab_status dab_bits_splice(dab_bits *bits, uint64_t begin, uint64_t end, const dab_bits *with) {
+    if (end < bits->length && end == begin && with->length == 1)
+        return dab_bits_insert_one(bits, begin, with->ones != 0);
+    if (end < bits->length && end - begin == 1 && !with->length)
+        return dab_bits_delete_one(bits, begin);
     const uint64_t ones = bits->ones - ones_between(bits, begin, end) + with->ones;
     dab_bits tail;
     DAB_TRY(copy_tail(bits, end, &tail));

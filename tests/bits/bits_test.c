@@ -91,6 +91,57 @@ Test(bits, long_slices_list_only_the_words_they_need) {
     }
 }
 
+/* Mostly one way, so that every bit crosses the edge of a word. */
+static void shift_once(rng *r, dab_bits *bits, bit_model *model, bool grows) {
+    const uint64_t wish = rng_below(r, model->length + 64) | (rng_chance(r, 0.2) ? 63 : 0);
+    const uint64_t position = dab_min(rng_chance(r, 0.5) ? wish : wish % 200, model->length - 1);
+    const bool inserts = model->length == 1 || rng_chance(r, grows ? 0.8 : 0.2);
+    uint8_t bit = rng_chance(r, 0.5) ? model->bits[position] : rng_chance(r, 0.5);
+    dab_bits with = {0};
+    OK(dab_bits_append_run(&with, bit, inserts));
+    OK(dab_bits_splice(bits, position, position + !inserts, &with));
+    bit_model_splice(model, position, position + !inserts,
+                     &(bit_model){.bits = &bit, .length = inserts});
+    dab_bits_free(&with);
+}
+
+Test(bits, single_inserts_and_deletes_shift_the_rest) {
+    rng r = seeded(8);
+    for (int round = 0; round < 6 * TEXTURE_COUNT; round++) {
+        bit_model model =
+            bit_model_make(&r, round % TEXTURE_COUNT, 1 + rng_below(&r, round % 5 ? 9000 : 200));
+        dab_bits bits = bit_model_bits(&model);
+        for (int step = 0; step < 300; step++) {
+            shift_once(&r, &bits, &model, step < 130);
+            bit_model_expect(&model, 0, model.length, &bits);
+        }
+        dab_bits_free(&bits);
+        bit_model_free(&model);
+    }
+}
+
+Test(bits, a_shift_may_double_the_list_and_the_next_ones_shorten_it_again) {
+    enum { ONES = 1000 };
+    dab_bits bits = {0};
+    for (int i = 0; i < ONES; i++) {
+        OK(dab_bits_append_run(&bits, false, 64 * 3 + 62));
+        OK(dab_bits_append_word(&bits, 1, 2));
+    }
+    OK(dab_bits_append_run(&bits, false, 64));
+    SAME(bits.count, ONES);
+    for (uint64_t shift = 1; shift <= 2; shift++) {
+        OK(dab_bits_splice(&bits, 0, 0, &(dab_bits){.length = 1}));
+        SAME(bits.count, shift == 1 ? 2 * ONES : ONES);
+        SAME(dab_bits_select(&bits, true, ONES - 1), 256 * ONES - 2 + shift);
+    }
+    for (uint64_t shift = 2; shift--;) {
+        OK(dab_bits_splice(&bits, 0, 1, &(dab_bits){0}));
+        SAME(bits.count, shift == 1 ? 2 * ONES : ONES);
+        SAME(dab_bits_select(&bits, true, ONES - 1), 256 * ONES - 2 + shift);
+    }
+    dab_bits_free(&bits);
+}
+
 Test(bits, every_word_is_found_in_a_long_list_however_it_is_spread) {
     rng r = seeded(9);
     for (int round = 0; round < 12; round++) {

@@ -50,13 +50,14 @@ class Model {
 enum class Edit { INSERT, DELETE, EITHER };
 
 /* One transaction. Returns the store's seconds an edit, commit included. */
-double edit_at_random(const Store &store, Model &model, Edit kind, uint64_t seed, size_t count) {
+double edit_at_random(const Store &store, Model &model, double density, Edit kind, uint64_t seed,
+                      size_t count) {
     Words positions = random_numbers(seed, count, UINT64_MAX);
     const Words dice = random_numbers(~seed, count, 2000);
     const auto inserts = [&](size_t i) {
         return kind == Edit::EITHER ? dice[i] % 2 : kind == Edit::INSERT;
     };
-    const auto bit = [&](size_t i) { return double(dice[i]) < 2000 * settings.density; };
+    const auto bit = [&](size_t i) { return double(dice[i]) < 2000 * density; };
     for (size_t i = 0; i < count; i++) {
         positions[i] %= model.length;
         if (inserts(i))
@@ -72,14 +73,14 @@ double edit_at_random(const Store &store, Model &model, Edit kind, uint64_t seed
     return seconds([&] { store.update(edit_all); }) / double(count);
 }
 
-void compare_speed(Report &report) {
-    const Bitmap bits(settings.bits(), settings.density);
+void compare_speed(Report &report, double density) {
+    const Bitmap bits(settings.bits(), density);
     const Store store(bits);
     Model model(bits);
     uint64_t seed = 0;
     const auto edits = [&](Edit kind) -> Trial {
         return [&, kind] {
-            return edit_at_random(store, model, kind, ++seed, settings.scaled(200000));
+            return edit_at_random(store, model, density, kind, ++seed, settings.scaled(200000));
         };
     };
     const std::vector<double> times =
@@ -87,8 +88,10 @@ void compare_speed(Report &report) {
                  edits(Edit::INSERT), edits(Edit::DELETE)},
                 settings.few_repeats());
     store.expect_content(model.words(), model.length);
-    report.compare("Random insert", Unit::SECONDS, times[1], "our rank", times[0], at_most(12));
-    report.compare("Random delete", Unit::SECONDS, times[2], "our rank", times[0], at_most(12));
+    report.compare(at_density("Random insert", density), Unit::SECONDS, times[1], "our rank",
+                   times[0], at_most(12));
+    report.compare(at_density("Random delete", density), Unit::SECONDS, times[2], "our rank",
+                   times[0], at_most(12));
 }
 
 void compare_size(Report &report) {
@@ -96,7 +99,7 @@ void compare_size(Report &report) {
     const Store store(bits);
     Model model(bits);
     for (uint64_t commit = 0; commit < 1000; commit++)
-        edit_at_random(store, model, Edit::EITHER, commit, settings.scaled(1000));
+        edit_at_random(store, model, settings.density, Edit::EITHER, commit, settings.scaled(1000));
     const Words words = model.words();
     store.expect_content(words, model.length);
     report.compare(
@@ -108,6 +111,7 @@ void compare_size(Report &report) {
 } // namespace
 
 void edits_section(Report &report) {
-    compare_speed(report);
+    for (const double density : DENSITIES)
+        compare_speed(report, density);
     compare_size(report);
 }
