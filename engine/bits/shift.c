@@ -29,8 +29,8 @@ DAB_HOT dab_status shift_after(dab_bits *bits, size_t at, uint64_t word, bool in
         const uint64_t turns = (next.word ^ fill) & 1; /* the next listed word starts a new run */
         if (!inserts)
             word |= (fill ^ (turns & ~apart)) << 63;
-        words[to] = (dab_listed_word){old.index, word};
-        to += word != gap;
+        if (__builtin_expect(word != gap, 1))
+            words[to++] = (dab_listed_word){old.index, word};
         gap = dab_fill(word >> 63);
         if (__builtin_expect((apart & (inserts ? gap ^ fill : turns)) != 0, 0)) {
             if (to == from) {
