@@ -10,11 +10,6 @@ if(CMAKE_SYSTEM_PROCESSOR STREQUAL "aarch64" AND CMAKE_C_COMPILER_ID STREQUAL "G
     target_compile_options(dabdb_engine PRIVATE -fno-tree-slp-vectorize)
 endif()
 
-# GCC would clone the index's vector search for its constants, and then leave the clone out of line.
-if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
-    set_source_files_properties(index/kernels.c PROPERTIES COMPILE_OPTIONS -fno-ipa-cp)
-endif()
-
 # One source, compiled for each level of processor; dab_codec_for() picks among them at run time.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
     set(avx2 -mavx2 -mbmi -mbmi2 -mlzcnt -mpopcnt)

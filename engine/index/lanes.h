@@ -50,8 +50,12 @@ DAB_INDEX_AVX2 static inline __m256i dab_lanes_load_avx2(dab_lanes lanes, dab_ke
     return lanes.width == 4 ? _mm256_sub_epi32(sums, ones) : _mm256_sub_epi64(sums, ones);
 }
 
-DAB_INDEX_AVX2 static inline uint32_t dab_lanes_count_avx2(dab_lanes lanes, dab_key key,
-                                                           uint64_t value) {
+/* GCC would clone it for its constants, and then leave the clone out of line. */
+#if __has_attribute(noclone)
+__attribute__((noclone))
+#endif
+DAB_INDEX_AVX2 static inline uint32_t
+dab_lanes_count_avx2(dab_lanes lanes, dab_key key, uint64_t value) {
     const __m256i offsets = _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28);
     const __m256i sign = _mm256_set1_epi64x(INT64_MIN);
     const uint32_t bytes = lanes.count * lanes.width;

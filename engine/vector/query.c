@@ -71,25 +71,24 @@ dab_status dab_vector_select(dab_vector *vector, bool bit, uint64_t k, uint64_t 
     return DAB_OK;
 }
 
-/* Gives the workspace's finger at `position`; or NULL, and the site of a block that is held. */
-static inline dab_status point(dab_vector *vector, uint64_t position, dab_site *site,
-                               const dab_finger **pointed) {
+/* Moves the workspace's finger to `position`, unless it gives the site of a block that is held. */
+static inline dab_status point(dab_vector *vector, uint64_t position, dab_site *site) {
+    site->held = NULL;
     DAB_TRY(dab_vector_check(vector, false));
     if (position >= vector->length)
         return dab_vector_bad_position(vector, position);
     dab_workspace *const workspace = vector->head.workspace;
-    if (!workspace->finger && !(workspace->finger = calloc(1, sizeof *workspace->finger)))
-        return DAB_FAIL_MEMORY();
+    if (!workspace->finger)
+        workspace->finger = calloc(1, sizeof *workspace->finger);
     dab_finger *const finger = workspace->finger;
-    *pointed = finger;
+    if (!finger)
+        return DAB_FAIL_MEMORY();
     if (dab_finger_covers(finger, position) && workspace->finger_vector == vector &&
         workspace->finger_version == vector->version)
         return DAB_OK;
     DAB_TRY(find(vector, DAB_KEY_POSITION, position, site));
-    if (site->held) {
-        *pointed = NULL;
+    if (site->held)
         return DAB_OK;
-    }
     workspace->finger_vector = NULL;
     if (!vector->codec->point(vector->codec, &site->block, position - site->place.start, finger))
         return dab_vector_bad_block(vector, &site->place);
@@ -102,29 +101,26 @@ static inline dab_status point(dab_vector *vector, uint64_t position, dab_site *
 
 dab_status dab_vector_window(dab_vector *vector, uint64_t position, dab_window *window) {
     dab_site site;
-    const dab_finger *finger = NULL;
-    DAB_TRY(point(vector, position, &site, &finger));
-    if (finger) {
-        if (vector->codec->window(finger, position, window))
-            return DAB_OK;
-        DAB_TRY(find(vector, DAB_KEY_POSITION, position, &site));
+    DAB_TRY(point(vector, position, &site));
+    if (site.held) {
+        const dab_bits *const bits = &site.held->bits;
+        const uint64_t start = (position - site.place.start) / 64 * 64;
+        const uint64_t count = dab_min(bits->length - start, 64);
+        *window = (dab_window){site.place.start + start,
+                               site.place.ones_before + dab_bits_rank(bits, start),
+                               dab_first(dab_bits_word(bits, start / 64), count), (uint32_t)count};
+    } else if (!vector->codec->window(vector->head.workspace->finger, position, window)) {
+        DAB_TRY(find(vector, DAB_KEY_POSITION, position, &site)); /* to name the block */
         return dab_vector_bad_block(vector, &site.place);
     }
-    const dab_bits *const bits = &site.held->bits;
-    const uint64_t start = (position - site.place.start) / 64 * 64;
-    const uint64_t count = dab_min(bits->length - start, 64);
-    *window =
-        (dab_window){site.place.start + start, site.place.ones_before + dab_bits_rank(bits, start),
-                     dab_first(dab_bits_word(bits, start / 64), count), (uint32_t)count};
     return DAB_OK;
 }
 
 dab_status dab_vector_seek(dab_vector *vector, uint64_t position, dab_seek *seek) {
     dab_site site;
-    const dab_finger *finger = NULL;
-    DAB_TRY(point(vector, position, &site, &finger));
-    if (finger)
-        vector->codec->seek(finger, position, seek);
+    DAB_TRY(point(vector, position, &site));
+    if (!site.held)
+        vector->codec->seek(vector->head.workspace->finger, position, seek);
     seek->found &= seek->passed < seek->limit;
     seek->passed = dab_min(seek->passed, seek->limit);
     return DAB_OK;

@@ -63,7 +63,7 @@ DAB_HOT void seek_in_word(dab_seek *seek, const ahead *leaf, uint32_t left) {
     const dab_halves halves =
         dab_halves_of_64((uint32_t)leaf->node.ones, dab_leaf_index(leaf->node, leaf->front));
     const uint64_t nearer = seek->backward ? halves.ones[1] : halves.ones[0];
-    if ((left == 64) & is_out_of_reach(seek->missing, 32, nearer) &
+    if (left == 64 && is_out_of_reach(seek->missing, 32, nearer) &&
         is_out_of_reach(seek->missing - (2 * nearer - 32), 32, leaf->node.ones - nearer)) {
         pass_over(seek, 64, leaf->node.ones);
         return;

@@ -63,7 +63,7 @@ DAB_HOT uint32_t start_route(route *r, const dab_block *block, uint32_t memory_b
                  dab_adapter_identity,
                  composed,
                  buffer};
-    dab_buffer_root_head(&r->memory, memory_bits, r->buffer);
+    dab_buffer_root_head(&r->memory, memory_bits, buffer);
     return dab_buffer_start(memory_bits);
 }
 
