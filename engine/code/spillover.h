@@ -73,9 +73,17 @@ DAB_HOT bool dab_spillover_split(uint32_t level, dab_counted node, uint64_t fron
     const uint64_t left = fewer + ((node.ones - 2 * fewer) & -mirrored);
     split->left.ones = left;
     split->right.ones = node.ones - left;
-    split->left.shape = dab_shape_of(level - 1, left);
-    split->right.shape = dab_shape_of(level - 1, node.ones - left);
-    split->absorbed_bits = dab_absorbed_bits(shape, split->left.shape, split->right.shape);
+
+    /* The shapes follow from the step alone, so their loads do not wait for the sides. */
+    const uint64_t half = UINT64_C(1) << (level - 1);
+    const uint64_t odd_bits = dab_minority(2 * half, node.ones);
+    const dab_shape *const shapes = dab_shapes + dab_levels[level - 1].first;
+    const dab_shape *const sparser = shapes + odd_bits / 2 - step;
+    const dab_shape *const denser = shapes + dab_minority(half, odd_bits - odd_bits / 2 + step);
+    const ptrdiff_t swap = (denser - sparser) & -(ptrdiff_t)(mirrored ^ (node.ones > half));
+    split->left.shape = sparser + swap;
+    split->right.shape = denser - swap;
+    split->absorbed_bits = dab_absorbed_bits(shape, sparser, denser);
     split->absorbed = dab_low(code, split->absorbed_bits);
     const uint32_t spills = (uint32_t)(code >> split->absorbed_bits);
     split->left.spill = (uint16_t)(spills / (split->right.shape->spill_max + 1U));

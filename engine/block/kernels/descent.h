@@ -44,6 +44,12 @@ DAB_HOT uint32_t pick32(uint32_t right, uint32_t if_left, uint32_t if_right) {
     return if_left ^ ((if_left ^ if_right) & right);
 }
 
+DAB_HOT const dab_shape *pick_shape(uint64_t right, const dab_split *split) {
+    const uintptr_t left = (uintptr_t)split->left.shape;
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): a conditional may become a branch.
+    return (const dab_shape *)pick(right, left, (uintptr_t)split->right.shape);
+}
+
 /* A node's front, from the first `held` bits of it that its parent absorbed and from the string. A
  * node's own bits outnumber those, so no grandchild needs them. */
 DAB_HOT uint64_t read_front(const uint8_t *string, uint32_t at, uint64_t absorbed, uint32_t held) {
@@ -80,7 +86,7 @@ DAB_HOT bool take_turn(descent *d, goal wanted, bool adapted, turn *taken) {
     d->front = split.absorbed >> (split.absorbed_bits - taken->held);
     d->node.ones = pick(right, split.left.ones, split.right.ones);
     d->node.spill = (uint32_t)pick(right, split.left.spill, split.right.spill);
-    d->node.shape = dab_shape_of(d->level, d->node.ones);
+    d->node.shape = pick_shape(right, &split);
     return true;
 }
 
