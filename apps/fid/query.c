@@ -34,7 +34,7 @@ dab_status dab_fid_entropy_bits(dab_fid *fid, double *bits) {
 dab_status dab_fid_get(dab_fid *fid, uint64_t position, bool *bit) {
     DAB_REQUIRE(fid);
     DAB_REQUIRE(bit);
-    return dab_vector_get(dab_fid_vector(fid), position, bit);
+    return dab_vector_access(dab_fid_vector(fid), position, bit, NULL);
 }
 
 dab_status dab_fid_rank(dab_fid *fid, bool bit, uint64_t position, uint64_t *count) {

@@ -77,9 +77,8 @@ DAB_HOT bool dab_spillover_split(uint32_t level, dab_counted node, uint64_t fron
     /* The shapes follow from the step alone, so their loads do not wait for the sides. */
     const uint64_t half = UINT64_C(1) << (level - 1);
     const uint64_t odd_bits = dab_minority(2 * half, node.ones);
-    const dab_shape *const shapes = dab_shapes + dab_levels[level - 1].first;
-    const dab_shape *const sparser = shapes + odd_bits / 2 - step;
-    const dab_shape *const denser = shapes + dab_minority(half, odd_bits - odd_bits / 2 + step);
+    const dab_shape *const sparser = dab_shape_of(level - 1, odd_bits / 2 - step);
+    const dab_shape *const denser = dab_shape_of(level - 1, odd_bits - odd_bits / 2 + step);
     const ptrdiff_t swap = (denser - sparser) & -(ptrdiff_t)(mirrored ^ (node.ones > half));
     split->left.shape = sparser + swap;
     split->right.shape = denser - swap;

@@ -57,7 +57,7 @@ static dab_status answer_singly(dab_vector *vector, dab_query query, uint64_t ar
     if (query != DAB_QUERY_GET)
         return dab_vector_select(vector, query == DAB_QUERY_SELECT_ONE, argument, answer);
     bool bit = false;
-    DAB_TRY(dab_vector_get(vector, argument, &bit));
+    DAB_TRY(dab_vector_access(vector, argument, &bit, NULL));
     *answer = bit;
     return DAB_OK;
 }

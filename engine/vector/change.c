@@ -259,7 +259,7 @@ dab_status dab_vector_flip(dab_vector *vector, uint64_t begin, uint64_t end) {
     DAB_TRY(dab_vector_check_range(vector, begin, end));
     if (end - begin == 1) {
         bool bit;
-        DAB_TRY(dab_vector_get(vector, begin, &bit));
+        DAB_TRY(dab_vector_access(vector, begin, &bit, NULL));
         return dab_vector_set(vector, begin, !bit);
     }
     dab_bits plain = {0};

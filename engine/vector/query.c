@@ -12,7 +12,6 @@ static inline dab_status find(dab_vector *vector, dab_key key, uint64_t value, d
     return dab_site_open(vector, site);
 }
 
-/* `ones` may be NULL, which saves a scan if the block is held. */
 static inline dab_status access_within(dab_vector *vector, uint64_t position, bool *bit,
                                        uint64_t *ones) {
     dab_site site;
@@ -35,13 +34,6 @@ dab_status dab_vector_access(dab_vector *vector, uint64_t position, bool *bit, u
     if (position >= vector->length)
         return dab_vector_bad_position(vector, position);
     return access_within(vector, position, bit, ones);
-}
-
-dab_status dab_vector_get(dab_vector *vector, uint64_t position, bool *bit) {
-    DAB_TRY(dab_vector_check(vector, false));
-    if (position >= vector->length)
-        return dab_vector_bad_position(vector, position);
-    return access_within(vector, position, bit, NULL);
 }
 
 dab_status dab_vector_rank(dab_vector *vector, uint64_t position, uint64_t *ones) {

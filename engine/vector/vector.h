@@ -28,9 +28,8 @@ uint64_t dab_vector_version(const dab_vector *vector);
 
 /* ---- Queries ---- */
 
-dab_status dab_vector_get(dab_vector *vector, uint64_t position, bool *bit);
-
-/* The bit at `position` and the ones before it, from one descent. */
+/* The bit at `position` and the ones before it, from one descent. `ones` may be NULL, which saves a
+ * scan if the block is held. */
 dab_status dab_vector_access(dab_vector *vector, uint64_t position, bool *bit, uint64_t *ones);
 
 /* The ones before `position` <= length. */
