@@ -1,49 +1,12 @@
 /* Opening a store, and beginning and ending its transactions. */
 #include "base/error.h"
+#include "cache/cache.h"
 #include "catalog/header.h"
 #include "store/txn.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
-
-enum { DEFAULT_WRITE_BUDGET_MIB = 128, MAX_OPTIONS_BYTES = 4096 };
-
-static dab_status copy_options(const dab_options *given, dab_options *options) {
-    if (given->size < sizeof *options || given->size > MAX_OPTIONS_BYTES)
-        return DAB_FAIL(DAB_INVALID, "the options have the size %u; start from DAB_OPTIONS_INIT",
-                        given->size);
-    for (size_t i = sizeof *options; i < given->size; i++)
-        if (((const uint8_t *)given)[i])
-            return DAB_FAIL(DAB_INVALID, "the options set a field that dabdb %s does not know",
-                            dab_version());
-    *options = *given;
-    options->size = sizeof *options;
-    return DAB_OK;
-}
-
-static dab_status check_choice(const char *field, uint32_t value, uint32_t last) {
-    return value <= last ? DAB_OK
-                         : DAB_FAIL(DAB_INVALID, "the option %s has no value %u", field, value);
-}
-
-dab_status dab_options_complete(const dab_options *given, dab_options *options) {
-    *options = (dab_options)DAB_OPTIONS_INIT;
-    if (given)
-        DAB_TRY(copy_options(given, options));
-    DAB_TRY(check_choice("mode", options->mode, DAB_OPEN_NEW));
-    DAB_TRY(check_choice("backend", options->backend, DAB_BACKEND_LMDB));
-    DAB_TRY(check_choice("durability", options->durability, DAB_NO_SYNC));
-    DAB_TRY(check_choice("lock_wait", options->lock_wait, DAB_WAIT_NEVER));
-    if (!options->block_bytes)
-        options->block_bytes = DAB_DEFAULT_BLOCK_BYTES;
-    if (!options->write_budget_mib)
-        options->write_budget_mib = DEFAULT_WRITE_BUDGET_MIB;
-    if (!dab_block_bytes_allowed(options->block_bytes))
-        return DAB_FAIL(DAB_INVALID, "the block size must be %d to %d bytes, not %u",
-                        DAB_MIN_BLOCK_BYTES, DAB_MAX_BLOCK_BYTES, options->block_bytes);
-    return DAB_OK;
-}
 
 /* The path as it stays good if the working directory changes. NULL without memory. */
 static char *absolute_path(const char *path) {
@@ -76,6 +39,7 @@ dab_status dab_open(const char *path, const dab_options *options, dab_store **st
                           .process = getpid(),
                           .mutex = PTHREAD_MUTEX_INITIALIZER,
                           .tables = DAB_TABLE_CACHE_INIT};
+    dab_cache_start(&opened->cache, complete.cache_mib);
     dab_status status;
     if (opened->path)
         status = dab_pager_open(path, &complete, root, &opened->pager);
@@ -128,6 +92,7 @@ void dab_close(dab_store *store) {
         dab_abort(txn);
     }
     dab_table_cache_free(&store->tables);
+    dab_cache_end(&store->cache);
     dab_pager_close(store->pager);
     free(store->path);
     free(store);
@@ -155,7 +120,7 @@ static dab_status make_txn(dab_pages *pages, bool write, uint32_t budget_mib, da
 }
 
 dab_status dab_txn_borrow(dab_pages *pages, dab_txn **txn) {
-    return make_txn(pages, false, DEFAULT_WRITE_BUDGET_MIB, txn);
+    return make_txn(pages, false, DAB_DEFAULT_WRITE_BUDGET_MIB, txn);
 }
 
 dab_status dab_begin(dab_store *store, dab_txn_mode mode, dab_txn **txn) {
@@ -168,11 +133,13 @@ dab_status dab_begin(dab_store *store, dab_txn_mode mode, dab_txn **txn) {
     DAB_TRY(dab_pages_begin(store->pager, mode == DAB_WRITE, &pages));
     const dab_status status =
         make_txn(pages, mode == DAB_WRITE, store->options.write_budget_mib, txn);
-    if (status == DAB_OK)
-        enlist(store, *txn);
-    else
+    if (status != DAB_OK) {
         dab_pages_abort(pages);
-    return status;
+        return status;
+    }
+    (*txn)->workspace.cache = store->cache.budget_bytes ? &store->cache : NULL;
+    enlist(store, *txn);
+    return DAB_OK;
 }
 
 /* Frees all but the pages, which it returns unless they are borrowed. */

@@ -2,6 +2,7 @@
 #ifndef DAB_STORE_TXN_H
 #define DAB_STORE_TXN_H
 
+#include "cache/cache.h"
 #include "general/cache.h"
 #include "store/object.h"
 #include "store/registry.h"
@@ -9,6 +10,8 @@
 
 #include <pthread.h>
 #include <sys/types.h>
+
+enum { DAB_DEFAULT_WRITE_BUDGET_MIB = 128 };
 
 struct dab_store {
     dab_pager *pager;
@@ -18,6 +21,7 @@ struct dab_store {
     pthread_mutex_t mutex; /* guards the list of open transactions */
     dab_txn *txns;
     dab_table_cache tables; /* of general daB-trees */
+    dab_cache cache;        /* of decoded blocks */
 };
 
 struct dab_txn {

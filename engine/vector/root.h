@@ -29,9 +29,11 @@ typedef struct dab_workspace {
     dab_chunks *chunks;
     bool write;
     uint32_t block_bytes;
-    size_t budget_bytes; /* for blocks held decoded */
-    dab_status poison;   /* of the first change that failed half-way */
+    size_t budget_bytes;     /* for blocks held decoded */
+    dab_status poison;       /* of the first change that failed half-way */
+    struct dab_cache *cache; /* NULL if there is none */
     struct dab_shared *shared;
+    struct dab_memo *memo; /* what it has looked up in the cache */
     /* Where the last window or seek was, in that version of that vector. */
     const dab_vector *finger_vector;
     uint64_t finger_version;

@@ -189,3 +189,14 @@ Test(refusals, of_a_forked_child_s_commit) {
     dab_abort(txn);
     expect_unchanged(store, path);
 }
+
+Test(refusals, not_of_the_shorter_options_of_the_first_release) {
+    dab_options options = test_options();
+    options.size = 32;
+    void *const shorter = malloc(options.size);
+    memcpy(shorter, &options, options.size);
+    dab_store *store;
+    OK(dab_open(scratch_path("store"), shorter, &store));
+    dab_close(store);
+    free(shorter);
+}

@@ -28,6 +28,11 @@ typedef enum dab_durability {
 
 enum { DAB_MIN_BLOCK_BYTES = 256, DAB_DEFAULT_BLOCK_BYTES = 2816, DAB_MAX_BLOCK_BYTES = 3072 };
 
+enum { DAB_DEFAULT_CACHE_MIB = 64 };
+
+/* As cache_mib, it turns the cache of decoded blocks off. */
+#define DAB_NO_CACHE UINT32_MAX
+
 /* Start from DAB_OPTIONS_INIT. Zero is every field's default, and `size` tells the library which
  * fields the program knows, so that later releases can add more. */
 typedef struct dab_options {
@@ -39,12 +44,13 @@ typedef struct dab_options {
     uint32_t lock_timeout_ms;
     uint32_t block_bytes;      /* of a new store: smaller blocks are faster, larger ones tighter */
     uint32_t write_budget_mib; /* memory for a transaction's unwritten changes; 128 by default */
+    uint32_t cache_mib;        /* the most memory for decoded blocks, which make queries fast */
 } dab_options;
 
 #define DAB_OPTIONS_INIT                                                                           \
     {                                                                                              \
         sizeof(dab_options), DAB_OPEN_OR_CREATE, DAB_BACKEND_MMAP, DAB_DURABLE, DAB_WAIT_FOREVER,  \
-            0, 0, 0                                                                                \
+            0, 0, 0, 0                                                                             \
     }
 
 #endif
