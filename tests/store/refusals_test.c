@@ -113,7 +113,7 @@ Test(refusals, of_options_before_any_file_is_made) {
                  {{.size = UINT32_MAX}, "DAB_OPTIONS_INIT"},
                  {{size, .mode = (dab_open_mode)4}, "mode"},
                  {{size, .backend = (dab_backend)2}, "backend"},
-                 {{size, .durability = (dab_durability)2}, "durability"},
+                 {{size, .durability = (dab_durability)99}, "durability"},
                  {{size, .lock_wait = (dab_lock_wait)3}, "lock_wait"},
                  {{size, .block_bytes = DAB_MIN_BLOCK_BYTES - 1}, "block size"},
                  {{size, .block_bytes = DAB_MAX_BLOCK_BYTES + 1}, "block size"}};
