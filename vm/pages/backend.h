@@ -30,6 +30,7 @@ typedef struct dab_backend_table {
     dab_status (*inspect)(const char *path, const dab_fault_sink *sink, dab_pages **pages);
 
     void (*close)(dab_pager *pager);
+    dab_status (*sync)(dab_pager *pager);
     dab_status (*shrink)(dab_pager *pager);
     dab_status (*begin)(dab_pager *pager, bool write, dab_pages **pages);
 

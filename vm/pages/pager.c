@@ -41,7 +41,7 @@ static dab_status create(const char *path, const dab_options *options, const uin
         return DAB_FAIL(DAB_INVALID, "%s: no such backend", path);
     if (access(path, F_OK) == 0)
         return already_there(path);
-    const bool durable = options->durability == DAB_DURABLE;
+    const bool durable = options->durability != DAB_NO_SYNC;
     char draft[PATH_MAX];
     dab_file file;
     DAB_TRY(dab_file_create_beside(&file, path, draft));

@@ -15,7 +15,8 @@
 #include <stddef.h>
 
 enum {
-    DAB_FORMAT_VERSION = 1,
+    DAB_FIRST_FORMAT_VERSION = 1,
+    DAB_FORMAT_VERSION = 1, /* of a new store, and of any store once a commit has changed it */
     DAB_PAGE_BYTES = 4072,
     DAB_PAGE_OVERREAD = 8,
     DAB_ROOT_BYTES = 128, /* the caller's record, committed with the pages */
@@ -39,6 +40,7 @@ typedef struct dab_pages {
 
 typedef struct dab_pages_usage {
     dab_backend backend;
+    uint32_t format_version; /* of the commit that the transaction began on */
     uint64_t commit_id;
     uint64_t file_bytes;
     uint64_t live_bytes;    /* the pages that this snapshot uses, the backend's own included */
@@ -53,6 +55,10 @@ dab_status dab_pager_open(const char *path, const dab_options *options,
                           const uint8_t first_root[DAB_ROOT_BYTES], dab_pager **pager);
 /* No transaction may be open. */
 void dab_pager_close(dab_pager *pager);
+
+/* Makes every commit so far durable, and the file's name, whatever the pager's durability. It takes
+ * the writer's lock itself, and changes neither the content nor the format version. */
+dab_status dab_pager_sync(dab_pager *pager);
 
 dab_status dab_pages_begin(dab_pager *pager, bool write, dab_pages **pages);
 /* Both end the transaction, whatever the result. */

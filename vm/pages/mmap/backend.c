@@ -20,7 +20,7 @@ static void close_pager(dab_pager *pager) {
 
 static dab_status attach(dab_mmap_pager *pager) {
     const dab_handle *const handle = &pager->handle;
-    if (!handle->pager.read_only && handle->options.durability == DAB_DURABLE) {
+    if (!handle->pager.read_only && handle->options.durability != DAB_NO_SYNC) {
         /* A path that does not resolve, such as a descriptor's in /proc, names no folder. */
         pager->unsynced_name = realpath(handle->path, NULL);
         if (!pager->unsynced_name && errno == ENOMEM)
@@ -46,6 +46,14 @@ static dab_status open_pager(const char *path, const dab_options *options, dab_p
         *pager = &opened->handle.pager;
     else
         close_pager(&opened->handle.pager);
+    return status;
+}
+
+static dab_status sync_pager(dab_pager *pager) {
+    dab_pages *pages = NULL;
+    DAB_TRY(dab_mmap_begin(pager, true, &pages));
+    const dab_status status = dab_file_sync(&((dab_mmap_pager *)pager)->handle.file);
+    dab_mmap_abort(pages);
     return status;
 }
 
@@ -144,6 +152,7 @@ static dab_status measure(dab_pages *pages, dab_pages_usage *usage) {
     const dab_meta *const meta = &txn->snapshot.meta;
     DAB_TRY(dab_mmap_check(txn));
     *usage = (dab_pages_usage){.backend = DAB_BACKEND_MMAP,
+                               .format_version = meta->version,
                                .commit_id = meta->commit,
                                .pages_touched = txn->pages_touched};
     uint64_t free_pages = 0;
@@ -161,6 +170,7 @@ const dab_backend_table dab_mmap_backend = {.recognises = recognises,
                                             .open = open_pager,
                                             .inspect = dab_mmap_inspect,
                                             .close = close_pager,
+                                            .sync = sync_pager,
                                             .shrink = dab_mmap_shrink,
                                             .begin = dab_mmap_begin,
                                             .commit = commit,

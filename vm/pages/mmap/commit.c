@@ -20,7 +20,7 @@ static dab_status write_meta(const dab_file *file, uint32_t physical, const dab_
 
 dab_status dab_mmap_format(const char *path, int descriptor, const uint8_t root[DAB_ROOT_BYTES]) {
     const dab_file file = {path, descriptor};
-    dab_meta meta = {.page_count = DAB_META_PAGES};
+    dab_meta meta = {.version = DAB_FORMAT_VERSION, .page_count = DAB_META_PAGES};
     memcpy(meta.root, root, DAB_ROOT_BYTES);
     DAB_TRY(write_meta(&file, META_A, &meta));
     return write_meta(&file, META_B, &meta);
@@ -133,7 +133,7 @@ dab_status dab_mmap_publish(dab_mmap_txn *txn) {
         return DAB_OK;
     if (txn->snapshot.meta.commit == DAB_MAX_COMMIT)
         return DAB_FAIL(DAB_LIMIT, "%s: no commit numbers are left", file->path);
-    dab_meta meta = {.commit = txn->snapshot.meta.commit + 1};
+    dab_meta meta = {.version = DAB_FORMAT_VERSION, .commit = txn->snapshot.meta.commit + 1};
     memcpy(meta.root, txn->pages.root, DAB_ROOT_BYTES);
 
     DAB_TRY(sync_name(txn->pager));

@@ -115,7 +115,7 @@ uint32_t dab_meta_version(const uint8_t *record) {
 void dab_meta_store(uint8_t page[DAB_DISK_PAGE_BYTES], const dab_meta *meta) {
     memset(page, 0, DAB_DISK_PAGE_BYTES);
     memcpy(page, magic, sizeof magic);
-    dab_store32(page + META_VERSION, DAB_FORMAT_VERSION);
+    dab_store32(page + META_VERSION, meta->version);
     dab_store32(page + META_PAGE_BYTES, DAB_DISK_PAGE_BYTES);
     dab_store64(page + META_COMMIT, meta->commit);
     dab_store64(page + META_DIGEST, meta->digest);
@@ -134,6 +134,7 @@ dab_meta_state dab_meta_load(const uint8_t record[DAB_META_BYTES], dab_meta *met
     const bool whole = dab_checksum(record, META_CHECKSUM) == dab_load64(record + META_CHECKSUM);
     if (dab_meta_version(record) > DAB_FORMAT_VERSION)
         return whole ? DAB_META_NEWER : DAB_META_PERHAPS_NEWER;
+    meta->version = dab_meta_version(record);
     meta->commit = dab_load64(record + META_COMMIT);
     meta->digest = dab_load64(record + META_DIGEST);
     meta->page_count = dab_load32(record + META_PAGE_COUNT);
@@ -142,7 +143,7 @@ dab_meta_state dab_meta_load(const uint8_t record[DAB_META_BYTES], dab_meta *met
     meta->free_list_pages = dab_load32(record + META_FREE_LIST_PAGES);
     memcpy(meta->root, record + META_ROOT, DAB_ROOT_BYTES);
     meta->free_list = dab_free_node_next(record + META_FREE_NODE);
-    const bool sound = whole && dab_meta_version(record) == DAB_FORMAT_VERSION &&
+    const bool sound = whole && meta->version >= DAB_FIRST_FORMAT_VERSION &&
                        dab_load32(record + META_PAGE_BYTES) == DAB_DISK_PAGE_BYTES &&
                        meta->commit <= DAB_MAX_COMMIT && meta->page_count >= DAB_META_PAGES &&
                        meta->logical_count <= DAB_MAX_PAGES &&

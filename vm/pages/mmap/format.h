@@ -76,6 +76,7 @@ bool dab_free_node_load(const uint8_t *at, uint32_t page_count, dab_free_node *n
 dab_link dab_free_node_next(const uint8_t *at);
 
 typedef struct dab_meta {
+    uint32_t version;
     uint64_t commit;
     uint64_t digest;        /* the sum of the checksums of all data pages */
     uint32_t page_count;    /* physical pages, free ones included; the file may be longer */

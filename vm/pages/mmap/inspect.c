@@ -113,6 +113,7 @@ static dab_status measure(dab_pages *pages, dab_pages_usage *usage) {
     const dab_meta *const meta = &survey->snapshot.meta;
     const uint64_t live_pages = meta->page_count - dab_min(meta->page_count, survey->free_pages);
     *usage = (dab_pages_usage){.backend = DAB_BACKEND_MMAP,
+                               .format_version = meta->version,
                                .commit_id = meta->commit,
                                .file_bytes = survey->snapshot.file_bytes,
                                .live_bytes = live_pages * DAB_DISK_PAGE_BYTES,
