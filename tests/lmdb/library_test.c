@@ -8,6 +8,7 @@
 #include <lmdb.h>
 #include <signal.h>
 #include <spawn.h>
+#include <stdio.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -171,5 +172,7 @@ Test(library, a_newer_format_is_refused_by_name) {
     dab_lmdb_seal(key, value, sizeof value);
     put_with_library(path, (MDB_val){sizeof key_bytes, key_bytes}, (MDB_val){sizeof value, value});
     expect_refused(path, DAB_NEWER_FORMAT);
-    CHECK(strstr(dab_last_error(), "version 2"), "%s", dab_last_error());
+    char version[32];
+    snprintf(version, sizeof version, "version %d", DAB_FORMAT_VERSION + 1);
+    CHECK(strstr(dab_last_error(), version), "%s", dab_last_error());
 }
