@@ -30,7 +30,7 @@ dab_status dab_options_complete(const dab_options *given, dab_options *options) 
         DAB_TRY(copy_options(given, options));
     DAB_TRY(check_choice("mode", options->mode, DAB_OPEN_NEW));
     DAB_TRY(check_choice("backend", options->backend, DAB_BACKEND_LMDB));
-    DAB_TRY(check_choice("durability", options->durability, DAB_NO_SYNC));
+    DAB_TRY(check_choice("durability", options->durability, DAB_SYNC_LATER));
     DAB_TRY(check_choice("lock_wait", options->lock_wait, DAB_WAIT_NEVER));
     if (!options->block_bytes)
         options->block_bytes = DAB_DEFAULT_BLOCK_BYTES;

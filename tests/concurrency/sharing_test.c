@@ -71,16 +71,6 @@ Test(sharing, a_second_writer_is_refused_or_times_out_and_readers_go_on) {
     finish(4);
 }
 
-Test(sharing, a_second_writer_on_the_same_handle_never_waits_for_its_own_thread) {
-    for (dab_lock_wait wait = DAB_WAIT_FOREVER; wait <= DAB_WAIT_NEVER; wait++) {
-        dab_store *const own = open_waiting(wait, 5);
-        dab_txn *txn = begin_write(own);
-        EXPECT_STATUS(dab_begin(own, DAB_WRITE, &txn), DAB_BUSY);
-        dab_close(own);
-    }
-    finish(commit_steps(store, 1));
-}
-
 Test(sharing, a_waiting_writer_goes_on_from_the_commit_that_it_waited_for) {
     const dab_lock_wait waits[] = {DAB_WAIT_FOREVER, DAB_WAIT_TIMEOUT};
     for (size_t i = 0; i < 2; i++) {

@@ -9,8 +9,9 @@
 #include "pages/inspect.h"
 #include "pages/pages.h"
 
-/* A file belongs to the first backend that recognises this much of its start. */
-enum { DAB_HEAD_BYTES = 8192 };
+/* A file belongs to the first backend that recognises this much of its start. It reaches the second
+ * meta page of an LMDB file with pages of 32 KiB, the largest. */
+enum { DAB_HEAD_BYTES = 36864 };
 
 /* Each backend's own state starts with this. `open` sets all of it. */
 struct dab_pager {

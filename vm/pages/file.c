@@ -1,6 +1,7 @@
 #include "pages/file.h"
 
 #include "base/error.h"
+#include "base/size_limit.h"
 #include "pages/io.h"
 
 #include <fcntl.h>
@@ -11,9 +12,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static int open_above_streams(const char *path, int flags) {
+static int open_above_streams(const char *path, int flags, mode_t mode) {
     /* Without O_NONBLOCK, opening a named pipe would wait for its other end. */
-    const int descriptor = open(path, flags | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0666);
+    const int descriptor = open(path, flags | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, mode);
     if (descriptor < 0 || descriptor > STDERR_FILENO)
         return descriptor;
     const int higher = fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
@@ -24,7 +25,7 @@ static int open_above_streams(const char *path, int flags) {
 }
 
 dab_status dab_file_open(dab_file *file, const char *path, int flags) {
-    *file = (dab_file){path, open_above_streams(path, flags)};
+    *file = (dab_file){path, open_above_streams(path, flags, DEFFILEMODE)};
     if (file->descriptor < 0 && errno == ENOENT)
         return DAB_FAIL(DAB_NO_STORE, "%s: no such store", path);
     if (file->descriptor < 0 && errno != EISDIR)
@@ -40,6 +41,23 @@ void dab_file_close(dab_file *file) {
     if (file->descriptor >= 0)
         close(file->descriptor);
     file->descriptor = -1;
+}
+
+static dab_status identify(const dab_file *file, dab_file_id *id) {
+    struct stat status;
+    if (fstat(file->descriptor, &status) != 0)
+        return DAB_FAIL_SYSTEM(errno, "%s: cannot open", file->path);
+    *id = (dab_file_id){status.st_dev, status.st_ino};
+    return DAB_OK;
+}
+
+dab_status dab_file_expect_same(const dab_file *file, const dab_file *other, dab_file_id *id) {
+    dab_file_id other_id = {0};
+    DAB_TRY(identify(file, id));
+    DAB_TRY(identify(other, &other_id));
+    if (!dab_file_id_equal(*id, other_id))
+        return DAB_FAIL(DAB_BUSY, "%s: the file was replaced while it was opened", file->path);
+    return DAB_OK;
 }
 
 dab_status dab_file_size(const dab_file *file, uint64_t *bytes) {
@@ -62,7 +80,7 @@ dab_status dab_file_read(const dab_file *file, uint64_t offset, uint8_t *bytes, 
     return got < 0 ? DAB_FAIL_SYSTEM(errno, "%s: cannot read", file->path) : DAB_OK;
 }
 
-dab_status dab_file_write(const dab_file *file, uint64_t offset, struct iovec *parts, int count) {
+static dab_status write_all(const dab_file *file, uint64_t offset, struct iovec *parts, int count) {
     while (count) {
         const ssize_t written = dab_io->write(file->descriptor, parts, count, (off_t)offset);
         if (written < 0 && errno == EINTR)
@@ -79,20 +97,36 @@ dab_status dab_file_write(const dab_file *file, uint64_t offset, struct iovec *p
     return DAB_OK;
 }
 
+dab_status dab_file_write(const dab_file *file, uint64_t offset, struct iovec *parts, int count) {
+    dab_size_guard guard;
+    dab_size_guard_begin(&guard);
+    const dab_status status = write_all(file, offset, parts, count);
+    dab_size_guard_end(&guard, status != DAB_OK);
+    return status;
+}
+
 dab_status dab_file_sync(const dab_file *file) {
     if (dab_io->sync(file->descriptor) != 0)
         return DAB_FAIL_SYSTEM(errno, "%s: cannot sync", file->path);
     return DAB_OK;
 }
 
+static bool resize(const dab_file *file, uint64_t bytes) {
+    dab_size_guard guard;
+    dab_size_guard_begin(&guard);
+    const bool done = dab_io->truncate(file->descriptor, (off_t)bytes) == 0;
+    dab_size_guard_end(&guard, !done);
+    return done;
+}
+
 dab_status dab_file_truncate(const dab_file *file, uint64_t bytes) {
-    if (dab_io->truncate(file->descriptor, (off_t)bytes) != 0)
+    if (!resize(file, bytes))
         return DAB_FAIL_SYSTEM(errno, "%s: cannot truncate", file->path);
     return DAB_OK;
 }
 
 void dab_file_give_back(const dab_file *file, uint64_t bytes) {
-    (void)dab_io->truncate(file->descriptor, (off_t)bytes);
+    (void)resize(file, bytes);
 }
 
 /* Writes the path of the entry `leaf` in the folder of `path`. */
@@ -105,29 +139,45 @@ static dab_status name_beside(const char *path, const char *leaf, char *name) {
     return DAB_OK;
 }
 
+/* Gives 0 or an errno value. */
+static int open_and_sync(const char *path, int flags, int (*sync)(int descriptor)) {
+    dab_file opened = {path, open_above_streams(path, flags, 0)};
+    const int cause = opened.descriptor >= 0 && sync(opened.descriptor) == 0 ? 0 : errno;
+    dab_file_close(&opened);
+    return cause;
+}
+
 dab_status dab_file_sync_folder(const char *path) {
     char name[PATH_MAX];
     DAB_TRY(name_beside(path, ".", name));
-    dab_file folder = {name, open_above_streams(name, O_RDONLY | O_DIRECTORY)};
+    int cause = open_and_sync(name, O_RDONLY | O_DIRECTORY, dab_io->sync_folder);
+    if (cause == EACCES)
+        cause = open_and_sync(path, O_RDONLY, syncfs);
     /* EINVAL: the file system has no such sync, and needs none. */
-    const bool synced =
-        folder.descriptor >= 0 && (dab_io->sync_folder(folder.descriptor) == 0 || errno == EINVAL);
-    const int cause = errno;
-    dab_file_close(&folder);
-    return synced ? DAB_OK : DAB_FAIL_SYSTEM(cause, "%s: cannot sync its folder", path);
+    if (cause && cause != EINVAL)
+        return DAB_FAIL_SYSTEM(cause, "%s: cannot sync its folder", path);
+    return DAB_OK;
 }
 
-dab_status dab_file_create_beside(dab_file *file, const char *path, char *name) {
+static dab_status create_beside(dab_file *file, const char *path, mode_t mode, char *name) {
     enum { ATTEMPTS = 1000 };
     static atomic_uint serial;
     for (int attempt = 1;; attempt++) {
         char leaf[48];
         (void)snprintf(leaf, sizeof leaf, ".dabdb-new-%d-%u", getpid(), serial++);
         DAB_TRY(name_beside(path, leaf, name));
-        *file = (dab_file){path, open_above_streams(name, O_RDWR | O_CREAT | O_EXCL)};
+        *file = (dab_file){path, open_above_streams(name, O_RDWR | O_CREAT | O_EXCL, mode)};
         if (file->descriptor >= 0)
             return DAB_OK;
         if (errno != EEXIST || attempt == ATTEMPTS)
             return DAB_FAIL_SYSTEM(errno, "%s: cannot create", path);
     }
+}
+
+dab_status dab_file_create_beside(dab_file *file, const char *path, char *name) {
+    return create_beside(file, path, DEFFILEMODE, name);
+}
+
+dab_status dab_file_create_private(dab_file *file, const char *path, char *name) {
+    return create_beside(file, path, S_IRUSR | S_IWUSR, name);
 }

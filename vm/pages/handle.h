@@ -29,6 +29,9 @@ typedef struct dab_handle {
     dab_locks locks;
     dab_mapping *mapping; /* the latest, or NULL; under the mutex of locks.guard */
     uint64_t mappings_made;
+    /* Every commit changes some of the file's first so many bytes. A backend may raise it. */
+    uint32_t meta_bytes;
+    uint64_t lower_bytes; /* while an overlay may yet copy the file up, its size; or else 0 */
     char *path;
 } dab_handle;
 
@@ -36,7 +39,7 @@ dab_status dab_handle_open(dab_handle *handle, const dab_backend_table *backend,
                            const dab_options *options);
 void dab_handle_close(dab_handle *handle);
 
-/* A mapping of the file's first `bytes` > 0 or more. */
+/* A mapping of the file's first `bytes` > 0 or more, which shows every commit made so far. */
 dab_status dab_handle_map(dab_handle *handle, uint64_t bytes, dab_mapping **mapping);
 /* NULL is allowed. */
 void dab_handle_unmap(dab_handle *handle, dab_mapping *mapping);

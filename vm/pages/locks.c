@@ -2,15 +2,22 @@
 
 #include "base/error.h"
 #include "base/word.h"
+#include "pages/byte_lock.h"
 
 #include <fcntl.h>
-#include <sys/stat.h>
-#include <time.h>
+#include <stdatomic.h>
 
 #define FIRST_READER_BYTE (INT64_C(1) << 62)
 #define WRITER_BYTE (FIRST_READER_BYTE - 1)
 
-enum { MILLISECOND_NS = 1000000, SECOND_NS = 1000000000, POLL_NS = MILLISECOND_NS / 2 };
+/* The handles of this process that have a writer's lock, under the guard's mutex. */
+static dab_locks *writers;
+static dab_fork_guard writers_guard;
+static dab_status writers_status;
+
+static void start_writers(void) {
+    writers_status = dab_fork_guard_start(&writers_guard);
+}
 
 static dab_status open_again(dab_locks *locks, const dab_file *file, bool read_only) {
     dab_file again;
@@ -19,51 +26,31 @@ static dab_status open_again(dab_locks *locks, const dab_file *file, bool read_o
     locks->guard.descriptor = again.descriptor;
     pthread_mutex_unlock(&locks->guard.mutex);
     DAB_TRY(status);
-    struct stat first;
-    struct stat second;
-    if (fstat(file->descriptor, &first) != 0 || fstat(again.descriptor, &second) != 0)
-        return DAB_FAIL_SYSTEM(errno, "%s: cannot open", file->path);
-    if (first.st_dev != second.st_dev || first.st_ino != second.st_ino)
-        return DAB_FAIL(DAB_BUSY, "%s: the file was replaced while it was opened", file->path);
-    return DAB_OK;
+    return dab_file_expect_same(file, &again, &locks->file);
 }
 
 dab_status dab_locks_open(dab_locks *locks, const dab_file *file, const dab_options *options) {
     *locks = (dab_locks){
         .path = file->path, .wait = options->lock_wait, .timeout_ms = options->lock_timeout_ms};
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    if (pthread_once(&once, start_writers) != 0 || writers_status != DAB_OK)
+        return DAB_FAIL_MEMORY();
     DAB_TRY(dab_fork_guard_start(&locks->guard));
-    pthread_condattr_t attributes;
-    pthread_condattr_init(&attributes);
-    pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
-    pthread_cond_init(&locks->writer_left, &attributes);
-    pthread_condattr_destroy(&attributes);
+    dab_monotonic_cond_init(&locks->writer_left);
     const dab_status status = open_again(locks, file, options->mode == DAB_OPEN_READ_ONLY);
     if (status != DAB_OK)
         dab_locks_close(locks);
     return status;
 }
 
-void dab_locks_close(dab_locks *locks) {
-    /* In a child it would wait for waiters that only the parent has. */
-    if (!locks->guard.forked)
-        pthread_cond_destroy(&locks->writer_left);
-    dab_fork_guard_end(&locks->guard);
-}
+/* ---- Readers ---- */
 
 /* Gives 0 or an errno value. In a forked child the descriptor is closed, so nothing happens. */
-static int set_lock(const dab_locks *locks, int command, short type, int64_t byte) {
-    struct flock lock = {.l_type = type, .l_whence = SEEK_SET, .l_start = byte, .l_len = 1};
-    while (fcntl(locks->guard.descriptor, command, &lock) != 0)
-        if (errno != EINTR)
-            return errno;
-    return 0;
-}
-
 static int set_reader_lock(const dab_locks *locks, short type, uint64_t commit) {
     for (const dab_hold *other = locks->holds; other; other = other->next)
         if (other->commit == commit)
             return 0;
-    return set_lock(locks, F_OFD_SETLK, type, FIRST_READER_BYTE + (int64_t)commit);
+    return dab_byte_lock_set(locks->guard.descriptor, type, FIRST_READER_BYTE + (int64_t)commit);
 }
 
 dab_status dab_locks_hold(dab_locks *locks, dab_hold *hold, uint64_t commit) {
@@ -111,71 +98,103 @@ dab_status dab_locks_oldest(dab_locks *locks, uint64_t newest, uint64_t *oldest)
     return DAB_OK;
 }
 
-static int64_t now_ns(void) {
-    struct timespec now;
+/* ---- The writer ---- */
+
+/* Unlike a pthread_t, it is never given to a later thread. */
+static uint64_t this_thread(void) {
+    static _Atomic uint64_t threads;
+    static _Thread_local uint64_t number;
+    if (!number)
+        number = ++threads;
+    return number;
+}
+
+static bool is_own_writer(const dab_locks *locks) {
+    bool found = false;
+    pthread_mutex_lock(&writers_guard.mutex);
+    for (const dab_locks *other = writers; other; other = other->next_writer)
+        found |= other->writer_thread == this_thread() && !other->guard.forked &&
+                 dab_file_id_equal(other->file, locks->file);
+    pthread_mutex_unlock(&writers_guard.mutex);
+    return found;
+}
+
+static void list_writer(dab_locks *locks) {
+    pthread_mutex_lock(&writers_guard.mutex);
+    locks->writer_thread = this_thread();
+    locks->next_writer = writers;
+    writers = locks;
+    pthread_mutex_unlock(&writers_guard.mutex);
+}
+
+static void unlist_writer(const dab_locks *locks) {
+    pthread_mutex_lock(&writers_guard.mutex);
+    dab_locks **link = &writers;
+    while (*link && *link != locks)
+        link = &(*link)->next_writer;
+    if (*link)
+        *link = locks->next_writer;
+    pthread_mutex_unlock(&writers_guard.mutex);
+}
+
+static struct timespec deadline_of(const dab_locks *locks) {
+    enum { MILLISECOND_NS = 1000000, SECOND_NS = 1000000000 };
+    struct timespec now = {0};
+    if (locks->wait != DAB_WAIT_TIMEOUT)
+        return now;
     clock_gettime(CLOCK_MONOTONIC, &now);
-    return (int64_t)now.tv_sec * SECOND_NS + now.tv_nsec;
+    const int64_t ns = now.tv_nsec + (int64_t)locks->timeout_ms * MILLISECOND_NS;
+    return (struct timespec){now.tv_sec + ns / SECOND_NS, ns % SECOND_NS};
+}
+
+static bool outwait_threads(dab_locks *locks, const struct timespec *deadline) {
+    pthread_mutex_t *const mutex = &locks->guard.mutex;
+    pthread_mutex_lock(mutex);
+    for (int cause = 0; locks->writing && !cause;)
+        cause = deadline ? pthread_cond_timedwait(&locks->writer_left, mutex, deadline)
+                         : pthread_cond_wait(&locks->writer_left, mutex);
+    const bool entered = !locks->writing;
+    locks->writing = true;
+    pthread_mutex_unlock(mutex);
+    return entered;
 }
 
 static dab_status busy(const dab_locks *locks) {
     return DAB_FAIL(DAB_BUSY, "%s: another writer holds the lock", locks->path);
 }
 
-/* With the mutex held. */
-static dab_status outwait_threads(dab_locks *locks, int64_t deadline_ns) {
-    const struct timespec deadline = {deadline_ns / SECOND_NS, deadline_ns % SECOND_NS};
-    while (locks->writing) {
-        if (locks->wait != DAB_WAIT_FOREVER) {
-            if (now_ns() >= deadline_ns)
-                return busy(locks);
-            pthread_cond_timedwait(&locks->writer_left, &locks->guard.mutex, &deadline);
-        } else if (pthread_equal(locks->writer, pthread_self())) {
-            return DAB_FAIL(DAB_BUSY, "%s: this thread already has a write transaction",
-                            locks->path);
-        } else {
-            pthread_cond_wait(&locks->writer_left, &locks->guard.mutex);
-        }
-    }
-    locks->writing = true;
-    locks->writer = pthread_self();
-    return DAB_OK;
-}
-
-/* The kernel has no timed wait for a lock, so a wait with a deadline polls. */
-static dab_status outwait_handles(const dab_locks *locks, int64_t deadline_ns) {
-    const int command = locks->wait == DAB_WAIT_FOREVER ? F_OFD_SETLKW : F_OFD_SETLK;
-    for (;;) {
-        const int cause = set_lock(locks, command, F_WRLCK, WRITER_BYTE);
-        if (!cause)
-            return DAB_OK;
-        if (cause != EAGAIN && cause != EACCES)
-            return DAB_FAIL_SYSTEM(cause, "%s: cannot lock for writing", locks->path);
-        if (now_ns() >= deadline_ns)
-            return busy(locks);
-        nanosleep(&(struct timespec){.tv_nsec = POLL_NS}, NULL);
-    }
-}
-
 dab_status dab_locks_enter_writer(dab_locks *locks) {
-    const int64_t deadline_ns = locks->wait == DAB_WAIT_TIMEOUT
-                                    ? now_ns() + (int64_t)locks->timeout_ms * MILLISECOND_NS
-                                    : 0;
-    pthread_mutex_lock(&locks->guard.mutex);
-    dab_status status = outwait_threads(locks, deadline_ns);
-    pthread_mutex_unlock(&locks->guard.mutex);
-    DAB_TRY(status);
-    status = outwait_handles(locks, deadline_ns);
-    if (status != DAB_OK)
-        dab_locks_leave_writer(locks);
-    return status;
+    const struct timespec limit = deadline_of(locks);
+    const struct timespec *const deadline = locks->wait == DAB_WAIT_FOREVER ? NULL : &limit;
+    if (!deadline && is_own_writer(locks))
+        return DAB_FAIL(DAB_BUSY, "%s: this thread already has a write transaction", locks->path);
+    if (!outwait_threads(locks, deadline))
+        return busy(locks);
+    const int cause = dab_byte_lock_await(locks->guard.descriptor, WRITER_BYTE, deadline);
+    if (!cause) {
+        list_writer(locks);
+        return DAB_OK;
+    }
+    dab_locks_leave_writer(locks);
+    return cause == EAGAIN ? busy(locks)
+                           : DAB_FAIL_SYSTEM(cause, "%s: cannot lock for writing", locks->path);
 }
 
 void dab_locks_leave_writer(dab_locks *locks) {
+    unlist_writer(locks);
     if (locks->guard.forked)
         return;
-    (void)set_lock(locks, F_OFD_SETLK, F_UNLCK, WRITER_BYTE);
+    (void)dab_byte_lock_set(locks->guard.descriptor, F_UNLCK, WRITER_BYTE);
     pthread_mutex_lock(&locks->guard.mutex);
     locks->writing = false;
     pthread_cond_broadcast(&locks->writer_left);
     pthread_mutex_unlock(&locks->guard.mutex);
+}
+
+void dab_locks_close(dab_locks *locks) {
+    unlist_writer(locks); /* a forked child may lack the thread that would have left */
+    /* In a child it would wait for waiters that only the parent has. */
+    if (!locks->guard.forked)
+        pthread_cond_destroy(&locks->writer_left);
+    dab_fork_guard_end(&locks->guard);
 }

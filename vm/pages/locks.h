@@ -26,9 +26,12 @@ typedef struct dab_locks {
     dab_lock_wait wait;
     uint32_t timeout_ms;
     dab_hold *holds;
-    bool writing;
-    pthread_t writer;
+    bool writing; /* a thread has the writer's lock, or is next to take it */
     pthread_cond_t writer_left;
+    /* While it has the writer's lock, it is in the process's list of writers. */
+    dab_file_id file;
+    uint64_t writer_thread;
+    struct dab_locks *next_writer;
 } dab_locks;
 
 /* Opens `file` a second time by its path. DAB_BUSY if another file has taken that name. */
@@ -42,7 +45,8 @@ void dab_locks_release(dab_locks *locks, dab_hold *hold);
 /* The oldest commit that a reader in any process holds, or `newest` if that is older. */
 dab_status dab_locks_oldest(dab_locks *locks, uint64_t newest, uint64_t *oldest);
 
-/* Waits as the options say. A thread that would wait for itself forever gets DAB_BUSY. */
+/* Waits as the options say. A thread that would wait forever for itself, through this handle or
+ * another, gets DAB_BUSY. */
 dab_status dab_locks_enter_writer(dab_locks *locks);
 void dab_locks_leave_writer(dab_locks *locks);
 

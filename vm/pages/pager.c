@@ -1,7 +1,6 @@
 /* Finds a file's backend, and creates a store so that it appears whole or not at all. */
 #include "base/error.h"
-#include "pages/backend.h"
-#include "pages/file.h"
+#include "pages/handle.h"
 #include "pages/io.h"
 
 #include <fcntl.h>
@@ -13,22 +12,29 @@ static const dab_backend_table *const backends[] = {
 
 enum { BACKEND_COUNT = sizeof backends / sizeof(const dab_backend_table *) };
 
+static const dab_backend_table *recognise(const uint8_t head[DAB_HEAD_BYTES]) {
+    for (size_t i = 0; i < BACKEND_COUNT; i++)
+        if (backends[i]->recognises(head))
+            return backends[i];
+    return NULL;
+}
+
+/* Reads page by page, so that a bad sector does not hide the other meta page. */
 static dab_status detect(const char *path, const dab_backend_table **backend) {
-    enum { HALF = DAB_HEAD_BYTES / 2 };
-    uint8_t head[DAB_HEAD_BYTES];
+    uint8_t head[DAB_HEAD_BYTES] = {0};
     dab_file file;
     DAB_TRY(dab_file_open(&file, path, O_RDONLY));
-    /* Two reads, so that one bad sector does not hide the other meta page. */
-    const dab_status first = dab_file_read(&file, 0, head, HALF);
-    const dab_status second = dab_file_read(&file, HALF, head + HALF, HALF);
-    dab_file_close(&file);
-    for (size_t i = 0; i < BACKEND_COUNT; i++) {
-        *backend = backends[i];
-        if (backends[i]->recognises(head))
-            return DAB_OK;
+    dab_status failure = DAB_OK;
+    *backend = NULL;
+    for (size_t at = 0; at < sizeof head && !*backend; at += DAB_DISK_PAGE_BYTES) {
+        const dab_status status = dab_file_read(&file, at, head + at, DAB_DISK_PAGE_BYTES);
+        failure = status == DAB_OK ? failure : status;
+        *backend = recognise(head);
     }
-    DAB_TRY(first);
-    DAB_TRY(second);
+    dab_file_close(&file);
+    if (*backend)
+        return DAB_OK;
+    DAB_TRY(failure);
     return DAB_FAIL(DAB_NOT_A_STORE, "%s: not a dabdb store", path);
 }
 
@@ -41,14 +47,13 @@ static dab_status create(const char *path, const dab_options *options, const uin
         return DAB_FAIL(DAB_INVALID, "%s: no such backend", path);
     if (access(path, F_OK) == 0)
         return already_there(path);
-    const bool durable = options->durability != DAB_NO_SYNC;
     char draft[PATH_MAX];
     dab_file file;
     DAB_TRY(dab_file_create_beside(&file, path, draft));
     dab_status status = backends[options->backend]->format(draft, file.descriptor, root);
     if (status != DAB_OK)
         dab_set_error("%s: cannot create: %s", path, dab_last_error());
-    else if (durable)
+    else if (options->durability != DAB_NO_SYNC)
         status = dab_file_sync(&file);
     dab_file_close(&file);
     if (status == DAB_OK && dab_io->rename_new(draft, path) != 0)
@@ -56,9 +61,23 @@ static dab_status create(const char *path, const dab_options *options, const uin
                                  : DAB_FAIL_SYSTEM(errno, "%s: cannot create", path);
     if (status != DAB_OK)
         unlink(draft);
-    else if (durable)
-        status = dab_file_sync_folder(path);
     return status;
+}
+
+static dab_status open_existing(const char *path, const dab_options *options, dab_pager **pager) {
+    const dab_backend_table *backend = NULL;
+    DAB_TRY(detect(path, &backend));
+    return backend->open(path, options, pager);
+}
+
+/* A failure takes the new store away again, unless other openers were welcome to it. */
+static dab_status open_created(const char *path, const dab_options *options, dab_pager **pager) {
+    dab_status status = options->durability == DAB_NO_SYNC ? DAB_OK : dab_file_sync_folder(path);
+    if (status == DAB_OK)
+        status = open_existing(path, options, pager);
+    if (status == DAB_OK || (options->mode == DAB_OPEN_NEW && unlink(path) == 0))
+        return status;
+    return DAB_FAIL(status, "%s; the store was created all the same", dab_last_error());
 }
 
 dab_status dab_pager_open(const char *path, const dab_options *options,
@@ -66,12 +85,12 @@ dab_status dab_pager_open(const char *path, const dab_options *options,
     *pager = NULL;
     if (options->mode == DAB_OPEN_NEW || options->mode == DAB_OPEN_OR_CREATE) {
         const dab_status status = create(path, options, first_root);
+        if (status == DAB_OK)
+            return open_created(path, options, pager);
         if (status != DAB_EXISTS || options->mode == DAB_OPEN_NEW)
-            DAB_TRY(status);
+            return status;
     }
-    const dab_backend_table *backend = NULL;
-    DAB_TRY(detect(path, &backend));
-    return backend->open(path, options, pager);
+    return open_existing(path, options, pager);
 }
 
 void dab_pager_close(dab_pager *pager) {
