@@ -1,18 +1,32 @@
-/* Blobs. A blob is one vector that holds its bytes. */
+/* Blobs. A blob is one vector that holds its bytes. No call keeps it in memory afterwards. */
 #include "blob/bytes.h"
 #include "fid/handle.h"
 #include "formats/import.h"
 #include "formats/stream.h"
+#include "store/value.h"
 
 #include <dabdb/blob.h>
 
 #include <inttypes.h>
 
-static dab_status open_blob(dab_txn *txn, const char *name, dab_vector **vector, uint64_t *size) {
-    DAB_TRY(dab_object_open(txn, name, DAB_KIND_BLOB, vector));
-    *size = dab_vector_length(*vector) / 8;
-    if (dab_vector_length(*vector) % 8)
-        return DAB_FAIL(DAB_DAMAGED, "blob \"%s\" ends within a byte", name);
+/* Ends the work on a value, which gave `status`. */
+static dab_status finish(const dab_value *value, dab_status status) {
+    return value->vector ? dab_object_release_after(value->vector, status) : status;
+}
+
+static dab_status size_of(const dab_value *value, uint64_t *size) {
+    *size = value->vector ? dab_vector_length(value->vector) / 8 : value->count;
+    if (value->vector && dab_vector_length(value->vector) % 8)
+        return DAB_FAIL(DAB_DAMAGED, "blob \"%s\" ends within a byte", value->name);
+    return DAB_OK;
+}
+
+static dab_status copy_out(void *context, uint64_t offset, size_t count, uint8_t *bytes) {
+    const dab_value *const value = context;
+    if (value->vector)
+        return dab_vector_read_bytes(value->vector, offset, count, bytes);
+    if (count)
+        memcpy(bytes, value->bytes + offset, count);
     return DAB_OK;
 }
 
@@ -23,42 +37,65 @@ dab_status dab_blob_put(dab_txn *txn, const char *name, const void *bytes, size_
     if ((uint64_t)size >> 61)
         return DAB_FAIL(DAB_LIMIT, "a blob holds fewer than 2^61 bytes");
     dab_vector *vector;
-    const dab_status opened = dab_object_open(txn, name, DAB_KIND_BLOB, &vector);
-    DAB_TRY(opened == DAB_NOT_FOUND ? dab_object_create(txn, name, DAB_KIND_BLOB, &vector)
-                                    : opened);
-    return dab_vector_put_bytes(vector, bytes, size);
+    DAB_TRY(dab_value_put(txn, name, bytes, size, &vector));
+    return vector ? dab_object_release_after(vector, dab_vector_put_bytes(vector, bytes, size))
+                  : DAB_OK;
 }
 
 dab_status dab_blob_size(dab_txn *txn, const char *name, uint64_t *size) {
     DAB_REQUIRE(size);
-    dab_vector *vector;
-    return open_blob(txn, name, &vector, size);
+    dab_catalog_entry entry;
+    dab_value value;
+    DAB_TRY(dab_value_open(txn, name, &entry, &value));
+    return finish(&value, size_of(&value, size));
+}
+
+static dab_status get_whole(dab_value *value, void *bytes, size_t capacity, uint64_t *size) {
+    DAB_TRY(size_of(value, size));
+    if (*size > capacity)
+        return DAB_FAIL(DAB_LIMIT, "blob \"%s\" has %" PRIu64 " bytes, and the buffer holds %zu",
+                        value->name, *size, capacity);
+    return copy_out(value, 0, *size, bytes);
 }
 
 dab_status dab_blob_get(dab_txn *txn, const char *name, void *bytes, size_t capacity,
                         uint64_t *size) {
     DAB_REQUIRE(size);
     DAB_REQUIRE_ARRAY(bytes, capacity);
-    dab_vector *vector;
-    DAB_TRY(open_blob(txn, name, &vector, size));
-    if (*size > capacity)
-        return DAB_FAIL(DAB_LIMIT, "blob \"%s\" has %" PRIu64 " bytes, and the buffer holds %zu",
-                        name, *size, capacity);
-    return dab_vector_read_bytes(vector, 0, *size, bytes);
+    dab_catalog_entry entry;
+    dab_value value;
+    DAB_TRY(dab_value_open(txn, name, &entry, &value));
+    return finish(&value, get_whole(&value, bytes, capacity, size));
+}
+
+dab_status dab_name_cursor_blob(dab_name_cursor *cursor, void *bytes, size_t capacity,
+                                uint64_t *size) {
+    DAB_REQUIRE(cursor);
+    DAB_REQUIRE(size);
+    DAB_REQUIRE_ARRAY(bytes, capacity);
+    dab_value value;
+    DAB_TRY(dab_value_at(cursor, &value));
+    return finish(&value, get_whole(&value, bytes, capacity, size));
+}
+
+static dab_status get_range(dab_value *value, uint64_t offset, size_t size, void *bytes) {
+    uint64_t total;
+    DAB_TRY(size_of(value, &total));
+    if (offset > total || size > total - offset)
+        return DAB_FAIL(DAB_OUT_OF_RANGE,
+                        "%zu bytes from offset %" PRIu64 " go past the end of \"%s\", of %" PRIu64
+                        " bytes",
+                        size, offset, value->name, total);
+    return copy_out(value, offset, size, bytes);
 }
 
 dab_status dab_blob_read(dab_txn *txn, const char *name, uint64_t offset, size_t size,
                          void *bytes) {
     DAB_REQUIRE_ARRAY(bytes, size);
-    dab_vector *vector;
-    uint64_t total;
-    DAB_TRY(open_blob(txn, name, &vector, &total));
-    if (offset > total || size > total - offset)
-        return DAB_FAIL(DAB_OUT_OF_RANGE,
-                        "%zu bytes from offset %" PRIu64 " go past the end of \"%s\", of %" PRIu64
-                        " bytes",
-                        size, offset, name, total);
-    return dab_vector_read_bytes(vector, offset, size, bytes);
+    dab_catalog_entry entry;
+    dab_value value;
+    DAB_TRY(dab_value_open(txn, name, &entry, &value));
+    return finish(&value, get_range(&value, offset, size, bytes));
 }
 
 static dab_status fill(dab_vector *draft, dab_source *source) {
@@ -74,18 +111,22 @@ dab_status dab_blob_import(dab_txn *txn, const char *name, dab_source *source,
                            const dab_import_options *options) {
     dab_vector *draft;
     DAB_TRY(dab_import_start(txn, name, DAB_KIND_BLOB, source, options, NULL, &draft));
-    return dab_object_finish(draft, fill(draft, source));
+    DAB_TRY(dab_object_finish(draft, fill(draft, source)));
+    return dab_object_release(draft);
 }
 
-static dab_status produce(void *vector, uint64_t offset, size_t count, uint8_t *bytes) {
-    return dab_vector_read_bytes(vector, offset, count, bytes);
+static dab_status stream(dab_value *value, dab_sink *sink) {
+    uint64_t size;
+    DAB_TRY(size_of(value, &size));
+    DAB_TRY(dab_sink_stream(sink, size, copy_out, value));
+    return dab_sink_flush(sink);
 }
 
 dab_status dab_blob_export(dab_txn *txn, const char *name, dab_sink *sink) {
     DAB_REQUIRE(sink);
-    dab_vector *vector;
-    uint64_t size;
-    DAB_TRY(open_blob(txn, name, &vector, &size));
-    DAB_TRY(dab_sink_stream(sink, size, produce, vector));
-    return dab_sink_flush(sink);
+    dab_catalog_entry entry;
+    dab_value value;
+    DAB_TRY(dab_value_open(txn, name, &entry, &value));
+    dab_txn_enter(txn);
+    return dab_txn_leave(txn, finish(&value, stream(&value, sink)));
 }

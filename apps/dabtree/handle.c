@@ -6,6 +6,8 @@
 #include "general/recipe.h"
 #include "store/txn.h"
 
+#include <dabdb/handles.h>
+
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -19,17 +21,6 @@ static void release(void *handle) {
     dab_dabtree *const tree = handle;
     dab_tables_release(tree->shared);
     free(tree);
-}
-
-/* Gives the handle to its object and to the caller, or frees it after a failure. */
-static dab_status hand_over(dab_status status, dab_dabtree *handle, dab_dabtree **tree) {
-    if (status != DAB_OK) {
-        release(handle);
-        return status;
-    }
-    dab_object_attach(handle->first, handle, release);
-    *tree = handle;
-    return DAB_OK;
 }
 
 /* The verifier's transactions belong to no store. */
@@ -82,17 +73,16 @@ static dab_status store_parts(dab_dabtree *tree, const uint32_t *symbols) {
     return status;
 }
 
-static dab_status create(dab_txn *txn, const char *name, dab_label_family family,
-                         const uint32_t *symbols, uint32_t length, dab_dabtree *tree) {
-    const dab_dimensions dimensions = {family.alphabet, family.labels, length};
-    DAB_TRY(dab_dimensions_check(&dimensions));
-    DAB_TRY(check_symbols(symbols, &dimensions));
-    DAB_TRY(dab_object_draft(txn, name, DAB_KIND_DABTREE, false, &tree->first));
-    dab_status status = dab_tables_of_family(cache_of(txn), &dimensions, dab_dabtree_tabulate,
-                                             &family, &tree->shared);
-    if (status == DAB_OK)
-        status = store_parts(tree, symbols);
-    return dab_object_finish(tree->first, status);
+static dab_status fill(dab_vector *draft, const dab_dimensions *dimensions, dab_label_family family,
+                       const uint32_t *symbols, dab_dabtree **tree) {
+    *tree = calloc(1, sizeof **tree);
+    if (!*tree)
+        return DAB_FAIL_MEMORY();
+    (*tree)->first = draft;
+    dab_object_attach(draft, *tree, release);
+    DAB_TRY(dab_tables_of_family(cache_of(dab_vector_txn(draft)), dimensions, dab_dabtree_tabulate,
+                                 &family, &(*tree)->shared));
+    return store_parts(*tree, symbols);
 }
 
 dab_status dab_dabtree_create(dab_txn *txn, const char *name, const dab_label_family *family,
@@ -104,10 +94,15 @@ dab_status dab_dabtree_create(dab_txn *txn, const char *name, const dab_label_fa
         return DAB_FAIL(DAB_INVALID, "a dab_label_family must start from DAB_LABEL_FAMILY_INIT");
     DAB_REQUIRE(family->leaf);
     DAB_REQUIRE(family->combine);
-    dab_dabtree *const handle = calloc(1, sizeof *handle);
-    if (!handle)
-        return DAB_FAIL_MEMORY();
-    return hand_over(create(txn, name, *family, symbols, length, handle), handle, tree);
+    const dab_dimensions dimensions = {family->alphabet, family->labels, length};
+    dab_vector *draft;
+    dab_dabtree *made;
+    DAB_TRY(dab_dimensions_check(&dimensions));
+    DAB_TRY(check_symbols(symbols, &dimensions));
+    DAB_TRY(dab_object_draft(txn, name, DAB_KIND_DABTREE, false, &draft));
+    DAB_TRY(dab_object_finish(draft, fill(draft, &dimensions, *family, symbols, &made)));
+    *tree = made;
+    return DAB_OK;
 }
 
 /* ---- Opening ---- */
@@ -151,8 +146,20 @@ dab_status dab_dabtree_open(dab_txn *txn, const char *name, dab_dabtree **tree) 
         return DAB_OK;
     dab_dabtree *const handle = calloc(1, sizeof *handle);
     if (!handle)
-        return DAB_FAIL_MEMORY();
-    return hand_over(dab_dabtree_load(first, handle), handle, tree);
+        return dab_object_release_after(first, DAB_FAIL_MEMORY());
+    const dab_status status = dab_dabtree_load(first, handle);
+    if (status != DAB_OK) {
+        release(handle);
+        return dab_object_release_after(first, status);
+    }
+    dab_object_attach(first, handle, release);
+    *tree = handle;
+    return DAB_OK;
+}
+
+/* Its tables are too large to linger with it, and the store has a cache of them. */
+dab_status dab_dabtree_close(dab_dabtree *tree) {
+    return tree ? dab_object_close(tree->first) : DAB_OK;
 }
 
 dab_status dab_dabtree_array(dab_dabtree *tree, dab_array *array) {

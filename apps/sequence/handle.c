@@ -4,6 +4,8 @@
 #include "blob/bytes.h"
 #include "store/object.h"
 
+#include <dabdb/handles.h>
+
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -51,7 +53,12 @@ dab_status dab_sequence_open(dab_txn *txn, const char *name, dab_sequence **sequ
     dab_vector *first;
     *sequence = NULL;
     DAB_TRY(dab_object_open(txn, name, DAB_KIND_SEQUENCE, &first));
-    return dab_sequence_of(first, sequence);
+    const dab_status status = dab_sequence_of(first, sequence);
+    return status == DAB_OK ? DAB_OK : dab_object_release_after(first, status);
+}
+
+dab_status dab_sequence_close(dab_sequence *sequence) {
+    return sequence ? dab_object_release(sequence->first) : DAB_OK;
 }
 
 dab_status dab_sequence_open_fork(dab_sequence *sequence, dab_branch fork, const dab_vector *parent,

@@ -34,8 +34,9 @@ dab_status dab_sequence_import(dab_txn *txn, const char *name, dab_source *sourc
         *sequence = NULL;
     DAB_TRY(dab_import_start(txn, name, DAB_KIND_SEQUENCE, source, options, NULL, &draft));
     DAB_TRY(dab_object_finish(draft, fill(draft, source, &made)));
-    if (sequence)
-        *sequence = made;
+    if (!sequence)
+        return dab_object_release(draft);
+    *sequence = made;
     return DAB_OK;
 }
 
@@ -47,6 +48,8 @@ dab_status dab_sequence_export(dab_sequence *sequence, dab_sink *sink) {
     DAB_REQUIRE(sink);
     uint64_t length;
     DAB_TRY(dab_sequence_length(sequence, &length));
-    DAB_TRY(dab_sink_stream(sink, length, produce, sequence));
-    return dab_sink_flush(sink);
+    dab_txn *const txn = dab_vector_txn(sequence->first);
+    dab_txn_enter(txn);
+    const dab_status status = dab_sink_stream(sink, length, produce, sequence);
+    return dab_txn_leave(txn, status == DAB_OK ? dab_sink_flush(sink) : status);
 }

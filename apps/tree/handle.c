@@ -3,6 +3,8 @@
 
 #include "store/object.h"
 
+#include <dabdb/handles.h>
+
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -39,9 +41,12 @@ dab_status dab_tree_open(dab_txn *txn, const char *name, dab_tree **tree) {
     dab_vector *first;
     *tree = NULL;
     DAB_TRY(dab_object_open(txn, name, DAB_KIND_TREE, &first));
-    if (dab_vector_length(first) > DAB_MAX_SUMMARISED_LENGTH)
-        return DAB_FAIL(DAB_DAMAGED, "\"%s\" is longer than a tree can be", name);
-    return dab_tree_of(first, tree);
+    const dab_status status = dab_tree_of(first, tree);
+    return status == DAB_OK ? DAB_OK : dab_object_release_after(first, status);
+}
+
+dab_status dab_tree_close(dab_tree *tree) {
+    return tree ? dab_object_release(tree->vector) : DAB_OK;
 }
 
 dab_status dab_tree_paren(dab_tree *tree, uint64_t position, dab_paren *paren) {

@@ -70,7 +70,8 @@ dab_status dab_tree_import(dab_txn *txn, const char *name, dab_source *source,
         return DAB_FAIL(DAB_INVALID, "%d is not a format of trees", (int)format);
     DAB_TRY(dab_import_start(txn, name, DAB_KIND_TREE, source, options, NULL, &draft));
     DAB_TRY(dab_object_finish(draft, fill(draft, source, format, &made)));
-    if (tree)
-        *tree = made;
+    if (!tree)
+        return dab_object_release(draft);
+    *tree = made;
     return DAB_OK;
 }

@@ -1,5 +1,6 @@
 /* The format `parens`: a tree as the text of its parentheses. */
 #include "formats/stream.h"
+#include "store/object.h"
 #include "tree/handle.h"
 #include "tree/reader.h"
 
@@ -71,10 +72,16 @@ static dab_status produce(void *tree, uint64_t begin, size_t count, uint8_t *tex
     return DAB_OK;
 }
 
-dab_status dab_tree_export(dab_tree *tree, dab_sink *sink) {
-    DAB_REQUIRE(sink);
-    DAB_TRY(dab_tree_readable(tree));
+static dab_status write_line(dab_tree *tree, dab_sink *sink) {
     DAB_TRY(dab_sink_stream(sink, dab_tree_length(tree), produce, tree));
     DAB_TRY(dab_sink_write(sink, "\n", 1));
     return dab_sink_flush(sink);
+}
+
+dab_status dab_tree_export(dab_tree *tree, dab_sink *sink) {
+    DAB_REQUIRE(sink);
+    DAB_TRY(dab_tree_readable(tree));
+    dab_txn *const txn = dab_vector_txn(tree->vector);
+    dab_txn_enter(txn);
+    return dab_txn_leave(txn, write_line(tree, sink));
 }

@@ -1,5 +1,5 @@
-/* An identity is six varints:
- * 1. the object, times 8, plus its kind
+/* An identity is six fields, all but the first of them varints:
+ * 1. the owner
  * 2. the part
  * 3. the id
  * 4. 0 for no successor, else 1 + its zigzag distance from the id + 1
@@ -9,8 +9,6 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-
-enum { KIND_BITS = 3 };
 
 static uint8_t *store_length(uint8_t *at, uint64_t length) {
     *at = (uint8_t)(dab_is_power_of_two(length) ? dab_width(length) : 0);
@@ -27,7 +25,7 @@ static bool load_length(const uint8_t **at, const uint8_t *end, uint64_t *length
 
 uint32_t dab_identity_write(const dab_identity *identity, uint8_t to[DAB_MAX_IDENTITY_BYTES]) {
     const uint64_t distance = identity->successor - identity->id - 1;
-    uint8_t *at = dab_store_varint(to, identity->owner.object << KIND_BITS | identity->owner.kind);
+    uint8_t *at = dab_owner_write(to, &identity->owner);
     at = dab_store_varint(at, identity->owner.part);
     at = dab_store_varint(at, identity->id);
     at = dab_store_varint(at,
@@ -39,19 +37,17 @@ uint32_t dab_identity_write(const dab_identity *identity, uint8_t to[DAB_MAX_IDE
 }
 
 static bool parse(const uint8_t *at, const uint8_t *end, dab_identity *identity) {
-    uint64_t owner;
     uint64_t part;
     uint64_t link;
-    if (!dab_load_varint(&at, end, &owner) || !dab_load_varint(&at, end, &part) ||
+    if (!dab_owner_read(&at, end, &identity->owner) || !dab_load_varint(&at, end, &part) ||
         !dab_load_varint(&at, end, &identity->id) || !dab_load_varint(&at, end, &link) ||
         !load_length(&at, end, &identity->length) || !dab_load_varint(&at, end, &identity->ones))
         return false;
-    const uint64_t kind = dab_low(owner, KIND_BITS);
-    identity->owner = (dab_owner){owner >> KIND_BITS, (uint16_t)part, (dab_kind)kind};
+    identity->owner.part = (uint16_t)part;
     identity->successor = link ? identity->id + 1 + ((link - 1) >> 1 ^ dab_fill(~link & 1)) : 0;
-    return at == end && kind >= DAB_KIND_FID && kind <= DAB_KIND_DABTREE && part <= UINT16_MAX &&
-           identity->id <= DAB_MAX_BLOCK_ID && identity->successor <= DAB_MAX_BLOCK_ID &&
-           identity->length && identity->ones <= identity->length;
+    return at == end && part <= UINT16_MAX && identity->id <= DAB_MAX_BLOCK_ID &&
+           identity->successor <= DAB_MAX_BLOCK_ID && identity->length &&
+           identity->ones <= identity->length;
 }
 
 dab_status dab_identity_read(const dab_view *vm, dab_identity *identity, uint32_t *image_bytes) {

@@ -3,16 +3,8 @@
 #ifndef DAB_BLOCK_RECORD_H
 #define DAB_BLOCK_RECORD_H
 
+#include "block/owner.h"
 #include "chunks/view.h"
-
-#include <dabdb/store.h>
-
-/* A vector: one part of an object. */
-typedef struct dab_owner {
-    uint64_t object;
-    uint16_t part;
-    dab_kind kind;
-} dab_owner;
 
 /* A vector's first block has the id 0, which as a successor marks its last. */
 typedef struct dab_identity {
@@ -25,12 +17,12 @@ typedef struct dab_identity {
 
 #define DAB_MAX_BLOCK_ID (UINT64_C(1) << 62)
 
-enum { DAB_MAX_IDENTITY_BYTES = 56 };
+enum { DAB_MAX_IDENTITY_BYTES = 64 };
 
 /* Returns the bytes written, the size byte among them. */
 uint32_t dab_identity_write(const dab_identity *identity, uint8_t to[DAB_MAX_IDENTITY_BYTES]);
 
-/* DAB_DAMAGED unless the VM ends in a sound identity. */
+/* DAB_DAMAGED unless the VM ends in a sound identity. Its owner may be of a later release. */
 dab_status dab_identity_read(const dab_view *vm, dab_identity *identity, uint32_t *image_bytes);
 
 #endif

@@ -6,6 +6,7 @@
 #define DAB_CATALOG_CATALOG_H
 
 #include "catalog/header.h"
+#include "catalog/path.h"
 #include "vector/root.h"
 
 typedef struct dab_catalog_entry {
@@ -27,12 +28,53 @@ dab_status dab_catalog_seek(dab_chunks *chunks, const char *name, uint32_t part,
 dab_status dab_catalog_seek_part(dab_chunks *chunks, const char *name, uint32_t part,
                                  dab_catalog_entry *entry, bool *found);
 
+/* ---- Through one transaction, which remembers where it was last ---- */
+
+/* It starts as zeros but for `chunks`. Every change goes through it. */
+typedef struct dab_catalog {
+    dab_chunks *chunks;
+    uint64_t version; /* grows with every change */
+    dab_catalog_path finger;
+    uint32_t patience; /* look-ups that still try the finger's leaf first */
+} dab_catalog;
+
+/* Part 0 of a name, if *found. */
+dab_status dab_catalog_find(dab_catalog *catalog, const char *name, dab_catalog_entry *entry,
+                            bool *found);
+
 /* Adds an entry or replaces it. */
-dab_status dab_catalog_put(dab_chunks *chunks, const char *name, dab_owner owner,
+dab_status dab_catalog_put(dab_catalog *catalog, const char *name, dab_owner owner,
                            const uint8_t *record, uint32_t record_bytes);
 
 /* Removes an entry if it is there. */
-dab_status dab_catalog_remove(dab_chunks *chunks, const char *name, uint16_t part);
+dab_status dab_catalog_remove(dab_catalog *catalog, const char *name, uint16_t part);
+
+/* ---- Walking over the names ---- */
+
+/* It starts as zeros but for `catalog`, and stays good while that changes. */
+typedef struct dab_catalog_walk {
+    const dab_catalog *catalog;
+    uint64_t version; /* of the catalog that the rest was read from */
+    dab_catalog_path path;
+    dab_pair_reader reader;
+    dab_catalog_entry entry; /* part 0 of the name that it found last */
+} dab_catalog_walk;
+
+/* Where a name lies from a given one, which may be empty. */
+typedef enum dab_bearing {
+    DAB_AT_OR_AFTER,
+    DAB_AFTER,
+    DAB_AT_OR_BEFORE,
+    DAB_BEFORE,
+    DAB_LAST_EXTENSION /* before all that follows the names that start with it */
+} dab_bearing;
+
+/* Moves to the nearest name that lies so, if *found. `name` may be the walk's own. */
+dab_status dab_catalog_walk_to(dab_catalog_walk *walk, const char *name, dab_bearing bearing,
+                               bool *found);
+
+/* The same as DAB_AFTER its own name, which the last move found, but mostly without a search. */
+dab_status dab_catalog_walk_on(dab_catalog_walk *walk, bool *found);
 
 /* ---- For checking and recovery. Any status but DAB_OK from a callback ends the call. ---- */
 

@@ -3,13 +3,21 @@
 #include "catalog/entry.h"
 #include "catalog/tree.h"
 
+static dab_status start_reading(dab_chunks *chunks, dab_vm_ref ref, uint32_t level,
+                                dab_pair_reader *reader) {
+    dab_pairs node;
+    DAB_TRY(dab_pairs_open(chunks, ref, level, &node));
+    dab_reader_start(reader, node);
+    return DAB_OK;
+}
+
 dab_status dab_catalog_read_leaf(dab_chunks *chunks, dab_vm_ref leaf, dab_catalog_entry_fn *visit,
                                  void *context) {
     dab_pair_reader reader;
-    DAB_TRY(dab_pairs_open(&reader, chunks, leaf, 0));
-    while (dab_pairs_remain(&reader)) {
+    DAB_TRY(start_reading(chunks, leaf, 0, &reader));
+    while (dab_reader_has_more(&reader)) {
         dab_catalog_entry entry;
-        DAB_TRY(dab_pairs_next(&reader));
+        DAB_TRY(dab_reader_next(&reader));
         DAB_TRY(dab_entry_read(&reader, &entry));
         DAB_TRY(visit(context, &entry, leaf));
     }
@@ -59,8 +67,8 @@ typedef struct bounds {
 } bounds;
 
 static dab_status next_within(dab_pair_reader *reader, bounds range) {
-    const bool opens_inner_node = reader->level && reader->pair == reader->start;
-    DAB_TRY(dab_pairs_next(reader));
+    const bool opens_inner_node = dab_pairs_level(reader->node) && !reader->pair;
+    DAB_TRY(dab_reader_next(reader));
     const int order = dab_catalog_key_compare(&reader->key, range.low);
     if (order < 0 || (opens_inner_node && order) ||
         !dab_catalog_key_below(&reader->key, range.high))
@@ -72,15 +80,15 @@ static dab_status visit_node(walk *state, dab_vm_ref ref, uint32_t level, bounds
 
 static dab_status check_children(walk *state, dab_pair_reader *reader, bounds range) {
     DAB_TRY(next_within(reader, range));
-    if (!dab_pairs_remain(reader))
+    if (!dab_reader_has_more(reader))
         return DAB_FAIL(DAB_DAMAGED, "an inner node of the catalog has only one child");
     for (bool more = true; more;) {
         const dab_catalog_key low = reader->key;
-        const dab_vm_ref child = dab_pair_child(reader);
-        more = dab_pairs_remain(reader);
+        const dab_vm_ref child = dab_reader_child(reader);
+        more = dab_reader_has_more(reader);
         if (more)
             DAB_TRY(next_within(reader, range));
-        DAB_TRY(visit_node(state, child, reader->level - 1,
+        DAB_TRY(visit_node(state, child, dab_pairs_level(reader->node) - 1,
                            (bounds){&low, more ? &reader->key : range.high}));
     }
     return DAB_OK;
@@ -88,11 +96,12 @@ static dab_status check_children(walk *state, dab_pair_reader *reader, bounds ra
 
 static dab_status check_node(walk *state, dab_vm_ref ref, uint32_t level, bounds range) {
     dab_pair_reader reader;
-    DAB_TRY(dab_pairs_open(&reader, state->chunks, ref, level));
-    DAB_TRY(state->checker->claim(state->checker->context, ref, dab_catalog_arena(reader.level)));
-    if (reader.level)
+    DAB_TRY(start_reading(state->chunks, ref, level, &reader));
+    level = dab_pairs_level(reader.node);
+    DAB_TRY(state->checker->claim(state->checker->context, ref, dab_catalog_arena(level)));
+    if (level)
         return check_children(state, &reader, range);
-    while (dab_pairs_remain(&reader)) {
+    while (dab_reader_has_more(&reader)) {
         DAB_TRY(next_within(&reader, range));
         DAB_TRY(check_entry(state, &reader, ref));
     }

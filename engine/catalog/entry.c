@@ -4,10 +4,8 @@
 
 #include <assert.h>
 
-enum { PART_BYTES = 3, KIND_BITS = 3 };
-
-static_assert(DAB_MAX_NAME_BYTES + PART_BYTES <= DAB_MAX_CATALOG_KEY_BYTES, "a key fits");
-static_assert(DAB_MAX_VARINT_BYTES + DAB_MAX_ROOT_BYTES <= DAB_MAX_CATALOG_VALUE_BYTES,
+static_assert(DAB_MAX_NAME_BYTES + DAB_PART_KEY_BYTES <= DAB_MAX_CATALOG_KEY_BYTES, "a key fits");
+static_assert(DAB_MAX_OWNER_BYTES + DAB_MAX_ROOT_BYTES <= DAB_MAX_CATALOG_VALUE_BYTES,
               "a value fits");
 
 void dab_entry_key(const char *name, uint32_t part, dab_catalog_key *key) {
@@ -25,7 +23,7 @@ void dab_entry_key(const char *name, uint32_t part, dab_catalog_key *key) {
 
 uint32_t dab_entry_value(dab_owner owner, const uint8_t *record, uint32_t record_bytes,
                          uint8_t value[DAB_MAX_CATALOG_VALUE_BYTES]) {
-    uint8_t *const at = dab_store_varint(value, owner.object << KIND_BITS | owner.kind);
+    uint8_t *const at = dab_owner_write(value, &owner);
     if (record_bytes)
         memcpy(at, record, record_bytes);
     return (uint32_t)(at - value) + record_bytes;
@@ -35,7 +33,7 @@ static bool read_key(const dab_catalog_key *key, dab_catalog_entry *entry) {
     const uint8_t *const zero = memchr(key->bytes, 0, key->count);
     const size_t name_bytes = zero ? (size_t)(zero - key->bytes) : key->count;
     if (!name_bytes || name_bytes > DAB_MAX_NAME_BYTES ||
-        (zero && key->count != name_bytes + PART_BYTES))
+        (zero && key->count != name_bytes + DAB_PART_KEY_BYTES))
         return false;
     memcpy(entry->name, key->bytes, name_bytes);
     entry->name[name_bytes] = '\0';
@@ -44,19 +42,14 @@ static bool read_key(const dab_catalog_key *key, dab_catalog_entry *entry) {
 }
 
 dab_status dab_entry_read(const dab_pair_reader *reader, dab_catalog_entry *entry) {
-    const uint8_t *at = reader->value;
-    uint64_t identity;
+    const uint8_t *at = reader->node.bytes + reader->value;
+    const uint8_t *const end = reader->node.bytes + reader->next;
     if (!read_key(&reader->key, entry))
         return DAB_FAIL(DAB_DAMAGED, "the catalog has a malformed name");
-    const bool ends = dab_load_varint(&at, reader->next, &identity);
-    const uint64_t kind = dab_low(identity, KIND_BITS);
-    if (!ends || kind < DAB_KIND_FID || kind > DAB_KIND_DABTREE ||
-        reader->next - at > DAB_MAX_ROOT_BYTES)
+    if (!dab_owner_read(&at, end, &entry->owner) || end - at > DAB_MAX_ROOT_BYTES)
         return DAB_FAIL(DAB_DAMAGED, "the catalog entry of \"%s\" is malformed", entry->name);
-    entry->owner.object = identity >> KIND_BITS;
-    entry->owner.kind = (dab_kind)kind;
-    entry->stored_bytes = (uint32_t)(reader->next - reader->pair);
-    entry->record_bytes = (uint32_t)(reader->next - at);
+    entry->stored_bytes = reader->next - reader->pair;
+    entry->record_bytes = (uint32_t)(end - at);
     memcpy(entry->record, at, entry->record_bytes);
     return DAB_OK;
 }

@@ -9,20 +9,16 @@
 #ifndef DAB_CATALOG_TREE_H
 #define DAB_CATALOG_TREE_H
 
-#include "catalog/node.h"
+#include "catalog/path.h"
 
 static inline dab_arena dab_catalog_arena(uint32_t level) {
     return level ? DAB_ARENA_INDEX : DAB_ARENA_CATALOG;
 }
 
-/* Leaves the reader at the first pair with a key in [key, limit), if *found. `limit` may be NULL.
- * The root of an empty tree is 0. */
-dab_status dab_catalog_tree_seek(dab_chunks *chunks, dab_vm_ref root, const dab_catalog_key *key,
-                                 const dab_catalog_key *limit, dab_pair_reader *reader,
-                                 bool *found);
-
-/* Gives the key that value, or removes it if `value` is NULL. */
-dab_status dab_catalog_tree_put(dab_chunks *chunks, dab_vm_ref *root, const dab_catalog_key *key,
-                                const uint8_t *value, uint32_t value_bytes);
+/* Gives the key that value, or removes it if `value` is NULL. The key is likely to be near the
+ * path, which afterwards leads to its leaf or nowhere. */
+dab_status dab_catalog_tree_put(dab_chunks *chunks, dab_catalog_path *path,
+                                const dab_catalog_key *key, const uint8_t *value,
+                                uint32_t value_bytes);
 
 #endif

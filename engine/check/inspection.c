@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "block/block.h"
+#include "catalog/header.h"
 #include "chunks/inspect.h"
 #include "pages/inspect.h"
 
@@ -116,6 +117,11 @@ dab_status dab_inspection_open(dab_inspection *inspection, const char *path, boo
     if (listener.status != DAB_OK) {
         dab_pages_abort(pages);
         return listener.status == DAB_CANCELLED ? cancelled() : DAB_FAIL_MEMORY();
+    }
+    const dab_status known = dab_store_header_known(dab_store_header_read(pages->root));
+    if (known != DAB_OK) {
+        dab_pages_abort(pages);
+        return known;
     }
     dab_items_sort(&inspection->lost_pages, sizeof(dab_lost_page), dab_compare_numbers);
     inspection->chunks.pages = pages;

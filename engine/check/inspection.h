@@ -72,10 +72,12 @@ dab_status dab_inspection_check_block(dab_inspection *inspection, const dab_owne
                                       const dab_view *image, uint32_t image_bytes, uint64_t length,
                                       uint64_t ones);
 
-/* Whether a status from a kind's rules blames the object, rather than the system or the caller. */
+/* Whether a status from a kind's rules blames the object, rather than the system, the caller or
+ * this release. */
 static inline bool dab_blames_object(dab_status status) {
     return status != DAB_OK && status != DAB_NO_MEMORY && status != DAB_NO_SPACE &&
-           status != DAB_IO && status != DAB_CANCELLED && status != DAB_POISONED;
+           status != DAB_IO && status != DAB_CANCELLED && status != DAB_POISONED &&
+           status != DAB_NEWER_FORMAT;
 }
 
 typedef dab_status dab_vm_fn(void *context, dab_arena arena, const dab_vm *vm);

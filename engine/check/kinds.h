@@ -3,6 +3,7 @@
 #ifndef DAB_CHECK_KINDS_H
 #define DAB_CHECK_KINDS_H
 
+#include "block/owner.h"
 #include "chunks/view.h"
 #include "vector/vector.h"
 
@@ -48,8 +49,6 @@ typedef struct dab_kind_rules {
      * of its parts as a FID instead. */
     dab_status (*repair)(dab_vector *first, const dab_repair *repair);
 } dab_kind_rules;
-
-enum { DAB_KIND_LIMIT = DAB_KIND_DABTREE + 1 };
 
 typedef struct dab_rules {
     const dab_kind_rules *of[DAB_KIND_LIMIT]; /* for every kind */

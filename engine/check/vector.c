@@ -38,7 +38,7 @@ static dab_status check_identity(const vector_check *check, const dab_identity *
                                  uint64_t start, const dab_entry *entry) {
     const dab_owner *const owner = check->owner;
     if (identity->owner.object != owner->object || identity->owner.part != owner->part ||
-        identity->owner.kind != owner->kind)
+        identity->owner.kind != owner->kind || identity->owner.leaf_kind != owner->leaf_kind)
         return DAB_FAIL(DAB_DAMAGED, "the block belongs to part %u of %s %" PRIu64,
                         identity->owner.part, dab_kind_name(identity->owner.kind),
                         identity->owner.object);
@@ -164,7 +164,8 @@ dab_status dab_verify_vector(dab_verifier *verifier, const dab_owner *owner, con
     const dab_root *const root = &check.root;
     if (root->index)
         return verify_index(&check);
-    if (!root->length)
+    inspection->summary.blocks += root->plain != NULL; /* any bytes are sound */
+    if (!root->image)
         return DAB_OK;
     dab_view image;
     dab_view_of_memory(&image, root->image, root->image_bytes);

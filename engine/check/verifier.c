@@ -1,9 +1,11 @@
 #include "check/verifier.h"
 
 #include "catalog/catalog.h"
+#include "check/ids.h"
 #include "store/txn.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 
 dab_status dab_verifier_claim(dab_verifier *verifier, dab_vm_ref ref, dab_arena arena, dab_vm *vm,
                               uint64_t *page) {
@@ -22,17 +24,27 @@ dab_status dab_verifier_claim(dab_verifier *verifier, dab_vm_ref ref, dab_arena 
     return dab_inspection_advance(&verifier->inspection, bytes);
 }
 
+/* Passes over what a later release wrote. `name` is NULL if it is unknown. */
+static void note_newer(dab_verifier *verifier, const dab_owner *owner, const char *name) {
+    verifier->lost_owners = true;
+    if (verifier->first_newer[0])
+        return;
+    (void)dab_owner_refuse(owner, name);
+    (void)snprintf(verifier->first_newer, sizeof verifier->first_newer, "%s", dab_last_error());
+}
+
 /* ---- The catalog and its objects ---- */
 
 typedef struct catalog_check {
     dab_verifier *verifier;
     dab_txn *txn; /* for the rules of each kind; NULL if the root record is damaged */
-    dab_items object_ids;
+    dab_ids object_ids;
 
     /* The object whose entries are coming in. */
     char name[DAB_MAX_NAME_BYTES + 1];
     dab_fault where;
     uint64_t faults_before;
+    bool is_newer;
 } catalog_check;
 
 static dab_status apply_rules(dab_txn *txn, const char *name, const dab_kind_rules *rules) {
@@ -46,7 +58,7 @@ static dab_status apply_rules(dab_txn *txn, const char *name, const dab_kind_rul
 /* An object's rules are checked only if nothing is wrong with its parts. */
 static dab_status finish_object(catalog_check *check) {
     dab_inspection *const inspection = &check->verifier->inspection;
-    if (!check->name[0] || !check->txn || check->where.part ||
+    if (!check->name[0] || !check->txn || check->where.part || check->is_newer ||
         check->faults_before != inspection->summary.faults)
         return DAB_OK;
     const dab_kind_rules *const rules = inspection->rules->of[check->where.kind];
@@ -65,11 +77,17 @@ static dab_status check_entry(void *context, const dab_catalog_entry *entry, dab
     where.part = entry->owner.part;
     if (strcmp(entry->name, check->name) != 0) {
         DAB_TRY(finish_object(check));
-        DAB_TRY(dab_items_add(&check->object_ids, &entry->owner.object, sizeof(uint64_t)));
+        DAB_TRY(dab_ids_add(&check->object_ids, entry->owner.object));
         memcpy(check->name, entry->name, strlen(entry->name) + 1);
         check->where = where;
         check->faults_before = inspection->summary.faults;
         inspection->summary.objects++;
+        check->is_newer = false;
+    }
+    if (!dab_owner_is_known(&entry->owner)) {
+        check->is_newer = true;
+        note_newer(check->verifier, &entry->owner, entry->name);
+        return DAB_OK;
     }
     return dab_verify_vector(check->verifier, &entry->owner, entry->record, entry->record_bytes,
                              where);
@@ -95,11 +113,13 @@ static dab_status check_catalog(catalog_check *check) {
     const dab_status borrowed = dab_txn_borrow(inspection->chunks.pages, &check->txn);
     if (borrowed != DAB_OK && borrowed != DAB_DAMAGED)
         return borrowed;
+    const uint64_t next_object = dab_store_header_read(inspection->chunks.pages->root).next_object;
+    DAB_TRY(dab_ids_start(&check->object_ids, dab_min(next_object, inspection->total)));
     const dab_catalog_checker checker = {claim_node, check_entry, report_node, check};
     DAB_TRY(dab_catalog_check(&inspection->chunks, &checker));
     DAB_TRY(finish_object(check));
     uint64_t id;
-    if (!dab_numbers_repeat(&check->object_ids, &id))
+    if (!dab_ids_repeat(&check->object_ids, &id))
         return DAB_OK;
     dab_set_error("two objects have the id %" PRIu64, id);
     return dab_inspection_report(inspection, dab_fault_in(DAB_FAULT_CATALOG));
@@ -116,7 +136,9 @@ static dab_status check_by_identity(void *context, dab_arena arena, const dab_vm
     uint32_t image_bytes;
     const uint64_t sound_blocks = inspection->summary.blocks;
     dab_status status = dab_identity_read(&vm->view, &identity, &image_bytes);
-    if (status == DAB_OK)
+    if (status == DAB_OK && !dab_owner_is_known(&identity.owner))
+        note_newer(verifier, &identity.owner, NULL);
+    else if (status == DAB_OK)
         status = dab_inspection_check_block(inspection, &identity.owner, &vm->view, image_bytes,
                                             identity.length, identity.ones);
     inspection->summary.blocks = sound_blocks; /* it may have been counted before */
@@ -147,7 +169,7 @@ static dab_status verify_pages(dab_verifier *verifier) {
     catalog_check check = {.verifier = verifier};
     const dab_status status = check_catalog(&check);
     dab_abort(check.txn);
-    dab_items_free(&check.object_ids);
+    dab_ids_free(&check.object_ids);
     DAB_TRY(status);
     return dab_audit_finish(verifier->audit, report_slots, verifier);
 }
@@ -168,6 +190,9 @@ dab_status dab_verify_store(const char *path, const dab_rules *rules,
     if (faults && (status == DAB_OK || status == DAB_DAMAGED))
         status = DAB_FAIL(DAB_DAMAGED, "%s has %" PRIu64 " fault%s; the first: %s", path, faults,
                           faults == 1 ? "" : "s", inspection->first_fault);
+    else if (status == DAB_OK && verifier.first_newer[0])
+        status = DAB_FAIL(DAB_NEWER_FORMAT, "%s could not be checked in full: %s", path,
+                          verifier.first_newer);
     dab_inspection_end(inspection, summary);
     return status;
 }

@@ -2,7 +2,8 @@
  * against its blocks' words, and ends by auditing the slots.
  *
  * It goes on past each fault. Claims are limited to the slots that the file has, so no file makes
- * it take more than linear time. It keeps a few bytes for each page, object and block. */
+ * it take more than linear time. It keeps a few bytes for each page, a few for each block of one
+ * vector, and a bit for each object. */
 #ifndef DAB_CHECK_VERIFIER_H
 #define DAB_CHECK_VERIFIER_H
 
@@ -13,8 +14,9 @@ typedef struct dab_verifier {
     dab_inspection inspection;
     dab_audit *audit;
     uint64_t unclaimed_bytes; /* at most; every VM in a sound store fits in this */
-    bool lost_owners;         /* damage has hidden VMs, so unowned slots are no news */
+    bool lost_owners;         /* damage or a newer object hides VMs: unowned slots are no news */
     dab_items block_ids;      /* of the vector being checked */
+    char first_newer[DAB_MAX_CAUSE_BYTES]; /* why the first vector went unchecked, if one did */
 } dab_verifier;
 
 /* Opens a VM on behalf of its owner. On DAB_DAMAGED, *page is the page at fault. */

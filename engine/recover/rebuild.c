@@ -71,10 +71,21 @@ static dab_status add_block(rebuilt *object, dab_vector *vector, const dab_step 
     return status;
 }
 
+static dab_status add_plain(rebuilt *object, dab_vector *vector, const dab_root *root) {
+    dab_inspection *const inspection = &object->recovery->inspection;
+    dab_bits_clear(&inspection->bits);
+    DAB_TRY(dab_root_plain_bits(root, &inspection->bits));
+    DAB_TRY(dab_inspection_advance(inspection, root->length / 8));
+    inspection->summary.blocks++;
+    return dab_vector_splice(vector, 0, 0, &inspection->bits);
+}
+
 static dab_status write_part(rebuilt *object, dab_vector *vector, const dab_part_plan *part) {
     const dab_root *const root = &part->root;
     const dab_step *const steps = part->steps.items;
-    if (root->length && !root->index) {
+    if (root->plain)
+        return add_plain(object, vector, root);
+    if (root->image) {
         const dab_step whole = {.length = root->length, .ones = root->ones};
         return add_image(object, vector, &part->owner, root->image, root->image_bytes, &whole);
     }
@@ -185,6 +196,7 @@ static dab_status break_up(const rebuilt *object, const dab_object_plan *plan) {
     (void)snprintf(cause, sizeof cause, "%s, because %.400s",
                    keeps_parts ? "kept only as a FID for each part" : "dropped", dab_last_error());
     DAB_TRY(dab_drop(recovery->txn, object->name));
+    DAB_TRY(dab_object_close(object->first));
     DAB_TRY(
         dab_inspection_report(&recovery->inspection, fault_of(object, DAB_FAULT_OBJECT, cause)));
     for (size_t i = 0; keeps_parts && i < plan->parts.count; i++) {

@@ -54,7 +54,7 @@ static dab_status plan_part(dab_recovery *recovery, cursor *at, dab_object_plan 
     const bool at_edge = !entry || entry->ends_leaf || (number && !plan->parts.count);
     plan->parts_may_be_missing |= at_edge && recovery->remains.name_pages.count;
 
-    const dab_part_plan empty = {.owner = {plan->id, number, plan->kind}};
+    const dab_part_plan empty = {.owner = {.object = plan->id, .part = number, .kind = plan->kind}};
     DAB_TRY(dab_items_add(&plan->parts, &empty, sizeof empty));
     dab_part_plan *const parts = plan->parts.items;
     return plan_steps(&recovery->inspection, entry, found, &parts[plan->parts.count - 1]);

@@ -14,6 +14,7 @@ typedef struct search {
 static dab_status add_entry(void *context, const dab_catalog_entry *entry, dab_vm_ref leaf) {
     (void)leaf;
     dab_remains *const remains = context;
+    DAB_TRY(dab_owner_check(&entry->owner, entry->name));
     const size_t name_bytes = strlen(entry->name) + 1;
     char *const copy = calloc(1, name_bytes + entry->record_bytes + DAB_PAGE_OVERREAD);
     if (!copy)
@@ -112,6 +113,37 @@ static int compare_names(const void *left, const void *right) {
     return strcmp(*(const char *const *)left, *(const char *const *)right);
 }
 
+static int compare_entry_objects(const void *left, const void *right) {
+    return dab_order(((const dab_found_entry *)left)->owner.object,
+                     ((const dab_found_entry *)right)->owner.object);
+}
+
+static bool has_entry(const dab_remains *remains, const dab_owner *owner) {
+    const dab_found_entry *const entries = remains->entries.items;
+    const dab_found_entry key = {.owner = *owner};
+    for (size_t at = dab_items_find(&remains->entries, &key, sizeof key, compare_entry_objects);
+         at < remains->entries.count && entries[at].owner.object == owner->object; at++)
+        if (entries[at].owner.part == owner->part)
+            return true;
+    return false;
+}
+
+/* Every entry is of a known kind by now, so a block that contradicts its own is damaged. One whose
+ * entry is lost has to be taken at its word. */
+static dab_status sift_newer_blocks(dab_remains *remains) {
+    dab_found_block *const blocks = remains->blocks.items;
+    size_t kept = 0;
+    for (size_t i = 0; i < remains->blocks.count; i++) {
+        const dab_owner *const owner = &blocks[i].identity.owner;
+        if (dab_owner_is_known(owner))
+            blocks[kept++] = blocks[i];
+        else if (!has_entry(remains, owner))
+            return dab_owner_refuse(owner, NULL);
+    }
+    remains->blocks.count = kept;
+    return DAB_OK;
+}
+
 dab_status dab_remains_find(dab_inspection *inspection, dab_remains *remains) {
     search work = {.inspection = inspection, .remains = remains};
     DAB_TRY(scan_pages(&work));
@@ -121,7 +153,7 @@ dab_status dab_remains_find(dab_inspection *inspection, dab_remains *remains) {
     dab_items_sort(&remains->entries, sizeof(dab_found_entry), compare_entries);
     dab_items_sort(&remains->names, sizeof(const char *), compare_names);
     dab_items_sort(&remains->name_pages, sizeof(uint64_t), dab_compare_numbers);
-    return DAB_OK;
+    return sift_newer_blocks(remains);
 }
 
 void dab_remains_free(dab_remains *remains) {

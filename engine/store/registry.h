@@ -1,4 +1,4 @@
-/* The objects that a transaction has open, so that each has one set of handles. It owns their
+/* The objects that a transaction has in memory, so that each has one set of handles. It owns their
  * memory, and knows nothing of the catalog. */
 #ifndef DAB_STORE_REGISTRY_H
 #define DAB_STORE_REGISTRY_H
@@ -16,11 +16,11 @@ typedef struct dab_object {
     uint64_t id;
     dab_kind kind;
     dab_object_state state;
-    bool replaces; /* as a draft, it may take a name that is in use */
-    uint32_t part_limit;
-    dab_vector **parts;   /* by number; NULL for one that is not open */
-    dab_vector **retired; /* dropped parts whose numbers were used again */
-    size_t retired_count;
+    bool replaces;     /* as a draft, it may take a name that is in use */
+    uint64_t uses;     /* without any it is idle */
+    size_t idle_bytes; /* about what it took when it became so */
+    uint32_t part_count;
+    dab_vector **parts; /* those that are open, in the order of their numbers */
     void *attached;
     void (*release)(void *attached);
     struct dab_object *same_bucket;
@@ -28,16 +28,22 @@ typedef struct dab_object {
     struct dab_object *newer;
 } dab_object;
 
-/* It starts as zeros. */
-typedef struct dab_registry {
+typedef struct dab_object_list {
     dab_object *oldest;
     dab_object *newest;
+} dab_object_list;
+
+/* It starts as zeros. */
+typedef struct dab_registry {
+    dab_object_list used;
+    dab_object_list idle;
+    size_t idle_bytes;
     size_t count;
     dab_object **buckets;
     size_t bucket_count;
 } dab_registry;
 
-/* A draft without parts. */
+/* A draft with one use and no parts. */
 dab_status dab_registry_add(dab_registry *registry, const char *name, uint64_t id, dab_kind kind,
                             dab_object **object);
 
@@ -47,23 +53,28 @@ void dab_registry_free(dab_registry *registry);
 
 void dab_registry_set_state(dab_registry *registry, dab_object *object, dab_object_state state);
 
+void dab_registry_add_use(dab_registry *registry, dab_object *object);
+void dab_registry_end_use(dab_registry *registry, dab_object *object);
+
 /* Changes the name of a draft. */
 dab_status dab_object_set_name(dab_object *object, const char *name);
 
 dab_object *dab_registry_find(const dab_registry *registry, const char *name);
 
-/* Gives the object a handle to the part with that record, in place of any that was dropped. */
-dab_status dab_object_load_part(dab_workspace *workspace, dab_object *object, uint16_t number,
-                                const uint8_t *record, uint32_t record_bytes);
+/* Gives the object a handle to a part that is not open, from its record. */
+dab_status dab_object_load_part(dab_workspace *workspace, dab_object *object, dab_owner owner,
+                                const uint8_t *record, uint32_t record_bytes, dab_vector **part);
+void dab_object_free_part(dab_vector *part);
 
-/* The open part with that number, unless it was dropped. */
-static inline dab_vector *dab_object_part(const dab_object *object, uint32_t number) {
-    dab_vector *const part = number < object->part_limit ? object->parts[number] : NULL;
-    return part && !dab_vector_head_of(part)->dropped ? part : NULL;
-}
+/* The open part with the lowest number >= `from`, or NULL. */
+dab_vector *dab_object_part_from(const dab_object *object, uint32_t from);
 
 static inline dab_object *dab_object_of(const dab_vector *part) {
     return ((const dab_vector_head *)part)->object;
+}
+
+static inline uint16_t dab_part_number(const dab_vector *part) {
+    return ((const dab_vector_head *)part)->owner.part;
 }
 
 #endif

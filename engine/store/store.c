@@ -4,6 +4,7 @@
 #include "catalog/header.h"
 #include "store/txn.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -84,6 +85,13 @@ static void delist(dab_store *store, dab_txn *txn) {
     unlock_list(store, locked);
 }
 
+static void free_store(dab_store *store) {
+    dab_table_cache_free(&store->tables);
+    dab_cache_end(&store->cache);
+    free(store->path);
+    free(store);
+}
+
 void dab_close(dab_store *store) {
     if (!store)
         return;
@@ -91,11 +99,11 @@ void dab_close(dab_store *store) {
         next = txn->next;
         dab_abort(txn);
     }
-    dab_table_cache_free(&store->tables);
-    dab_cache_end(&store->cache);
     dab_pager_close(store->pager);
-    free(store->path);
-    free(store);
+    if (store->txns)
+        store->closed = true;
+    else
+        free_store(store);
 }
 
 /* ---- Transactions ---- */
@@ -109,6 +117,7 @@ static dab_status make_txn(dab_pages *pages, bool write, uint32_t budget_mib, da
     /* The other half of the budget is for dirty pages. */
     const uint64_t budget_bytes = dab_min(((uint64_t)budget_mib << 20) / 2, SIZE_MAX);
     *made = (dab_txn){.chunks = {pages},
+                      .catalog.chunks = &made->chunks,
                       .workspace = {.txn = made,
                                     .pages = pages,
                                     .chunks = &made->chunks,
@@ -142,15 +151,46 @@ dab_status dab_begin(dab_store *store, dab_txn_mode mode, dab_txn **txn) {
     return DAB_OK;
 }
 
-/* Frees all but the pages, which it returns unless they are borrowed. */
-static dab_pages *dismantle(dab_txn *txn) {
-    dab_pages *const pages = txn->store ? txn->chunks.pages : NULL;
+static void free_txn(dab_txn *txn) {
     dab_registry_free(&txn->objects);
     dab_workspace_free(&txn->workspace);
     if (txn->store)
         delist(txn->store, txn);
     free(txn);
+}
+
+/* Leaves a transaction that calls still use, such that each of them refuses to go on. */
+static void hollow_out(dab_txn *txn) {
+    static const int not_forked;
+    static dab_pages no_pages = {.forked = &not_forked};
+    txn->ended = true;
+    txn->workspace.poison = DAB_INVALID;
+    txn->workspace.pages = txn->chunks.pages = &no_pages;
+}
+
+/* Ends all but the pages, which it returns unless they are borrowed. */
+static dab_pages *dismantle(dab_txn *txn) {
+    dab_pages *const pages = txn->store && !txn->ended ? txn->chunks.pages : NULL;
+    if (txn->entered)
+        hollow_out(txn);
+    else
+        free_txn(txn);
     return pages;
+}
+
+void dab_txn_enter(dab_txn *txn) {
+    txn->entered++;
+}
+
+dab_status dab_txn_leave(dab_txn *txn, dab_status status) {
+    assert(txn->entered);
+    if (--txn->entered || !txn->ended)
+        return status;
+    dab_store *const store = txn->store;
+    free_txn(txn);
+    if (store && store->closed && !store->txns)
+        free_store(store);
+    return status;
 }
 
 void dab_abort(dab_txn *txn) {
@@ -173,6 +213,8 @@ dab_status dab_commit(dab_txn *txn) {
 dab_status dab_txn_readable(dab_txn *txn) {
     if (!txn)
         return DAB_FAIL(DAB_INVALID, "the transaction is NULL");
+    if (txn->ended)
+        return DAB_FAIL(DAB_INVALID, "the transaction was ended inside a callback");
     if (*txn->chunks.pages->forked)
         return DAB_FAIL(DAB_FORKED, "the transaction belongs to the parent process");
     if (txn->workspace.poison != DAB_OK)

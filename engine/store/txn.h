@@ -3,6 +3,7 @@
 #define DAB_STORE_TXN_H
 
 #include "cache/cache.h"
+#include "catalog/catalog.h"
 #include "general/cache.h"
 #include "store/object.h"
 #include "store/registry.h"
@@ -20,6 +21,7 @@ struct dab_store {
     pid_t process;         /* that opened it */
     pthread_mutex_t mutex; /* guards the list of open transactions */
     dab_txn *txns;
+    bool closed;            /* inside a callback; it is freed with its last transaction */
     dab_table_cache tables; /* of general daB-trees */
     dab_cache cache;        /* of decoded blocks */
 };
@@ -27,7 +29,10 @@ struct dab_store {
 struct dab_txn {
     dab_workspace workspace;
     dab_chunks chunks;
+    dab_catalog catalog;
     dab_registry objects;
+    uint32_t entered; /* calls in progress that may call the program back */
+    bool ended;       /* inside one of them */
     dab_store *store; /* NULL if the pages are borrowed */
     dab_txn *previous;
     dab_txn *next;

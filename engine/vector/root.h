@@ -5,9 +5,13 @@
 #include "block/record.h"
 #include "vector/vector.h"
 
-enum { DAB_MAX_INLINE_BYTES = 384, DAB_MAX_ROOT_BYTES = DAB_MAX_INLINE_BYTES + 24 };
+enum {
+    DAB_MAX_INLINE_BYTES = 384,
+    DAB_MAX_PLAIN_BYTES = DAB_MAX_INLINE_BYTES,
+    DAB_MAX_ROOT_BYTES = DAB_MAX_INLINE_BYTES + 24
+};
 
-/* A vector has an index, or the image of its one small block, or is empty. */
+/* A vector has an index, or the image of its one small block, or plain bytes, or is empty. */
 typedef struct dab_root {
     uint64_t length;
     uint64_t ones;
@@ -16,10 +20,21 @@ typedef struct dab_root {
     uint64_t next_id; /* above the id of every block */
     const uint8_t *image;
     uint32_t image_bytes;
+    const uint8_t *plain;
 } dab_root;
 
-/* The image points into the record. DAB_DAMAGED unless the record is sound. */
+/* The image and the plain bytes point into the record. DAB_DAMAGED unless the record is sound. */
 dab_status dab_root_read(const uint8_t *record, uint32_t bytes, dab_root *root);
+
+/* The record of a vector of up to DAB_MAX_PLAIN_BYTES, as they are. Coding so few would save little
+ * and take many times longer than finding them. Reading gives false for any other record. */
+bool dab_root_read_plain(const uint8_t *record, uint32_t record_bytes, const uint8_t **bytes,
+                         uint32_t *count);
+uint32_t dab_root_write_plain(const uint8_t *bytes, uint32_t count,
+                              uint8_t record[DAB_MAX_ROOT_BYTES]);
+
+/* Appends the plain bytes of a root to `bits`. */
+dab_status dab_root_plain_bits(const dab_root *root, dab_bits *bits);
 
 /* What the vectors of one transaction share. The transaction starts it as zeros, fills in the
  * fields above `shared`, and ends it with dab_workspace_free() after freeing its vectors. */
@@ -56,7 +71,8 @@ static inline dab_vector_head *dab_vector_head_of(dab_vector *vector) {
     return (dab_vector_head *)vector;
 }
 
-/* A handle to the vector with that record, or to an empty one if `bytes` is 0. */
+/* A handle to the vector with that record, or to an empty one if `bytes` is 0. DAB_NEWER_FORMAT
+ * unless this release knows its owner. */
 dab_status dab_vector_load(const dab_vector_head *head, const uint8_t *record, uint32_t bytes,
                            dab_vector **vector);
 
@@ -67,6 +83,9 @@ dab_status dab_vector_save(dab_vector *vector, uint8_t record[DAB_MAX_ROOT_BYTES
 dab_status dab_vector_destroy(dab_vector *vector);
 
 void dab_vector_free(dab_vector *vector);
+
+/* The memory of the handle, but for the blocks that it holds. */
+size_t dab_vector_handle_bytes(const dab_vector *vector);
 
 /* Adds to the blocks and to the tree, header and index bytes, and gives how many of those bytes
  * lie in its record. */

@@ -20,6 +20,7 @@ static uint32_t sizes[NAMES][PARTS];
 static uint8_t noise[DAB_MAX_ROOT_BYTES + NAMES];
 static dab_pager *pager;
 static dab_chunks chunks;
+static dab_catalog catalog = {&chunks};
 
 static int by_bytes(const void *a, const void *b) {
     return strcmp(a, b);
@@ -55,6 +56,7 @@ static void commit(void) {
 
 static void undo(void) {
     dab_pages_abort(chunks.pages);
+    catalog = (dab_catalog){&chunks};
     chunks.pages = pager_begin(pager, true);
 }
 
@@ -68,13 +70,13 @@ static dab_owner owner_of(uint32_t name, uint32_t part) {
 }
 
 static void put(uint32_t name, uint32_t part, uint32_t bytes) {
-    OK(dab_catalog_put(&chunks, names[name], owner_of(name, part), noise + name, bytes));
+    OK(dab_catalog_put(&catalog, names[name], owner_of(name, part), noise + name, bytes));
     sizes[name][part] = bytes + 1;
 }
 
 static void remove_parts(uint32_t name, uint32_t from) {
     for (uint32_t part = from; part < PARTS; part++) {
-        OK(dab_catalog_remove(&chunks, names[name], part_numbers[part]));
+        OK(dab_catalog_remove(&catalog, names[name], part_numbers[part]));
         sizes[name][part] = 0;
     }
 }
@@ -268,14 +270,14 @@ Test(catalog, the_check_finds_parts_without_their_object) {
     commit();
     const dab_owner wrong[] = {{2, 7, DAB_KIND_SEQUENCE}, {1, 7, DAB_KIND_FID}};
     for (uint32_t i = 0; i < 2; i++) {
-        OK(dab_catalog_put(&chunks, names[1], wrong[i], noise, 5));
+        OK(dab_catalog_put(&catalog, names[1], wrong[i], noise, 5));
         SAME(check_catalog(false)->faults, 1);
         undo();
     }
     put(2, 1, 5);
     SAME(check_catalog(false)->faults, 1);
     undo();
-    OK(dab_catalog_put(&chunks, names[3], (dab_owner){NAMES, 0, DAB_KIND_FID}, noise, 5));
+    OK(dab_catalog_put(&catalog, names[3], (dab_owner){NAMES, 0, DAB_KIND_FID}, noise, 5));
     SAME(check_catalog(false)->faults, 1);
     finish();
 }
@@ -300,8 +302,8 @@ Test(catalog, searches_and_changes_in_garbled_nodes_stay_in_bounds_and_end) {
             bool found;
             if (dab_catalog_seek(&chunks, names[name], 0, &entry, &found) == DAB_OK && found)
                 CHECK(strcmp(entry.name, names[name]) >= 0, "a search went backward");
-            status = round % 2 ? dab_catalog_remove(&chunks, names[name], part_numbers[step % 2])
-                               : dab_catalog_put(&chunks, names[name], owner_of(name, step % 2),
+            status = round % 2 ? dab_catalog_remove(&catalog, names[name], part_numbers[step % 2])
+                               : dab_catalog_put(&catalog, names[name], owner_of(name, step % 2),
                                                  noise, DAB_MAX_ROOT_BYTES);
         }
         CHECK(status == DAB_OK || status == DAB_DAMAGED, "%s", dab_last_error());

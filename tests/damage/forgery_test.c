@@ -3,6 +3,7 @@
 #include "catalog/catalog.h"
 #include "damage/forge.h"
 #include "index/node.h"
+#include "store/txn.h"
 
 #include <stdlib.h>
 
@@ -152,7 +153,7 @@ Test(forgery, a_wrong_total_in_the_catalog_is_caught_and_loses_nothing) {
     dab_chunks *const chunks = begin_forgery();
     dab_catalog_entry entry = entry_of(chunks, "dense");
     entry.record[0] ^= 1;
-    OK(dab_catalog_put(chunks, "dense", entry.owner, entry.record, entry.record_bytes));
+    OK(dab_catalog_put(&txn->catalog, "dense", entry.owner, entry.record, entry.record_bytes));
     expect_cause(finding_of(commit_forgery(), DAB_FAULT_INDEX, "dense"), "add up");
     SAME(recover()->count, 0);
 }
@@ -191,7 +192,7 @@ Test(forgery, leaked_slots_are_caught) {
 Test(forgery, two_names_for_one_object_are_caught) {
     dab_chunks *const chunks = begin_forgery();
     const dab_catalog_entry entry = entry_of(chunks, store->objects[store->object_count - 1].name);
-    OK(dab_catalog_put(chunks, "twin", entry.owner, entry.record, entry.record_bytes));
+    OK(dab_catalog_put(&txn->catalog, "twin", entry.owner, entry.record, entry.record_bytes));
     expect_cause(finding_of(commit_forgery(), DAB_FAULT_CATALOG, ""), "two objects");
     SAME(recover()->count, 0);
 }
@@ -247,11 +248,11 @@ Test(forgery, blocks_between_two_gaps_and_without_an_index_are_kept_apart) {
 }
 
 Test(forgery, a_made_up_name_never_takes_a_real_one) {
-    dab_chunks *const chunks = begin_forgery();
+    begin_forgery();
     dab_fid *fid;
     SAME(store->objects[SAMPLE_DENSE].id, 0);
     OK(dab_fid_create(txn, "recovered-0", 7, &fid));
-    OK(dab_catalog_remove(chunks, "dense", 0));
+    OK(dab_catalog_remove(&txn->catalog, "dense", 0));
     commit_forgery();
     const findings *const losses = run_recover(scratch_path("forged"));
     SAME(losses->count, 1);

@@ -10,8 +10,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const dab_status recovered = dab_recover(path, new_path, NULL, &lost);
     if (verified == DAB_OK)
         STORE_FUZZ_REQUIRE(recovered == DAB_OK && !lost.faults && lost.objects == found.objects);
-    if (found.pages)
-        STORE_FUZZ_REQUIRE(recovered == DAB_OK);
+    if (verified == DAB_NEWER_FORMAT)
+        STORE_FUZZ_REQUIRE(recovered != DAB_OK);
+    else if (found.pages)
+        STORE_FUZZ_REQUIRE(recovered == DAB_OK || recovered == DAB_NEWER_FORMAT);
     if (recovered == DAB_OK)
         STORE_FUZZ_REQUIRE(dab_verify(new_path, NULL, NULL) == DAB_OK);
     return 0;

@@ -252,6 +252,7 @@ Test(objects, a_failed_or_forgotten_draft_leaves_no_trace) {
     OK(dab_object_draft(txn, "forgotten", DAB_KIND_FID, false, &draft));
     paint(draft, 24);
     commit_and_begin(store, &txn);
+    REFUSED(dab_object_finish(draft, DAB_OK), DAB_INVALID, "ended");
     EXPECT_STATUS(dab_kind_of(txn, "forgotten", &kind), DAB_NOT_FOUND);
     SAME(store_info(txn).block_page_bytes, 0);
     finish();

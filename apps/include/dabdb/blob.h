@@ -1,10 +1,13 @@
-/* Blobs: plain bytes under a name, for metadata that must change with the other objects.
+/* Blobs: plain bytes under a name, as values under keys, or as metadata that must change with the
+ * other objects.
  *
- * A blob is read and written by name, and holds fewer than 2^61 bytes. */
+ * A blob is read and written by name, and holds fewer than 2^61 bytes. One of up to 384 bytes lies
+ * beside its name, and is the fastest. */
 #ifndef DABDB_BLOB_H
 #define DABDB_BLOB_H
 
 #include <dabdb/formats.h>
+#include <dabdb/names.h>
 
 /* Creates the blob, or replaces its value. DAB_WRONG_KIND if another kind has the name. */
 DAB_API dab_status dab_blob_put(dab_txn *txn, const char *name, const void *bytes, size_t size);
@@ -15,6 +18,10 @@ DAB_API dab_status dab_blob_size(dab_txn *txn, const char *name, uint64_t *size)
  * and gives DAB_LIMIT. */
 DAB_API dab_status dab_blob_get(dab_txn *txn, const char *name, void *bytes, size_t capacity,
                                 uint64_t *size);
+
+/* Likewise for the blob that the cursor is on, as it is now, without searching for its name. */
+DAB_API dab_status dab_name_cursor_blob(dab_name_cursor *cursor, void *bytes, size_t capacity,
+                                        uint64_t *size);
 
 /* Copies the bytes [offset, offset + size). */
 DAB_API dab_status dab_blob_read(dab_txn *txn, const char *name, uint64_t offset, size_t size,

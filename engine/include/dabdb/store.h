@@ -8,6 +8,10 @@
  *   poisons its transaction: further calls give DAB_POISONED, and nothing of it is committed.
  * - After fork(), the child's calls on inherited handles give DAB_FORKED. It may abort and close
  *   them, and open the store anew.
+ * - A callback may commit or abort the transaction that it runs in, or close the store. The call
+ *   that made the callback then stops, with DAB_INVALID if it had more to do.
+ * - What a later release wrote and this one does not know gives DAB_NEWER_FORMAT, never
+ *   DAB_DAMAGED. Such an object stays as it is, and the others can be read and changed.
  * - The file must be on a local file system, and only dabdb may write to it. */
 #ifndef DABDB_STORE_H
 #define DABDB_STORE_H
@@ -64,7 +68,8 @@ DAB_API dab_status dab_rename(dab_txn *txn, const char *old_name, const char *ne
 /* Returns false to end the listing. It may open, change, drop and rename objects. */
 typedef bool dab_list_fn(void *context, const char *name, dab_kind kind);
 
-/* Visits the names that start with `prefix` (NULL for all), in byte order. */
+/* Visits the names that start with `prefix` (NULL for all), in byte order. dabdb/names.h has a
+ * cursor, which can also start at a name and go backward. */
 DAB_API dab_status dab_list(dab_txn *txn, const char *prefix, dab_list_fn *visit, void *context);
 
 /* The caller sets `size` to sizeof the struct, here and in dab_object_info, so that later releases

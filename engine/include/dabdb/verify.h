@@ -66,7 +66,8 @@ typedef struct dab_check_summary {
 } dab_check_summary;
 
 /* Checks everything in the store, going on past each fault. DAB_DAMAGED if there is one, and then
- * dab_last_error() has the first. `options` and `summary` may be NULL. */
+ * dab_last_error() has the first. Otherwise DAB_NEWER_FORMAT if it had to pass over an object of a
+ * later release. `options` and `summary` may be NULL. */
 DAB_API dab_status dab_verify(const char *path, const dab_check_options *options,
                               dab_check_summary *summary);
 
@@ -78,7 +79,8 @@ DAB_API dab_status dab_verify(const char *path, const dab_check_options *options
  * - DAB_FAULT_OBJECT: the object could not keep its kind; `cause` says what became of it.
  * - DAB_FAULT_PAGE: a lost page may have held objects of which there is no other trace.
  * DAB_OK means that the new store is complete, even if data was lost: look at summary->faults.
- * After any other status there is no new store. DAB_EXISTS if `new_path` is taken. */
+ * After any other status there is no new store. DAB_EXISTS if `new_path` is taken. DAB_NEWER_FORMAT
+ * if it has an object of a later release, which the new store would lack. */
 DAB_API dab_status dab_recover(const char *damaged_path, const char *new_path,
                                const dab_check_options *options, dab_check_summary *summary);
 

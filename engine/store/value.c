@@ -1,0 +1,58 @@
+#include "store/value.h"
+
+#include "base/error.h"
+#include "store/life.h"
+
+static dab_status require_blob(const dab_catalog_entry *entry) {
+    DAB_TRY(dab_owner_check(&entry->owner, entry->name));
+    return dab_kind_require(entry->name, entry->owner.kind, DAB_KIND_BLOB);
+}
+
+dab_status dab_value_of(dab_txn *txn, const dab_catalog_entry *entry, dab_value *value) {
+    *value = (dab_value){.name = entry->name};
+    DAB_TRY(require_blob(entry));
+    dab_object *object = dab_registry_find(&txn->objects, entry->name);
+    if (object)
+        dab_registry_add_use(&txn->objects, object);
+    else if (dab_root_read_plain(entry->record, entry->record_bytes, &value->bytes, &value->count))
+        return DAB_OK;
+    else
+        DAB_TRY(dab_object_load(txn, entry, &object));
+    value->vector = object->parts[0];
+    return DAB_OK;
+}
+
+dab_status dab_value_open(dab_txn *txn, const char *name, dab_catalog_entry *entry,
+                          dab_value *value) {
+    DAB_TRY(dab_txn_readable(txn));
+    DAB_TRY(dab_name_check(name));
+    DAB_TRY(dab_entry_require(txn, name, entry));
+    return dab_value_of(txn, entry, value);
+}
+
+dab_status dab_value_put(dab_txn *txn, const char *name, const void *bytes, size_t count,
+                         dab_vector **vector) {
+    dab_catalog_entry entry;
+    dab_root old = {0};
+    bool found;
+    *vector = NULL;
+    DAB_TRY(dab_txn_writable(txn));
+    DAB_TRY(dab_name_check(name));
+    if (dab_registry_find(&txn->objects, name))
+        return dab_object_open(txn, name, DAB_KIND_BLOB, vector);
+    DAB_TRY(dab_catalog_find(&txn->catalog, name, &entry, &found));
+    if (found) {
+        DAB_TRY(require_blob(&entry));
+        DAB_TRY(dab_root_read(entry.record, entry.record_bytes, &old));
+    }
+    if (count > DAB_MAX_PLAIN_BYTES || old.index)
+        return found ? dab_object_open(txn, name, DAB_KIND_BLOB, vector)
+                     : dab_object_create(txn, name, DAB_KIND_BLOB, vector);
+    if (!found) {
+        entry.owner = (dab_owner){.kind = DAB_KIND_BLOB};
+        DAB_TRY(dab_take_id(txn, &entry.owner.object));
+    }
+    const uint32_t record_bytes = dab_root_write_plain(bytes, (uint32_t)count, entry.record);
+    return dab_txn_guard(
+        txn, dab_catalog_put(&txn->catalog, name, entry.owner, entry.record, record_bytes));
+}
