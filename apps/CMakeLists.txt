@@ -1,5 +1,6 @@
 pkg_check_modules(DABDB_ZLIB REQUIRED IMPORTED_TARGET GLOBAL zlib)
-pkg_check_modules(DABDB_EXPAT REQUIRED IMPORTED_TARGET GLOBAL expat)
+# Before 2.4.0, expat expands entities without bound.
+pkg_check_modules(DABDB_EXPAT REQUIRED IMPORTED_TARGET GLOBAL expat>=2.4.0)
 
 dabdb_layer(apps dabdb_engine PkgConfig::DABDB_ZLIB PkgConfig::DABDB_EXPAT)
 

@@ -1,4 +1,5 @@
-pkg_check_modules(DABDB_XXHASH REQUIRED IMPORTED_TARGET GLOBAL libxxhash)
+# XXH3 gave other values before 0.8.0, so no other build could read such a build's stores.
+pkg_check_modules(DABDB_XXHASH REQUIRED IMPORTED_TARGET GLOBAL libxxhash>=0.8.0)
 pkg_check_modules(DABDB_LMDB REQUIRED IMPORTED_TARGET GLOBAL lmdb)
 
 dabdb_layer(vm PkgConfig::DABDB_XXHASH PkgConfig::DABDB_LMDB Threads::Threads)

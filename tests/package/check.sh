@@ -33,6 +33,19 @@ check_symbols() {
     test -z "$(grep -vE '^(dab_|$)|:$' static-symbols)"
 }
 
+# The manual's own lines, whose programs must run without libdabdb.so.
+check_static_link_lines() {
+    local line lines
+    mapfile -t lines < <(grep '^cc .*--static' "$source/docs/install.md")
+    test ${#lines[@]} = 2
+    cp consumer/main.c program.c
+    for line in "${lines[@]}"; do
+        bash -c "$line"
+        test -z "$(readelf -d a.out | grep libdabdb || true)"
+        run_consumer ./a.out
+    done
+}
+
 check_installation() {
     local prefix=$1 libdir header flags
     libdir=$(dirname "$(find "$prefix" -name libdabdb.a)")
@@ -50,9 +63,7 @@ check_installation() {
     c++ -std=c++11 -x c++ consumer/main.c "${flags[@]}" -o as_cxx
     LD_LIBRARY_PATH=$libdir run_consumer ./as_c
     LD_LIBRARY_PATH=$libdir run_consumer ./as_cxx
-    read -ra flags <<<"$(pkg-config --static --cflags --libs dabdb)"
-    cc -static consumer/main.c "${flags[@]}" -o as_static
-    run_consumer ./as_static
+    check_static_link_lines
 
     build_consumer_with_cmake -DCMAKE_PREFIX_PATH="$prefix"
 }
@@ -104,6 +115,16 @@ case_subproject() {
     test ! -e prefix
 }
 
+expect_refused() {
+    local package=$1 version=$2
+    sed -i.sound "s/^Version:.*/Version: $version/" "pkgconfig/$package.pc"
+    if cmake -S "$source" -B "old-$package" >said 2>&1; then
+        false
+    fi
+    grep "$package.*>=" said
+    mv "pkgconfig/$package.pc.sound" "pkgconfig/$package.pc"
+}
+
 case_without_test_packages() {
     hide_test_packages
     cmake -S "$source" -B plain >said
@@ -111,6 +132,8 @@ case_without_test_packages() {
     grep -x 'CMAKE_BUILD_TYPE:STRING=Release' plain/CMakeCache.txt
     cmake -S "$source" -B off -DBUILD_TESTING=OFF
     test ! -e plain/tests -a ! -e off/tests
+    expect_refused libxxhash 0.7.4
+    expect_refused expat 2.3.0
 }
 
 "case_$1"
