@@ -8,8 +8,9 @@
 
 #include <expat.h>
 #include <iconv.h>
+#include <stdlib.h>
 
-enum { MAX_PIECE_BYTES = 1 << 28 };
+enum { MAX_PIECE_BYTES = 1 << 28, CONVERTER_BYTES = 1 << 20 };
 
 typedef struct parser {
     dab_tree_reader *reader;
@@ -60,11 +61,30 @@ static void on_undeclared_entity(void *context, const XML_Char *name, int is_par
         tell_of_entity(context, name);
 }
 
+static bool is_open(iconv_t converter) {
+    return (intptr_t)converter != -1;
+}
+
+/* When glibc lacks the memory to load a converter, it says that it has none. So it is asked twice,
+ * and believed only if there is room for one. */
+static dab_status open_converter(const char *name, iconv_t *converter) {
+    *converter = iconv_open("UTF-32LE", name);
+    if (!is_open(*converter))
+        *converter = iconv_open("UTF-32LE", name);
+    if (is_open(*converter))
+        return DAB_OK;
+    void *volatile const room = errno == ENOMEM ? NULL : malloc(CONVERTER_BYTES);
+    const dab_status status = room ? DAB_OK : DAB_FAIL_MEMORY();
+    free(room);
+    return status;
+}
+
 /* Teaches expat any encoding of one byte a character that iconv knows, such as windows-1252. */
 static int on_unknown_encoding(void *context, const XML_Char *name, XML_Encoding *encoding) {
-    (void)context;
-    iconv_t converter = iconv_open("UTF-32LE", name);
-    if ((intptr_t)converter == -1)
+    parser *const p = context;
+    iconv_t converter;
+    p->status = open_converter(name, &converter);
+    if (!is_open(converter))
         return XML_STATUS_ERROR;
     bool single_bytes = true;
     for (int byte = 0; byte < 256; byte++) {
@@ -122,7 +142,7 @@ dab_status dab_tree_read_xml(dab_tree_reader *reader) {
     XML_SetElementHandler(p.expat, on_start, on_end);
     XML_SetExternalEntityRefHandler(p.expat, on_external_entity);
     XML_SetSkippedEntityHandler(p.expat, on_undeclared_entity);
-    XML_SetUnknownEncodingHandler(p.expat, on_unknown_encoding, NULL);
+    XML_SetUnknownEncodingHandler(p.expat, on_unknown_encoding, &p);
     const dab_status status = parse(&p);
     XML_ParserFree(p.expat);
     return status;
