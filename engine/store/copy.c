@@ -1,6 +1,7 @@
 /* Copying and compacting. Both write every object, in order, into an empty store. */
 #include "base/error.h"
 #include "catalog/catalog.h"
+#include "pages/lmdb/rewrite.h"
 #include "store/staging.h"
 #include "store/txn.h"
 
@@ -134,12 +135,20 @@ dab_status dab_copy(dab_store *store, const char *path, const dab_options *optio
     return status;
 }
 
+/* Repacking grows the file first, which would be for nothing if it could not shrink after. */
+static dab_status expect_shrinkable(dab_txn *txn) {
+    dab_pages_usage usage;
+    DAB_TRY(dab_pages_measure(txn->chunks.pages, &usage));
+    return usage.backend == DAB_BACKEND_LMDB ? dab_lmdb_may_rewrite(txn->store->path) : DAB_OK;
+}
+
 /* Makes the pages of copy->from those of a fresh copy of it. */
 static dab_status repack(copier *copy) {
     const dab_store *const store = copy->from->store;
     dab_options options = store->options;
     dab_store *scratch;
     options.block_bytes = copy->from->workspace.block_bytes;
+    DAB_TRY(expect_shrinkable(copy->from));
     DAB_TRY(dab_open_scratch(store->path, &options, &scratch));
     dab_status status = fill(copy, scratch);
     if (status == DAB_OK)

@@ -1,4 +1,4 @@
-/* A new store that is built under a private name, and appears at its path whole or not at all. */
+/* A new store that is built in a private folder, and appears at its path whole or not at all. */
 #ifndef DAB_STORE_STAGING_H
 #define DAB_STORE_STAGING_H
 
@@ -10,7 +10,7 @@ typedef struct dab_staging {
     dab_store *store;
     const char *path; /* borrowed */
     bool durable;
-    char name[PATH_MAX];
+    char name[PATH_MAX]; /* until it has that path */
 } dab_staging;
 
 /* DAB_EXISTS if `path` is taken. `options` is complete, and its mode is ignored. Others get no more

@@ -3,6 +3,7 @@ target_link_libraries(test_workload PUBLIC test_support)
 
 add_subdirectory(power)
 add_subdirectory(faults)
+add_subdirectory(libc)
 
 set(soak ${CMAKE_COMMAND} -E env DABDB_SOAK_ROUNDS=100 ASAN_OPTIONS=abort_on_error=1)
 add_custom_target(soak USES_TERMINAL

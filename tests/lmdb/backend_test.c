@@ -1,10 +1,9 @@
-/* What is particular to the LMDB backend's transactions: staging, pinning and shrinking. */
+/* What is particular to the LMDB backend's transactions: pinning and shrinking. */
 #include "fixture.h"
 
 #include <signal.h>
 #include <stdio.h>
 #include <sys/resource.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 TestSuite(backend, .timeout = 300);
@@ -44,25 +43,6 @@ Test(backend, snapshots_outlive_spills_commits_and_aborts) {
         dab_pages_abort(readers[i]);
     dab_pager_close(pagers[0]);
     dab_pager_close(pagers[1]);
-}
-
-Test(backend, abandoned_spills_give_their_room_back) {
-    const char *const path = scratch_path("store");
-    dab_pager *const pager = open_lmdb(path);
-    page_model_fill(&model, pager, 10);
-    const uint64_t live_bytes = pager_usage(pager).live_bytes;
-    for (int round = 0; round < 10; round++) {
-        page_model abandoned = model;
-        dab_pages *const pages = pager_begin(pager, true);
-        for (uint32_t number = 0; number < 500; number++)
-            page_model_put(&abandoned, pages, number);
-        dab_pages_abort(pages);
-    }
-    CHECK(pages_in(path) < 1000, "the file kept growing");
-    page_model_fill(&model, pager, 10);
-    CHECK(pager_usage(pager).live_bytes <= live_bytes + 4 * FILE_PAGE_BYTES, "staged pages stayed");
-    page_model_verify(&model, path);
-    dab_pager_close(pager);
 }
 
 Test(backend, the_oldest_reader_is_named_by_its_commit_despite_spills) {
@@ -139,39 +119,6 @@ Test(backend, other_handles_follow_a_shrunk_file) {
     page_model_verify(&model, path);
     dab_pager_close(other);
     dab_pager_close(pager);
-}
-
-static bool commits_in_a_child(const char *path) {
-    const pid_t child = fork();
-    if (!child) {
-        const dab_options options = lmdb_options();
-        dab_pager *pager;
-        dab_pages *pages;
-        uint8_t *payload;
-        _exit(dab_pager_open(path, &options, (uint8_t[DAB_ROOT_BYTES]){0}, &pager) ||
-              dab_pages_begin(pager, true, &pages) ||
-              dab_pages_create(pages, MODEL_PAGES + pages->seen_count, &payload) ||
-              dab_pages_commit(pages));
-    }
-    int status;
-    return waitpid(child, &status, 0) == child && status == 0;
-}
-
-Test(backend, a_lost_or_stale_lock_file_stops_no_writer) {
-    const char *const path = scratch_path("store");
-    dab_pager *const pager = open_lmdb(path);
-    page_model_fill(&model, pager, 5);
-    SAME(unlink(scratch_path("store-lock")), 0);
-    CHECK(commits_in_a_child(path), "with the lock file deleted");
-    page_model_fill(&model, pager, 5);
-    SAME(link(path, scratch_path("second")), 0);
-    CHECK(commits_in_a_child(scratch_path("second")), "through another lock file");
-    page_model_fill(&model, pager, 5);
-    SAME(pager_usage(pager).commit_id, 6);
-    SAME(unlink(path), 0);
-    CHECK(commits_in_a_child(path), "with the lock file of a former store in use");
-    dab_pager_close(pager);
-    page_model_verify(&model, scratch_path("second"));
 }
 
 Test(backend, no_file_takes_the_place_of_a_closed_standard_stream) {

@@ -1,11 +1,10 @@
 /* Our files as liblmdb and its tools see them, and theirs as we do. */
 #include "fixture.h"
+#include "liblmdb.h"
 
-#include "base/bytes.h"
 #include "pages/lmdb/entry.h"
 
 #include <fcntl.h>
-#include <lmdb.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
@@ -27,31 +26,6 @@ static int run_tool(const char *const *arguments) {
         waitpid(child, &status, 0);
     posix_spawn_file_actions_destroy(&actions);
     return status;
-}
-
-static bool open_env(const char *path, unsigned flags, MDB_env **env, MDB_txn **txn,
-                     MDB_dbi *tree) {
-    return !mdb_env_create(env) && !mdb_env_set_mapsize(*env, 256 << 20) &&
-           !mdb_env_open(*env, path, flags | MDB_NOSUBDIR | MDB_NOSYNC, 0600) &&
-           !mdb_txn_begin(*env, NULL, flags, txn) && !mdb_dbi_open(*txn, NULL, 0, tree);
-}
-
-/* Whether liblmdb finds exactly the model's pages, under the keys that the format states. */
-static bool library_sees(MDB_txn *txn, MDB_dbi tree, const page_model *expected) {
-    MDB_cursor *cursor;
-    MDB_val key;
-    MDB_val value;
-    bool same = !mdb_cursor_open(txn, tree, &cursor) &&
-                !mdb_cursor_get(cursor, &key, &value, MDB_FIRST) &&
-                !mdb_cursor_get(cursor, &key, &value, MDB_NEXT);
-    for (uint32_t number = 0; same && number < MODEL_PAGES; number++)
-        same = !expected->versions[number] ||
-               (!mdb_cursor_get(cursor, &key, &value, MDB_NEXT) && key.mv_size == 12 &&
-                __builtin_bswap32(dab_load32(key.mv_data)) == number + 2 && value.mv_size == 4080 &&
-                page_model_is_painted(value.mv_data, number, expected->versions[number]));
-    same = same && mdb_cursor_get(cursor, &key, &value, MDB_NEXT) == MDB_NOTFOUND;
-    mdb_cursor_close(cursor);
-    return same;
 }
 
 Test(library, the_lmdb_tools_accept_a_store_and_their_copies_are_stores) {
@@ -81,33 +55,11 @@ Test(library, the_lmdb_tools_accept_a_store_and_their_copies_are_stores) {
     dab_pager_close(pager);
 }
 
-/* A child that reads through liblmdb: it begins, stops itself, and checks once it is continued. */
-static pid_t start_library_reader(const char *path) {
-    const pid_t child = fork();
-    if (!child) {
-        MDB_env *env;
-        MDB_txn *txn;
-        MDB_dbi tree;
-        _exit(!open_env(path, MDB_RDONLY, &env, &txn, &tree) || raise(SIGSTOP) ||
-              !library_sees(txn, tree, &model));
-    }
-    int status;
-    CHECK(waitpid(child, &status, WUNTRACED) == child && WIFSTOPPED(status), "no reader");
-    return child;
-}
-
-static int end_child(pid_t child, int signal_number) {
-    int status;
-    kill(child, signal_number);
-    SAME(waitpid(child, &status, 0), child);
-    return status;
-}
-
 Test(library, a_reader_that_uses_liblmdb_keeps_its_snapshot) {
     const char *const path = scratch_path("store");
     dab_pager *const pager = open_lmdb(path);
     page_model_fill(&model, pager, 300);
-    const pid_t reader = start_library_reader(path);
+    const pid_t reader = start_library_reader(path, &model);
     for (int round = 0; round < 6; round++)
         page_model_fill(&model, pager, 300);
     SAME(end_child(reader, SIGCONT), 0);
@@ -119,10 +71,10 @@ Test(library, the_slot_of_a_killed_liblmdb_reader_is_cleared) {
     const char *const path = scratch_path("store");
     dab_pager *const pager = open_lmdb(path);
     page_model_fill(&model, pager, 20);
-    const pid_t victim = start_library_reader(path);
+    const pid_t victim = start_library_reader(path, &model);
     for (int round = 0; round < 30; round++) {
         /* Some program always has the lock file open, so that LMDB never starts it afresh. */
-        const pid_t bystander = start_library_reader(path);
+        const pid_t bystander = start_library_reader(path, &model);
         if (!round)
             end_child(victim, SIGKILL);
         page_model_fill(&model, pager, 20);
@@ -130,16 +82,6 @@ Test(library, the_slot_of_a_killed_liblmdb_reader_is_cleared) {
     }
     CHECK(pages_in(path) < 200, "the file kept growing");
     dab_pager_close(pager);
-}
-
-static void put_with_library(const char *path, MDB_val key, MDB_val value) {
-    MDB_env *env;
-    MDB_txn *txn;
-    MDB_dbi tree;
-    CHECK(open_env(path, 0, &env, &txn, &tree), "cannot open %s", path);
-    SAME(mdb_put(txn, tree, &key, &value, 0), 0);
-    SAME(mdb_txn_commit(txn), 0);
-    mdb_env_close(env);
 }
 
 static void ignore_fault(void *context, const dab_page_fault *fault) {
@@ -160,19 +102,92 @@ Test(library, the_database_of_another_program_is_not_a_store) {
 }
 
 Test(library, a_newer_format_is_refused_by_name) {
-    enum { VERSION_OFFSET = 8 };
     const char *const path = scratch_path("store");
     dab_pager_close(open_lmdb(path));
     const dab_lmdb_key key = {DAB_LMDB_RECORD_SLOT, 2};
     uint8_t key_bytes[DAB_LMDB_KEY_BYTES];
     uint8_t value[DAB_LMDB_RECORD_BYTES];
     dab_lmdb_key_write(key, key_bytes);
-    dab_lmdb_record_write(&(dab_lmdb_record){.commit = key.commit}, key.slot, value);
-    dab_store32(value + VERSION_OFFSET, DAB_FORMAT_VERSION + 1);
-    dab_lmdb_seal(key, value, sizeof value);
+    dab_lmdb_record_write(&(dab_lmdb_record){DAB_FORMAT_VERSION + 1, key.commit}, key.slot, value);
     put_with_library(path, (MDB_val){sizeof key_bytes, key_bytes}, (MDB_val){sizeof value, value});
     expect_refused(path, DAB_NEWER_FORMAT);
     char version[32];
     snprintf(version, sizeof version, "version %d", DAB_FORMAT_VERSION + 1);
     CHECK(strstr(dab_last_error(), version), "%s", dab_last_error());
+}
+
+/* The sizes at which a new file's tree gains a leaf, and a level. */
+Test(library, liblmdb_reads_and_changes_a_compacted_file_of_any_size) {
+    static const uint32_t sizes[] = {0, 1, 128, 129, 258, 259, 1400};
+    rng r = seeded(2);
+    const char *const path = scratch_path("store");
+    dab_pager *const pager = open_lmdb(path);
+    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
+        dab_pages *const pages = pager_begin(pager, true);
+        for (uint32_t number = sizes[i]; number < MODEL_PAGES; number++)
+            page_model_drop(&model, pages, number);
+        OK(dab_pages_commit(pages));
+        page_model_fill(&model, pager, sizes[i]);
+        OK(dab_pager_shrink(pager));
+        SAME(pager_usage(pager).live_bytes, pager_usage(pager).file_bytes);
+        page_model_verify(&model, path);
+        SAME(end_child(start_library_reader(path, &model), SIGCONT), 0);
+        commit_churn(&model, pager, &r, 50, MODEL_PAGES);
+        page_model_verify(&model, path);
+    }
+    dab_pager_close(pager);
+}
+
+Test(library, liblmdb_takes_apart_a_compacted_tree_of_three_levels) {
+    enum { PAGES = 130 * 185 - 1 };
+    const char *const path = scratch_path("store");
+    dab_options options = lmdb_options();
+    options.write_budget_mib = 16;
+    dab_pager *const pager = pager_open(path, options);
+    dab_pages *pages = pager_begin(pager, true);
+    for (uint32_t number = 0; number < PAGES; number++) {
+        uint8_t *payload;
+        OK(dab_pages_create(pages, number, &payload));
+        OK(dab_pages_spill(pages));
+    }
+    OK(dab_pages_commit(pages));
+    OK(dab_pager_shrink(pager));
+    SAME(pages_in(path), 2 + (PAGES + 1) + 186 + 2 + 1);
+    pages = pager_begin(pager, true);
+    for (uint32_t number = 0; number < PAGES; number++)
+        OK(dab_pages_drop(pages, number));
+    OK(dab_pages_commit(pages));
+    dab_pager_close(pager);
+    page_model_verify(&model, path);
+}
+
+static void make_first_format(const char *path, uint64_t commit) {
+    for (uint32_t slot = 0; slot < DAB_LMDB_FIRST_PAGE_SLOT; slot++) {
+        uint8_t key[DAB_LMDB_KEY_BYTES];
+        uint8_t value[DAB_LMDB_VALUE_BYTES];
+        dab_lmdb_key_write((dab_lmdb_key){slot, commit}, key);
+        dab_lmdb_record_write(&(dab_lmdb_record){DAB_FIRST_FORMAT_VERSION, commit}, slot, value);
+        put_with_library(path, (MDB_val){sizeof key, key},
+                         (MDB_val){dab_lmdb_value_bytes(slot), value});
+    }
+}
+
+Test(library, only_a_commit_that_changes_something_raises_the_format) {
+    static page_model abandoned;
+    const char *const path = scratch_path("store");
+    dab_pager *const pager = open_lmdb(path);
+    SAME(pager_usage(pager).format_version, DAB_FORMAT_VERSION);
+    make_first_format(path, 1);
+    dab_pages *const pages = pager_begin(pager, true);
+    for (uint32_t number = 0; number < 200; number++)
+        page_model_put(&abandoned, pages, number);
+    dab_pages_abort(pages);
+    OK(dab_pages_commit(pager_begin(pager, true)));
+    OK(dab_pager_sync(pager));
+    OK(dab_pager_shrink(pager));
+    page_model_verify(&model, path);
+    SAME(pager_usage(pager).format_version, DAB_FIRST_FORMAT_VERSION);
+    page_model_fill(&model, pager, 1);
+    SAME(pager_usage(pager).format_version, DAB_FORMAT_VERSION);
+    dab_pager_close(pager);
 }

@@ -122,7 +122,7 @@ static void audit_version(void *context, const dab_lmdb_item *item) {
     claim_value(walk, item, whole);
     dab_lmdb_add_version(inspection,
                          (dab_lmdb_version){key, item->page, whole ? item->value : NULL,
-                                            whole && dab_lmdb_is_free(inspection, item->page)});
+                                            whole && dab_lmdb_is_free(inspection, item->page), 0});
     if (!item->value && item->page >= inspection->snapshot.meta.page_count)
         dab_lmdb_report(inspection, DAB_FAULT_TABLE, walk->leaf, "points outside the file");
 }

@@ -4,7 +4,9 @@
  * checking that its pager's file still has a name, and if not, moves the pager to the new one. The
  * old file goes with its last transaction. */
 #include "base/error.h"
+#include "pages/lmdb/builder.h"
 #include "pages/lmdb/inspection.h"
+#include "pages/lmdb/rewrite.h"
 #include "pages/lmdb/txn.h"
 
 #include <fcntl.h>
@@ -16,7 +18,7 @@ enum { MAX_IDLE_TXNS = 16 };
 
 typedef struct open_file {
     dab_handle handle;
-    dab_lmdb_environment *environment;
+    dab_lmdb_writer writer;
     size_t users;
     struct pooled_txn *idle[2]; /* readers and writers, kept for their memory */
     size_t idle_count;
@@ -26,7 +28,7 @@ typedef struct lmdb_pager {
     dab_pager pager;
     dab_fork_guard guard; /* its mutex covers `file`, and each file's users and idle lists */
     dab_options options;
-    char *real_path;
+    char real_path[PATH_MAX];
     open_file *file;
     atomic_bool poisoned;
 } lmdb_pager;
@@ -82,7 +84,7 @@ static void file_release(lmdb_pager *pager, open_file *file) {
             free_txn(idle);
         }
     }
-    dab_lmdb_environment_release(file->environment);
+    dab_lmdb_environment_release(file->writer.environment);
     dab_handle_close(&file->handle);
     free(file);
 }
@@ -198,8 +200,7 @@ static dab_status begin(dab_pager *base, bool write, dab_pages **pages) {
     txn->pages.forked = base->forked;
     txn->pages.writable = write;
     txn->handle = &file->handle;
-    txn->target =
-        (dab_lmdb_target){txn->handle, pager->real_path, &txn->snapshot, &file->environment};
+    txn->target = (dab_lmdb_target){txn->handle, pager->real_path, &txn->snapshot, &file->writer};
     const dab_status status = start(pooled);
     if (status == DAB_OK)
         *pages = &txn->pages;
@@ -209,23 +210,25 @@ static dab_status begin(dab_pager *base, bool write, dab_pages **pages) {
 }
 
 /* LMDB does not say whether it was a sync that failed, and after one nothing is certain. */
-static dab_status poison_on_io(dab_pages *pages, dab_status status) {
+static dab_status commit(dab_pages *pages) {
+    const dab_status status = dab_lmdb_publish(dab_lmdb_txn_of(pages));
     if (status == DAB_IO)
         ((pooled_txn *)pages)->pager->poisoned = true;
-    return status;
-}
-
-static dab_status spill(dab_pages *pages) {
-    return poison_on_io(pages, dab_lmdb_spill(pages));
-}
-
-static dab_status commit(dab_pages *pages) {
-    const dab_status status = poison_on_io(pages, dab_lmdb_publish(dab_lmdb_txn_of(pages)));
     end(pages);
     return status;
 }
 
 /* ---- Pagers ---- */
+
+static dab_status sync_pager(dab_pager *base) {
+    dab_pages *pages;
+    DAB_TRY(begin(base, true, &pages));
+    const dab_status status = dab_lmdb_sync(&dab_lmdb_txn_of(pages)->target);
+    if (status != DAB_OK)
+        ((lmdb_pager *)base)->poisoned = true;
+    end(pages);
+    return status;
+}
 
 static dab_status shrink(dab_pager *base) {
     dab_pages *pages;
@@ -243,14 +246,12 @@ static void close_pager(dab_pager *base) {
     if (pager->file)
         file_release(pager, pager->file);
     dab_fork_guard_end(&pager->guard);
-    free(pager->real_path);
     free(pager);
 }
 
 static dab_status attach(lmdb_pager *pager, const char *path) {
     DAB_TRY(file_open(path, &pager->options, &pager->file));
-    pager->real_path = realpath(path, NULL);
-    if (!pager->real_path)
+    if (!realpath(path, pager->real_path))
         return DAB_FAIL_SYSTEM(errno, "%s: cannot resolve the path", path);
     dab_pages *pages;
     DAB_TRY(begin(&pager->pager, false, &pages));
@@ -278,15 +279,21 @@ static dab_status open_pager(const char *path, const dab_options *options, dab_p
     return status;
 }
 
+/* Either meta page will do, and the second lies one page in, whatever the size of a page. */
 static bool recognises(const uint8_t head[DAB_HEAD_BYTES]) {
-    return dab_lmdb_has_magic(head) || dab_lmdb_has_magic(head + DAB_LMDB_MIN_PAGE_BYTES);
+    bool found = dab_lmdb_has_magic(head);
+    for (size_t at = DAB_LMDB_MIN_PAGE_BYTES; !found && at <= DAB_LMDB_MAX_PAGE_BYTES; at *= 2)
+        found = dab_lmdb_has_magic(head + at);
+    return found;
 }
 
+_Static_assert(DAB_LMDB_MAX_PAGE_BYTES + DAB_LMDB_META_BYTES <= DAB_HEAD_BYTES,
+               "the head has both meta pages");
+
 static dab_status format(const char *path, int descriptor, const uint8_t root[DAB_ROOT_BYTES]) {
-    (void)descriptor;
-    dab_lmdb_record record = {.commit = 1};
-    memcpy(record.root, root, DAB_ROOT_BYTES);
-    return dab_lmdb_create(path, &record);
+    dab_lmdb_snapshot empty = {.meta.txn = 1, .record = {DAB_FORMAT_VERSION, .commit = 1}};
+    memcpy(empty.record.root, root, DAB_ROOT_BYTES);
+    return dab_lmdb_build(&(dab_file){path, descriptor}, &empty);
 }
 
 const dab_backend_table dab_lmdb_backend = {
@@ -295,6 +302,7 @@ const dab_backend_table dab_lmdb_backend = {
     .open = open_pager,
     .inspect = dab_lmdb_inspect,
     .close = close_pager,
+    .sync = sync_pager,
     .shrink = shrink,
     .begin = begin,
     .commit = commit,
@@ -304,6 +312,6 @@ const dab_backend_table dab_lmdb_backend = {
     .write = dab_lmdb_write,
     .create = dab_lmdb_create_page,
     .drop = dab_lmdb_drop,
-    .spill = spill,
+    .spill = dab_lmdb_spill,
     .measure = dab_lmdb_measure,
 };

@@ -94,7 +94,7 @@ dab_lmdb_key dab_lmdb_key_of_seal(const uint8_t value[DAB_LMDB_VALUE_BYTES]) {
 void dab_lmdb_record_write(const dab_lmdb_record *record, uint32_t slot, uint8_t *value) {
     memset(value, 0, dab_lmdb_value_bytes(slot));
     memcpy(value + RECORD_MAGIC, MAGIC, sizeof MAGIC);
-    dab_store32(value + RECORD_VERSION, DAB_FORMAT_VERSION);
+    dab_store32(value + RECORD_VERSION, record->version);
     dab_store32(value + RECORD_PAGE_BYTES, DAB_PAGE_BYTES);
     dab_store64(value + RECORD_COMMIT, record->commit);
     dab_store32(value + RECORD_PAGE_COUNT, record->page_count);
@@ -114,6 +114,7 @@ dab_status dab_lmdb_record_read(const uint8_t *value, uint32_t slot, dab_lmdb_re
         return DAB_FAIL(DAB_NEWER_FORMAT,
                         "the store has format version %u, and this library reads up to %d", version,
                         DAB_FORMAT_VERSION);
+    record->version = version;
     record->commit = key.commit;
     record->page_count = dab_load32(value + RECORD_PAGE_COUNT);
     record->page_limit = dab_load32(value + RECORD_PAGE_LIMIT);

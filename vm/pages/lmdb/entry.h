@@ -1,7 +1,7 @@
 /* What dabdb keeps in LMDB: keys, sealed values and the commit record (docs/format/lmdb.md).
  *
- * A key is a slot and the commit that wrote the value. A large transaction spills through LMDB
- * commits of its own; what it has staged so stays unseen, because it is newer than the record. */
+ * A key is a slot and the commit that wrote the value. A large commit takes several LMDB
+ * transactions; what it has staged so stays unseen, because it is newer than the record. */
 #ifndef DAB_PAGES_LMDB_ENTRY_H
 #define DAB_PAGES_LMDB_ENTRY_H
 
@@ -43,7 +43,14 @@ bool dab_lmdb_is_sealed(dab_lmdb_key key, const uint8_t *value, size_t value_byt
  * give a random one. */
 dab_lmdb_key dab_lmdb_key_of_seal(const uint8_t value[DAB_LMDB_VALUE_BYTES]);
 
+/* The next place where a page's value or a mirror may lie, whatever the trees say. */
+static inline bool dab_lmdb_next_value(const dab_lmdb_image *image, dab_lmdb_place *place) {
+    const dab_lmdb_sizes sizes = {DAB_LMDB_KEY_BYTES, DAB_LMDB_VALUE_BYTES, DAB_LMDB_RECORD_BYTES};
+    return dab_lmdb_next_place(image, &sizes, place);
+}
+
 typedef struct dab_lmdb_record {
+    uint32_t version; /* of the format */
     uint64_t commit;
     uint32_t page_count;
     uint32_t page_limit; /* pages are numbered below it */

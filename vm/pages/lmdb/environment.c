@@ -5,7 +5,9 @@
 
 #include <fcntl.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 enum { MAP_STEP_BYTES = 8 << 20, STANDARD_STREAMS = 3 };
@@ -29,26 +31,42 @@ static void start_registry(void) {
     registry_status = dab_fork_guard_start(&registry_guard);
 }
 
-dab_status dab_lmdb_environment_acquire(const struct stat *file,
-                                        dab_lmdb_environment **environment) {
+static dab_status identify(const char *path, dab_lmdb_environment *fresh) {
+    const char *const name = strrchr(path, '/') + 1;
+    char folder[PATH_MAX];
+    struct stat status;
+    (void)snprintf(folder, sizeof folder, "%.*s", (int)(name - path), path);
+    if (stat(folder, &status) != 0)
+        return DAB_FAIL_SYSTEM(errno, "%s: cannot find its folder", path);
+    *fresh = (dab_lmdb_environment){.mutex = PTHREAD_MUTEX_INITIALIZER,
+                                    .lock_file = -1,
+                                    .process = getpid(),
+                                    .device = status.st_dev,
+                                    .folder = status.st_ino};
+    (void)snprintf(fresh->name, sizeof fresh->name, "%s", name);
+    return DAB_OK;
+}
+
+static bool is_same(const dab_lmdb_environment *a, const dab_lmdb_environment *b) {
+    return a->process == b->process && a->device == b->device && a->folder == b->folder &&
+           strcmp(a->name, b->name) == 0;
+}
+
+dab_status dab_lmdb_environment_acquire(const char *path, dab_lmdb_environment **environment) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     if (pthread_once(&once, start_registry) != 0 || registry_status != DAB_OK)
         return DAB_FAIL_MEMORY();
-    const pid_t process = getpid();
+    dab_lmdb_environment fresh;
+    DAB_TRY(identify(path, &fresh));
     pthread_mutex_lock(&registry_guard.mutex);
     dab_lmdb_environment *entry = registry;
-    while (entry && (entry->process != process || entry->device != file->st_dev ||
-                     entry->inode != file->st_ino))
+    while (entry && !is_same(entry, &fresh))
         entry = entry->next;
     if (!entry) {
         entry = malloc(sizeof *entry);
         if (entry) {
-            *entry = (dab_lmdb_environment){.mutex = PTHREAD_MUTEX_INITIALIZER,
-                                            .lock_file = -1,
-                                            .process = process,
-                                            .device = file->st_dev,
-                                            .inode = file->st_ino,
-                                            .next = registry};
+            *entry = fresh;
+            entry->next = registry;
             registry = entry;
         }
     }
@@ -78,14 +96,6 @@ void dab_lmdb_environment_release(dab_lmdb_environment *environment) {
 
 /* ---- Opening ---- */
 
-int dab_lmdb_open_env(const char *path, unsigned flags, uint64_t map_bytes, MDB_env **env) {
-    *env = NULL;
-    int result = mdb_env_create(env);
-    if (!result)
-        result = mdb_env_set_mapsize(*env, (size_t)map_bytes);
-    return result ? result : mdb_env_open(*env, path, flags | MDB_NOSUBDIR | MDB_NOTLS, 0600);
-}
-
 void dab_lmdb_environment_close(dab_lmdb_environment *environment) {
     mdb_env_close(environment->env);
     if (environment->lock_file >= 0)
@@ -94,12 +104,16 @@ void dab_lmdb_environment_close(dab_lmdb_environment *environment) {
     environment->lock_file = -1;
 }
 
-static dab_status open_files(dab_lmdb_environment *environment, const char *path,
-                             const struct stat *file) {
+static dab_status open_files(dab_lmdb_environment *environment, const dab_file *store) {
+    const char *const path = store->path;
     int data_file;
-    DAB_TRY(dab_lmdb_lockfile_open(path, file, &environment->lock_file));
+    DAB_TRY(dab_lmdb_lockfile_open(store, &environment->lock_file));
     environment->lock_inode = dab_lmdb_lockfile_inode(path);
-    int result = dab_lmdb_open_env(path, 0, environment->map_bytes, &environment->env);
+    int result = mdb_env_create(&environment->env);
+    if (!result)
+        result = mdb_env_set_mapsize(environment->env, (size_t)environment->map_bytes);
+    if (!result)
+        result = mdb_env_open(environment->env, path, MDB_NOSUBDIR | MDB_NOTLS, 0600);
     if (!result)
         result = mdb_env_get_fd(environment->env, &data_file);
     if (!result && fcntl(data_file, F_SETFD, FD_CLOEXEC) != 0)
@@ -108,26 +122,27 @@ static dab_status open_files(dab_lmdb_environment *environment, const char *path
 }
 
 /* LMDB would take the number of a closed standard stream, where a stray print can reach it. */
-static dab_status open_above_streams(dab_lmdb_environment *environment, const char *path,
-                                     const struct stat *file) {
+static dab_status open_above_streams(dab_lmdb_environment *environment, const dab_file *store) {
     int plugs[STANDARD_STREAMS];
     for (size_t i = 0; i < STANDARD_STREAMS; i++)
         plugs[i] = open("/", O_PATH | O_CLOEXEC);
-    const dab_status status = open_files(environment, path, file);
+    const dab_status status = open_files(environment, store);
     for (size_t i = 0; i < STANDARD_STREAMS; i++)
         if (plugs[i] >= 0)
             close(plugs[i]);
     return status;
 }
 
-dab_status dab_lmdb_environment_prepare(dab_lmdb_environment *environment, const char *path,
-                                        const struct stat *file, uint64_t map_bytes) {
-    if (environment->env && environment->map_bytes >= map_bytes &&
-        environment->lock_inode == dab_lmdb_lockfile_inode(path))
+dab_status dab_lmdb_environment_prepare(dab_lmdb_environment *environment, const dab_file *store,
+                                        ino_t inode, uint64_t map_bytes) {
+    if (environment->env && environment->data_inode == inode &&
+        environment->map_bytes >= map_bytes &&
+        environment->lock_inode == dab_lmdb_lockfile_inode(store->path))
         return DAB_OK;
     dab_lmdb_environment_close(environment);
+    environment->data_inode = inode;
     environment->map_bytes = map_bytes + MAP_STEP_BYTES;
-    const dab_status status = open_above_streams(environment, path, file);
+    const dab_status status = open_above_streams(environment, store);
     if (status != DAB_OK)
         dab_lmdb_environment_close(environment);
     return status;

@@ -1,53 +1,12 @@
 #include "pages/lmdb/image.h"
 
+#include "pages/lmdb/layout.h"
+
 #include <string.h>
 
-/* LMDB writes its integers as the machine has them, and most of them as size_t. */
-enum {
-    WORD = sizeof(size_t),
+enum { MAX_DEPTH = 32 };
 
-    PAGE_NUMBER = 0,
-    PAGE_KIND = WORD + 2,
-    PAGE_OFFSETS_END = WORD + 4,
-    PAGE_NODES_START = WORD + 6,
-    PAGE_SPAN = WORD + 4, /* of an overflow page, in place of the two above */
-    PAGE_HEADER = WORD + 8,
-
-    KIND_BRANCH = 1,
-    KIND_LEAF = 2,
-    KIND_OVERFLOW = 4,
-    KIND_META = 8,
-
-    NODE_LOW = 0, /* a leaf's value size or a branch's child */
-    NODE_FLAGS = 4,
-    NODE_KEY_BYTES = 6,
-    NODE_KEY = 8,
-    FLAG_OVERFLOWS = 1,
-
-    TREE_PAGE_BYTES = 0,
-    TREE_FLAGS = 4,
-    TREE_BRANCHES = 8,
-    TREE_LEAVES = 8 + WORD,
-    TREE_OVERFLOWS = 8 + 2 * WORD,
-    TREE_ENTRIES = 8 + 3 * WORD,
-    TREE_ROOT = 8 + 4 * WORD,
-    TREE_BYTES = 8 + 5 * WORD,
-
-    META_MAGIC = PAGE_HEADER,
-    META_VERSION = META_MAGIC + 4,
-    META_FREE_TREE = META_MAGIC + 8 + 2 * WORD,
-    META_MAIN_TREE = META_FREE_TREE + TREE_BYTES,
-    META_LAST_PAGE = META_MAIN_TREE + TREE_BYTES,
-    META_TXN = META_LAST_PAGE + WORD,
-
-    DATA_VERSION = 1,
-    MAX_DEPTH = 32
-};
-
-#define MAGIC UINT32_C(0xBEEFC0DE)
 #define MAX_PAGE_COUNT (UINT64_C(1) << 40)
-
-_Static_assert(META_TXN + WORD == DAB_LMDB_META_BYTES, "the meta record ends with its transaction");
 
 static uint16_t native16(const uint8_t *at) {
     uint16_t value;
@@ -143,7 +102,7 @@ static uint64_t least_span(const dab_lmdb_image *image, size_t value_bytes) {
     return (PAGE_HEADER + (uint64_t)value_bytes + image->page_bytes - 1) / image->page_bytes;
 }
 
-const uint8_t *dab_lmdb_overflow_value(const dab_lmdb_image *image, uint64_t page) {
+static const uint8_t *overflow_value(const dab_lmdb_image *image, uint64_t page) {
     return image->bytes + page * image->page_bytes + PAGE_HEADER;
 }
 
@@ -163,7 +122,7 @@ static bool item_at(const dab_lmdb_image *image, const tree_page *leaf, uint32_t
         item->page = native_word(item->value);
         const bool inside = item->page >= DAB_LMDB_META_PAGES && item->page < image->page_count &&
                             least_span(image, item->value_bytes) <= image->page_count - item->page;
-        item->value = inside ? dab_lmdb_overflow_value(image, item->page) : NULL;
+        item->value = inside ? overflow_value(image, item->page) : NULL;
     }
     return true;
 }
@@ -302,6 +261,48 @@ bool dab_lmdb_walk(const dab_lmdb_image *image, uint64_t root, const dab_lmdb_vi
     if (root != DAB_LMDB_NO_PAGE)
         walk_below(&w, root, 0);
     return w.sound;
+}
+
+/* ---- Without a tree ---- */
+
+/* A leaf's nodes lie end to end from the end of its page, with the short one anywhere among them.
+ */
+static bool find_in_leaf(const dab_lmdb_image *image, const dab_lmdb_sizes *sizes,
+                         dab_lmdb_place *place) {
+    const size_t node_bytes = NODE_KEY + sizes->key_bytes + sizes->value_bytes;
+    const size_t short_bytes = NODE_KEY + sizes->key_bytes + sizes->short_value_bytes;
+    const size_t from_end = (place->turn / 2 + 1) * node_bytes + place->turn % 2 * short_bytes;
+    const uint8_t *const bytes = image->bytes + place->page * image->page_bytes;
+    tree_page leaf;
+    place->is_guess = !open_page(image, place->page, &leaf);
+    if (!place->is_guess && !leaf.is_leaf)
+        return false;
+    const size_t nodes_start = place->is_guess ? PAGE_HEADER : native16(bytes + PAGE_NODES_START);
+    if (nodes_start + from_end > image->page_bytes)
+        return false;
+    place->value = bytes + image->page_bytes - from_end + NODE_KEY + sizes->key_bytes;
+    return true;
+}
+
+bool dab_lmdb_next_place(const dab_lmdb_image *image, const dab_lmdb_sizes *sizes,
+                         dab_lmdb_place *place) {
+    /* LMDB keeps a value in its leaf if two such nodes fit there. */
+    const bool in_leaves =
+        PAGE_HEADER + 2 * (2 + NODE_KEY + sizes->key_bytes + sizes->value_bytes) <=
+        image->page_bytes;
+    if (in_leaves && place->value) {
+        place->turn++;
+        if (find_in_leaf(image, sizes, place))
+            return true;
+    }
+    place->turn = 0;
+    for (place->page = place->page ? place->page + 1 : DAB_LMDB_META_PAGES;
+         place->page < image->page_count; place->page++) {
+        place->value = overflow_value(image, place->page);
+        if (!in_leaves || find_in_leaf(image, sizes, place))
+            return true;
+    }
+    return false;
 }
 
 /* ---- The free tree ---- */

@@ -63,9 +63,6 @@ dab_lmdb_found dab_lmdb_seek(const dab_lmdb_image *image, uint64_t root, const u
  */
 bool dab_lmdb_overflow_span(const dab_lmdb_image *image, const dab_lmdb_item *item, uint64_t *span);
 
-/* Where a value that overflows to `page` would start. */
-const uint8_t *dab_lmdb_overflow_value(const dab_lmdb_image *image, uint64_t page);
-
 typedef struct dab_lmdb_visitor {
     void *context;
     void (*item)(void *context, const dab_lmdb_item *item);
@@ -76,6 +73,26 @@ typedef struct dab_lmdb_visitor {
 
 /* Visits a tree in key order and goes on past damage. False if it met any. */
 bool dab_lmdb_walk(const dab_lmdb_image *image, uint64_t root, const dab_lmdb_visitor *visitor);
+
+/* The entries of a tree in which one value is short and all others have one size. All are even. */
+typedef struct dab_lmdb_sizes {
+    size_t key_bytes;
+    size_t value_bytes; /* at most what the smallest overflow page holds */
+    size_t short_value_bytes;
+} dab_lmdb_sizes;
+
+/* Where a value may lie: on an overflow page, or with large pages in a leaf. Starts as zeros. */
+typedef struct dab_lmdb_place {
+    uint64_t page;
+    uint32_t turn; /* of the places on that page, from its end */
+    const uint8_t *value;
+    bool is_guess; /* the page has no sound header, so this may be what a deleted entry left behind
+                    */
+} dab_lmdb_place;
+
+/* Goes through all places of the image in the order of their pages. False after the last. */
+bool dab_lmdb_next_place(const dab_lmdb_image *image, const dab_lmdb_sizes *sizes,
+                         dab_lmdb_place *place);
 
 /* An item of the free tree: the pages that one transaction freed. */
 typedef struct dab_lmdb_freed {

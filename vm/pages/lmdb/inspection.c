@@ -89,26 +89,43 @@ static const dab_backend_table TABLE = {
 
 /* Whether any page holds the mirror of a commit after that one, or of a newer format. */
 static bool has_mirror_after(const dab_lmdb_image *image, uint64_t commit) {
-    for (uint64_t page = DAB_LMDB_META_PAGES; page < image->page_count; page++) {
+    for (dab_lmdb_place place = {0}; dab_lmdb_next_value(image, &place);) {
         dab_lmdb_record record;
-        const dab_status status = dab_lmdb_record_read(dab_lmdb_overflow_value(image, page),
-                                                       DAB_LMDB_MIRROR_SLOT, &record);
+        const dab_status status = dab_lmdb_record_read(place.value, DAB_LMDB_MIRROR_SLOT, &record);
         if (status == DAB_OK ? record.commit > commit : status != DAB_DAMAGED)
             return true;
     }
     return false;
 }
 
+static void note_freeing_txn(void *newest, const dab_lmdb_item *item) {
+    dab_lmdb_freed freed;
+    if (dab_lmdb_freed_read(item, &freed))
+        *(uint64_t *)newest = dab_max(*(uint64_t *)newest, freed.txn);
+}
+
+/* Each transaction frees pages, so its free tree bears its number too. */
+static uint64_t txn_by_free_tree(const dab_lmdb_image *image, const dab_lmdb_meta *meta) {
+    uint64_t newest = 0;
+    dab_lmdb_walk(image, meta->free.root,
+                  &(dab_lmdb_visitor){.context = &newest, .item = note_freeing_txn});
+    return newest;
+}
+
 /* LMDB's meta pages have no checksum. A changed number can make the older one seem the newer. If
- * there is a later commit still, it is a page of the tree that has gone back in time. */
+ * there is a later commit still, it is a page of the tree that has gone back in time. If the free
+ * trees bear the order out, a power cut has lost commits that had reused the older one's pages. */
 static bool previous_is_later(const dab_lmdb_snapshot *snapshot) {
-    const dab_lmdb_meta *const previous = &snapshot->metas[(snapshot->meta.txn + 1) % 2];
+    const uint64_t txn = snapshot->meta.txn;
+    const dab_lmdb_meta *const previous = &snapshot->metas[(txn + 1) % 2];
     dab_lmdb_record record;
     return snapshot->record_status == DAB_OK &&
            dab_lmdb_record_find(&snapshot->image, previous->main.root, DAB_LMDB_RECORD_SLOT,
                                 &record) == DAB_OK &&
            record.commit > snapshot->record.commit &&
-           !has_mirror_after(&snapshot->image, record.commit);
+           !has_mirror_after(&snapshot->image, record.commit) &&
+           (txn_by_free_tree(&snapshot->image, &snapshot->meta) != txn ||
+            txn_by_free_tree(&snapshot->image, previous) == txn + 1);
 }
 
 static bool check_metas(dab_lmdb_inspection *inspection) {

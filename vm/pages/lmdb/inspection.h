@@ -21,6 +21,7 @@ typedef struct dab_lmdb_version {
     uint64_t page;
     const uint8_t *value; /* NULL if it is lost */
     bool on_free_page;
+    uint32_t doubt; /* 0, or if its place is a guess, the turn of that place + 1 */
 } dab_lmdb_version;
 
 typedef struct dab_lmdb_inspection {

@@ -1,11 +1,9 @@
 #include "pages/lmdb/library.h"
 
 #include "base/error.h"
+#include "base/size_limit.h"
 
 #include <fcntl.h>
-#include <limits.h>
-#include <stdio.h>
-#include <sys/sysmacros.h>
 #include <unistd.h>
 
 enum {
@@ -107,44 +105,39 @@ static int transact(MDB_env *env, uint64_t newest_txn, const dab_lmdb_batch *bat
     return result;
 }
 
-dab_status dab_lmdb_create(const char *path, const dab_lmdb_record *record) {
-    MDB_env *env;
-    int result = dab_lmdb_open_env(path, MDB_NOLOCK | MDB_NOSYNC, SPARE_MAP_BYTES, &env);
-    if (!result)
-        result = transact(env, 0, &(dab_lmdb_batch){.commit = record->commit, .record = record});
-    mdb_env_close(env);
-    return result ? dab_lmdb_failure(path, result) : DAB_OK;
-}
-
 /* ---- Beside readers ---- */
 
 /* Not fstat(), for the reason that dab_file_size() gives. */
-static dab_status check_path(const dab_lmdb_target *target, struct stat *file) {
-    const unsigned wanted = STATX_INO | STATX_NLINK | STATX_MODE | STATX_UID | STATX_GID;
+dab_status dab_lmdb_check_path(const dab_lmdb_target *target, ino_t *inode) {
     struct statx held;
     struct statx named;
-    if (statx(target->handle->file.descriptor, "", AT_EMPTY_PATH, wanted, &held) != 0 ||
-        statx(AT_FDCWD, target->real_path, 0, wanted, &named) != 0)
+    if (statx(target->handle->file.descriptor, "", AT_EMPTY_PATH, STATX_INO, &held) != 0 ||
+        statx(AT_FDCWD, target->real_path, 0, STATX_INO, &named) != 0)
         return DAB_FAIL_SYSTEM(errno, "%s: the open store was moved or deleted", target->real_path);
     if (held.stx_ino != named.stx_ino || held.stx_dev_major != named.stx_dev_major ||
         held.stx_dev_minor != named.stx_dev_minor)
         return DAB_FAIL(DAB_IO, "%s: the open store was replaced", target->real_path);
-    *file = (struct stat){.st_dev = makedev(held.stx_dev_major, held.stx_dev_minor),
-                          .st_ino = held.stx_ino,
-                          .st_mode = held.stx_mode,
-                          .st_uid = held.stx_uid,
-                          .st_gid = held.stx_gid,
-                          .st_nlink = held.stx_nlink};
+    *inode = held.stx_ino;
     return DAB_OK;
+}
+
+/* LMDB syncs the pages, and then the meta page that names them. The second sync can be left to the
+ * next transaction's first, but no more: neither its pages nor its meta pages have checksums, so a
+ * meta page that overtook its pages would go unnoticed. Staging is never left unsynced, so that
+ * recovery from a garbled meta page finds a whole commit under it. */
+static int choose_syncs(MDB_env *env, dab_durability durability, const dab_lmdb_batch *batch) {
+    const int result = mdb_env_set_flags(env, MDB_NOSYNC, durability == DAB_NO_SYNC);
+    return result ? result
+                  : mdb_env_set_flags(env, MDB_NOMETASYNC,
+                                      durability == DAB_SYNC_LATER && batch->record);
 }
 
 static int transact_beside_readers(const dab_lmdb_target *target, const dab_lmdb_batch *batch,
                                    uint64_t oldest_txn) {
-    const dab_lmdb_environment *const environment = *target->environment;
+    const dab_lmdb_environment *const environment = target->writer->environment;
     const uint64_t newest_txn = target->snapshot->meta.txn;
     MDB_txn *pin = NULL;
-    int result = mdb_env_set_flags(environment->env, MDB_NOSYNC,
-                                   target->handle->options.durability == DAB_NO_SYNC);
+    int result = choose_syncs(environment->env, target->handle->options.durability, batch);
     if (!result)
         result = mdb_reader_check(environment->env, NULL);
     if (!result && oldest_txn < newest_txn)
@@ -173,20 +166,21 @@ static dab_status failed_to_apply(const dab_lmdb_target *target, int result) {
         result = cause_of_short_write(file);
     /* A full disk gets back what the failed transaction took. */
     if (dab_status_of_errno(result) == DAB_NO_SPACE)
-        (void)dab_file_truncate(file, target->snapshot->file_bytes);
+        dab_file_give_back(file, target->snapshot->file_bytes);
     return dab_lmdb_failure(file->path, result);
 }
 
 /* A full map grows. A lock file that is out of step is started afresh: by opening it alone,
  * or if programs on a former file of that name still have it, by making a new one. */
 static dab_status apply_until_it_fits(const dab_lmdb_target *target, const dab_lmdb_batch *batch,
-                                      const struct stat *file, uint64_t oldest_txn) {
+                                      ino_t inode, uint64_t oldest_txn) {
     enum { RESTARTS = 2 };
-    dab_lmdb_environment *const environment = *target->environment;
+    dab_lmdb_environment *const environment = target->writer->environment;
+    const dab_file store = {target->real_path, target->handle->file.descriptor};
     const dab_lmdb_meta *const meta = &target->snapshot->meta;
     uint64_t growth_bytes = SPARE_MAP_BYTES + batch->page_count * (DAB_DISK_PAGE_BYTES * 9 / 8);
     for (int restarts = 0; restarts <= RESTARTS;) {
-        DAB_TRY(dab_lmdb_environment_prepare(environment, target->real_path, file,
+        DAB_TRY(dab_lmdb_environment_prepare(environment, &store, inode,
                                              meta->page_count * meta->page_bytes + growth_bytes));
         const int result = transact_beside_readers(target, batch, oldest_txn);
         if (result || batch->page_count > MAX_CACHED_PAGES)
@@ -201,59 +195,37 @@ static dab_status apply_until_it_fits(const dab_lmdb_target *target, const dab_l
     return DAB_FAIL(DAB_BUSY, "%s: another LMDB program writes to it", target->handle->path);
 }
 
+/* Whoever created the file or renamed it into place may not have done this. */
+static dab_status sync_name(const dab_lmdb_target *target) {
+    if (!target->writer->name_is_durable)
+        DAB_TRY(dab_file_sync_folder(target->real_path));
+    target->writer->name_is_durable = true;
+    return DAB_OK;
+}
+
 dab_status dab_lmdb_apply(const dab_lmdb_target *target, const dab_lmdb_batch *batch) {
-    const uint64_t newest_txn = target->snapshot->meta.txn;
-    struct stat file;
+    dab_lmdb_writer *const writer = target->writer;
+    ino_t inode;
     uint64_t oldest_txn;
     uint64_t oldest_commit;
-    if (newest_txn == DAB_LMDB_MAX_TXN)
+    if (target->snapshot->meta.txn == DAB_LMDB_MAX_TXN)
         return DAB_FAIL(DAB_LIMIT, "%s: too many commits; copy the store", target->handle->path);
-    DAB_TRY(check_path(target, &file));
-    /* Whoever renamed a new file into place may not have made the name durable yet. */
-    if (newest_txn == 1 && target->handle->options.durability == DAB_DURABLE)
-        DAB_TRY(dab_file_sync_folder(target->real_path));
+    DAB_TRY(dab_lmdb_check_path(target, &inode));
+    if (target->handle->options.durability != DAB_NO_SYNC)
+        DAB_TRY(sync_name(target));
     DAB_TRY(dab_lmdb_oldest(target->handle, target->snapshot, &oldest_txn, &oldest_commit));
-    if (!*target->environment)
-        DAB_TRY(dab_lmdb_environment_acquire(&file, target->environment));
-    pthread_mutex_lock(&(*target->environment)->mutex);
-    const dab_status status = apply_until_it_fits(target, batch, &file, oldest_txn);
-    pthread_mutex_unlock(&(*target->environment)->mutex);
+    if (!writer->environment)
+        DAB_TRY(dab_lmdb_environment_acquire(target->real_path, &writer->environment));
+    pthread_mutex_lock(&writer->environment->mutex);
+    dab_size_guard guard;
+    dab_size_guard_begin(&guard);
+    const dab_status status = apply_until_it_fits(target, batch, inode, oldest_txn);
+    dab_size_guard_end(&guard, status != DAB_OK);
+    pthread_mutex_unlock(&writer->environment->mutex);
     return status;
 }
 
-/* ---- Giving space back ---- */
-
-static dab_status copy_compactly(const dab_lmdb_target *target, const dab_file *copy) {
-    const dab_lmdb_meta *const meta = &target->snapshot->meta;
-    MDB_env *env;
-    int result = dab_lmdb_open_env(target->real_path, MDB_RDONLY | MDB_NOLOCK,
-                                   meta->page_count * meta->page_bytes, &env);
-    if (!result)
-        result = mdb_env_copyfd2(env, copy->descriptor, MDB_CP_COMPACT);
-    mdb_env_close(env);
-    if (result)
-        return dab_lmdb_failure(target->handle->path, result);
-    return target->handle->options.durability == DAB_DURABLE ? dab_file_sync(copy) : DAB_OK;
-}
-
-dab_status dab_lmdb_rewrite(const dab_lmdb_target *target) {
-    const char *const path = target->real_path;
-    struct stat file;
-    DAB_TRY(check_path(target, &file));
-    if (file.st_nlink > 1)
-        return DAB_FAIL(DAB_LIMIT, "%s: an LMDB store with several hard links cannot shrink", path);
-    dab_file copy;
-    char name[PATH_MAX];
-    DAB_TRY(dab_file_create_beside(&copy, path, name));
-    dab_lmdb_copy_access(copy.descriptor, &file);
-    dab_status status = copy_compactly(target, &copy);
-    dab_file_close(&copy);
-    if (status == DAB_OK) {
-        dab_lmdb_lockfile_remove(path); /* LMDB tools that have it open are on the old file */
-        if (rename(name, path) != 0)
-            status = DAB_FAIL_SYSTEM(errno, "%s: cannot replace", path);
-    }
-    if (status != DAB_OK)
-        (void)unlink(name);
-    return status;
+dab_status dab_lmdb_sync(const dab_lmdb_target *target) {
+    DAB_TRY(dab_file_sync(&target->handle->file));
+    return sync_name(target);
 }

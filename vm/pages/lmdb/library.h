@@ -1,4 +1,4 @@
-/* What liblmdb does for us: creating a file, one write transaction, and a compact copy. */
+/* What liblmdb does for us: one write transaction at a time, beside our readers. */
 #ifndef DAB_PAGES_LMDB_LIBRARY_H
 #define DAB_PAGES_LMDB_LIBRARY_H
 
@@ -6,18 +6,24 @@
 #include "pages/lmdb/environment.h"
 #include "pages/lmdb/snapshot.h"
 
+/* What the writers of one open file share, under the writer's lock. It starts as zeros. */
+typedef struct dab_lmdb_writer {
+    dab_lmdb_environment *environment; /* acquired at the first write */
+    bool name_is_durable;
+} dab_lmdb_writer;
+
 /* The store to write to. LMDB opens it by `real_path`, which must still name the handle's file. */
 typedef struct dab_lmdb_target {
     dab_handle *handle;
     const char *real_path;
-    const dab_lmdb_snapshot *snapshot;  /* its newest */
-    dab_lmdb_environment **environment; /* the handle's, acquired at its first write */
+    const dab_lmdb_snapshot *snapshot; /* its newest */
+    dab_lmdb_writer *writer;
 } dab_lmdb_target;
 
 /* Pages and keys ascend. */
 typedef struct dab_lmdb_batch {
     uint64_t commit;
-    bool purge; /* first delete what an abandoned transaction has staged for that commit */
+    bool purge; /* first delete what an interrupted commit has staged for that commit */
     const dab_dirty_page *pages; /* sealed */
     size_t page_count;
     const dab_lmdb_key *obsolete;
@@ -25,11 +31,12 @@ typedef struct dab_lmdb_batch {
     const dab_lmdb_record *record; /* NULL to stage the pages; its page limit is worked out here */
 } dab_lmdb_batch;
 
-dab_status dab_lmdb_create(const char *path, const dab_lmdb_record *record);
+/* Fails unless `real_path` still names the handle's file, and gives that file's inode. */
+dab_status dab_lmdb_check_path(const dab_lmdb_target *target, ino_t *inode);
 
 dab_status dab_lmdb_apply(const dab_lmdb_target *target, const dab_lmdb_batch *batch);
 
-/* Replaces the file by a copy without free pages. Readers keep the old one. */
-dab_status dab_lmdb_rewrite(const dab_lmdb_target *target);
+/* Makes all that the file has durable, and its name. */
+dab_status dab_lmdb_sync(const dab_lmdb_target *target);
 
 #endif

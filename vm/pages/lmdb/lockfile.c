@@ -1,10 +1,12 @@
 #include "pages/lmdb/lockfile.h"
 
 #include "base/error.h"
+#include "base/word.h"
+#include "pages/access.h"
 
 #include <fcntl.h>
+#include <inttypes.h>
 #include <limits.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -14,12 +16,16 @@
 #endif
 
 enum {
+    LOCK_FILE_BYTES = 8192, /* with the 126 slots that LMDB gives a new one */
     SLOT_BYTES = 64,
     SLOT_TXN = 0,
     SLOT_PROCESS = sizeof(size_t),
     /* A pin bears a process id that none has, since writers in two containers may have the same. */
     PIN_PROCESS = INT_MAX
 };
+
+/* The inode of the first pid namespace, which Linux fixes. */
+#define FIRST_PID_NAMESPACE UINT64_C(0xEFFFFFFC)
 
 typedef struct lock_name {
     char text[PATH_MAX + sizeof "-lock"];
@@ -29,23 +35,77 @@ static void name_lock(const char *path, lock_name *name) {
     (void)snprintf(name->text, sizeof name->text, "%s-lock", path);
 }
 
-void dab_lmdb_copy_access(int descriptor, const struct stat *like) {
-    const bool owned = fchown(descriptor, like->st_uid, like->st_gid) == 0 ||
-                       fchown(descriptor, (uid_t)-1, like->st_gid) == 0;
-    /* What the store's group may do is not for another group. */
-    (void)fchmod(descriptor, like->st_mode & (owned ? 0777 : 0707));
+/* Each program that uses a lock file holds a lock on it. The kernel's list shows them to a user who
+ * cannot open the file, but inside a container it leaves out the programs outside. */
+static bool is_surely_unused(ino_t inode) {
+    struct stat processes;
+    if (stat("/proc/self/ns/pid", &processes) != 0 || processes.st_ino != FIRST_PID_NAMESPACE)
+        return false;
+    FILE *const list = fopen("/proc/locks", "re");
+    if (!list)
+        return false;
+    char wanted[32];
+    char line[256];
+    (void)snprintf(wanted, sizeof wanted, ":%" PRIu64 " ", (uint64_t)inode);
+    while (fgets(line, sizeof line, list) && !strstr(line, wanted)) {
+    }
+    const bool unused = feof(list);
+    (void)fclose(list);
+    return unused;
 }
 
-dab_status dab_lmdb_lockfile_open(const char *path, const struct stat *like, int *descriptor) {
-    lock_name name;
-    name_lock(path, &name);
-    *descriptor = open(name.text, O_RDWR | O_CLOEXEC | O_NOFOLLOW);
-    if (*descriptor < 0 && errno == ENOENT) {
-        *descriptor = open(name.text, O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_CREAT, 0600);
+/* An LMDB tool that finds no lock file makes one that only its own user may open. */
+static dab_status remove_foreign(const char *path, const lock_name *name) {
+    if (!is_surely_unused(dab_lmdb_lockfile_inode(path)) || unlink(name->text) != 0)
+        return DAB_FAIL(DAB_IO,
+                        "%s: this user may not write to the lock file; give it the owner and "
+                        "permissions of the store, or delete it while no program uses the store",
+                        name->text);
+    return DAB_OK;
+}
+
+static dab_status create(const dab_file *store, const lock_name *name, int *descriptor) {
+    struct stat model;
+    *descriptor = open(name->text, O_RDWR | O_CLOEXEC | O_CREAT | O_EXCL, 0600);
+    if (*descriptor < 0 && errno == EEXIST) { /* a tool was quicker */
+        *descriptor = open(name->text, O_RDWR | O_CLOEXEC | O_NOFOLLOW);
         if (*descriptor >= 0)
-            dab_lmdb_copy_access(*descriptor, like);
+            return DAB_OK;
     }
-    return *descriptor < 0 ? DAB_FAIL_SYSTEM(errno, "%s: cannot open", name.text) : DAB_OK;
+    if (*descriptor < 0)
+        return DAB_FAIL_SYSTEM(errno, "%s: cannot create", name->text);
+    if (fstat(store->descriptor, &model) == 0 && fchown(*descriptor, model.st_uid, (gid_t)-1) != 0)
+        errno = 0; /* only root can give it away */
+    const dab_status status = dab_access_follow(*descriptor, store, DEFFILEMODE);
+    if (status != DAB_OK)
+        (void)unlink(name->text);
+    return status;
+}
+
+/* LMDB leaves it sparse and writes to it through a mapping, which on a full disk raises SIGBUS. */
+static dab_status reserve(const lock_name *name, int descriptor) {
+    struct stat status;
+    if (fstat(descriptor, &status) != 0)
+        return DAB_FAIL_SYSTEM(errno, "%s: cannot get the size", name->text);
+    const off_t bytes = (off_t)dab_max((uint64_t)status.st_size, LOCK_FILE_BYTES);
+    int cause = status.st_size == bytes && status.st_blocks * S_BLKSIZE >= bytes ? 0 : EINTR;
+    while (cause == EINTR)
+        cause = posix_fallocate(descriptor, 0, bytes);
+    return cause ? DAB_FAIL_SYSTEM(cause, "%s: cannot write", name->text) : DAB_OK;
+}
+
+dab_status dab_lmdb_lockfile_open(const dab_file *store, int *descriptor) {
+    lock_name name;
+    name_lock(store->path, &name);
+    *descriptor = open(name.text, O_RDWR | O_CLOEXEC | O_NOFOLLOW);
+    if (*descriptor < 0) {
+        if (errno == EACCES)
+            DAB_TRY(remove_foreign(store->path, &name));
+        else if (errno != ENOENT)
+            return DAB_FAIL_SYSTEM(errno, "%s: cannot open", name.text);
+        DAB_TRY(create(store, &name, descriptor));
+    }
+    return reserve(&name, *descriptor);
 }
 
 ino_t dab_lmdb_lockfile_inode(const char *path) {

@@ -2,23 +2,21 @@
 #ifndef DAB_PAGES_LMDB_LOCKFILE_H
 #define DAB_PAGES_LMDB_LOCKFILE_H
 
-#include <dabdb/status.h>
+#include "pages/file.h"
 
 #include <lmdb.h>
 #include <stdint.h>
 #include <sys/stat.h>
 
-/* Opens the lock file of the store at `path`, creating it with the owner and permissions of `like`.
- * Closing the descriptor drops LMDB's own locks, so it must outlast the environment. */
-dab_status dab_lmdb_lockfile_open(const char *path, const struct stat *like, int *descriptor);
+/* Opens the store's lock file, or creates it for those who may use the store, and gives it all its
+ * room on the disk. Closing the descriptor drops LMDB's own locks, so it must outlast the
+ * environment. The caller closes it after a failure too, unless it is -1. */
+dab_status dab_lmdb_lockfile_open(const dab_file *store, int *descriptor);
 
 /* 0 if there is no such file. */
 ino_t dab_lmdb_lockfile_inode(const char *path);
 
 void dab_lmdb_lockfile_remove(const char *path);
-
-/* Gives a file the owner of `like` as far as this user may, and its permissions. */
-void dab_lmdb_copy_access(int descriptor, const struct stat *like);
 
 /* Begins a read transaction that keeps LMDB from reusing what transaction `oldest` sees. Returns an
  * LMDB result. */

@@ -1,6 +1,7 @@
 /* Finding what damage to LMDB's own pages has cut off. A value names itself by its seal, and the
  * commit record's digest tells when the versions found are exactly those of the commit. */
 #include "base/error.h"
+#include "base/word.h"
 #include "pages/lmdb/inspection.h"
 
 #include <stdlib.h>
@@ -22,29 +23,55 @@ static bool tallies(tally sum, const dab_lmdb_record *record) {
     return sum.pages == record->page_count && sum.digest == record->digest;
 }
 
-/* ---- A lost meta page ---- */
-
-static void count_item(void *context, const dab_lmdb_item *item) {
-    dab_lmdb_key key;
-    if (dab_lmdb_key_read(item->key, item->key_bytes, &key))
-        count_key(context, key);
+static bool next_place_in_use(const dab_lmdb_inspection *inspection, dab_lmdb_place *place) {
+    while (dab_lmdb_next_value(&inspection->snapshot.image, place) &&
+           place->page < inspection->page_count)
+        if (!dab_lmdb_is_free(inspection, place->page) &&
+            !(place->is_guess && inspection->claims[place->page]))
+            return true;
+    return false;
 }
 
+/* ---- A lost meta page ---- */
+
+typedef struct survey {
+    tally sum;
+    bool whole; /* so are the values of all that it counts */
+} survey;
+
+static void survey_item(void *context, const dab_lmdb_item *item) {
+    survey *const tree = context;
+    dab_lmdb_key key;
+    if (!dab_lmdb_key_read(item->key, item->key_bytes, &key) || key.commit > tree->sum.commit)
+        return;
+    count_key(&tree->sum, key);
+    tree->whole = tree->whole && item->value &&
+                  item->value_bytes == dab_lmdb_value_bytes(key.slot) &&
+                  dab_lmdb_is_sealed(key, item->value, item->value_bytes);
+}
+
+/* A whole tree goes before a later one that is not, which a power cut may have interrupted. */
 void dab_lmdb_find_later_root(dab_lmdb_inspection *inspection) {
     enum { MAX_WALKS = 64 }; /* one for each level and each recent spill is enough */
     dab_lmdb_snapshot *const snapshot = &inspection->snapshot;
     const dab_lmdb_image *const image = &snapshot->image;
+    const uint64_t known_commit = snapshot->record.commit;
+    bool best_is_whole = false;
     uint32_t walks = 0;
     for (uint64_t root = image->page_count; root-- > DAB_LMDB_META_PAGES && walks < MAX_WALKS;) {
         dab_lmdb_record record;
         if (dab_lmdb_record_find(image, root, DAB_LMDB_RECORD_SLOT, &record) != DAB_OK ||
-            record.commit <= snapshot->record.commit)
+            record.commit <= known_commit ||
+            (best_is_whole && record.commit <= snapshot->record.commit))
             continue;
-        tally sum = {.commit = record.commit};
+        survey tree = {{.commit = record.commit}, true};
         walks++;
-        if (!dab_lmdb_walk(image, root, &(dab_lmdb_visitor){.context = &sum, .item = count_item}) ||
-            !tallies(sum, &record))
+        if (!dab_lmdb_walk(image, root,
+                           &(dab_lmdb_visitor){.context = &tree, .item = survey_item}) ||
+            !tallies(tree.sum, &record) ||
+            (!tree.whole && (best_is_whole || record.commit <= snapshot->record.commit)))
             continue;
+        best_is_whole = tree.whole;
         inspection->page_count = snapshot->meta.page_count = image->page_count;
         snapshot->meta.main.root = root;
         snapshot->meta.free.root = DAB_LMDB_NO_PAGE;
@@ -71,19 +98,17 @@ static dab_status find_mirror(dab_lmdb_inspection *inspection) {
     dab_lmdb_snapshot *const snapshot = &inspection->snapshot;
     const uint32_t previous = (snapshot->meta.txn + 1) % DAB_LMDB_META_PAGES;
     dab_lmdb_record floor = {0};
-    if (!inspection->free_tree_sound && snapshot->meta_sound[previous])
+    if (snapshot->meta_sound[previous])
         (void)dab_lmdb_record_find(&snapshot->image, snapshot->metas[previous].main.root,
                                    DAB_LMDB_RECORD_SLOT, &floor);
-    for (uint64_t page = DAB_LMDB_META_PAGES; page < inspection->page_count; page++) {
+    for (dab_lmdb_place place = {0}; next_place_in_use(inspection, &place);) {
         dab_lmdb_record record;
-        if (dab_lmdb_is_free(inspection, page))
-            continue;
-        const dab_status status = dab_lmdb_record_read(
-            dab_lmdb_overflow_value(&snapshot->image, page), DAB_LMDB_MIRROR_SLOT, &record);
+        const dab_status status = dab_lmdb_record_read(place.value, DAB_LMDB_MIRROR_SLOT, &record);
         if (status == DAB_NEWER_FORMAT)
             return status;
+        const bool may_be_old = !inspection->free_tree_sound || place.is_guess;
         if (status != DAB_OK || record.commit <= snapshot->record.commit ||
-            (!inspection->free_tree_sound && (!floor.commit || record.commit <= floor.commit)))
+            (may_be_old && (!floor.commit || record.commit <= floor.commit)))
             continue;
         snapshot->record = record;
         snapshot->record_status = DAB_OK;
@@ -121,7 +146,8 @@ static int by_slot_then_merit(const void *left, const void *right) {
         return a->key.slot < b->key.slot ? -1 : 1;
     if (a->key.commit != b->key.commit)
         return a->key.commit > b->key.commit ? -1 : 1;
-    return 2 * (!a->value - !b->value) + a->on_free_page - b->on_free_page;
+    const int worse = 2 * (!a->value - !b->value) + a->on_free_page - b->on_free_page;
+    return worse ? worse : (int)a->doubt - (int)b->doubt;
 }
 
 /* Leaves the best version of each page that the commit can have. False if it left any out, other
@@ -160,17 +186,17 @@ static tally tally_versions(const dab_lmdb_inspection *inspection) {
 static void adopt_orphans(dab_lmdb_inspection *inspection, bool keys_right) {
     const uint64_t commit = inspection->snapshot.record.commit;
     const size_t listed = inspection->version_count;
-    for (uint64_t page = DAB_LMDB_META_PAGES; page < inspection->page_count; page++) {
-        if (dab_lmdb_is_free(inspection, page))
-            continue;
-        const uint8_t *const value = dab_lmdb_overflow_value(&inspection->snapshot.image, page);
-        dab_lmdb_key key = dab_lmdb_key_of_seal(value);
+    for (dab_lmdb_place place = {0}; next_place_in_use(inspection, &place);) {
+        dab_lmdb_key key = dab_lmdb_key_of_seal(place.value);
         const uint32_t age = (uint32_t)(commit - key.commit);
         key.commit = commit - age;
         const dab_lmdb_version *const known =
             dab_lmdb_version_of(inspection->versions, listed, key.slot);
-        if (age < commit && (!keys_right || (known && known->key.commit == key.commit)))
-            dab_lmdb_add_version(inspection, (dab_lmdb_version){key, page, value, false});
+        const bool is_known = known && known->key.commit == key.commit;
+        const uint32_t doubt = place.is_guess && !is_known ? place.turn + 1 : 0;
+        if (age < commit && (!keys_right || is_known))
+            dab_lmdb_add_version(inspection,
+                                 (dab_lmdb_version){key, place.page, place.value, false, doubt});
     }
 }
 
@@ -196,6 +222,20 @@ static void forget_surplus(dab_lmdb_inspection *inspection) {
     inspection->version_count = kept;
 }
 
+/* Only the digest can vouch for a guess. What deleted entries leave behind lies further from the
+ * end of a leaf than any live one, so that goes first. False if there was no guess. */
+static bool forget_worst_guesses(dab_lmdb_inspection *inspection) {
+    uint32_t worst = 0;
+    size_t kept = 0;
+    for (size_t i = 0; i < inspection->version_count; i++)
+        worst = (uint32_t)dab_max(worst, inspection->versions[i].doubt);
+    for (size_t i = 0; i < inspection->version_count; i++)
+        if (!worst || inspection->versions[i].doubt < worst)
+            inspection->versions[kept++] = inspection->versions[i];
+    inspection->version_count = kept;
+    return worst > 0;
+}
+
 dab_status dab_lmdb_salvage(dab_lmdb_inspection *inspection) {
     const dab_lmdb_record *const record = &inspection->snapshot.record;
     DAB_TRY(settle_record(inspection));
@@ -211,6 +251,8 @@ dab_status dab_lmdb_salvage(dab_lmdb_inspection *inspection) {
         keep_best(inspection);
         forget_surplus(inspection);
     }
-    inspection->complete = tallies(tally_versions(inspection), record);
+    do
+        inspection->complete = tallies(tally_versions(inspection), record);
+    while (!inspection->complete && forget_worst_guesses(inspection));
     return DAB_OK;
 }

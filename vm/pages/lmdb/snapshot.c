@@ -14,11 +14,23 @@ typedef struct meta_bytes {
     uint8_t of[DAB_LMDB_META_PAGES][DAB_LMDB_META_BYTES];
 } meta_bytes;
 
+/* The largest, if the first meta page does not say. */
+static uint32_t page_bytes_of(const dab_file *file) {
+    uint8_t bytes[DAB_LMDB_META_BYTES];
+    dab_lmdb_meta meta;
+    return dab_file_read(file, 0, bytes, sizeof bytes) == DAB_OK &&
+                   dab_lmdb_meta_read(bytes, 0, &meta)
+               ? meta.page_bytes
+               : DAB_LMDB_MAX_PAGE_BYTES;
+}
+
 dab_status dab_lmdb_open_handle(dab_handle *handle, const char *path, const dab_options *options) {
     dab_status status;
     do
         status = dab_handle_open(handle, &dab_lmdb_backend, path, options);
     while (status == DAB_BUSY);
+    if (status == DAB_OK && handle->lower_bytes)
+        handle->meta_bytes = page_bytes_of(&handle->file) + DAB_LMDB_META_BYTES;
     return status;
 }
 
@@ -184,6 +196,7 @@ dab_status dab_lmdb_snapshot_measure(dab_handle *handle, const dab_lmdb_snapshot
     const dab_lmdb_meta *const meta = &snapshot->meta;
     uint64_t oldest_txn;
     *usage = (dab_pages_usage){.backend = DAB_BACKEND_LMDB,
+                               .format_version = snapshot->record.version,
                                .commit_id = snapshot->record.commit,
                                .live_bytes =
                                    (DAB_LMDB_META_PAGES + meta->main.pages + meta->free.pages) *

@@ -1,21 +1,18 @@
 /* Transactions on the LMDB backend. backend.c begins and ends them, read.c finds and checks pages,
- * and write.c changes them. */
+ * write.c changes them, and commit.c hands the changes to LMDB. */
 #ifndef DAB_PAGES_LMDB_TXN_H
 #define DAB_PAGES_LMDB_TXN_H
 
 #include "pages/lmdb/library.h"
+#include "pages/lmdb/spill.h"
 #include "pages/seen.h"
 
 /* What a writer has done. It starts as zeros. */
 typedef struct dab_lmdb_changes {
     dab_dirty dirty;
+    dab_lmdb_spill_file spill;
     uint64_t *dropped; /* a bit for each page number */
     size_t dropped_words;
-    dab_lmdb_key *obsolete; /* what the commit deletes */
-    size_t obsolete_count;
-    size_t obsolete_capacity;
-    dab_lmdb_record record; /* the next one, with the pages staged so far */
-    bool staged;
     bool failed;
 } dab_lmdb_changes;
 
@@ -37,7 +34,10 @@ static inline bool dab_lmdb_is_dropped(const dab_lmdb_changes *changes, uint32_t
     return number / 64 < changes->dropped_words && changes->dropped[number / 64] >> number % 64 & 1;
 }
 
-/* The version of a page that the transaction has in the file, dropped or not. */
+/* DAB_POISONED once a spill has failed. */
+dab_status dab_lmdb_check_txn(const dab_lmdb_txn *txn);
+
+/* The version of a page in the commit that the transaction began on. */
 dab_status dab_lmdb_look_up(const dab_lmdb_txn *txn, uint32_t number, bool *found,
                             dab_lmdb_key *key, dab_lmdb_item *item);
 
@@ -49,6 +49,16 @@ dab_status dab_lmdb_write(dab_pages *pages, uint32_t number, uint8_t **payload);
 dab_status dab_lmdb_create_page(dab_pages *pages, uint32_t number, uint8_t **payload);
 dab_status dab_lmdb_drop(dab_pages *pages, uint32_t number);
 dab_status dab_lmdb_spill(dab_pages *pages);
+
+/* Whether the dirty pages are as many as LMDB should get at once. It copies them, so each counts
+ * twice against the budget. */
+static inline bool dab_lmdb_batch_is_full(const dab_lmdb_txn *txn) {
+    const dab_dirty doubled = {.count = 2 * txn->changes.dirty.count};
+    return dab_dirty_over_budget(&doubled, &txn->handle->options);
+}
+
+/* Moves all dirty pages to the spill file. */
+dab_status dab_lmdb_spill_all(dab_lmdb_txn *txn);
 
 /* Commits a writer's changes, and leaves it to be ended. */
 dab_status dab_lmdb_publish(dab_lmdb_txn *txn);
