@@ -58,7 +58,7 @@ static dab_status seek_up(dab_chunks *chunks, dab_catalog_path *path, bool near,
 
 /* Leaves the reader at the last pair below `key`, if *found. */
 static dab_status seek_down(dab_chunks *chunks, dab_catalog_path *path, const dab_catalog_key *key,
-                            dab_pair_reader *reader, bool *found) {
+                            dab_pair_reader *reader, dab_pair_trail *trail, bool *found) {
     dab_pairs leaf;
     dab_spot spot;
     *found = false;
@@ -72,9 +72,8 @@ static dab_status seek_down(dab_chunks *chunks, dab_catalog_path *path, const da
         DAB_TRY(dab_pairs_search(leaf, key, &spot));
     }
     *found = true;
-    dab_reader_start(reader, leaf);
-    DAB_TRY(dab_reader_advance(reader, spot.before));
-    return spot.before && dab_catalog_key_below(&reader->key, key) ? DAB_OK : outside_bounds();
+    DAB_TRY(dab_reader_start_at(reader, leaf, spot.before, trail));
+    return dab_catalog_key_below(&reader->key, key) ? DAB_OK : outside_bounds();
 }
 
 static dab_status seek_entry(dab_chunks *chunks, dab_catalog_path *path, bool near,
@@ -147,6 +146,7 @@ dab_status dab_catalog_remove(dab_catalog *catalog, const char *name, uint16_t p
 static dab_status walk_up(dab_catalog_walk *walk, const char *name, uint32_t part, bool *found) {
     dab_catalog_key key;
     dab_entry_key(name, part, &key);
+    walk->trail.count = 0;
     DAB_TRY(seek_up(walk->catalog->chunks, &walk->path, true, &key, NULL, &walk->reader, found));
     if (*found)
         DAB_TRY(dab_entry_read(&walk->reader, &walk->entry));
@@ -158,10 +158,11 @@ static dab_status walk_down(dab_catalog_walk *walk, const char *name, dab_bearin
     dab_catalog_key key;
     dab_entry_key(name, bearing == DAB_AT_OR_BEFORE ? DAB_PAST_PARTS : 0, &key);
     if (bearing == DAB_LAST_EXTENSION) {
-        memset(key.bytes + key.count, UINT8_MAX, sizeof key.bytes - key.count);
-        key.count = sizeof key.bytes;
+        memset(key.bytes + key.count, UINT8_MAX, DAB_MAX_CATALOG_KEY_BYTES - key.count);
+        key.count = DAB_MAX_CATALOG_KEY_BYTES;
     }
-    DAB_TRY(seek_down(walk->catalog->chunks, &walk->path, &key, &walk->reader, found));
+    DAB_TRY(
+        seek_down(walk->catalog->chunks, &walk->path, &key, &walk->reader, &walk->trail, found));
     if (*found)
         DAB_TRY(dab_entry_read(&walk->reader, &walk->entry));
     if (!*found || !walk->entry.owner.part)
@@ -180,17 +181,36 @@ dab_status dab_catalog_walk_to(dab_catalog_walk *walk, const char *name, dab_bea
     return walk_down(walk, name, bearing, found);
 }
 
+/* The leaf's page may have been spilled since the last move. */
+static dab_status find_leaf_again(dab_catalog_walk *walk) {
+    dab_chunks *const chunks = walk->catalog->chunks;
+    return chunks->pages->writable
+               ? dab_pairs_open(chunks, walk->path.steps[0].node, 0, &walk->reader.node)
+               : DAB_OK;
+}
+
+dab_status dab_catalog_walk_back(dab_catalog_walk *walk, bool *found) {
+    if (walk->version == walk->catalog->version && walk->trail.count) {
+        DAB_TRY(find_leaf_again(walk));
+        dab_reader_back(&walk->reader, &walk->trail);
+        *found = true;
+        if (!dab_entry_is_later_part(&walk->reader.key))
+            return dab_entry_read(&walk->reader, &walk->entry);
+    }
+    return dab_catalog_walk_to(walk, walk->entry.name, DAB_BEFORE, found);
+}
+
 dab_status dab_catalog_walk_on(dab_catalog_walk *walk, bool *found) {
     dab_chunks *const chunks = walk->catalog->chunks;
     dab_pair_reader *const reader = &walk->reader;
     if (walk->version != walk->catalog->version)
         return dab_catalog_walk_to(walk, walk->entry.name, DAB_AFTER, found);
     *found = true;
+    walk->trail.count = 0;
     if (!dab_reader_has_more(reader)) {
         DAB_TRY(enter_next_leaf(chunks, &walk->path, &reader->key, reader, found));
     } else {
-        if (chunks->pages->writable) /* the leaf's page may have been spilled */
-            DAB_TRY(dab_pairs_open(chunks, walk->path.steps[0].node, 0, &reader->node));
+        DAB_TRY(find_leaf_again(walk));
         DAB_TRY(dab_reader_next(reader));
     }
     if (!*found)

@@ -57,6 +57,7 @@ typedef struct dab_catalog_walk {
     uint64_t version; /* of the catalog that the rest was read from */
     dab_catalog_path path;
     dab_pair_reader reader;
+    dab_pair_trail trail;    /* empty unless the last move was backward */
     dab_catalog_entry entry; /* part 0 of the name that it found last */
 } dab_catalog_walk;
 
@@ -73,8 +74,10 @@ typedef enum dab_bearing {
 dab_status dab_catalog_walk_to(dab_catalog_walk *walk, const char *name, dab_bearing bearing,
                                bool *found);
 
-/* The same as DAB_AFTER its own name, which the last move found, but mostly without a search. */
+/* The same as DAB_AFTER and DAB_BEFORE its own name, which the last move found, but mostly without
+ * a search. */
 dab_status dab_catalog_walk_on(dab_catalog_walk *walk, bool *found);
+dab_status dab_catalog_walk_back(dab_catalog_walk *walk, bool *found);
 
 /* ---- For checking and recovery. Any status but DAB_OK from a callback ends the call. ---- */
 

@@ -114,6 +114,12 @@ dab_status dab_pairs_child(dab_pairs node, uint32_t offset, dab_child *child) {
 
 /* ---- Reading in order ---- */
 
+/* A few bytes, and up to 7 after them. */
+static inline void copy_words(uint8_t *to, const uint8_t *from, uint32_t count) {
+    for (uint32_t i = 0; i < count; i += 8)
+        memcpy(to + i, from + i, 8);
+}
+
 dab_status dab_reader_next(dab_pair_reader *reader) {
     dab_catalog_key *const key = &reader->key;
     pair read;
@@ -124,7 +130,7 @@ dab_status dab_reader_next(dab_pair_reader *reader) {
     if (reader->pair &&
         (!read.rest || (read.shared < key->count && suffix[0] <= key->bytes[read.shared])))
         return out_of_order();
-    memcpy(key->bytes + read.shared, suffix, read.rest);
+    copy_words(key->bytes + read.shared, suffix, read.rest);
     key->count = read.shared + read.rest;
     reader->pair = reader->next;
     reader->value = value_of(&read);
@@ -132,10 +138,41 @@ dab_status dab_reader_next(dab_pair_reader *reader) {
     return DAB_OK;
 }
 
-dab_status dab_reader_advance(dab_pair_reader *reader, uint32_t offset) {
-    while (reader->pair < offset)
+dab_status dab_reader_start_at(dab_pair_reader *reader, dab_pairs node, uint32_t offset,
+                               dab_pair_trail *trail) {
+    dab_reader_start(reader, node);
+    trail->count = 0;
+    DAB_TRY(dab_reader_next(reader));
+    while (reader->pair < offset) {
+        trail->offsets[trail->count++] = (uint16_t)reader->pair;
         DAB_TRY(dab_reader_next(reader));
+    }
     return reader->pair == offset ? DAB_OK : malformed();
+}
+
+/* A pair that has been read before. */
+static pair parse_again(dab_pairs node, uint32_t offset) {
+    pair read;
+    (void)parse(node, offset, &read);
+    return read;
+}
+
+void dab_reader_back(dab_pair_reader *reader, dab_pair_trail *trail) {
+    const dab_pairs node = reader->node;
+    const uint32_t kept = parse_again(node, reader->pair).shared;
+    reader->pair = trail->offsets[--trail->count];
+    const pair read = parse_again(node, reader->pair);
+    reader->value = value_of(&read);
+    reader->next = read.end;
+    reader->key.count = read.shared + read.rest;
+    copy_words(reader->key.bytes + read.shared, node.bytes + read.suffix, read.rest);
+    /* What it shares with earlier keys, but not with the later one, is in their pairs. */
+    for (uint32_t missing = read.shared, i = trail->count; missing > kept;) {
+        const pair earlier = parse_again(node, trail->offsets[--i]);
+        for (; missing > earlier.shared; missing--)
+            reader->key.bytes[missing - 1] =
+                node.bytes[earlier.suffix + missing - 1 - earlier.shared];
+    }
 }
 
 /* ---- Changing ---- */

@@ -17,7 +17,7 @@ enum {
 
 typedef struct dab_catalog_key {
     uint32_t count;
-    uint8_t bytes[DAB_MAX_CATALOG_KEY_BYTES];
+    uint8_t bytes[DAB_MAX_CATALOG_KEY_BYTES + DAB_PAGE_OVERREAD]; /* copied a word at a time */
 } dab_catalog_key;
 
 int dab_catalog_key_compare(const dab_catalog_key *a, const dab_catalog_key *b);
@@ -105,8 +105,19 @@ static inline bool dab_reader_has_more(const dab_pair_reader *reader) {
 
 dab_status dab_reader_next(dab_pair_reader *reader);
 
-/* Moves on to the pair that starts at `offset`. */
-dab_status dab_reader_advance(dab_pair_reader *reader, uint32_t offset);
+/* The offsets of the pairs before a reader's, by which it can go back. A pair has 4 bytes or more,
+ * but for the first. */
+typedef struct dab_pair_trail {
+    uint32_t count;
+    uint16_t offsets[DAB_PAGE_BYTES / 4 + 1];
+} dab_pair_trail;
+
+/* Starts at the pair at `offset` of a stored node, with its trail. */
+dab_status dab_reader_start_at(dab_pair_reader *reader, dab_pairs node, uint32_t offset,
+                               dab_pair_trail *trail);
+
+/* Moves to the pair before. The trail is not empty. */
+void dab_reader_back(dab_pair_reader *reader, dab_pair_trail *trail);
 
 static inline dab_vm_ref dab_reader_child(const dab_pair_reader *reader) {
     return dab_ref_read(reader->node.bytes + reader->value);

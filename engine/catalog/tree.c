@@ -15,22 +15,34 @@ typedef struct edit {
     dab_catalog_path *path;
     bool at_end;             /* it added a pair at the end of its node */
     bool shrunk;             /* it made its node smaller */
+    uint32_t same;           /* the first bytes of the node, which it left alone */
     dab_vm_ref refs[2];      /* where the node was stored; the second is 0 unless it split */
     dab_catalog_key between; /* the key of the second */
     dab_pair_buffer node;    /* what that node became */
     dab_pair_buffer spare;
 } edit;
 
-/* Stores a node in the VM *ref, or in a new one if that is 0. */
-static dab_status store_node(dab_chunks *chunks, const dab_pair_buffer *node, dab_vm_ref *ref) {
+/* Stores a node in the VM *ref, or in a new one if that is 0. The VM has the first `same` bytes. */
+static dab_status store_node(dab_chunks *chunks, const dab_pair_buffer *node, uint32_t same,
+                             dab_vm_ref *ref) {
     dab_vm vm;
     if (!*ref)
         return dab_vm_create(chunks, dab_catalog_arena(node->bytes[0]), node->bytes, node->count,
                              ref);
+    same = dab_min32(same, node->count);
     DAB_TRY(dab_vm_open(chunks, *ref, &vm));
     DAB_TRY(dab_vm_resize(chunks, &vm, node->count));
     *ref = vm.ref;
-    return dab_vm_write(chunks, &vm, 0, node->bytes, node->count);
+    return dab_vm_write(chunks, &vm, same, node->bytes + same, node->count - same);
+}
+
+/* The last leaf is likely to fill by appends. Made at its full size and then cut down, it has the
+ * room to do so where it is, instead of moving from one small hole to the next. */
+static dab_status store_last_leaf(dab_chunks *chunks, const dab_pair_buffer *node,
+                                  dab_vm_ref *ref) {
+    static const uint8_t full[SPLIT_BYTES];
+    DAB_TRY(dab_vm_create(chunks, DAB_ARENA_CATALOG, full, sizeof full, ref));
+    return store_node(chunks, node, 0, ref);
 }
 
 /* Moves the second half of the node to `spare`. After an append the first half stays full. `spare`
@@ -69,10 +81,13 @@ static dab_status store_or_split(edit *change, dab_vm_ref ref) {
     change->refs[0] = ref;
     change->refs[1] = 0;
     DAB_TRY(split_node(change));
-    DAB_TRY(store_node(change->chunks, &change->node, &change->refs[0]));
-    if (change->spare.count > DAB_FIRST_PAIR)
-        DAB_TRY(store_node(change->chunks, &change->spare, &change->refs[1]));
-    return DAB_OK;
+    DAB_TRY(store_node(change->chunks, &change->node, change->same, &change->refs[0]));
+    change->same = 0;
+    if (change->spare.count == DAB_FIRST_PAIR)
+        return DAB_OK;
+    return change->at_end && change->path->is_last && !change->spare.bytes[0]
+               ? store_last_leaf(change->chunks, &change->spare, &change->refs[1])
+               : store_node(change->chunks, &change->spare, 0, &change->refs[1]);
 }
 
 /* Gives an inner node a pair for a child, or takes it away if `ref` is 0. */
@@ -124,6 +139,7 @@ static dab_status join(edit *change, dab_vm_ref sibling, bool sibling_first) {
     dab_pairs stored;
     DAB_TRY(dab_pairs_open(change->chunks, sibling, change->node.bytes[0], &stored));
     change->at_end = false;
+    change->same = 0;
     if (!sibling_first)
         return append_node(&change->node, stored);
     dab_buffer_load(&change->spare, dab_buffer_pairs(&change->node));
@@ -198,7 +214,7 @@ static dab_status settle_root(edit *change, dab_vm_ref *root) {
     DAB_TRY(put_child(change, &(dab_catalog_key){0}, change->refs[0]));
     DAB_TRY(put_child(change, &change->between, change->refs[1]));
     *root = 0;
-    return store_node(change->chunks, &change->node, root);
+    return store_node(change->chunks, &change->node, 0, root);
 }
 
 /* Stores the leaf in hand, and all that this changes above it. */
@@ -236,6 +252,7 @@ dab_status dab_catalog_tree_put(dab_chunks *chunks, dab_catalog_path *path,
     dab_buffer_load(&change.node, leaf);
     DAB_TRY(dab_buffer_put(&change.node, &spot, key, value, value_bytes));
     change.at_end = spot.at == leaf.count;
+    change.same = spot.at;
     change.shrunk = change.node.count < leaf.count;
     return settle(&change);
 }

@@ -87,8 +87,7 @@ static dab_status step(dab_name_cursor *cursor, bool backward) {
                    : seek(cursor, NULL, backward);
     bool found;
     cursor->stance = ASTRAY;
-    DAB_TRY(backward ? dab_catalog_walk_to(walk, walk->entry.name, DAB_BEFORE, &found)
-                     : dab_catalog_walk_on(walk, &found));
+    DAB_TRY(backward ? dab_catalog_walk_back(walk, &found) : dab_catalog_walk_on(walk, &found));
     land(cursor, found, backward);
     return DAB_OK;
 }

@@ -10,7 +10,8 @@ enum {
     ENTRY_BYTES = 4,
     ENTRIES = (DAB_PAGE_BYTES - DAB_PAGE_HEADER_BYTES) / ENTRY_BYTES,
     FANOUT = ENTRIES / DAB_LANE_COUNT,
-    MAX_HEIGHT = 4
+    MAX_HEIGHT = 4,
+    GROUP = 32 /* entries that a search passes over without a branch */
 };
 
 static const uint8_t class_floors[CLASS_COUNT] = {1,  2,  3,  4,  5,   6,   7,   8,   9,   10,
@@ -24,8 +25,8 @@ static const uint64_t spans[MAX_HEIGHT] = {ENTRIES, (uint64_t)ENTRIES *FANOUT,
 
 static uint32_t floors_up_to(uint32_t slots) {
     uint32_t count = 0;
-    while (count < CLASS_COUNT && class_floors[count] <= slots)
-        count++;
+    for (uint32_t i = 0; i < CLASS_COUNT; i++)
+        count += class_floors[i] <= slots;
     return count;
 }
 
@@ -80,15 +81,47 @@ static dab_classes union_of(const uint8_t *node, uint32_t lane) {
     return union_among(node, 0, ENTRIES, lane);
 }
 
+/* Whether one of GROUP entries may have a wanted class: this ignores their lanes, for speed. */
+static bool group_may_have(const uint8_t *node, uint32_t first, dab_classes wanted) {
+    const uint8_t *const at = node + DAB_PAGE_HEADER_BYTES + (size_t)first * ENTRY_BYTES;
+    uint32_t any = 0;
+    for (size_t i = 0; i < GROUP; i++)
+        any |= dab_load32(at + i * ENTRY_BYTES);
+    return any & wanted;
+}
+
+/* The wanted classes that some entry has, among a group or what is left of the node from it. */
+static dab_classes found_in_group(const uint8_t *node, uint32_t first, uint32_t lane,
+                                  dab_classes wanted) {
+    if (first + GROUP > ENTRIES)
+        return union_among(node, first, ENTRIES - first, lane) & wanted;
+    return group_may_have(node, first, wanted) ? union_among(node, first, GROUP, lane) & wanted : 0;
+}
+
 /* The first entry with one of the wanted classes, or ENTRIES. */
 static uint32_t first_with(const uint8_t *node, uint32_t lane, dab_classes wanted) {
-    enum { GROUP = 32 }; /* entries that are passed over without a branch */
     uint32_t i = 0;
-    while (i + GROUP <= ENTRIES && !(union_among(node, i, GROUP, lane) & wanted))
+    while (i + GROUP < ENTRIES && !found_in_group(node, i, lane, wanted))
         i += GROUP;
     while (i < ENTRIES && !(entry_read(node, i, lane) & wanted))
         i++;
     return i;
+}
+
+/* Those of the classes that none of the first `count` entries has. */
+static dab_classes missing_from(const uint8_t *node, uint32_t count, uint32_t lane,
+                                dab_classes classes) {
+    for (uint32_t i = 0; classes && i < count; i += GROUP)
+        classes &= ~found_in_group(node, i, lane, classes);
+    return classes;
+}
+
+/* The entries of the node above `page` that can be other than 0. */
+static uint32_t entries_in_use(const dab_pages *pages, uint32_t level, uint32_t page) {
+    const uint32_t last = dab_less32(dab_ledger_get(pages, DAB_LEDGER_PAGE_LIMIT), 1);
+    if (node_number(level, last) != node_number(level, page))
+        return ENTRIES;
+    return entry_index(level, DAB_LANE_COUNT - 1, last) + 1;
 }
 
 static dab_status node_read(dab_pages *pages, uint32_t number, const uint8_t **node) {
@@ -216,13 +249,15 @@ dab_status dab_free_set(dab_pages *pages, uint32_t lane, uint32_t page, dab_clas
     for (uint32_t level = 0; level < way.height && classes != old; level++) {
         summary *const above = &way.above[level];
         const uint32_t number = node_number(level, page);
-        const bool only_gains = !(old & ~classes);
+        const dab_classes lost = old & ~classes;
         uint8_t *node;
         DAB_TRY(is_empty(above) ? node_create(pages, number, &node)
                                 : dab_pages_write(pages, number, &node));
         entry_write(node, entry_index(level, lane, page), lane, classes);
         old = above->lanes[lane];
-        classes = only_gains ? old | classes : union_of(node, lane);
+        classes |= old;
+        if (lost)
+            classes &= ~missing_from(node, entries_in_use(pages, level, page), lane, lost);
         above->lanes[lane] = classes;
         if (is_empty(above))
             DAB_TRY(dab_pages_drop(pages, number));
