@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "dabtree/handle.h"
 #include "fid/handle.h"
+#include "store/object.h"
 #include "vector/handle.h"
 
 #include <inttypes.h>
@@ -63,18 +64,20 @@ dab_status dab_dabtree_set(dab_dabtree *tree, uint32_t position, uint32_t symbol
 }
 
 typedef struct steering {
+    dab_vector *first;
     const dab_tables *tables;
     dab_steer_fn *steer;
     void *context;
 } steering;
 
-static bool ask_user(void *context, uint32_t begin, const dab_node children[2]) {
+static dab_status ask_user(void *context, uint32_t begin, const dab_node children[2], bool *right) {
     const steering *const user = context;
     const uint32_t half = (uint32_t)children[0].length;
     const dab_branch branch = {begin, begin + half, begin + 2 * half,
                                dab_label_shape_of(user->tables, &children[0])->value,
                                dab_label_shape_of(user->tables, &children[1])->value};
-    return user->steer(user->context, &branch);
+    *right = user->steer(user->context, &branch);
+    return dab_vector_readable(user->first);
 }
 
 dab_status dab_dabtree_descend(dab_dabtree *tree, dab_steer_fn *steer, void *context,
@@ -83,8 +86,11 @@ dab_status dab_dabtree_descend(dab_dabtree *tree, dab_steer_fn *steer, void *con
     DAB_REQUIRE(steer);
     dab_array array;
     DAB_TRY(dab_dabtree_array(tree, &array));
-    steering user = {array.tables, steer, context};
+    steering user = {tree->first, array.tables, steer, context};
     uint32_t unwanted;
-    return dab_array_descend(&array, ask_user, &user, position ? position : &unwanted,
-                             symbol ? symbol : &unwanted);
+    dab_txn *const txn = dab_vector_txn(tree->first);
+    dab_txn_enter(txn);
+    return dab_txn_leave(txn,
+                         dab_array_descend(&array, ask_user, &user, position ? position : &unwanted,
+                                           symbol ? symbol : &unwanted));
 }

@@ -102,7 +102,8 @@ static dab_status walk_down(walk *w, dab_choose_fn *choose, void *context, uint3
     const dab_frame *here = dab_walker_here(&w->walker);
     for (; here->node.length > 1; here = dab_walker_here(&w->walker)) {
         DAB_TRY(dab_walker_split(&w->walker));
-        const bool right = choose(context, w->begin, here->fork.children);
+        bool right;
+        DAB_TRY(choose(context, w->begin, here->fork.children, &right));
         w->begin += right ? (uint32_t)here->node.length / 2 : 0;
         DAB_TRY(dab_walker_enter(&w->walker, right));
     }
@@ -151,8 +152,9 @@ dab_status dab_array_read(const dab_array *array, uint32_t begin, uint32_t end, 
 
 /* ---- Updates ---- */
 
-static bool towards(void *position, uint32_t begin, const dab_node children[2]) {
-    return *(const uint32_t *)position - begin >= children[0].length;
+static dab_status towards(void *position, uint32_t begin, const dab_node children[2], bool *right) {
+    *right = *(const uint32_t *)position - begin >= children[0].length;
+    return DAB_OK;
 }
 
 static uint32_t allocations_of(const dab_walker *walker) {

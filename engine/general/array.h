@@ -32,8 +32,10 @@ dab_status dab_array_root(const dab_array *array, dab_node *root);
 /* What the theorem bounds: the root's memory, its spill, and a bit for its scheme. */
 uint32_t dab_array_bits(const dab_tables *tables, const dab_node *root);
 
-/* Returns true to go to the right one of the children, the left of which starts at `begin`. */
-typedef bool dab_choose_fn(void *context, uint32_t begin, const dab_node children[2]);
+/* Says whether to go to the right one of the children, the left of which starts at `begin`. Any
+ * status but DAB_OK ends the walk. */
+typedef dab_status dab_choose_fn(void *context, uint32_t begin, const dab_node children[2],
+                                 bool *right);
 
 dab_status dab_array_descend(const dab_array *array, dab_choose_fn *choose, void *context,
                              uint32_t *position, uint32_t *symbol);
