@@ -34,7 +34,7 @@ dab_status dab_store_stat(dab_txn *txn, dab_store_info *info) {
     DAB_TRY(dab_pages_measure(txn->chunks.pages, &usage));
     *info = (dab_store_info){.size = info->size,
                              .backend = usage.backend,
-                             .format_version = DAB_FORMAT_VERSION,
+                             .format_version = usage.format_version,
                              .block_bytes = txn->workspace.block_bytes,
                              .commit_id = usage.commit_id,
                              .oldest_reader = usage.oldest_reader,
