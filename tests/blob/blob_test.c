@@ -5,6 +5,8 @@
 #include "support/losses.h"
 
 #include <dabdb/blob.h>
+#include <dabdb/maintenance.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -60,6 +62,47 @@ Test(blob, values_of_any_size_replace_each_other_across_aborts_and_reopens) {
     }
     dab_close(store);
     expect_verified(PATH);
+}
+
+enum { SMALL_SIZES = 420 };
+
+static const char *name_for(size_t size) {
+    static char name[32];
+    snprintf(name, sizeof name, "%zu", size);
+    return name;
+}
+
+static void expect_small_blobs(const char *path) {
+    dab_store *const store = open_store(path);
+    dab_txn *const txn = begin_read(store);
+    for (size_t size = 0; size < SMALL_SIZES; size++)
+        expect_blob(txn, name_for(size), supply + 14800, size);
+    dab_close(store);
+    expect_verified(path);
+}
+
+/* With the smallest blocks, the largest plain values would need two. */
+Test(blob, small_values_survive_every_way_in_and_out_of_their_entry) {
+    fill_supply(5);
+    dab_store *const store = open_store_with_blocks(PATH, DAB_MIN_BLOCK_BYTES);
+    dab_txn *txn = begin_write(store);
+    for (size_t size = 0; size < SMALL_SIZES; size++) {
+        OK(size % 2 ? dab_blob_put(txn, "b", supply + 14800, size)
+                    : dab_blob_import(txn, "b", source_of_bytes(supply + 14800, size), NULL));
+        const dab_object_info info = object_info(txn, "b");
+        CHECK(size > 384 || (info.tree_bytes == size && info.stored_bytes <= size + 12),
+              "%zu bytes take %" PRIu64, size, info.stored_bytes);
+        if (size % 3 == 0)
+            commit_and_begin(store, &txn);
+        OK(dab_rename(txn, "b", name_for(size)));
+    }
+    OK(dab_commit(txn));
+    expect_small_blobs(PATH);
+    OK(dab_copy(store, scratch_path("copy"), NULL, NULL, NULL));
+    expect_small_blobs(scratch_path("copy"));
+    OK(dab_recover(PATH, scratch_path("recovered"), NULL, NULL));
+    expect_small_blobs(scratch_path("recovered"));
+    dab_close(store);
 }
 
 Test(blob, wrong_arguments_are_refused_and_change_nothing) {

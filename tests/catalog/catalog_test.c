@@ -282,6 +282,22 @@ Test(catalog, the_check_finds_parts_without_their_object) {
     finish();
 }
 
+/* Whatever the nodes hold, the names of a walk go one way, so it ends. */
+static void expect_monotonic_walk(bool backward) {
+    dab_catalog_walk walk = {&catalog};
+    char last[DAB_MAX_NAME_BYTES + 1];
+    bool found;
+    dab_status status =
+        dab_catalog_walk_to(&walk, "", backward ? DAB_LAST_EXTENSION : DAB_AT_OR_AFTER, &found);
+    while (status == DAB_OK && found) {
+        memcpy(last, walk.entry.name, sizeof last);
+        status = (backward ? dab_catalog_walk_back : dab_catalog_walk_on)(&walk, &found);
+        const int order = strcmp(walk.entry.name, last);
+        CHECK(status != DAB_OK || !found || (backward ? order < 0 : order > 0), "a walk turned");
+    }
+    CHECK(status == DAB_OK || status == DAB_DAMAGED, "%s", dab_last_error());
+}
+
 Test(catalog, searches_and_changes_in_garbled_nodes_stay_in_bounds_and_end) {
     rng r = seeded(7);
     const survey *const sound = fill_and_survey(&r);
@@ -295,6 +311,7 @@ Test(catalog, searches_and_changes_in_garbled_nodes_stay_in_bounds_and_end) {
             node[rng_below(&r, count)] ^= (uint8_t)(1U << rng_below(&r, 8));
         }
         noticed += check_catalog(false)->faults != 0;
+        expect_monotonic_walk(round % 4 < 2);
         dab_status status = DAB_OK;
         for (uint32_t step = 0; step < 200 && status == DAB_OK; step++) {
             const uint32_t name = (round * 31 + step / 2) % NAMES;
