@@ -50,28 +50,45 @@ static void survey_item(void *context, const dab_lmdb_item *item) {
                   dab_lmdb_is_sealed(key, item->value, item->value_bytes);
 }
 
-/* A whole tree goes before a later one that is not, which a power cut may have interrupted. */
+/* What speaks for a tree, weightiest first. Free pages may hold the trees of commits that a crash
+ * undid, or interrupted. */
+typedef struct merit {
+    bool whole;
+    bool is_next; /* after the commit of the one meta page that is left */
+    uint64_t commit;
+} merit;
+
+/* `tree` has the lower root. Of two next commits that is the one which came after the crash, since
+ * both took the first free pages and it had no older reader to wait for. */
+static bool is_better(merit tree, merit best) {
+    if (tree.whole != best.whole)
+        return tree.whole;
+    return tree.is_next || (!best.is_next && tree.commit > best.commit);
+}
+
 void dab_lmdb_find_later_root(dab_lmdb_inspection *inspection) {
-    enum { MAX_WALKS = 64 }; /* one for each level and each recent spill is enough */
+    enum { MAX_WALKS = 64 }; /* one for each level and each recent batch is enough */
     dab_lmdb_snapshot *const snapshot = &inspection->snapshot;
     const dab_lmdb_image *const image = &snapshot->image;
-    const uint64_t known_commit = snapshot->record.commit;
-    bool best_is_whole = false;
+    const uint64_t known = snapshot->record.commit;
+    const bool one_is_lost = snapshot->meta_sound[0] != snapshot->meta_sound[1];
+    merit best = {0};
     uint32_t walks = 0;
     for (uint64_t root = image->page_count; root-- > DAB_LMDB_META_PAGES && walks < MAX_WALKS;) {
         dab_lmdb_record record;
-        if (dab_lmdb_record_find(image, root, DAB_LMDB_RECORD_SLOT, &record) != DAB_OK ||
-            record.commit <= known_commit ||
-            (best_is_whole && record.commit <= snapshot->record.commit))
+        if (dab_lmdb_record_find(image, root, DAB_LMDB_RECORD_SLOT, &record) != DAB_OK)
+            continue;
+        merit found = {true, one_is_lost && known && record.commit == known + 1, record.commit};
+        if (record.commit <= known || !is_better(found, best))
             continue;
         survey tree = {{.commit = record.commit}, true};
         walks++;
-        if (!dab_lmdb_walk(image, root,
-                           &(dab_lmdb_visitor){.context = &tree, .item = survey_item}) ||
-            !tallies(tree.sum, &record) ||
-            (!tree.whole && (best_is_whole || record.commit <= snapshot->record.commit)))
+        if (!dab_lmdb_walk(image, root, &(dab_lmdb_visitor){.context = &tree, .item = survey_item}))
             continue;
-        best_is_whole = tree.whole;
+        found.whole = tree.whole;
+        if (!tallies(tree.sum, &record) || !is_better(found, best))
+            continue;
+        best = found;
         inspection->page_count = snapshot->meta.page_count = image->page_count;
         snapshot->meta.main.root = root;
         snapshot->meta.free.root = DAB_LMDB_NO_PAGE;

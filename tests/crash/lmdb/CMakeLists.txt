@@ -1,0 +1,2 @@
+dabdb_test(lmdb_power)
+target_link_libraries(test_lmdb_power PRIVATE test_workload)
