@@ -10,10 +10,13 @@ if(CMAKE_SYSTEM_PROCESSOR STREQUAL "aarch64" AND CMAKE_C_COMPILER_ID STREQUAL "G
     target_compile_options(dabdb_engine PRIVATE -fno-tree-slp-vectorize)
 endif()
 
-# One source, compiled for each level of processor; dab_codec_for() picks among them at run time.
+# Kernels are one source, compiled for each level of processor and picked among at run time.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
     set(avx2 -mavx2 -mbmi -mbmi2 -mlzcnt -mpopcnt)
-    set_source_files_properties(block/kernels/avx2.c PROPERTIES COMPILE_OPTIONS "${avx2}")
-    set_source_files_properties(block/kernels/avx512.c PROPERTIES COMPILE_OPTIONS
-                                "${avx2};-mavx512f;-mavx512bw;-mavx512dq;-mavx512vl")
+    set(avx512 ${avx2} -mavx512f -mavx512bw -mavx512dq -mavx512vl)
+    set_source_files_properties(block/kernels/avx2.c sets/kernels/avx2.c PROPERTIES
+                                COMPILE_OPTIONS "${avx2}")
+    set_source_files_properties(block/kernels/avx512.c PROPERTIES COMPILE_OPTIONS "${avx512}")
+    set_source_files_properties(sets/kernels/avx512.c PROPERTIES COMPILE_OPTIONS
+                                "${avx512};-mavx512vbmi;-mavx512vbmi2;-mavx512vpopcntdq")
 endif()

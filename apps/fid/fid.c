@@ -41,9 +41,3 @@ dab_status dab_fid_check_range(dab_vector *vector, uint64_t begin, uint64_t end)
                         end, dab_vector_name(vector));
     return DAB_OK;
 }
-
-dab_status dab_fid_read_in_block(dab_vector *vector, uint64_t begin, uint64_t end, dab_bits *bits) {
-    dab_span block;
-    DAB_TRY(dab_vector_block_at(vector, begin, &block));
-    return dab_vector_read(vector, begin, dab_min(end, block.start + block.length), bits);
-}

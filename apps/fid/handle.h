@@ -28,7 +28,4 @@ static inline dab_fid *dab_vector_fid(dab_vector *vector) {
 dab_status dab_fid_check_boundary(dab_vector *vector, uint64_t position);
 dab_status dab_fid_check_range(dab_vector *vector, uint64_t begin, uint64_t end);
 
-/* Appends to `bits` as much of [begin, end) as lies in the block that holds `begin`. */
-dab_status dab_fid_read_in_block(dab_vector *vector, uint64_t begin, uint64_t end, dab_bits *bits);
-
 #endif

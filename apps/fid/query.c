@@ -154,16 +154,6 @@ dab_status dab_fid_select_many(dab_fid *fid, bool bit, const uint64_t *ks, size_
 
 /* ---- Bulk read ---- */
 
-static dab_status unpack_blocks(dab_vector *vector, uint64_t begin, uint64_t end, uint64_t *words,
-                                dab_bits *piece) {
-    for (uint64_t at = begin; at < end; at += piece->length) {
-        dab_bits_clear(piece);
-        DAB_TRY(dab_fid_read_in_block(vector, at, end, piece));
-        dab_bits_unpack(piece, 0, piece->length, words, at - begin);
-    }
-    return DAB_OK;
-}
-
 dab_status dab_fid_read_words(dab_fid *fid, uint64_t begin, uint64_t bit_count, uint64_t *words) {
     DAB_REQUIRE(fid);
     DAB_REQUIRE_ARRAY(words, bit_count);
@@ -174,8 +164,5 @@ dab_status dab_fid_read_words(dab_fid *fid, uint64_t begin, uint64_t bit_count, 
                         "%" PRIu64 " bits from position %" PRIu64
                         " go past the end of \"%s\", of length %" PRIu64,
                         bit_count, begin, dab_vector_name(vector), dab_vector_length(vector));
-    dab_bits piece = {0};
-    const dab_status status = unpack_blocks(vector, begin, begin + bit_count, words, &piece);
-    dab_bits_free(&piece);
-    return status;
+    return dab_vector_read_words(vector, begin, begin + bit_count, words);
 }

@@ -3,8 +3,10 @@
 #include "fid/handle.h"
 #include "formats/codecs.h"
 #include "formats/import.h"
+#include "query/query.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 
 typedef enum measure { ONES, LENGTH, LAST_ONE } measure;
@@ -81,19 +83,25 @@ static dab_status fill(dab_builder *builder, const dab_import_options *options) 
     return dab_builder_finish(builder, options->has_length ? options->length : length);
 }
 
+dab_status dab_fid_fill(dab_vector *vector, dab_source *source, const dab_import_options *options) {
+    dab_builder builder = {.vector = vector,
+                           .source = source,
+                           .limit = options->has_length ? options->length : UINT64_MAX};
+    const dab_status status = fill(&builder, options);
+    dab_bits_free(&builder.piece);
+    return status;
+}
+
 dab_status dab_fid_import(dab_txn *txn, const char *name, dab_source *source,
                           const dab_import_options *options, dab_fid **fid) {
     if (fid)
         *fid = NULL;
     dab_import_options all;
-    dab_builder builder = {.source = source};
-    DAB_TRY(dab_import_start(txn, name, DAB_KIND_FID, source, options, &all, &builder.vector));
-    builder.limit = all.has_length ? all.length : UINT64_MAX;
-    const dab_status status = fill(&builder, &all);
-    dab_bits_free(&builder.piece);
-    DAB_TRY(dab_object_finish(builder.vector, status));
+    dab_vector *vector;
+    DAB_TRY(dab_import_start(txn, name, DAB_KIND_FID, source, options, &all, &vector));
+    DAB_TRY(dab_object_finish(vector, dab_fid_fill(vector, source, &all)));
     if (fid)
-        *fid = (dab_fid *)builder.vector;
+        *fid = dab_vector_fid(vector);
     return DAB_OK;
 }
 
@@ -105,16 +113,28 @@ static bool holds(dab_format format, const uint64_t measures[]) {
     return limited == LAST_ONE ? measures[limited] < limit : measures[limited] <= limit;
 }
 
-static dab_status check_fit(dab_vector *vector, dab_format format) {
+static dab_status take_measures(dab_query *query, uint64_t measures[]) {
+    size_t found;
+    DAB_TRY(dab_query_count(query, &measures[ONES]));
+    if (!measures[ONES])
+        return DAB_OK;
+    DAB_TRY(dab_query_skip(query, measures[ONES] - 1, NULL));
+    DAB_TRY(dab_query_read(query, &measures[LAST_ONE], 1, &found));
+    return dab_query_seek(query, 0);
+}
+
+/* `subject` names what is exported. */
+static dab_status check_fit(dab_query *query, const char *subject, uint64_t length,
+                            dab_format format) {
     static const char *const wording[][2] = {
         [ONES] = {"a count of", "counts up to"},
         [LENGTH] = {"the length", "lengths up to"},
         [LAST_ONE] = {"a one at", "positions below"},
     };
-    DAB_TRY(dab_vector_readable(vector));
-    uint64_t measures[LAST_ONE + 1] = {dab_vector_ones(vector), dab_vector_length(vector)};
-    if (measures[ONES])
-        DAB_TRY(dab_vector_select(vector, true, measures[ONES] - 1, &measures[LAST_ONE]));
+    if (length <= UINT64_C(1) << formats[format].limit_log2)
+        return DAB_OK;
+    uint64_t measures[LAST_ONE + 1] = {0, length};
+    DAB_TRY(take_measures(query, measures));
     if (holds(format, measures))
         return DAB_OK;
     const measure limited = formats[format].limited;
@@ -122,28 +142,49 @@ static dab_status check_fit(dab_vector *vector, dab_format format) {
                                 : holds(DAB_FORMAT_ROARING64, measures)
                                     ? "use roaring64"
                                     : "no format can hold it, so copy the store instead";
-    return DAB_FAIL(DAB_LIMIT,
-                    "\"%s\" has %s %" PRIu64 ", and the format %s holds only %s 2^%u: %s",
-                    dab_vector_name(vector), wording[limited][0], measures[limited],
-                    formats[format].name, wording[limited][1], formats[format].limit_log2, way_out);
+    return DAB_FAIL(DAB_LIMIT, "%s has %s %" PRIu64 ", and the format %s holds only %s 2^%u: %s",
+                    subject, wording[limited][0], measures[limited], formats[format].name,
+                    wording[limited][1], formats[format].limit_log2, way_out);
+}
+
+static dab_status export_from_start(dab_query *query, const char *subject, dab_format format,
+                                    dab_sink *sink) {
+    uint64_t length;
+    DAB_TRY(check_format(format));
+    format = format == DAB_FORMAT_AUTO ? DAB_FORMAT_INTS : format;
+    DAB_TRY(dab_query_length(query, &length));
+    DAB_TRY(dab_query_seek(query, 0));
+    DAB_TRY(check_fit(query, subject, length, format));
+    DAB_TRY(dab_sink_progress(sink, 0, length));
+    if (format == DAB_FORMAT_INTS)
+        DAB_TRY(dab_write_ints(query, length, sink));
+    else if (format == DAB_FORMAT_BITS)
+        DAB_TRY(dab_write_bit_text(query, length, sink));
+    else if (format == DAB_FORMAT_RAW || format == DAB_FORMAT_REDIS)
+        DAB_TRY(dab_write_packed(query, length, format, sink));
+    else
+        DAB_TRY(dab_write_roaring(query, length, format, sink));
+    DAB_TRY(dab_sink_progress(sink, length, length));
+    return dab_sink_flush(sink);
+}
+
+dab_status dab_query_export(dab_query *query, dab_format format, dab_sink *sink) {
+    DAB_REQUIRE(query);
+    DAB_REQUIRE(sink);
+    const uint64_t position = query->position;
+    const dab_status status = export_from_start(query, "the result", format, sink);
+    (void)dab_query_seek(query, position);
+    return status;
 }
 
 dab_status dab_fid_export(dab_fid *fid, dab_format format, dab_sink *sink) {
     DAB_REQUIRE(fid);
     DAB_REQUIRE(sink);
-    DAB_TRY(check_format(format));
-    format = format == DAB_FORMAT_AUTO ? DAB_FORMAT_INTS : format;
-    DAB_TRY(check_fit(dab_fid_vector(fid), format));
-    const uint64_t length = dab_vector_length(dab_fid_vector(fid));
-    DAB_TRY(dab_sink_progress(sink, 0, length));
-    if (format == DAB_FORMAT_INTS)
-        DAB_TRY(dab_write_ints(fid, length, sink));
-    else if (format == DAB_FORMAT_BITS)
-        DAB_TRY(dab_write_bit_text(fid, length, sink));
-    else if (format == DAB_FORMAT_RAW || format == DAB_FORMAT_REDIS)
-        DAB_TRY(dab_write_packed(fid, length, format, sink));
-    else
-        DAB_TRY(dab_write_roaring(fid, length, format, sink));
-    DAB_TRY(dab_sink_progress(sink, length, length));
-    return dab_sink_flush(sink);
+    char subject[DAB_MAX_NAME_BYTES + 3];
+    (void)snprintf(subject, sizeof subject, "\"%s\"", dab_vector_name(dab_fid_vector(fid)));
+    dab_query *query;
+    DAB_TRY(dab_query_of(dab_fid_vector(fid), &query));
+    const dab_status status = export_from_start(query, subject, format, sink);
+    dab_query_close(query);
+    return status;
 }

@@ -8,7 +8,7 @@
 enum { FIRST_OPTIONS_BYTES = offsetof(dab_import_options, temp_dir) + sizeof(const char *) };
 
 /* A later release's fields are fine as long as they keep their defaults. */
-static dab_status read_options(const dab_import_options *given, dab_import_options *options) {
+dab_status dab_import_options_read(const dab_import_options *given, dab_import_options *options) {
     *options = (dab_import_options)DAB_IMPORT_OPTIONS_INIT;
     if (!given)
         return DAB_OK;
@@ -27,7 +27,7 @@ dab_status dab_import_start(dab_txn *txn, const char *name, dab_kind kind, const
     dab_import_options all;
     if (!source)
         return DAB_FAIL(DAB_INVALID, "the source to import is NULL");
-    DAB_TRY(read_options(given, &all));
+    DAB_TRY(dab_import_options_read(given, &all));
     if (options)
         *options = all;
     return dab_object_draft(txn, name, kind, all.replace, first);

@@ -12,4 +12,10 @@ dab_status dab_import_start(dab_txn *txn, const char *name, dab_kind kind, const
                             const dab_import_options *given, dab_import_options *options,
                             dab_vector **first);
 
+/* Checks a caller's options, which may be NULL, and fills in the defaults. */
+dab_status dab_import_options_read(const dab_import_options *given, dab_import_options *options);
+
+/* Reads all of the source into an empty FID. */
+dab_status dab_fid_fill(dab_vector *vector, dab_source *source, const dab_import_options *options);
+
 #endif

@@ -2,6 +2,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "formats/codecs.h"
+#include "query/query.h"
 
 #include <stdlib.h>
 
@@ -59,12 +60,12 @@ dab_status dab_read_packed(dab_builder *builder, dab_format format, uint64_t *le
     return status;
 }
 
-static dab_status write_batches(dab_fid *fid, uint64_t length, dab_format format, uint64_t *words,
-                                dab_sink *sink) {
+static dab_status write_batches(dab_query *query, uint64_t length, dab_format format,
+                                uint64_t *words, dab_sink *sink) {
     for (uint64_t done = 0; done < length; done += BATCH_BITS) {
         const size_t bits = dab_min(length - done, BATCH_BITS);
         DAB_TRY(dab_sink_progress(sink, done, length));
-        DAB_TRY(dab_fid_read_words(fid, done, bits, words));
+        DAB_TRY(dab_query_read_words(query, done, done + bits, words));
         for (size_t i = 0; i * 64 < bits; i++)
             words[i] = htole64(reorder(words[i], format));
         DAB_TRY(dab_sink_write(sink, words, (bits + 7) / 8));
@@ -72,11 +73,11 @@ static dab_status write_batches(dab_fid *fid, uint64_t length, dab_format format
     return DAB_OK;
 }
 
-dab_status dab_write_packed(dab_fid *fid, uint64_t length, dab_format format, dab_sink *sink) {
+dab_status dab_write_packed(dab_query *query, uint64_t length, dab_format format, dab_sink *sink) {
     uint64_t *const words = malloc(BATCH_WORDS * sizeof *words);
     if (!words)
         return DAB_FAIL_MEMORY();
-    const dab_status status = write_batches(fid, length, format, words, sink);
+    const dab_status status = write_batches(query, length, format, words, sink);
     free(words);
     return status;
 }

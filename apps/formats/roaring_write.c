@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "formats/codecs.h"
 #include "formats/roaring.h"
+#include "query/run_feed.h"
 
 #include <stdlib.h>
 
@@ -15,7 +16,7 @@ enum { BITSET_BYTES = DAB_ROARING_WORDS * 8 };
 
 /* [begin, end) is what is left of the present run; it is empty after the last. */
 typedef struct walk {
-    dab_fid_cursor *cursor;
+    dab_run_feed feed;
     uint64_t begin;
     uint64_t end;
 } walk;
@@ -30,15 +31,15 @@ static bool walk_within(const walk *w, uint32_t shift, uint64_t prefix) {
 }
 
 static dab_status walk_next(walk *w) {
-    const dab_status status = dab_fid_cursor_next_run(w->cursor, &w->begin, &w->end);
-    if (status != DAB_NO_ANSWER)
-        return status;
-    w->begin = w->end = 0;
+    dab_id_run run;
+    DAB_TRY(dab_run_feed_next(&w->feed, &run));
+    w->begin = run.begin;
+    w->end = run.end;
     return DAB_OK;
 }
 
-static dab_status walk_open(walk *w, dab_fid *fid) {
-    DAB_TRY(dab_fid_cursor_open(fid, 0, &w->cursor));
+static dab_status walk_open(walk *w, dab_query *query) {
+    dab_run_feed_start(&w->feed, query, 0);
     return walk_next(w);
 }
 
@@ -152,27 +153,29 @@ static dab_status write_bitmap(writer *w, uint64_t high) {
 
 /* ---- Buckets ---- */
 
-static dab_status count_buckets(const writer *w, dab_fid *fid, uint64_t *count) {
+static dab_status count_buckets(const writer *w, dab_query *query, uint64_t *count) {
     *count = 0;
     for (uint64_t from = 0; from < w->length;) {
         uint64_t one;
         DAB_TRY(dab_sink_progress(w->sink, 0, w->length));
-        const dab_status status = dab_fid_next(fid, true, from, &one);
-        if (status != DAB_OK)
-            return status == DAB_NO_ANSWER ? DAB_OK : status;
+        size_t found;
+        DAB_TRY(dab_query_seek(query, from));
+        DAB_TRY(dab_query_read(query, &one, 1, &found));
+        if (!found)
+            break;
         ++*count;
         from = dab_min(one | UINT32_MAX, w->length - 1) + 1;
     }
     return DAB_OK;
 }
 
-static dab_status write_all(writer *w, dab_fid *fid, dab_format format) {
-    DAB_TRY(walk_open(&w->planning, fid));
-    DAB_TRY(walk_open(&w->writing, fid));
+static dab_status write_all(writer *w, dab_query *query, dab_format format) {
+    DAB_TRY(walk_open(&w->planning, query));
+    DAB_TRY(walk_open(&w->writing, query));
     if (format == DAB_FORMAT_ROARING)
         return write_bitmap(w, 0);
     uint64_t buckets;
-    DAB_TRY(count_buckets(w, fid, &buckets));
+    DAB_TRY(count_buckets(w, query, &buckets));
     DAB_TRY(put32(w->sink, (uint32_t)buckets));
     DAB_TRY(put32(w->sink, (uint32_t)(buckets >> 32)));
     while (!walk_ended(&w->planning)) {
@@ -183,16 +186,13 @@ static dab_status write_all(writer *w, dab_fid *fid, dab_format format) {
     return DAB_OK;
 }
 
-dab_status dab_write_roaring(dab_fid *fid, uint64_t length, dab_format format, dab_sink *sink) {
+dab_status dab_write_roaring(dab_query *query, uint64_t length, dab_format format, dab_sink *sink) {
     writer *const w = malloc(sizeof *w);
     if (!w)
         return DAB_FAIL_MEMORY();
     w->sink = sink;
     w->length = length;
-    w->planning = w->writing = (walk){0};
-    const dab_status status = write_all(w, fid, format);
-    dab_fid_cursor_close(w->planning.cursor);
-    dab_fid_cursor_close(w->writing.cursor);
+    const dab_status status = write_all(w, query, format);
     free(w);
     return status;
 }

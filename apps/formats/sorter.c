@@ -1,12 +1,12 @@
 #include "formats/sorter.h"
 
+#include "vector/order.h"
+
 #include <stdlib.h>
 
 enum {
     DEFAULT_MEMORY_KIB = 64 << 10,
-    STREAM_IDS = 1 << 13, /* the batch while ids ascend */
-    DIGIT_BITS = 11,
-    DIGITS = 1 << DIGIT_BITS
+    STREAM_IDS = 1 << 13 /* the batch while ids ascend */
 };
 
 dab_sorter dab_sorter_make(dab_builder *builder, const dab_import_options *options) {
@@ -25,35 +25,9 @@ void dab_sorter_free(dab_sorter *sorter) {
     dab_spill_close(sorter->spill);
 }
 
-static void distribute(const uint64_t *from, uint64_t *to, size_t count, uint32_t shift) {
-    size_t places[DIGITS] = {0};
-    for (size_t i = 0; i < count; i++)
-        places[(from[i] >> shift) % DIGITS]++;
-    for (size_t digit = 0, sum = 0; digit < DIGITS; digit++) {
-        const size_t here = places[digit];
-        places[digit] = sum;
-        sum += here;
-    }
-    for (size_t i = 0; i < count; i++)
-        to[places[(from[i] >> shift) % DIGITS]++] = from[i];
-}
-
-/* A radix sort over the bits in which the ids differ. The second half of `ids` is its scratch. */
+/* The second half of `ids` is the scratch. */
 static const uint64_t *sort_batch(dab_sorter *sorter) {
-    uint64_t *from = sorter->ids;
-    uint64_t *to = sorter->ids + sorter->capacity;
-    uint64_t differing = 0;
-    for (size_t i = 1; i < sorter->count; i++)
-        differing |= from[i] ^ from[0];
-    while (differing) {
-        const uint32_t shift = dab_lowest(differing);
-        distribute(from, to, sorter->count, shift);
-        differing &= ~((uint64_t)(DIGITS - 1) << shift);
-        uint64_t *const sorted = to;
-        to = from;
-        from = sorted;
-    }
-    return from;
+    return dab_sort(sorter->ids, sorter->ids + sorter->capacity, sorter->count);
 }
 
 static dab_status spill_batch(dab_sorter *sorter) {

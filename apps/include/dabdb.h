@@ -4,12 +4,14 @@
 #define DABDB_H
 
 #include <dabdb/blob.h>
+#include <dabdb/cache.h>
 #include <dabdb/combine.h>
 #include <dabdb/dabtree.h>
 #include <dabdb/fid.h>
 #include <dabdb/formats.h>
 #include <dabdb/maintenance.h>
 #include <dabdb/options.h>
+#include <dabdb/query.h>
 #include <dabdb/sequence.h>
 #include <dabdb/status.h>
 #include <dabdb/store.h>

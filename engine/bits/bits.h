@@ -122,6 +122,10 @@ dab_status dab_bits_append_slice(dab_bits *bits, const dab_bits *from, uint64_t 
 
 dab_status dab_bits_set(dab_bits *bits, uint64_t position, bool bit);
 
+/* Sets the bit at each position less `origin`. The positions ascend, and may repeat. */
+dab_status dab_bits_set_many(dab_bits *bits, uint64_t origin, const uint64_t *positions, size_t n,
+                             bool bit);
+
 /* Replaces [begin, end) with all of `with`. */
 dab_status dab_bits_splice(dab_bits *bits, uint64_t begin, uint64_t end, const dab_bits *with);
 

@@ -14,12 +14,12 @@ struct dab_stretch;
 
 enum { DAB_MAX_PROBES = 16 };
 
-typedef enum dab_query {
-    DAB_QUERY_GET,
-    DAB_QUERY_RANK, /* of ones */
-    DAB_QUERY_SELECT_ZERO,
-    DAB_QUERY_SELECT_ONE
-} dab_query;
+typedef enum dab_question {
+    DAB_ASK_GET,
+    DAB_ASK_RANK, /* of ones */
+    DAB_ASK_SELECT_ZERO,
+    DAB_ASK_SELECT_ONE
+} dab_question;
 
 /* One query of a batch, whose answer replaces its argument. Neighbours that share an image share
  * the way down to their static subtree. */
@@ -48,7 +48,7 @@ struct dab_codec {
     bool (*select)(const dab_codec *codec, const dab_block *block, bool bit, uint64_t k,
                    uint64_t *position);
     /* Meanwhile it brings the runs `ahead` into the cache, for the next call. */
-    bool (*probe)(const dab_codec *codec, dab_query query, dab_probe *probes, uint32_t count,
+    bool (*probe)(const dab_codec *codec, dab_question query, dab_probe *probes, uint32_t count,
                   const dab_run ahead[DAB_MAX_PROBES]);
 
     /* Appends [begin, end) of a static, succinct node to `bits`, which has room for them. */

@@ -1,6 +1,7 @@
 /* Batches of queries. A large one is sorted first. They go in groups: while one group descends, the
- * next one's blocks are on their way into the cache. */
-#include "vector/handle.h"
+ * next one's blocks are on their way into the processor's cache. Hot blocks answer from their
+ * decoded form. */
+#include "vector/cached.h"
 #include "vector/order.h"
 
 #include <stdlib.h>
@@ -22,26 +23,27 @@ typedef struct group {
     uint32_t count;
     uint64_t values[DAB_MAX_PROBES];
     dab_place places[DAB_MAX_PROBES];
+    const dab_decoded *decoded[DAB_MAX_PROBES]; /* or NULL */
     dab_run runs[DAB_MAX_PROBES]; /* of the blocks that the query before does not share */
 } group;
 
-static dab_key key_of(dab_query query) {
-    if (query == DAB_QUERY_GET || query == DAB_QUERY_RANK)
+static dab_key key_of(dab_question query) {
+    if (query == DAB_ASK_GET || query == DAB_ASK_RANK)
         return DAB_KEY_POSITION;
-    return query == DAB_QUERY_SELECT_ONE ? DAB_KEY_ONE : DAB_KEY_ZERO;
+    return query == DAB_ASK_SELECT_ONE ? DAB_KEY_ONE : DAB_KEY_ZERO;
 }
 
 static uint64_t values_of(const dab_vector *vector, dab_key key) {
     return dab_key_within(&(dab_place){.length = vector->length, .ones = vector->ones}, key);
 }
 
-static dab_status check_batch(dab_vector *vector, dab_query query, const uint64_t *arguments,
+static dab_status check_batch(dab_vector *vector, dab_question query, const uint64_t *arguments,
                               size_t n) {
     DAB_TRY(dab_vector_check(vector, false));
     const dab_key key = key_of(query);
     const uint64_t values = values_of(vector, key);
     for (size_t i = 0; i < n; i++) {
-        if (arguments[i] < values || (query == DAB_QUERY_RANK && arguments[i] == values))
+        if (arguments[i] < values || (query == DAB_ASK_RANK && arguments[i] == values))
             continue;
         return key == DAB_KEY_POSITION
                    ? dab_vector_bad_position(vector, arguments[i])
@@ -50,12 +52,12 @@ static dab_status check_batch(dab_vector *vector, dab_query query, const uint64_
     return DAB_OK;
 }
 
-static dab_status answer_singly(dab_vector *vector, dab_query query, uint64_t argument,
+static dab_status answer_singly(dab_vector *vector, dab_question query, uint64_t argument,
                                 uint64_t *answer) {
-    if (query == DAB_QUERY_RANK)
+    if (query == DAB_ASK_RANK)
         return dab_vector_rank(vector, argument, answer);
-    if (query != DAB_QUERY_GET)
-        return dab_vector_select(vector, query == DAB_QUERY_SELECT_ONE, argument, answer);
+    if (query != DAB_ASK_GET)
+        return dab_vector_select(vector, query == DAB_ASK_SELECT_ONE, argument, answer);
     bool bit = false;
     DAB_TRY(dab_vector_access(vector, argument, &bit, NULL));
     *answer = bit;
@@ -80,17 +82,33 @@ static dab_status find_places(dab_vector *vector, dab_key key, const dab_place *
     return DAB_OK;
 }
 
+/* Neighbours in one block ask for it together. */
+static void find_decoded(dab_vector *vector, dab_memo *memo, group *next) {
+    for (uint32_t i = 0, stop = 0; i < next->count;) {
+        while (stop < next->count && next->places[stop].start == next->places[i].start)
+            stop++;
+        /* Together they descend for less than each would alone. */
+        const dab_decoded *const decoded =
+            memo ? dab_vector_cached(vector, memo, &next->places[i], (stop - i + 1) / 2) : NULL;
+        while (i < stop)
+            next->decoded[i++] = decoded;
+    }
+}
+
 /* Finds the blocks of the next arguments, given the block of the one before them. */
-static dab_status find_group(dab_vector *vector, dab_key key, const uint64_t *arguments, size_t n,
-                             const dab_place *previous, group *next) {
+static dab_status find_group(dab_vector *vector, dab_memo *memo, dab_key key,
+                             const uint64_t *arguments, size_t n, const dab_place *previous,
+                             group *next) {
     const uint64_t last = values_of(vector, key) - 1;
     next->count = (uint32_t)dab_min(n, DAB_MAX_PROBES);
     for (uint32_t i = 0; i < next->count; i++)
         next->values[i] = dab_min(arguments[i], last); /* a rank may be asked at the length */
     DAB_TRY(find_places(vector, key, previous, next));
+    find_decoded(vector, memo, next);
     for (uint32_t i = 0; i < DAB_MAX_PROBES; i++) {
         const dab_place *const place = &next->places[i];
-        const bool is_new = i < next->count && place->block != (i ? place - 1 : previous)->block;
+        const bool is_new = i < next->count && !next->decoded[i] &&
+                            place->block != (i ? place - 1 : previous)->block;
         next->runs[i] = is_new ? dab_run_of(vector->index.chunks, place->block) : (dab_run){0};
         if (next->runs[i].bytes)
             dab_run_prefetch_seam(&next->runs[i]);
@@ -98,59 +116,83 @@ static dab_status find_group(dab_vector *vector, dab_key key, const uint64_t *ar
     return DAB_OK;
 }
 
-static dab_status answer_group(dab_vector *vector, dab_query query, const group *found,
+/* Counts from the start of the block, as a probe does. */
+static uint64_t answer_decoded(const dab_decoded *decoded, dab_question query, uint64_t value) {
+    if (key_of(query) != DAB_KEY_POSITION)
+        return dab_decoded_select(decoded, query == DAB_ASK_SELECT_ONE, value) - decoded->begin;
+    bool bit;
+    const uint64_t ones = dab_decoded_access(decoded, decoded->begin + value, &bit);
+    return query == DAB_ASK_GET ? bit : ones;
+}
+
+static dab_status answer_group(dab_vector *vector, dab_question query, const group *found,
                                const group *next, const uint64_t *arguments, uint64_t *answers) {
     const dab_key key = key_of(query);
     dab_vm vms[DAB_MAX_PROBES];
     dab_probe probes[DAB_MAX_PROBES];
+    uint32_t count = 0;
     for (uint32_t i = 0, opened = 0; i < found->count; i++) {
         const dab_place *const place = &found->places[i];
+        if (found->decoded[i])
+            continue;
         if (!i || place->start != place[-1].start)
             DAB_TRY(dab_vm_open(vector->index.chunks, place->block, &vms[opened++]));
-        probes[i] = (dab_probe){{&vms[opened - 1].view, place->length, place->ones},
-                                found->values[i] - dab_key_before(place, key)};
+        probes[count++] = (dab_probe){{&vms[opened - 1].view, place->length, place->ones},
+                                      found->values[i] - dab_key_before(place, key)};
     }
-    if (!vector->codec->probe(vector->codec, query, probes, found->count, next->runs)) {
+    if (count && !vector->codec->probe(vector->codec, query, probes, count, next->runs)) {
         /* Asked alone, the query that met damage names its block. */
         for (uint32_t i = 0; i < found->count; i++)
             DAB_TRY(answer_singly(vector, query, arguments[i], &answers[i]));
         return DAB_OK;
     }
-    for (uint32_t i = 0; i < found->count; i++) {
-        if (query == DAB_QUERY_RANK)
-            answers[i] = arguments[i] == vector->length
-                             ? vector->ones
-                             : probes[i].value + found->places[i].ones_before;
+    for (uint32_t i = 0, probed = 0; i < found->count; i++) {
+        const dab_place *const place = &found->places[i];
+        const uint64_t within = found->decoded[i]
+                                    ? answer_decoded(found->decoded[i], query,
+                                                     found->values[i] - dab_key_before(place, key))
+                                    : probes[probed++].value;
+        if (query == DAB_ASK_RANK)
+            answers[i] =
+                arguments[i] == vector->length ? vector->ones : within + place->ones_before;
         else
-            answers[i] = probes[i].value + (query == DAB_QUERY_GET ? 0 : found->places[i].start);
+            answers[i] = within + (query == DAB_ASK_GET ? 0 : place->start);
     }
     return DAB_OK;
 }
 
-/* `answers` may be `arguments`. */
-static dab_status answer_in_order(dab_vector *vector, dab_query query, const uint64_t *arguments,
-                                  size_t n, uint64_t *answers) {
-    if (!dab_vector_is_plain(vector) || n < FEWEST_GROUPED) {
-        for (size_t i = 0; i < n; i++)
-            DAB_TRY(answer_singly(vector, query, arguments[i], &answers[i]));
-        return DAB_OK;
-    }
+static dab_status answer_in_groups(dab_vector *vector, dab_memo *memo, dab_question query,
+                                   const uint64_t *arguments, size_t n, uint64_t *answers) {
     const dab_key key = key_of(query);
     group groups[2];
-    DAB_TRY(find_group(vector, key, arguments, n, &(dab_place){0}, &groups[0]));
+    DAB_TRY(find_group(vector, memo, key, arguments, n, &(dab_place){0}, &groups[0]));
     for (uint32_t i = 0; i < groups[0].count; i++)
         if (groups[0].runs[i].bytes)
             dab_vm_prefetch(vector->index.chunks, groups[0].places[i].block);
     for (size_t done = 0, turn = 0; done < n; turn ^= 1) {
         const group *const now = &groups[turn];
         const size_t after = done + now->count;
-        DAB_TRY(find_group(vector, key, arguments + after, n - after, &now->places[now->count - 1],
-                           &groups[turn ^ 1]));
+        DAB_TRY(find_group(vector, memo, key, arguments + after, n - after,
+                           &now->places[now->count - 1], &groups[turn ^ 1]));
         DAB_TRY(
             answer_group(vector, query, now, &groups[turn ^ 1], arguments + done, answers + done));
         done = after;
     }
     return DAB_OK;
+}
+
+/* `answers` may be `arguments`. */
+static dab_status answer_in_order(dab_vector *vector, dab_question query, const uint64_t *arguments,
+                                  size_t n, uint64_t *answers) {
+    if (!dab_vector_is_plain(vector) || n < FEWEST_GROUPED) {
+        for (size_t i = 0; i < n; i++)
+            DAB_TRY(answer_singly(vector, query, arguments[i], &answers[i]));
+        return DAB_OK;
+    }
+    dab_memo *const memo = dab_vector_enter_if_busy(vector, n);
+    const dab_status status = answer_in_groups(vector, memo, query, arguments, n, answers);
+    dab_vector_leave(memo);
+    return status;
 }
 
 static inline void deliver(outlet out, const uint64_t *arguments, size_t i, uint64_t answer) {
@@ -160,7 +202,7 @@ static inline void deliver(outlet out, const uint64_t *arguments, size_t i, uint
         out.numbers[i] = out.counts_zeros ? arguments[i] - answer : answer;
 }
 
-static dab_status answer_as_given(dab_vector *vector, dab_query query, const uint64_t *arguments,
+static dab_status answer_as_given(dab_vector *vector, dab_question query, const uint64_t *arguments,
                                   size_t n, outlet out) {
     uint64_t answers[PLAIN_PIECE];
     for (size_t done = 0; done < n; done += PLAIN_PIECE) {
@@ -173,7 +215,7 @@ static dab_status answer_as_given(dab_vector *vector, dab_query query, const uin
 }
 
 /* `room` holds two numbers for each query of a piece. */
-static dab_status answer_sorted(dab_vector *vector, dab_query query, const uint64_t *arguments,
+static dab_status answer_sorted(dab_vector *vector, dab_question query, const uint64_t *arguments,
                                 size_t n, outlet out, size_t piece, uint64_t *room) {
     uint64_t *const order = room + piece;
     for (size_t done = 0; done < n; done += piece) {
@@ -186,7 +228,7 @@ static dab_status answer_sorted(dab_vector *vector, dab_query query, const uint6
     return DAB_OK;
 }
 
-static dab_status answer_all(dab_vector *vector, dab_query query, const uint64_t *arguments,
+static dab_status answer_all(dab_vector *vector, dab_question query, const uint64_t *arguments,
                              size_t n, outlet out) {
     DAB_TRY(check_batch(vector, query, arguments, n));
     const size_t piece = n / (n / SORTED_PIECE + 1) + 1;
@@ -202,16 +244,16 @@ static dab_status answer_all(dab_vector *vector, dab_query query, const uint64_t
 
 dab_status dab_vector_get_many(dab_vector *vector, const uint64_t *positions, size_t n,
                                bool *bits) {
-    return answer_all(vector, DAB_QUERY_GET, positions, n, (outlet){.bits = bits});
+    return answer_all(vector, DAB_ASK_GET, positions, n, (outlet){.bits = bits});
 }
 
 dab_status dab_vector_rank_many(dab_vector *vector, bool bit, const uint64_t *positions, size_t n,
                                 uint64_t *counts) {
-    return answer_all(vector, DAB_QUERY_RANK, positions, n, (outlet){NULL, counts, !bit});
+    return answer_all(vector, DAB_ASK_RANK, positions, n, (outlet){NULL, counts, !bit});
 }
 
 dab_status dab_vector_select_many(dab_vector *vector, bool bit, const uint64_t *ks, size_t n,
                                   uint64_t *positions) {
-    return answer_all(vector, bit ? DAB_QUERY_SELECT_ONE : DAB_QUERY_SELECT_ZERO, ks, n,
+    return answer_all(vector, bit ? DAB_ASK_SELECT_ONE : DAB_ASK_SELECT_ZERO, ks, n,
                       (outlet){.numbers = positions});
 }

@@ -6,6 +6,8 @@
 #include "vector/hold.h"
 #include "vector/patch.h"
 
+#include <assert.h>
+
 enum {
     HOLDING_HEAT = 256,
     SET_HEAT = 1,
@@ -15,6 +17,8 @@ enum {
     CLOSE_BITS = 256,
     SLOTS_PER_HEAT_CELL = 64,
     MAX_PATCH_WORDS = 16,
+    FEWEST_MERGED = 32, /* sets in one block that pay for rebuilding it */
+    MOST_MERGED = 4096,
     STREAMING_WORDS = 12288 /* further listed words for a block that grows at its end */
 };
 
@@ -109,23 +113,28 @@ static dab_status commit_edit(dab_vector *vector, dab_site *site, const dab_inde
     return dab_vector_relieve(vector);
 }
 
-static dab_status set_anywhere(dab_vector *vector, uint64_t position, bool bit) {
-    dab_site site;
-    dab_index_path path;
+static inline dab_status set_at_site(dab_vector *vector, dab_site *site, const dab_index_path *path,
+                                     uint64_t position, bool bit) {
     bool cold;
     bool done = false;
-    DAB_TRY(dab_vector_find(vector, DAB_KEY_POSITION, position, &site, &path));
-    DAB_TRY(warm(vector, &site, position, SET_HEAT, &cold));
+    DAB_TRY(warm(vector, site, position, SET_HEAT, &cold));
     if (cold) {
         dab_edit edit;
-        DAB_TRY(dab_block_set(&dab_vector_shared(vector)->editor, &site.block,
-                              position - site.place.start, bit, &edit));
-        DAB_TRY(commit_edit(vector, &site, &path, &edit, &done));
+        DAB_TRY(dab_block_set(&dab_vector_shared(vector)->editor, &site->block,
+                              position - site->place.start, bit, &edit));
+        DAB_TRY(commit_edit(vector, site, path, &edit, &done));
     }
     if (done)
         return DAB_OK;
-    DAB_TRY(dab_vector_hold(vector, &site, &path));
+    DAB_TRY(dab_vector_hold(vector, site, path));
     return set_hot(vector, position, bit);
+}
+
+static dab_status set_anywhere(dab_vector *vector, uint64_t position, bool bit) {
+    dab_site site;
+    dab_index_path path;
+    DAB_TRY(dab_vector_find(vector, DAB_KEY_POSITION, position, &site, &path));
+    return set_at_site(vector, &site, &path, position, bit);
 }
 
 dab_status dab_vector_set(dab_vector *vector, uint64_t position, bool bit) {
@@ -135,6 +144,36 @@ dab_status dab_vector_set(dab_vector *vector, uint64_t position, bool bit) {
     if (position >= vector->length)
         return dab_vector_bad_position(vector, position);
     return dab_vector_guard(vector, set_anywhere(vector, position, bit));
+}
+
+/* Sets the first of the positions, or all that share its block if they are many, and counts them.
+ */
+static dab_status set_some(dab_vector *vector, const uint64_t *positions, size_t n, bool bit,
+                           size_t *count) {
+    dab_site site;
+    dab_index_path path;
+    DAB_TRY(dab_vector_find(vector, DAB_KEY_POSITION, positions[0], &site, &path));
+    const uint64_t end = site.place.start + site.place.length;
+    *count = 1;
+    if (n < FEWEST_MERGED || positions[FEWEST_MERGED - 1] >= end) {
+        vector->last_patched = 0; /* it is known that few more will follow in this block */
+        return set_at_site(vector, &site, &path, positions[0], bit);
+    }
+    while (*count < dab_min(n, MOST_MERGED) && positions[*count] < end)
+        ++*count;
+    DAB_TRY(dab_vector_hold(vector, &site, &path));
+    DAB_TRY(dab_bits_set_many(&vector->hot->bits, site.place.start, positions, *count, bit));
+    return edited_hot(vector, site.place.length, site.place.ones,
+                      positions[*count - 1] - site.place.start);
+}
+
+dab_status dab_vector_set_many(dab_vector *vector, const uint64_t *positions, size_t n, bool bit) {
+    DAB_TRY(dab_vector_check(vector, true));
+    assert(!n || positions[n - 1] < vector->length);
+    for (size_t done = 0, count; done < n; done += count)
+        DAB_TRY(
+            dab_vector_guard(vector, set_some(vector, positions + done, n - done, bit, &count)));
+    return DAB_OK;
 }
 
 static dab_status successor_of(const dab_site *site, uint64_t *successor) {

@@ -139,6 +139,8 @@ dab_status dab_vector_flush(dab_vector *vector, dab_held *held, uint64_t begin, 
     vector->hot = NULL;
     vector->unsettled = false;
     dab_vector_lift_finger(vector);
+    vector->version++; /* for readers, which know the old edges */
+    dab_vector_drop_tag(vector);
     const dab_status status = replace_blocks(&f);
     free(f.entries);
     dab_vector_release(vector, held);

@@ -32,6 +32,8 @@ struct dab_vector {
     uint8_t *image;
     uint64_t next_id;
     uint64_t version;
+    uint64_t tag;         /* of its present blocks in the transaction's memo, or 0 */
+    uint32_t recent_cost; /* of queries on them, until that is enough to look to the cache */
     dab_vm_ref last_patched;
     uint64_t last_position; /* that was patched */
 
@@ -91,6 +93,12 @@ static inline dab_status dab_vector_guard(dab_vector *vector, dab_status status)
     return status;
 }
 
+/* For when its blocks get other content or other edges. */
+static inline void dab_vector_drop_tag(dab_vector *vector) {
+    vector->tag = 0;
+    vector->recent_cost = 0;
+}
+
 /* The differences wrap around where they are negative. */
 static inline void dab_vector_note_change(dab_vector *vector, uint64_t more_length,
                                           uint64_t more_ones) {
@@ -100,10 +108,11 @@ static inline void dab_vector_note_change(dab_vector *vector, uint64_t more_leng
     vector->length += more_length;
     vector->ones += more_ones;
     vector->version++;
+    dab_vector_drop_tag(vector);
     vector->head.changed = true;
 }
 
-/* For what the version does not show: the handle's end, or blocks that get other edges. */
+/* For the handle's end, or blocks that get other edges. */
 static inline void dab_vector_lift_finger(const dab_vector *vector) {
     if (vector->head.workspace->finger_vector == vector)
         vector->head.workspace->finger_vector = NULL;

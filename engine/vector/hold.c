@@ -1,6 +1,8 @@
 /* Holding and releasing blocks. */
 #include "vector/hold.h"
 
+#include "cache/memo.h"
+
 #include <stdlib.h>
 
 /* A held block is flushed when it has gained this many listed words: each edit may move them all.
@@ -29,6 +31,8 @@ dab_status dab_vector_enlist(dab_vector *vector) {
 }
 
 void dab_workspace_free(dab_workspace *workspace) {
+    dab_memo_free(workspace->memo, *workspace->pages->forked);
+    workspace->memo = NULL;
     free(workspace->finger);
     workspace->finger = NULL;
     if (workspace->shared)

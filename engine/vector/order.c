@@ -1,5 +1,7 @@
-/* A radix sort in two passes, of words that hold a value's highest bits above its place. */
+/* Radix sorts. */
 #include "vector/order.h"
+
+#include <string.h>
 
 enum { DIGIT_BITS = 10, DIGITS = 1 << DIGIT_BITS, PLACE_BITS = 32 };
 
@@ -12,6 +14,7 @@ static void accumulate(uint32_t counts[DIGITS]) {
     }
 }
 
+/* Two passes, over words that hold a value's highest bits above its place. */
 void dab_order_roughly(const uint64_t *values, size_t n, uint64_t greatest, uint64_t *sorted,
                        uint64_t *order) {
     const uint32_t shift = dab_less32(dab_width(greatest), 2 * DIGIT_BITS);
@@ -29,6 +32,40 @@ void dab_order_roughly(const uint64_t *values, size_t n, uint64_t greatest, uint
         order[high[sorted[i] >> PLACE_BITS >> DIGIT_BITS]++] = sorted[i];
     for (size_t i = 0; i < n; i++)
         sorted[i] = values[(uint32_t)order[i]];
+}
+
+enum { MOST_EXACT_DIGIT_BITS = 11 };
+
+static void distribute(const uint64_t *from, uint64_t *to, size_t n, uint32_t shift,
+                       uint32_t digit_bits) {
+    size_t places[1 << MOST_EXACT_DIGIT_BITS];
+    memset(places, 0, sizeof *places << digit_bits);
+    for (size_t i = 0; i < n; i++)
+        places[dab_low(from[i] >> shift, digit_bits)]++;
+    for (size_t digit = 0, sum = 0; !(digit >> digit_bits); digit++) {
+        const size_t here = places[digit];
+        places[digit] = sum;
+        sum += here;
+    }
+    for (size_t i = 0; i < n; i++)
+        to[places[dab_low(from[i] >> shift, digit_bits)]++] = from[i];
+}
+
+/* One pass for each digit in which the values differ. */
+const uint64_t *dab_sort(uint64_t *values, uint64_t *scratch, size_t n) {
+    const uint32_t digit_bits = dab_min32(dab_width(n) + 1, MOST_EXACT_DIGIT_BITS);
+    uint64_t differing = 0;
+    for (size_t i = 1; i < n; i++)
+        differing |= values[i] ^ values[0];
+    while (differing) {
+        const uint32_t shift = dab_lowest(differing);
+        distribute(values, scratch, n, shift, digit_bits);
+        differing &= ~(dab_low(UINT64_MAX, digit_bits) << shift);
+        uint64_t *const sorted = scratch;
+        scratch = values;
+        values = sorted;
+    }
+    return values;
 }
 
 bool dab_is_ascending(const uint64_t *values, size_t n) {

@@ -1,4 +1,4 @@
-/* Putting a batch's arguments roughly in order, so that its queries share blocks and routes. */
+/* Putting the arguments of a batch in order, so that they share blocks and routes. */
 #ifndef DAB_VECTOR_ORDER_H
 #define DAB_VECTOR_ORDER_H
 
@@ -10,6 +10,9 @@
  * values[(uint32_t)order[j]]. Both arrays have room for n <= UINT32_MAX. */
 void dab_order_roughly(const uint64_t *values, size_t n, uint64_t greatest, uint64_t *sorted,
                        uint64_t *order);
+
+/* Sorts exactly, and gives whichever of the two arrays then holds the values. */
+const uint64_t *dab_sort(uint64_t *values, uint64_t *scratch, size_t n);
 
 bool dab_is_ascending(const uint64_t *values, size_t n);
 

@@ -1,6 +1,6 @@
 /* Single queries, and reading stretches. */
 #include "block/finger.h"
-#include "vector/handle.h"
+#include "vector/cached.h"
 
 #include <stdlib.h>
 
@@ -12,10 +12,42 @@ static inline dab_status find(dab_vector *vector, dab_key key, uint64_t value, d
     return dab_site_open(vector, site);
 }
 
+/* As find(), for a vector that is busy. If the block is hot, it gives that decoded instead. */
+static dab_status find_decoded(dab_vector *vector, dab_memo *memo, dab_key key, uint64_t value,
+                               dab_site *site, const dab_decoded **decoded) {
+    *decoded = NULL;
+    if (!dab_vector_is_plain(vector)) {
+        DAB_TRY(dab_vector_find(vector, key, value, site, NULL));
+        if (!site->held)
+            *decoded = dab_vector_cached(vector, memo, &site->place, 1);
+        return DAB_OK;
+    }
+    DAB_TRY(dab_index_find(&vector->index, key, value, &site->place, NULL));
+    *decoded = dab_vector_cached(vector, memo, &site->place, 1);
+    if (*decoded)
+        return DAB_OK;
+    dab_vm_prefetch(vector->index.chunks, site->place.block);
+    return dab_site_open(vector, site);
+}
+
 static inline dab_status access_within(dab_vector *vector, uint64_t position, bool *bit,
                                        uint64_t *ones) {
     dab_site site;
-    DAB_TRY(find(vector, DAB_KEY_POSITION, position, &site));
+    dab_memo *const memo = dab_vector_enter_if_busy(vector, 1);
+    if (memo) {
+        const dab_decoded *decoded;
+        const dab_status status =
+            find_decoded(vector, memo, DAB_KEY_POSITION, position, &site, &decoded);
+        if (decoded && ones)
+            *ones = site.place.ones_before + dab_decoded_access(decoded, position, bit);
+        else if (decoded)
+            (void)dab_decoded_access(decoded, position, bit);
+        dab_memo_leave(memo);
+        if (decoded || status != DAB_OK)
+            return status;
+    } else {
+        DAB_TRY(find(vector, DAB_KEY_POSITION, position, &site));
+    }
     position -= site.place.start;
     uint64_t within;
     if (site.held) {
@@ -53,7 +85,18 @@ dab_status dab_vector_select(dab_vector *vector, bool bit, uint64_t k, uint64_t 
         return dab_vector_no_such_bit(vector, bit, k);
     const dab_key key = bit ? DAB_KEY_ONE : DAB_KEY_ZERO;
     dab_site site;
-    DAB_TRY(find(vector, key, k, &site));
+    dab_memo *const memo = dab_vector_enter_if_busy(vector, 1);
+    if (memo) {
+        const dab_decoded *decoded;
+        const dab_status status = find_decoded(vector, memo, key, k, &site, &decoded);
+        if (decoded)
+            *position = dab_decoded_select(decoded, bit, k - dab_key_before(&site.place, key));
+        dab_memo_leave(memo);
+        if (decoded || status != DAB_OK)
+            return status;
+    } else {
+        DAB_TRY(find(vector, key, k, &site));
+    }
     k -= dab_key_before(&site.place, key);
     if (site.held)
         *position = dab_bits_select(&site.held->bits, bit, k);
@@ -134,6 +177,42 @@ dab_status dab_vector_read(dab_vector *vector, uint64_t begin, uint64_t end, dab
         begin = start + stop;
     }
     return DAB_OK;
+}
+
+/* Copies [begin, end) of a block to bit `at` of `words`, if the cache has the block. */
+static bool unpack_cached(dab_vector *vector, const dab_span *block, uint64_t begin, uint64_t end,
+                          uint64_t *words, uint64_t at) {
+    const dab_place place = {block->start, block->ones_before, block->length, block->ones, 0};
+    const uint32_t cost = dab_decode_cost(&place, begin, end);
+    dab_memo *const memo = dab_vector_enter_if_busy(vector, cost);
+    const dab_decoded *const decoded = memo ? dab_vector_cached(vector, memo, &place, cost) : NULL;
+    if (decoded)
+        dab_decoded_unpack(decoded, begin, end, words, at);
+    dab_vector_leave(memo);
+    return decoded != NULL;
+}
+
+static dab_status unpack_blocks(dab_vector *vector, uint64_t begin, uint64_t end, uint64_t *words,
+                                dab_bits *piece) {
+    for (uint64_t at = begin, stop; at < end; at = stop) {
+        dab_span block;
+        DAB_TRY(dab_vector_block_at(vector, at, &block));
+        stop = dab_min(end, block.start + block.length);
+        if (unpack_cached(vector, &block, at, stop, words, at - begin))
+            continue;
+        dab_bits_clear(piece);
+        DAB_TRY(dab_vector_read(vector, at, stop, piece));
+        dab_bits_unpack(piece, 0, piece->length, words, at - begin);
+    }
+    return DAB_OK;
+}
+
+dab_status dab_vector_read_words(dab_vector *vector, uint64_t begin, uint64_t end,
+                                 uint64_t *words) {
+    dab_bits piece = {0};
+    const dab_status status = unpack_blocks(vector, begin, end, words, &piece);
+    dab_bits_free(&piece);
+    return status;
 }
 
 dab_status dab_vector_block_at(dab_vector *vector, uint64_t position, dab_span *block) {

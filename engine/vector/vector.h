@@ -23,7 +23,7 @@ const char *dab_vector_name(const dab_vector *vector);
 uint64_t dab_vector_length(const dab_vector *vector);
 uint64_t dab_vector_ones(const dab_vector *vector);
 
-/* Grows with every change, so that a reader can tell when what it has decoded is stale. */
+/* Grows when the bits or the edges of blocks change, so that a reader can tell that it is stale. */
 uint64_t dab_vector_version(const dab_vector *vector);
 
 /* ---- Queries ---- */
@@ -54,6 +54,9 @@ dab_status dab_vector_seek(dab_vector *vector, uint64_t position, dab_seek *seek
 /* Appends [begin, end) to `bits`, decoding only the subtrees that it meets. */
 dab_status dab_vector_read(dab_vector *vector, uint64_t begin, uint64_t end, dab_bits *bits);
 
+/* Copies [begin, end) into words, low bit first, and clears the rest of the last. */
+dab_status dab_vector_read_words(dab_vector *vector, uint64_t begin, uint64_t end, uint64_t *words);
+
 /* The block that holds `position`. Reading block by block keeps memory bounded. */
 dab_status dab_vector_block_at(dab_vector *vector, uint64_t position, dab_span *block);
 
@@ -64,6 +67,10 @@ dab_status dab_vector_walk(dab_vector *vector, uint64_t begin, uint64_t end, boo
 /* ---- Changes ---- */
 
 dab_status dab_vector_set(dab_vector *vector, uint64_t position, bool bit);
+
+/* The positions ascend, may repeat, and are in range. */
+dab_status dab_vector_set_many(dab_vector *vector, const uint64_t *positions, size_t n, bool bit);
+
 dab_status dab_vector_flip(dab_vector *vector, uint64_t begin, uint64_t end);
 
 /* Replaces [begin, end) with all of `with`: an insert, a delete, an append or an overwrite. Feed a

@@ -55,7 +55,7 @@ static void expect_batch(rng *r, const dab_codec *codec, const dab_block *block,
         positions[i] = (rng_chance(r, 0.5) ? near : rng_next(r)) % model->length;
         ranks[i] = bit_model_rank(model, positions[i]);
     }
-    for (dab_query query = DAB_QUERY_GET; query <= DAB_QUERY_SELECT_ONE; query++) {
+    for (dab_question query = DAB_ASK_GET; query <= DAB_ASK_SELECT_ONE; query++) {
         dab_probe probes[DAB_MAX_PROBES];
         uint64_t expected[DAB_MAX_PROBES];
         uint32_t count = 0;
@@ -66,7 +66,7 @@ static void expect_batch(rng *r, const dab_codec *codec, const dab_block *block,
             const uint64_t answers[] = {bit, ranks[i], positions[i], positions[i]};
             probes[count] = (dab_probe){*block, values[query]};
             expected[count] = answers[query];
-            count += query != (bit ? DAB_QUERY_SELECT_ZERO : DAB_QUERY_SELECT_ONE);
+            count += query != (bit ? DAB_ASK_SELECT_ZERO : DAB_ASK_SELECT_ONE);
         }
         CHECK(codec->probe(codec, query, probes, count, (const dab_run[DAB_MAX_PROBES]){0}),
               "the batch failed");

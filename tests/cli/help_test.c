@@ -41,7 +41,7 @@ Test(help, completion_offers_commands_options_choices_and_names, .init = make_st
     answers(COMPLETE "try 'dabdb re'; try 'dabdb set s v --g'; try 'dabdb create s --backend ';"
                      "try 'dabdb export s v --format=roa'; try 'dabdb tree s t level-l';"
                      "try 'dabdb combine s d an'; try 'dabdb-verify --j'",
-            "rename resize recover\n--grow\nmmap lmdb\nroaring roaring64\nlevel-leftmost\n"
+            "rename remove resize recover\n--grow\nmmap lmdb\nroaring roaring64\nlevel-leftmost\n"
             "and andnot\n--json\n");
     succeeds("dabdb new s 'x $(touch made)' && dabdb new s user:42");
     answers(COMPLETE

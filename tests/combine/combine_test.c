@@ -1,8 +1,9 @@
-#include "combine/expression.h"
+#include "query/query.h"
 #include "store/txn.h"
 #include "support/model.h"
 #include "support/store.h"
 
+#include <dabdb/combine.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -164,16 +165,30 @@ Test(combine, runs_of_any_length_stay_runs) {
 
 /* The positions that come as neither a constant nor an untouched block. */
 static uint64_t positions_rebuilt(dab_set_operation operation, dab_fid *first, dab_fid *second) {
-    dab_expression *expression;
-    dab_segment segment;
+    const char *const expressions[] = {"? and ?", "? or ?", "? xor ?", "? and not ?"};
+    const dab_value values[] = {{DAB_VALUE_FID, {first}}, {DAB_VALUE_FID, {second}}};
+    const dab_query_options options = {sizeof options, .values = values, .value_count = 2};
+    dab_query *query;
+    dab_passage passage;
     uint64_t positions = 0;
-    OK(dab_expression_create(operation, (dab_fid *[]){first, second}, 2, &expression));
-    for (uint64_t begin = 0; begin < dab_expression_length(expression); begin = segment.end) {
-        OK(dab_expression_next(expression, begin, &segment));
-        if (segment.source && !dab_segment_block_owner(&segment, begin))
-            positions += segment.end - begin;
+    OK(dab_query_open(txn, expressions[operation], &options, &query));
+    OK(dab_query_enter(query));
+    for (uint64_t begin = 0; begin < query->length; begin = passage.segment.end) {
+        OK(dab_query_step(query, begin, query->length, false, &passage));
+        const dab_segment *const segment = &passage.segment;
+        dab_span block = {0};
+        if (passage.view && !passage.inverted) {
+            OK(dab_vector_block_at(passage.view->vector, begin, &block));
+            passage.segment.end = dab_min(segment->end, block.start + block.length);
+        }
+        const bool untouched = block.start == begin && block.length == segment->end - begin;
+        if (passage.view ? !untouched : segment->words != NULL)
+            positions += segment->end - begin;
+        else
+            positions += segment->intervals.count;
     }
-    dab_expression_free(expression);
+    dab_query_leave(query, DAB_OK);
+    dab_query_close(query);
     return positions;
 }
 

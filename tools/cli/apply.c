@@ -39,7 +39,7 @@ static outcome run_parsed(session *s, const command *chosen, const arguments *ar
         return DONE;
     }
     for (option_id id = 0; id < OPTION_COUNT; id++)
-        if (given(args, id) && (CREATOR_OPTIONS >> id & 1))
+        if (given(args, id) && (SESSION_OPTIONS >> id & 1))
             return FAIL(FAILED, "--%s goes on the apply command, not on a line",
                         known_options[id].name);
     const char *const after_store = strchr(pattern_for(&chosen->syntax, args), ' ') + 1;

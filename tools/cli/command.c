@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#define SEARCH_OPTIONS (WITH(VALUE) | WITH(DEFAULT))
+#define SEARCH_OPTIONS (WITH(VALUE) | WITH(DEFAULT) | WITH(CACHE))
 
 const char introduction[] =
     "dabdb keeps named objects in one file, near their entropy, and queries and changes them in "
@@ -45,7 +45,7 @@ static const command commands[] = {
           .example = "db.dab buyers orders.csv --column customer_id"}},
     {NULL, run_export,
      .syntax = {"export", "STORE NAME",
-                .options = WITH(FORMAT) | WITH(OUTPUT) | WITH(REPLACE) | WITH(QUIET),
+                .options = WITH(FORMAT) | WITH(OUTPUT) | WITH(REPLACE) | WITH(CACHE) | WITH(QUIET),
                 .summary = "write an object out",
                 .details =
                     "Writes an object to standard output or to a new file.\n"
@@ -84,18 +84,73 @@ static const command commands[] = {
                            "gives it back to the file system.",
                 .example = "db.dab buyers"}},
 
-    {"Queries", run_length,
+    {"Sets of ids", run_add,
+     .syntax = {"add", "STORE NAME [ID|A..B...]",
+                .options = WITH(FROM) | ID_FILE_OPTIONS | CREATOR_OPTIONS,
+                .summary = "add ids to a set",
+                .details = "Adds ids to a FID, which grows as needed. It makes the FID and the "
+                           "store if they are missing. Ids come in any order and may repeat. The "
+                           "formats of FILE are ints, bits, raw, redis, roaring and roaring64.",
+                .example = "db.dab deleted 5 10..20 --from more.txt"}},
+    {NULL, run_remove,
+     .syntax = {"remove", "STORE NAME [ID|A..B...]",
+                .options = WITH(FROM) | ID_FILE_OPTIONS | WRITER_OPTIONS,
+                .summary = "take ids out of a set",
+                .details = "Takes ids out of a FID. An id that is not in it is no error. The "
+                           "formats of FILE are ints, bits, raw, redis, roaring and roaring64. To "
+                           "remove a whole object, use dabdb drop.",
+                .example = "db.dab deleted 5 10..20"}},
+    {NULL, run_contains,
+     .syntax = {"contains", "STORE NAME ID...", .options = WITH(CACHE),
+                .summary = "whether ids are in a set",
+                .details = "Prints 1 for each id that is in the FID, and 0 for any other.",
+                .example = "db.dab deleted 5 99999999999"}},
+    {NULL, run_query,
+     .syntax = {"query", "STORE EXPRESSION",
+                .options = WITH(COUNT_ONLY) | WITH(OFFSET) | WITH(LIMIT) | WITH(FORMAT) |
+                           WITH(OUTPUT) | WITH(INTO) | WITH(REPLACE) | WITH(CACHE) | WRITER_OPTIONS,
+                .summary = "the ids that match an expression",
+                .details =
+                    "Prints the ids that match an expression, in ascending order. It takes the "
+                    "write lock only for --into. --offset and --limit cut the result before it is "
+                    "printed, counted or stored.\n"
+                    "An operand is the name of a FID or a range A..B. A name needs double quotes "
+                    "unless it is one word of letters, digits and _ that starts with no digit. The "
+                    "operators are not, and, xor and or, which bind in that order. not is taken "
+                    "within the longest operand of the whole expression. any(X, ...), all(X, ...) "
+                    "and atleast(K, X, ...) take expressions, or prefix('p') for every FID whose "
+                    "name starts with p.\n"
+                    "The formats are ints (the default), bits, raw, redis, roaring and roaring64.",
+                .example = "db.dab '(buyers or subscribers) and not deleted' --count"}},
+    {NULL, run_combine,
+     .syntax = {"combine", "STORE DEST and|or|xor|andnot NAME...",
+                .options = WITH(REPLACE) | WITH(CACHE) | WRITER_OPTIONS,
+                .summary = "store a set operation's result",
+                .details = "Makes the FID DEST of the positions that are in every operand (and), "
+                           "in any (or), in an odd number (xor), or in the first and no other "
+                           "(andnot). A shorter operand counts as padded with zeros. With "
+                           "--replace, DEST may be an operand.",
+                .example = "db.dab active andnot buyers deleted"}},
+    {NULL, run_combine_count,
+     .syntax = {"combine-count", "STORE and|or|xor|andnot NAME...",
+                .options = WITH(CACHE) | WITH(QUIET), .summary = "print only the result's size",
+                .details = "Prints the number of ones that dabdb combine would store. It stores "
+                           "nothing, and takes no write lock.",
+                .example = "db.dab and buyers subscribers"}},
+
+    {"Positions and ranks", run_length,
      .syntax = {"length", "STORE NAME", .summary = "the number of positions",
                 .details = "Prints the number of bits in a FID, symbols in a sequence, parentheses "
                            "in a tree or bytes in a blob.",
                 .example = "db.dab buyers"}},
     {NULL, run_get,
-     .syntax = {"get", "STORE NAME POS...", .summary = "the value at a position",
+     .syntax = {"get", "STORE NAME POS...", .options = WITH(CACHE),
+                .summary = "the value at a position",
                 .details = "Prints the value at each position: a bit of a FID, a symbol of a "
                            "sequence or a byte of a blob. In a tree, \"(\" is 1 and \")\" is 0.",
                 .example = "db.dab buyers 42 43"}},
     {NULL, run_rank,
-     .syntax = {"rank", "STORE NAME POS...", .options = WITH(VALUE),
+     .syntax = {"rank", "STORE NAME POS...", .options = WITH(VALUE) | WITH(CACHE),
                 .summary = "how many come before a position",
                 .details = "Prints how often the value occurs before each position of a FID, a "
                            "sequence or a tree. POS itself is not counted, and may be the length.",
@@ -120,7 +175,7 @@ static const command commands[] = {
                            "FID or a sequence. If none does, the command ends with status 1.",
                 .example = "db.dab primes 1 --default none"}},
     {NULL, run_count,
-     .syntax = {"count", "STORE NAME [A..B...]", .options = WITH(VALUE),
+     .syntax = {"count", "STORE NAME [A..B...]", .options = WITH(VALUE) | WITH(CACHE),
                 .summary = "how many lie in a range",
                 .details = "Prints how often the value occurs in each range of a FID, a sequence "
                            "or a tree; without a range, in the whole of it.",
@@ -165,7 +220,7 @@ static const command commands[] = {
      .syntax = {"delete", "STORE NAME POS|A..B", .options = WRITER_OPTIONS,
                 .summary = "cut values out, shifting the rest",
                 .details = "Cuts a position or a range out of a FID or a sequence. What follows "
-                           "moves down. To take a member out of a set, use dabdb clear; to remove "
+                           "moves down. To take a member out of a set, use dabdb remove; to remove "
                            "a whole object, dabdb drop.",
                 .example = "db.dab deleted 0..100"}},
     {NULL, run_resize,
@@ -174,22 +229,7 @@ static const command commands[] = {
                 .details = "Cuts a FID to N bits, or extends it with zeros.",
                 .example = "db.dab deleted 2000000"}},
 
-    {"Sets, trees, blobs and scripts", run_combine,
-     .syntax = {"combine", "STORE DEST and|or|xor|andnot NAME...",
-                .options = WITH(REPLACE) | WRITER_OPTIONS,
-                .summary = "store a set operation's result",
-                .details = "Makes the FID DEST of the positions that are in every operand (and), "
-                           "in any (or), in an odd number (xor), or in the first and no other "
-                           "(andnot). A shorter operand counts as padded with zeros. With "
-                           "--replace, DEST may be an operand.",
-                .example = "db.dab active andnot buyers deleted"}},
-    {NULL, run_combine_count,
-     .syntax = {"combine-count", "STORE and|or|xor|andnot NAME...", .options = WITH(QUIET),
-                .summary = "print only the result's size",
-                .details = "Prints the number of ones that dabdb combine would store. It stores "
-                           "nothing, and takes no write lock.",
-                .example = "db.dab and buyers subscribers"}},
-    {NULL, run_tree,
+    {"Trees, blobs and scripts", run_tree,
      .syntax = {"tree", "STORE NAME OPERATION [ARG...]", .options = WITH(DEFAULT) | WRITER_OPTIONS,
                 .summary = "query or edit a tree",
                 .details =
@@ -211,7 +251,7 @@ static const command commands[] = {
                 .example = "db.dab last-sync 2024-05-01T12:00Z"}},
     {NULL, run_apply, .whole_store = true,
      .syntax =
-         {"apply", "STORE [SCRIPT]", .options = CREATOR_OPTIONS,
+         {"apply", "STORE [SCRIPT]", .options = SESSION_OPTIONS,
           .summary = "run many commands as one",
           .details =
               "Runs the lines of SCRIPT, or of standard input, in one transaction. A line is a "
@@ -263,13 +303,20 @@ const command *command_at(size_t index) {
 
 /* What other programs call our commands. */
 static const char *synonym_of(const char *name) {
-    static const char *const synonyms[][2] = {
-        {"ls", "list"},           {"rm", "drop"},        {"remove", "drop"},
-        {"mv", "rename"},         {"cp", "copy"},        {"backup", "copy"},
-        {"info", "stat"},         {"init", "create"},    {"load", "import"},
-        {"dump", "export"},       {"add", "set"},        {"unset", "clear"},
-        {"vacuum", "compact"},    {"repair", "recover"}, {"verify", "dabdb-verify"},
-        {"check", "dabdb-verify"}};
+    static const char *const synonyms[][2] = {{"ls", "list"},
+                                              {"rm", "drop"},
+                                              {"mv", "rename"},
+                                              {"cp", "copy"},
+                                              {"backup", "copy"},
+                                              {"info", "stat"},
+                                              {"init", "create"},
+                                              {"load", "import"},
+                                              {"dump", "export"},
+                                              {"unset", "clear"},
+                                              {"vacuum", "compact"},
+                                              {"repair", "recover"},
+                                              {"verify", "dabdb-verify"},
+                                              {"check", "dabdb-verify"}};
     for (size_t i = 0; i < sizeof synonyms / sizeof *synonyms; i++)
         if (strcmp(name, synonyms[i][0]) == 0)
             return synonyms[i][1];

@@ -20,6 +20,10 @@ session session_for(const char *path, const arguments *args) {
         s.options.lock_wait = s.options.lock_timeout_ms ? DAB_WAIT_TIMEOUT : DAB_WAIT_NEVER;
     if (given(args, OPTION_NO_SYNC))
         s.options.durability = DAB_NO_SYNC;
+    if (given(args, OPTION_CACHE))
+        s.options.cache_mib = args->options[OPTION_CACHE].number
+                                  ? (uint32_t)args->options[OPTION_CACHE].number
+                                  : DAB_NO_CACHE;
     return s;
 }
 

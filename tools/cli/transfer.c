@@ -1,10 +1,10 @@
 /* import and export. */
 #include "cli/command.h"
-#include "cli/files.h"
+#include "cli/export.h"
+#include "cli/import.h"
 #include "cli/object.h"
 #include "console/progress.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -65,9 +65,24 @@ static outcome plan_import(const arguments *args, import_plan *plan) {
     return DONE;
 }
 
+outcome id_file_options(const arguments *args, dab_import_options *options) {
+    import_plan plan;
+    TRY(plan_import(args, &plan));
+    if (plan.kind != DAB_KIND_FID)
+        return FAIL(WRONG_USAGE, "%s is not a format of a FID", args->options[OPTION_FORMAT].text);
+    *options = plan.options;
+    return DONE;
+}
+
 static void pass_on_notice(void *context, const char *message) {
     (void)context;
     say("%s", message);
+}
+
+outcome open_source(const session *s, const input_file *file, dab_source **source) {
+    CALL(dab_source_from_fd(file->fd, file->name, source));
+    dab_source_watch(*source, progress_report, s->quiet ? NULL : pass_on_notice, NULL);
+    return DONE;
 }
 
 static dab_status import_source(dab_txn *txn, const import_plan *plan, const char *name,
@@ -89,8 +104,7 @@ static outcome import_input(session *s, const import_plan *plan, const char *nam
     dab_source *source;
     TRY(session_begin(s, TO_CREATE));
     TRY(claim_name(s, plan->args, name));
-    CALL(dab_source_from_fd(file->fd, file->name, &source));
-    dab_source_watch(source, progress_report, s->quiet ? NULL : pass_on_notice, NULL);
+    TRY(open_source(s, file, &source));
     const outcome result = outcome_of(import_source(s->txn, plan, name, source));
     dab_source_close(source);
     return result;
@@ -166,7 +180,8 @@ outcome run_import(session *s, const arguments *args) {
 
 /* ---- Export ---- */
 
-static dab_status export_to_sink(const object *o, dab_format fid_format, dab_sink *sink) {
+static dab_status export_object(const void *subject, dab_format fid_format, dab_sink *sink) {
+    const object *const o = subject;
     switch (o->kind) {
     case DAB_KIND_SEQUENCE:
         return dab_sequence_export(o->sequence, sink);
@@ -179,27 +194,6 @@ static dab_status export_to_sink(const object *o, dab_format fid_format, dab_sin
     }
 }
 
-/* The reader of a pipe may be drawing on the terminal too. */
-static bool may_reach_terminal(int fd) {
-    return isatty(fd) || lseek(fd, 0, SEEK_CUR) < 0;
-}
-
-static outcome export_to_file(const session *s, const object *o, dab_format fid_format,
-                              const output_file *file) {
-    if (fid_format > DAB_FORMAT_BITS && isatty(file->fd))
-        return FAIL(FAILED, "%s is binary, and is not written to a terminal; use -o FILE",
-                    dab_format_name(fid_format));
-    dab_sink *sink;
-    CALL(dab_sink_to_fd(file->fd, file->name, &sink));
-    dab_sink_watch(sink, progress_report, NULL);
-    progress_start("exporting", s->quiet || may_reach_terminal(file->fd));
-    const dab_status status = export_to_sink(o, fid_format, sink);
-    const outcome result = status == DAB_IO && errno == EPIPE ? FAILED : outcome_of(status);
-    progress_stop();
-    dab_sink_close(sink);
-    return result;
-}
-
 outcome run_export(session *s, const arguments *args) {
     object o;
     format chosen;
@@ -207,7 +201,5 @@ outcome run_export(session *s, const arguments *args) {
     if (!format_for(o.kind, args, &chosen) || chosen.of_tree == DAB_TREE_XML)
         return FAIL(FAILED, "\"%s\" is a %s, which cannot be exported as %s", o.name,
                     dab_kind_name(o.kind), args->options[OPTION_FORMAT].text);
-    output_file file;
-    TRY(open_output(s, args->options[OPTION_OUTPUT].text, given(args, OPTION_REPLACE), &file));
-    return close_output(&file, export_to_file(s, &o, chosen.of_fid, &file));
+    return export_with(s, args, export_object, &o, chosen.of_fid);
 }

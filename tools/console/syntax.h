@@ -16,6 +16,11 @@ typedef enum option_id {
     OPTION_FORMAT,
     OPTION_LENGTH,
     OPTION_COLUMN,
+    OPTION_FROM,
+    OPTION_COUNT_ONLY,
+    OPTION_OFFSET,
+    OPTION_LIMIT,
+    OPTION_INTO,
     OPTION_OUTPUT,
     OPTION_REPLACE,
     OPTION_SORT_MEMORY,
@@ -28,6 +33,7 @@ typedef enum option_id {
     OPTION_JSON,
     OPTION_BACKEND,
     OPTION_BLOCK_BYTES,
+    OPTION_CACHE,
     OPTION_WAIT,
     OPTION_NO_SYNC,
     OPTION_QUIET,
@@ -36,7 +42,7 @@ typedef enum option_id {
     OPTION_COUNT
 } option_id;
 
-typedef uint32_t option_set;
+typedef uint64_t option_set;
 #define WITH(name) ((option_set)1 << OPTION_##name)
 
 typedef struct option {

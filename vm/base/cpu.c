@@ -38,3 +38,14 @@ dab_cpu_level dab_cpu(void) {
     }
     return (dab_cpu_level)level;
 }
+
+dab_cpu_level dab_cpu_for_sets(void) {
+    const dab_cpu_level level = dab_cpu();
+#ifdef __x86_64__
+    if (level == DAB_CPU_AVX512 &&
+        !(__builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vbmi2") &&
+          __builtin_cpu_supports("avx512vpopcntdq")))
+        return DAB_CPU_AVX2;
+#endif
+    return level;
+}

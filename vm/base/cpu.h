@@ -12,4 +12,8 @@ typedef enum dab_cpu_level {
  * (portable, avx2 or avx512). */
 dab_cpu_level dab_cpu(void);
 
+/* Likewise, but AVX-512 counts only with VBMI, VBMI2 and VPOPCNTDQ, which its first processors
+ * lack. */
+dab_cpu_level dab_cpu_for_sets(void);
+
 #endif

@@ -5,6 +5,7 @@
 #include "formats/codecs.h"
 #include "formats/text/token.h"
 #include "formats/text/words.h"
+#include "query/query.h"
 
 #include <inttypes.h>
 
@@ -110,13 +111,13 @@ dab_status dab_read_bit_text(dab_builder *builder, uint64_t *length) {
     return DAB_OK;
 }
 
-dab_status dab_write_bit_text(dab_fid *fid, uint64_t length, dab_sink *sink) {
+dab_status dab_write_bit_text(dab_query *query, uint64_t length, dab_sink *sink) {
     for (uint64_t done = 0; done < length; done += BATCH_BITS) {
         const size_t count = dab_min(length - done, BATCH_BITS);
         uint64_t words[BATCH_WORDS];
         uint8_t *out;
         DAB_TRY(dab_sink_progress(sink, done, length));
-        DAB_TRY(dab_fid_read_words(fid, done, count, words));
+        DAB_TRY(dab_query_read_words(query, done, done + count, words));
         DAB_TRY(dab_sink_reserve(sink, count, &out));
         for (size_t i = 0; i < count; i++)
             out[i] = (uint8_t)('0' + (words[i / 64] >> i % 64 & 1));

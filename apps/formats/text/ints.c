@@ -62,12 +62,12 @@ static inline uint8_t *put_number(uint8_t *out, uint64_t number) {
     return out;
 }
 
-static dab_status write_ids(dab_fid_cursor *cursor, uint64_t length, dab_sink *sink) {
+dab_status dab_write_ints(dab_query *query, uint64_t length, dab_sink *sink) {
     for (;;) {
         uint64_t ids[BATCH_IDS];
         size_t count;
         uint8_t *room;
-        DAB_TRY(dab_fid_cursor_read(cursor, ids, BATCH_IDS, &count));
+        DAB_TRY(dab_query_read(query, ids, BATCH_IDS, &count));
         if (!count)
             return DAB_OK;
         DAB_TRY(dab_sink_progress(sink, ids[0], length));
@@ -79,12 +79,4 @@ static dab_status write_ids(dab_fid_cursor *cursor, uint64_t length, dab_sink *s
         }
         dab_sink_advance(sink, (size_t)(out - room));
     }
-}
-
-dab_status dab_write_ints(dab_fid *fid, uint64_t length, dab_sink *sink) {
-    dab_fid_cursor *cursor;
-    DAB_TRY(dab_fid_cursor_open(fid, 0, &cursor));
-    const dab_status status = write_ids(cursor, length, sink);
-    dab_fid_cursor_close(cursor);
-    return status;
 }

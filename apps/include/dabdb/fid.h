@@ -73,6 +73,17 @@ DAB_API dab_status dab_fid_cursor_read(dab_fid_cursor *cursor, uint64_t *positio
 /* The next whole run of ones as [begin, end), or DAB_NO_ANSWER at the end. */
 DAB_API dab_status dab_fid_cursor_next_run(dab_fid_cursor *cursor, uint64_t *begin, uint64_t *end);
 
+/* ---- A FID as a set of ids ----
+ * It grows as needed, and an id past its end is absent. Ids come in any order and may repeat. The
+ * largest that a set can hold is 2^64 - 2. A large batch takes up to 12 MiB while it runs. */
+
+DAB_API dab_status dab_fid_add_many(dab_fid *fid, const uint64_t *ids, size_t n);
+DAB_API dab_status dab_fid_remove_many(dab_fid *fid, const uint64_t *ids, size_t n);
+DAB_API dab_status dab_fid_contains_many(dab_fid *fid, const uint64_t *ids, size_t n, bool *found);
+
+DAB_API dab_status dab_fid_add_range(dab_fid *fid, uint64_t begin, uint64_t end);
+DAB_API dab_status dab_fid_remove_range(dab_fid *fid, uint64_t begin, uint64_t end);
+
 /* ---- Updates ---- */
 
 DAB_API dab_status dab_fid_set(dab_fid *fid, uint64_t position, bool bit);

@@ -112,6 +112,13 @@ typedef struct dab_import_options {
 DAB_API dab_status dab_fid_import(dab_txn *txn, const char *name, dab_source *source,
                                   const dab_import_options *options, dab_fid **fid);
 
+/* Read a source as dab_fid_import() does, and add its ids to a FID or remove them from it. Bad
+ * input changes nothing. A cancellation after the input has ended poisons the transaction. */
+DAB_API dab_status dab_fid_add_from(dab_fid *fid, dab_source *source,
+                                    const dab_import_options *options);
+DAB_API dab_status dab_fid_remove_from(dab_fid *fid, dab_source *source,
+                                       const dab_import_options *options);
+
 /* DAB_LIMIT, before any output and naming a format that can, if this one cannot hold the FID:
  *   roaring: positions below 2^32        redis: a length up to 2^32
  *   ints: up to 2^36 ones                bits, raw: a length up to 2^36

@@ -47,24 +47,24 @@ DAB_HOT bool start_in_lane(batch *all, dab_probe *probe, room *space) {
     return true;
 }
 
-DAB_HOT bool answer_at_leaf(dab_query query, goal wanted, descent *d, const dab_node *found,
+DAB_HOT bool answer_at_leaf(dab_question query, goal wanted, descent *d, const dab_node *found,
                             dab_probe *probe) {
     bool bit = false;
     if (!(wanted.selects ? leaf_select(d, found, wanted, &probe->value)
                          : leaf_access(d, found, &bit, &probe->value)))
         return false;
-    if (query == DAB_QUERY_GET)
+    if (query == DAB_ASK_GET)
         probe->value = bit;
     return true;
 }
 
-static bool answer_alone(const dab_codec *codec, dab_query query, dab_probe *probe) {
-    if (query == DAB_QUERY_SELECT_ZERO || query == DAB_QUERY_SELECT_ONE)
-        return codec->select(codec, &probe->block, query == DAB_QUERY_SELECT_ONE, probe->value,
+static bool answer_alone(const dab_codec *codec, dab_question query, dab_probe *probe) {
+    if (query == DAB_ASK_SELECT_ZERO || query == DAB_ASK_SELECT_ONE)
+        return codec->select(codec, &probe->block, query == DAB_ASK_SELECT_ONE, probe->value,
                              &probe->value);
     bool bit = false;
     const bool sound = codec->access(codec, &probe->block, probe->value, &bit, &probe->value);
-    probe->value = query == DAB_QUERY_GET ? bit : probe->value;
+    probe->value = query == DAB_ASK_GET ? bit : probe->value;
     return sound;
 }
 
@@ -80,7 +80,7 @@ DAB_HOT bool are_crowded(goal wanted, const dab_probe *probes, size_t count) {
 }
 
 /* Takes probes along their routes one by one, from where the last ended if the target is there. */
-DAB_HOT bool route_alone(const dab_codec *codec, dab_query query, goal wanted, batch *all,
+DAB_HOT bool route_alone(const dab_codec *codec, dab_question query, goal wanted, batch *all,
                          const dab_probe *first, dab_probe *const *probes, size_t count) {
     descent end = {0};
     dab_node found = {0};
@@ -141,7 +141,7 @@ DAB_HOT void advance_routes(batch *all, uint32_t static_bits) {
     }
 }
 
-DAB_HOT bool run_lanes(const dab_codec *codec, dab_query query, goal wanted, batch *all,
+DAB_HOT bool run_lanes(const dab_codec *codec, dab_question query, goal wanted, batch *all,
                        const dab_run *ahead) {
     const uint8_t *const strings = (const uint8_t *)all->rooms;
     const descent idle = {.node.shape = dab_shape_of(DAB_WORD_LEVEL, 0), .level = DAB_WORD_LEVEL};
@@ -163,7 +163,7 @@ DAB_HOT bool run_lanes(const dab_codec *codec, dab_query query, goal wanted, bat
     return true;
 }
 
-DAB_HOT bool answer_all(const dab_codec *codec, dab_query query, goal wanted, dab_probe *probes,
+DAB_HOT bool answer_all(const dab_codec *codec, dab_question query, goal wanted, dab_probe *probes,
                         size_t count, const dab_run *ahead, batch *all) {
     dab_probe *alone[LANES];
     size_t alone_count = 0;
@@ -180,12 +180,12 @@ DAB_HOT bool answer_all(const dab_codec *codec, dab_query query, goal wanted, da
            run_lanes(codec, query, wanted, all, ahead);
 }
 
-DAB_FLAT bool query_probes(const dab_codec *codec, dab_query query, dab_probe *probes,
+DAB_FLAT bool query_probes(const dab_codec *codec, dab_question query, dab_probe *probes,
                            uint32_t count, const dab_run ahead[DAB_MAX_PROBES]) {
     batch all;
-    if (query == DAB_QUERY_GET || query == DAB_QUERY_RANK)
+    if (query == DAB_ASK_GET || query == DAB_ASK_RANK)
         return answer_all(codec, query, position_goal, probes, count, ahead, &all);
-    const goal wanted = {true, dab_fill(query == DAB_QUERY_SELECT_ZERO)};
+    const goal wanted = {true, dab_fill(query == DAB_ASK_SELECT_ZERO)};
     return answer_all(codec, query, wanted, probes, count, ahead, &all);
 }
 

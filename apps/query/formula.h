@@ -1,0 +1,87 @@
+/* An expression as a tree of terms. The parser makes it, the planner rewrites it, and the evaluator
+ * runs it. All its memory is freed at once. */
+#ifndef DAB_QUERY_FORMULA_H
+#define DAB_QUERY_FORMULA_H
+
+#include "base/error.h"
+#include "vector/reader.h"
+
+#include <dabdb/query.h>
+
+typedef enum dab_term_kind {
+    DAB_TERM_SET,
+    DAB_TERM_RANGE,
+    DAB_TERM_AND,
+    DAB_TERM_XOR,
+    DAB_TERM_ATLEAST,
+    /* The planner leaves none of these. */
+    DAB_TERM_OR,
+    DAB_TERM_NAME,
+    DAB_TERM_PREFIX
+} dab_term_kind;
+
+typedef struct dab_operand {
+    dab_reader reader;
+    uint64_t version; /* of the vector when the query last looked */
+    struct dab_operand *next;
+} dab_operand;
+
+typedef struct dab_term {
+    dab_term_kind kind;
+    bool negated;
+    /* What the evaluator has found: with its negation, the term is this bit in this range. */
+    bool settled_bit;
+    uint64_t settled_begin;
+    uint64_t settled_end;
+    struct dab_term *next;  /* among its parent's children */
+    struct dab_term *first; /* child */
+    double ones;            /* with its negation, as the planner estimates them */
+    union {
+        dab_reader *reader; /* of a set */
+        struct {
+            uint64_t begin;
+            uint64_t end;
+        } range;
+        uint64_t threshold; /* of at-least */
+        const char *text;   /* of a name or a prefix */
+    };
+} dab_term;
+
+/* Enough for an expression of six sets. */
+enum { DAB_FORMULA_ROOM_BYTES = 2304 };
+
+/* It must not move. */
+typedef struct dab_formula {
+    dab_term *root;
+    dab_operand *operands;
+    uint32_t operand_count; /* with ranges, and with names that have yet to be looked up */
+    uint64_t ranges_end;    /* the greatest */
+    uint8_t *free;
+    size_t free_bytes;
+    struct dab_formula_chunk *chunks;
+    _Alignas(8) uint8_t room[DAB_FORMULA_ROOM_BYTES];
+} dab_formula;
+
+void dab_formula_start(dab_formula *formula);
+void dab_formula_end(dab_formula *formula);
+
+/* These three give NULL without memory. */
+void *dab_formula_allocate(dab_formula *formula, size_t bytes);
+dab_term *dab_formula_term(dab_formula *formula, dab_term_kind kind);
+dab_term *dab_formula_set(dab_formula *formula, dab_vector *vector);
+
+/* Turns a term into a set. */
+dab_status dab_formula_bind(dab_formula *formula, dab_term *term, dab_vector *vector);
+
+/* Of the longest operand. */
+uint64_t dab_formula_length(const dab_formula *formula);
+
+/* parser.c: sets the root. */
+dab_status dab_formula_parse(dab_formula *formula, const char *expression, const dab_value *values,
+                             size_t value_count);
+
+/* planner.c: looks up the names, and puts the terms in the order in which they run best. `txn` may
+ * be NULL if there are no names. */
+dab_status dab_formula_plan(dab_formula *formula, dab_txn *txn);
+
+#endif

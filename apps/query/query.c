@@ -1,0 +1,227 @@
+/* The life of a query, and the frame of each call on it. */
+#include "query/query.h"
+
+#include "store/object.h"
+#include "vector/cached.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { STEPS_PER_REPORT = 8 };
+
+void dab_query_start(dab_query *query) {
+    memset(query, 0, offsetof(dab_query, formula));
+    dab_formula_start(&query->formula);
+}
+
+void dab_query_end(dab_query *query) {
+    dab_evaluator_end(&query->evaluator);
+    dab_formula_end(&query->formula);
+}
+
+static dab_status add_host(dab_query *query, dab_vector *vector) {
+    const dab_workspace *const workspace = vector->head.workspace;
+    for (const dab_host *host = query->hosts; host; host = host->next)
+        if (host->vector->head.workspace == workspace)
+            return DAB_OK;
+    dab_host *const host = dab_formula_allocate(&query->formula, sizeof *host);
+    if (!host)
+        return DAB_FAIL_MEMORY();
+    *host = (dab_host){.vector = vector, .next = query->hosts};
+    query->hosts = host;
+    query->may_change |= workspace->write;
+    return DAB_OK;
+}
+
+dab_status dab_query_prepare(dab_query *query) {
+    DAB_TRY(dab_formula_plan(&query->formula, query->txn));
+    for (const dab_operand *operand = query->formula.operands; operand; operand = operand->next)
+        DAB_TRY(add_host(query, operand->reader.vector));
+    query->evaluator.root = query->formula.root;
+    query->length = dab_formula_length(&query->formula);
+    return DAB_OK;
+}
+
+/* A later release's fields are fine as long as they keep their defaults. */
+static dab_status read_options(const dab_query_options *given, dab_query_options *options) {
+    enum { MAX_OPTIONS_BYTES = 4096 };
+    if (given->size < sizeof *options || given->size > MAX_OPTIONS_BYTES)
+        return DAB_FAIL(DAB_INVALID, "query options must start from DAB_QUERY_OPTIONS_INIT");
+    for (size_t at = sizeof *options; at < given->size; at++)
+        if (((const uint8_t *)given)[at])
+            return DAB_FAIL(DAB_INVALID, "a query option needs a later release of dabdb");
+    if (given->value_count && !given->values)
+        return DAB_FAIL(DAB_INVALID, "the values of the query are NULL");
+    *options = *given;
+    return DAB_OK;
+}
+
+static dab_status compile(dab_query *query, const char *expression,
+                          const dab_query_options *options) {
+    if (options)
+        DAB_TRY(read_options(options, &query->options));
+    DAB_TRY(dab_formula_parse(&query->formula, expression, query->options.values,
+                              query->options.value_count));
+    return dab_query_prepare(query);
+}
+
+/* Hands the query over, or closes it after a failure. */
+static dab_status finish_opening(dab_query *made, dab_status status, dab_query **query) {
+    if (status == DAB_OK)
+        *query = made;
+    else
+        dab_query_close(made);
+    return status;
+}
+
+dab_status dab_query_open(dab_txn *txn, const char *expression, const dab_query_options *options,
+                          dab_query **query) {
+    DAB_REQUIRE(query);
+    *query = NULL;
+    DAB_REQUIRE(expression);
+    DAB_TRY(dab_txn_readable(txn));
+    dab_query *const made = malloc(sizeof *made);
+    if (!made)
+        return DAB_FAIL_MEMORY();
+    dab_query_start(made);
+    made->txn = txn;
+    return finish_opening(made, compile(made, expression, options), query);
+}
+
+dab_status dab_query_of(dab_vector *vector, dab_query **query) {
+    dab_query *const made = malloc(sizeof *made);
+    if (!made)
+        return DAB_FAIL_MEMORY();
+    dab_query_start(made);
+    made->formula.root = dab_formula_set(&made->formula, vector);
+    return finish_opening(made, made->formula.root ? dab_query_prepare(made) : DAB_FAIL_MEMORY(),
+                          query);
+}
+
+void dab_query_close(dab_query *query) {
+    if (query)
+        dab_query_end(query);
+    free(query);
+}
+
+/* ---- Entering and leaving ---- */
+
+static void void_rest(dab_query *query) {
+    query->rest = dab_constant_segment(query->position, query->position, false);
+}
+
+static dab_status catch_up(dab_query *query) {
+    for (const dab_operand *operand = query->formula.operands; operand; operand = operand->next)
+        DAB_TRY(dab_vector_check(operand->reader.vector, false));
+    bool changed = false;
+    for (dab_operand *operand = query->formula.operands; operand; operand = operand->next) {
+        if (operand->version == operand->reader.vector->version)
+            continue;
+        operand->version = operand->reader.vector->version;
+        dab_reader_reset(&operand->reader);
+        changed = true;
+    }
+    if (!changed)
+        return DAB_OK;
+    dab_evaluator_forget(&query->evaluator);
+    void_rest(query);
+    query->length = dab_formula_length(&query->formula);
+    query->is_paged = false;
+    return DAB_OK;
+}
+
+static void enter_memos(dab_query *query) {
+    bool evicted = false;
+    for (dab_host *host = query->hosts; host; host = host->next) {
+        host->memo = dab_vector_enter(host->vector);
+        if (!host->memo)
+            continue;
+        evicted |= host->epoch && host->epoch != host->memo->epoch;
+        host->epoch = host->memo->epoch;
+    }
+    if (!evicted)
+        return;
+    for (dab_operand *operand = query->formula.operands; operand; operand = operand->next)
+        dab_reader_let_go(&operand->reader);
+    void_rest(query);
+}
+
+dab_status dab_query_leave(dab_query *query, dab_status status) {
+    for (const dab_host *host = query->hosts; host; host = host->next)
+        dab_vector_leave(host->memo);
+    return status;
+}
+
+static dab_status find_page(dab_query *query) {
+    uint64_t count = query->options.offset;
+    query->page_begin = 0;
+    query->page_end = query->length;
+    if (count)
+        DAB_TRY(dab_query_pass(query, &query->page_begin, query->length, &count));
+    if (query->options.has_limit) {
+        count = query->options.limit;
+        query->page_end = query->page_begin;
+        DAB_TRY(dab_query_pass(query, &query->page_end, query->length, &count));
+    }
+    query->is_paged = true;
+    return DAB_OK;
+}
+
+dab_status dab_query_enter(dab_query *query) {
+    if (query->txn)
+        DAB_TRY(dab_txn_readable(query->txn));
+    for (const dab_host *host = query->hosts; host; host = host->next)
+        DAB_TRY(dab_vector_check(host->vector, false));
+    if (query->may_change)
+        DAB_TRY(catch_up(query));
+    enter_memos(query);
+    const dab_status status = query->is_paged ? DAB_OK : find_page(query);
+    return status == DAB_OK ? DAB_OK : dab_query_leave(query, status);
+}
+
+/* ---- Steps ---- */
+
+dab_status dab_query_report(const dab_query *query, uint64_t done) {
+    const dab_query_options *const options = &query->options;
+    if (options->progress && !options->progress(options->context, done, query->length))
+        return DAB_FAIL(DAB_CANCELLED, "the set operation was cancelled");
+    return DAB_OK;
+}
+
+/* Lets the caches free what they have evicted. */
+static void reenter(dab_query *query) {
+    dab_query_leave(query, DAB_OK);
+    enter_memos(query);
+}
+
+/* The caches may have taken the memory that the query itself needs. */
+static void shed_caches(dab_query *query) {
+    for (const dab_host *host = query->hosts; host; host = host->next)
+        if (host->memo)
+            dab_cache_shed(host->memo->cache);
+    reenter(query);
+    for (const dab_host *host = query->hosts; host; host = host->next)
+        if (host->memo)
+            dab_cache_reclaim(host->memo->cache);
+}
+
+static dab_status evaluate(dab_query *query, uint64_t begin, uint64_t end, bool open,
+                           dab_passage *passage) {
+    DAB_TRY(dab_evaluate(&query->evaluator, begin, end, passage));
+    return open ? dab_passage_open(&query->evaluator, passage) : DAB_OK;
+}
+
+dab_status dab_query_step(dab_query *query, uint64_t begin, uint64_t end, bool open,
+                          dab_passage *passage) {
+    if (query->options.progress && query->steps++ % STEPS_PER_REPORT == 0)
+        DAB_TRY(dab_query_report(query, begin));
+    for (const dab_host *host = query->hosts; host; host = host->next)
+        if (host->memo && dab_memo_is_behind(host->memo))
+            reenter(query);
+    void_rest(query);
+    const dab_status status = evaluate(query, begin, end, open, passage);
+    if (status != DAB_NO_MEMORY)
+        return status;
+    shed_caches(query);
+    return evaluate(query, begin, end, open, passage);
+}

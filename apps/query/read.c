@@ -1,0 +1,97 @@
+/* Listing the ids of a result: one by one, as runs, or as plain words. */
+#include "fid/handle.h"
+#include "query/query.h"
+
+#include <string.h>
+
+dab_status dab_query_seek(dab_query *query, uint64_t position) {
+    DAB_REQUIRE(query);
+    if (position == query->position)
+        return DAB_OK;
+    query->position = position;
+    query->rest = dab_constant_segment(position, position, false);
+    return DAB_OK;
+}
+
+/* Evaluates more if `rest` is used up. It stays so only at the end of the page. */
+static dab_status refill(dab_query *query) {
+    const uint64_t begin = dab_max(query->rest.end, query->page_begin);
+    if (query->rest.begin < query->rest.end || begin >= query->page_end)
+        return DAB_OK;
+    dab_passage passage;
+    DAB_TRY(dab_query_step(query, begin, query->page_end, true, &passage));
+    query->rest = passage.segment;
+    return DAB_OK;
+}
+
+static dab_status read_ids(dab_query *query, uint64_t *positions, size_t capacity, size_t *count) {
+    while (*count < capacity) {
+        DAB_TRY(refill(query));
+        if (query->rest.begin == query->rest.end)
+            break;
+        *count += dab_segment_take(&query->rest, positions + *count, capacity - *count);
+        if (*count)
+            query->position = positions[*count - 1] + 1;
+    }
+    return DAB_OK;
+}
+
+dab_status dab_query_read(dab_query *query, uint64_t *positions, size_t capacity, size_t *count) {
+    DAB_REQUIRE(query);
+    DAB_REQUIRE_ARRAY(positions, capacity);
+    DAB_REQUIRE(count);
+    *count = 0;
+    DAB_TRY(dab_query_enter(query));
+    return dab_query_leave(query, read_ids(query, positions, capacity, count));
+}
+
+/* Advances `rest` to the next `bit`, or to the end of the page. */
+static dab_status advance_to(dab_query *query, bool bit) {
+    dab_segment *const rest = &query->rest;
+    for (;;) {
+        DAB_TRY(refill(query));
+        if (rest->begin == rest->end)
+            return DAB_OK;
+        dab_segment_advance(rest, dab_segment_find(rest, bit));
+        if (rest->begin < rest->end)
+            return DAB_OK;
+    }
+}
+
+static dab_status read_runs(dab_query *query, dab_id_run *runs, size_t capacity, size_t *count) {
+    for (; *count < capacity; ++*count) {
+        DAB_TRY(advance_to(query, true));
+        if (query->rest.begin == query->rest.end)
+            break;
+        runs[*count].begin = query->rest.begin;
+        DAB_TRY(advance_to(query, false));
+        query->position = runs[*count].end = query->rest.begin;
+    }
+    return DAB_OK;
+}
+
+dab_status dab_query_read_runs(dab_query *query, dab_id_run *runs, size_t capacity, size_t *count) {
+    *count = 0;
+    DAB_TRY(dab_query_enter(query));
+    return dab_query_leave(query, read_runs(query, runs, capacity, count));
+}
+
+static dab_status read_words(dab_query *query, uint64_t begin, uint64_t end, uint64_t *words) {
+    memset(words, 0, dab_words_met(begin, end) * sizeof *words);
+    end = dab_min(end, query->page_end);
+    for (uint64_t at = dab_max(begin, query->page_begin); at < end;) {
+        dab_passage passage;
+        DAB_TRY(dab_query_step(query, at, at + dab_min(end - at, DAB_CANVAS_BITS - at % 64), true,
+                               &passage));
+        const dab_canvas canvas = {at, passage.segment.end, words + (at - begin) / 64};
+        dab_canvas_paint(&canvas, &passage.segment, at, canvas.end,
+                         (dab_brush){DAB_BLEND_OR, false});
+        at = canvas.end;
+    }
+    return DAB_OK;
+}
+
+dab_status dab_query_read_words(dab_query *query, uint64_t begin, uint64_t end, uint64_t *words) {
+    DAB_TRY(dab_query_enter(query));
+    return dab_query_leave(query, read_words(query, begin, end, words));
+}

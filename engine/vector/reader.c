@@ -1,0 +1,160 @@
+#include "vector/reader.h"
+
+#include "vector/cached.h"
+
+#include <assert.h>
+#include <stdlib.h>
+
+/* A reader decodes a block in parts only while they have cost less than this together. */
+enum { MOST_SPENT_ON_PARTS = DAB_DECODE_COST / 4 };
+
+void dab_reader_reset(dab_reader *reader) {
+    free(reader->own);
+    dab_reader_start(reader, reader->vector);
+}
+
+void dab_reader_let_go(dab_reader *reader) {
+    if (reader->decoded && !reader->own)
+        dab_reader_reset(reader);
+}
+
+static dab_memo *memo_of(const dab_reader *reader) {
+    dab_memo *const memo = reader->vector->head.workspace->memo;
+    return memo && memo->depth ? memo : NULL;
+}
+
+static bool has_decoded(const dab_reader *reader, uint64_t position) {
+    const dab_decoded *const decoded = reader->decoded;
+    return decoded && position - decoded->begin < decoded->end - decoded->begin;
+}
+
+static bool is_uniform(const dab_place *place) {
+    return !place->ones || place->ones == place->length;
+}
+
+/* Steps onto the block at `start`, if the memo has it. */
+static bool recall(dab_reader *reader, dab_memo *memo, uint64_t start) {
+    const dab_note *const note = dab_memo_slot(memo, dab_vector_tag(reader->vector, memo), start);
+    const dab_decoded *const decoded = dab_memo_use(memo, note);
+    if (!decoded)
+        return false;
+    reader->decoded = decoded;
+    reader->place = (dab_place){start, note->ones_before, decoded->end - start, decoded->ones, 0};
+    return true;
+}
+
+static dab_status find_block(dab_reader *reader, uint64_t position) {
+    dab_memo *const memo = memo_of(reader);
+    const uint64_t next_start = reader->place.start + reader->place.length;
+    dab_reader_reset(reader);
+    reader->version = reader->vector->version;
+    reader->spent = 0;
+    reader->key.length = 0;
+    if (memo && position >= next_start && recall(reader, memo, next_start) &&
+        has_decoded(reader, position))
+        return DAB_OK;
+    dab_reader_reset(reader);
+    dab_span block;
+    DAB_TRY(dab_vector_block_at(reader->vector, position, &block));
+    if (memo && recall(reader, memo, block.start) && has_decoded(reader, position))
+        return DAB_OK;
+    reader->decoded = NULL;
+    const dab_place place = {block.start, block.ones_before, block.length, block.ones, block.ref};
+    if (memo && !is_uniform(&place)) {
+        dab_site site;
+        DAB_TRY(dab_vector_find(reader->vector, DAB_KEY_POSITION, position, &site, NULL));
+        reader->decoded = dab_site_look_up(reader->vector, memo, &site, &reader->key);
+    }
+    reader->place = place;
+    return DAB_OK;
+}
+
+static void take_segment(dab_reader *reader, uint64_t position) {
+    const dab_place *const place = &reader->place;
+    const bool decoded = has_decoded(reader, position);
+    reader->encoded = !decoded && !is_uniform(place);
+    reader->segment =
+        decoded ? dab_decoded_segment_at(reader->decoded, position)
+                : dab_constant_segment(place->start, place->start + place->length, place->ones);
+}
+
+dab_status dab_reader_relocate(dab_reader *reader, uint64_t position) {
+    assert(position < UINT64_MAX);
+    if (position >= reader->vector->length) {
+        reader->encoded = false;
+        reader->segment = dab_constant_segment(reader->vector->length, UINT64_MAX, false);
+        return DAB_OK;
+    }
+    if (position - reader->place.start >= reader->place.length)
+        DAB_TRY(find_block(reader, position));
+    take_segment(reader, position);
+    return DAB_OK;
+}
+
+/* Decodes [begin, end) of its block, and then stands at `position`. */
+static dab_status decode(dab_reader *reader, uint64_t begin, uint64_t end, bool for_cache,
+                         uint64_t position) {
+    dab_site site;
+    dab_decoded *fresh;
+    DAB_TRY(dab_vector_find(reader->vector, DAB_KEY_POSITION, position, &site, NULL));
+    DAB_TRY(dab_site_decode(reader->vector, &site, begin, end, &fresh));
+    const dab_decoded *const cached = for_cache ? dab_vector_offer(reader->vector, memo_of(reader),
+                                                                   &site.place, &reader->key, fresh)
+                                                : NULL;
+    free(reader->own);
+    reader->own = cached ? NULL : fresh;
+    reader->decoded = cached ? cached : fresh;
+    take_segment(reader, position);
+    return DAB_OK;
+}
+
+/* Notes a cost, and decodes the whole block if the cache wants it or `most` has been spent. */
+static dab_status spend(dab_reader *reader, uint64_t position, uint32_t cost, uint32_t most) {
+    if (reader->version != reader->vector->version) { /* a flush has moved the edges of blocks */
+        dab_reader_reset(reader);
+        DAB_TRY(dab_reader_relocate(reader, position));
+        if (!reader->encoded)
+            return DAB_OK;
+    }
+    dab_memo *const memo = memo_of(reader);
+    const bool first = !reader->spent;
+    reader->spent += cost;
+    const bool whole = reader->spent >= most;
+    const bool wanted =
+        memo && reader->key.length && (first || whole) &&
+        dab_cache_wants(memo->cache, &reader->key, whole ? DAB_DECODE_COST : cost, true);
+    if (!wanted && !whole)
+        return DAB_OK;
+    const uint64_t start = reader->place.start;
+    return decode(reader, start, start + reader->place.length, wanted, position);
+}
+
+dab_status dab_reader_decode(dab_reader *reader, uint64_t begin, uint64_t end) {
+    if (!reader->encoded)
+        return DAB_OK;
+    const uint32_t cost = dab_decode_cost(&reader->place, begin, dab_min(end, reader->segment.end));
+    DAB_TRY(spend(reader, begin, cost, MOST_SPENT_ON_PARTS));
+    if (!reader->encoded)
+        return DAB_OK;
+    return decode(reader, begin, dab_min(end, reader->segment.end), false, begin);
+}
+
+dab_status dab_reader_expect(dab_reader *reader, uint64_t begin, uint64_t bits) {
+    if (!reader->encoded)
+        return DAB_OK;
+    return spend(reader, begin, (uint32_t)dab_min(bits, DAB_DECODE_COST), DAB_DECODE_COST);
+}
+
+dab_status dab_reader_rank(dab_reader *reader, uint64_t position, uint64_t *ones) {
+    const dab_place *const place = &reader->place;
+    bool bit;
+    if (position >= reader->vector->length)
+        *ones = reader->vector->ones;
+    else if (!position)
+        *ones = 0;
+    else if (has_decoded(reader, position) && reader->decoded->begin == place->start)
+        *ones = place->ones_before + dab_decoded_access(reader->decoded, position, &bit);
+    else
+        return dab_vector_rank(reader->vector, position, ones);
+    return DAB_OK;
+}

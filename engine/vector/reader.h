@@ -1,0 +1,57 @@
+/* Reading a vector as segments, and decoding no more of it than is worth while.
+ *
+ * A reader stands on one block. It has that block from the cache, or has decoded all or part of it
+ * for itself, or knows only its labels. It uses the cache while the transaction's memo is entered,
+ * and must let go when the memo's epoch changes. It must be reset when the vector's bits do. */
+#ifndef DAB_VECTOR_READER_H
+#define DAB_VECTOR_READER_H
+
+#include "cache/memo.h"
+#include "vector/vector.h"
+
+typedef struct dab_reader {
+    /* Holds the position that it was moved to. If `encoded`, only its range means anything. */
+    dab_segment segment;
+    bool encoded;
+    uint32_t spent; /* on this block */
+    dab_vector *vector;
+    dab_place place;
+    uint64_t version;           /* of the vector when it found the place */
+    const dab_decoded *decoded; /* or NULL */
+    dab_decoded *own;           /* `decoded`, if that is not the cache's */
+    dab_cache_key key;          /* of a block that the cache lacks; else of length 0 */
+} dab_reader;
+
+static inline void dab_reader_start(dab_reader *reader, dab_vector *vector) {
+    reader->vector = vector;
+    reader->segment.begin = reader->segment.end = 0;
+    reader->place.start = reader->place.length = 0;
+    reader->decoded = reader->own = NULL;
+}
+
+/* Frees what it has, and leaves it as it started. */
+void dab_reader_reset(dab_reader *reader);
+
+/* Likewise, but only if it uses the cache's memory. */
+void dab_reader_let_go(dab_reader *reader);
+
+dab_status dab_reader_relocate(dab_reader *reader, uint64_t position);
+
+/* Decodes nothing. Past the vector's end there are zeros. The position is below 2^64 - 1. */
+static inline dab_status dab_reader_move(dab_reader *reader, uint64_t position) {
+    return dab_segment_covers(&reader->segment, position) ? DAB_OK
+                                                          : dab_reader_relocate(reader, position);
+}
+
+/* The next two take a reader that was moved to `begin`. */
+
+/* Makes sure that the segment at `begin` is not encoded, for a caller that needs [begin, end). */
+dab_status dab_reader_decode(dab_reader *reader, uint64_t begin, uint64_t end);
+
+/* For a caller that needs so many single bits: decodes the block only if that is the cheaper. */
+dab_status dab_reader_expect(dab_reader *reader, uint64_t begin, uint64_t bits);
+
+/* The ones before any position. It does not move the reader. */
+dab_status dab_reader_rank(dab_reader *reader, uint64_t position, uint64_t *ones);
+
+#endif
