@@ -75,8 +75,9 @@ static dab_status amend(dab_fid *fid, dab_source *source, const dab_import_optio
     if (status == DAB_OK)
         status = apply_draft(fid, source, adds, draft);
     /* Any failure drops the draft. One in dropping it poisons the transaction. */
+    dab_txn_enter(txn);
     (void)dab_object_finish(draft, status == DAB_OK ? DAB_CANCELLED : status);
-    return status == DAB_OK ? dab_txn_writable(txn) : status;
+    return dab_txn_leave(txn, status == DAB_OK ? dab_txn_writable(txn) : status);
 }
 
 dab_status dab_fid_add_from(dab_fid *fid, dab_source *source, const dab_import_options *options) {

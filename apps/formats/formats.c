@@ -100,8 +100,9 @@ dab_status dab_fid_import(dab_txn *txn, const char *name, dab_source *source,
     dab_vector *vector;
     DAB_TRY(dab_import_start(txn, name, DAB_KIND_FID, source, options, &all, &vector));
     DAB_TRY(dab_object_finish(vector, dab_fid_fill(vector, source, &all)));
-    if (fid)
-        *fid = dab_vector_fid(vector);
+    if (!fid)
+        return dab_object_release(vector);
+    *fid = dab_vector_fid(vector);
     return DAB_OK;
 }
 
@@ -168,13 +169,19 @@ static dab_status export_from_start(dab_query *query, const char *subject, dab_f
     return dab_sink_flush(sink);
 }
 
+static dab_status export_query(dab_query *query, const char *subject, dab_format format,
+                               dab_sink *sink) {
+    const uint64_t position = query->position;
+    DAB_TRY(dab_query_hold_txns(query));
+    const dab_status status = export_from_start(query, subject, format, sink);
+    (void)dab_query_seek(query, position);
+    return dab_query_release_txns(query, status);
+}
+
 dab_status dab_query_export(dab_query *query, dab_format format, dab_sink *sink) {
     DAB_REQUIRE(query);
     DAB_REQUIRE(sink);
-    const uint64_t position = query->position;
-    const dab_status status = export_from_start(query, "the result", format, sink);
-    (void)dab_query_seek(query, position);
-    return status;
+    return export_query(query, "the result", format, sink);
 }
 
 dab_status dab_fid_export(dab_fid *fid, dab_format format, dab_sink *sink) {
@@ -184,7 +191,7 @@ dab_status dab_fid_export(dab_fid *fid, dab_format format, dab_sink *sink) {
     (void)snprintf(subject, sizeof subject, "\"%s\"", dab_vector_name(dab_fid_vector(fid)));
     dab_query *query;
     DAB_TRY(dab_query_of(dab_fid_vector(fid), &query));
-    const dab_status status = export_from_start(query, subject, format, sink);
+    const dab_status status = export_query(query, subject, format, sink);
     dab_query_close(query);
     return status;
 }

@@ -15,6 +15,7 @@
 #include <dabdb/sequence.h>
 #include <dabdb/status.h>
 #include <dabdb/store.h>
+#include <dabdb/sync.h>
 #include <dabdb/tree.h>
 #include <dabdb/verify.h>
 

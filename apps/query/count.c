@@ -37,15 +37,20 @@ dab_status dab_query_length(dab_query *query, uint64_t *length) {
     return dab_query_leave(query, DAB_OK);
 }
 
+static dab_status count_page(dab_query *query, uint64_t *ones) {
+    uint64_t position = query->page_begin;
+    uint64_t missing = UINT64_MAX;
+    DAB_TRY(dab_query_pass(query, &position, query->page_end, &missing));
+    DAB_TRY(dab_query_report(query, query->length));
+    *ones = UINT64_MAX - missing;
+    return DAB_OK;
+}
+
 dab_status dab_query_count(dab_query *query, uint64_t *ones) {
     DAB_REQUIRE(query);
     DAB_REQUIRE(ones);
-    uint64_t position = 0;
-    uint64_t found;
-    DAB_TRY(count_up_to(query, &position, UINT64_MAX, &found));
-    DAB_TRY(dab_query_report(query, query->length));
-    *ones = found;
-    return DAB_OK;
+    DAB_TRY(dab_query_enter(query));
+    return dab_query_leave(query, count_page(query, ones));
 }
 
 dab_status dab_query_is_empty(dab_query *query, bool *empty) {

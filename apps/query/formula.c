@@ -56,8 +56,9 @@ dab_status dab_formula_bind(dab_formula *formula, dab_term *term, dab_vector *ve
     dab_operand *const operand = dab_formula_allocate(formula, sizeof *operand);
     if (!operand)
         return DAB_FAIL_MEMORY();
-    dab_reader_start(&operand->reader, vector);
+    dab_reader_attach(&operand->reader, vector);
     operand->version = dab_vector_version(vector);
+    operand->by_name = false;
     operand->next = formula->operands;
     formula->operands = operand;
     term->kind = DAB_TERM_SET;

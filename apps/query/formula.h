@@ -23,6 +23,7 @@ typedef enum dab_term_kind {
 typedef struct dab_operand {
     dab_reader reader;
     uint64_t version; /* of the vector when the query last looked */
+    bool by_name;     /* so that the query has a use of it to end */
     struct dab_operand *next;
 } dab_operand;
 

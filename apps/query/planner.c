@@ -19,17 +19,23 @@ typedef struct planner {
 
 /* ---- Names ---- */
 
-static dab_status add_listed(planner *p, const char *name) {
+static dab_status open_set(planner *p, const char *name, dab_term *term) {
     dab_vector *vector;
+    DAB_TRY(dab_object_open(p->txn, name, DAB_KIND_FID, &vector));
+    DAB_TRY(dab_formula_bind(p->formula, term, vector));
+    p->formula->operands->by_name = true;
+    return DAB_OK;
+}
+
+static dab_status add_listed(planner *p, const char *name) {
     if (++p->formula->operand_count > DAB_MAX_QUERY_OPERANDS)
         return DAB_FAIL(DAB_LIMIT, "with its prefixes, the expression has more than %d operands",
                         DAB_MAX_QUERY_OPERANDS);
-    DAB_TRY(dab_object_open(p->txn, name, DAB_KIND_FID, &vector));
-    *p->link = dab_formula_set(p->formula, vector);
-    if (!*p->link)
+    dab_term *const term = *p->link = dab_formula_term(p->formula, DAB_TERM_NAME);
+    if (!term)
         return DAB_FAIL_MEMORY();
-    p->link = &(*p->link)->next;
-    return DAB_OK;
+    p->link = &term->next;
+    return open_set(p, name, term);
 }
 
 static bool visit_listed(void *context, const char *name, dab_kind kind) {
@@ -53,18 +59,15 @@ static dab_status expand_prefix(planner *p, dab_term **link) {
 static dab_status resolve(planner *p, dab_term **link) {
     while (*link) {
         dab_term *const term = *link;
-        dab_vector *vector;
         if (term->kind == DAB_TERM_PREFIX) {
             DAB_TRY(expand_prefix(p, link));
             link = p->link;
             continue;
         }
-        if (term->kind == DAB_TERM_NAME) {
-            DAB_TRY(dab_object_open(p->txn, term->text, DAB_KIND_FID, &vector));
-            DAB_TRY(dab_formula_bind(p->formula, term, vector));
-        } else if (term->first) {
+        if (term->kind == DAB_TERM_NAME)
+            DAB_TRY(open_set(p, term->text, term));
+        else if (term->first)
             DAB_TRY(resolve(p, &term->first));
-        }
         link = &term->next;
     }
     return DAB_OK;

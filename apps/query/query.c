@@ -1,7 +1,7 @@
 /* The life of a query, and the frame of each call on it. */
 #include "query/query.h"
 
-#include "store/object.h"
+#include "store/txn.h"
 #include "vector/cached.h"
 
 #include <stdlib.h>
@@ -14,7 +14,19 @@ void dab_query_start(dab_query *query) {
     dab_formula_start(&query->formula);
 }
 
+/* A release that fails poisons the transaction, so the program will hear of it. */
+static void release_names(const dab_query *query) {
+    const dab_workspace *const workspace = query->tether.workspace;
+    if (!workspace || *workspace->pages->forked)
+        return;
+    for (const dab_operand *operand = query->formula.operands; operand; operand = operand->next)
+        if (operand->by_name && workspace->poison == DAB_OK)
+            (void)dab_object_release(operand->reader.vector);
+}
+
 void dab_query_end(dab_query *query) {
+    release_names(query);
+    dab_tether_untie(&query->tether);
     dab_evaluator_end(&query->evaluator);
     dab_formula_end(&query->formula);
 }
@@ -27,7 +39,7 @@ static dab_status add_host(dab_query *query, dab_vector *vector) {
     dab_host *const host = dab_formula_allocate(&query->formula, sizeof *host);
     if (!host)
         return DAB_FAIL_MEMORY();
-    *host = (dab_host){.vector = vector, .next = query->hosts};
+    *host = (dab_host){.vector = vector, .txn = workspace->txn, .next = query->hosts};
     query->hosts = host;
     query->may_change |= workspace->write;
     return DAB_OK;
@@ -85,6 +97,7 @@ dab_status dab_query_open(dab_txn *txn, const char *expression, const dab_query_
         return DAB_FAIL_MEMORY();
     dab_query_start(made);
     made->txn = txn;
+    dab_tether_tie(&made->tether, &txn->workspace);
     return finish_opening(made, compile(made, expression, options), query);
 }
 
@@ -146,10 +159,37 @@ static void enter_memos(dab_query *query) {
     void_rest(query);
 }
 
-dab_status dab_query_leave(dab_query *query, dab_status status) {
+static void leave_memos(const dab_query *query) {
     for (const dab_host *host = query->hosts; host; host = host->next)
         dab_vector_leave(host->memo);
+}
+
+static dab_status check_txns(const dab_query *query) {
+    if (query->txn && !query->tether.workspace)
+        return DAB_FAIL(DAB_INVALID, "the transaction of the query has ended");
+    if (query->txn)
+        DAB_TRY(dab_txn_readable(query->txn));
+    for (const dab_host *host = query->hosts; host; host = host->next)
+        DAB_TRY(dab_vector_check(host->vector, false));
+    return DAB_OK;
+}
+
+dab_status dab_query_hold_txns(dab_query *query) {
+    DAB_TRY(check_txns(query));
+    for (const dab_host *host = query->hosts; host; host = host->next)
+        dab_txn_enter(host->txn);
+    return DAB_OK;
+}
+
+dab_status dab_query_release_txns(dab_query *query, dab_status status) {
+    for (const dab_host *host = query->hosts; host; host = host->next)
+        status = dab_txn_leave(host->txn, status);
     return status;
+}
+
+dab_status dab_query_leave(dab_query *query, dab_status status) {
+    leave_memos(query);
+    return dab_query_release_txns(query, status);
 }
 
 static dab_status find_page(dab_query *query) {
@@ -168,14 +208,11 @@ static dab_status find_page(dab_query *query) {
 }
 
 dab_status dab_query_enter(dab_query *query) {
-    if (query->txn)
-        DAB_TRY(dab_txn_readable(query->txn));
-    for (const dab_host *host = query->hosts; host; host = host->next)
-        DAB_TRY(dab_vector_check(host->vector, false));
-    if (query->may_change)
-        DAB_TRY(catch_up(query));
+    DAB_TRY(dab_query_hold_txns(query));
+    dab_status status = query->may_change ? catch_up(query) : DAB_OK;
     enter_memos(query);
-    const dab_status status = query->is_paged ? DAB_OK : find_page(query);
+    if (status == DAB_OK && !query->is_paged)
+        status = find_page(query);
     return status == DAB_OK ? DAB_OK : dab_query_leave(query, status);
 }
 
@@ -183,14 +220,16 @@ dab_status dab_query_enter(dab_query *query) {
 
 dab_status dab_query_report(const dab_query *query, uint64_t done) {
     const dab_query_options *const options = &query->options;
-    if (options->progress && !options->progress(options->context, done, query->length))
+    if (!options->progress)
+        return DAB_OK;
+    if (!options->progress(options->context, done, query->length))
         return DAB_FAIL(DAB_CANCELLED, "the set operation was cancelled");
-    return DAB_OK;
+    return check_txns(query); /* the callback may have ended one */
 }
 
 /* Lets the caches free what they have evicted. */
 static void reenter(dab_query *query) {
-    dab_query_leave(query, DAB_OK);
+    leave_memos(query);
     enter_memos(query);
 }
 

@@ -6,17 +6,20 @@
 #define DAB_QUERY_QUERY_H
 
 #include "query/evaluator.h"
+#include "vector/tether.h"
 
 /* A transaction that has operands. */
 typedef struct dab_host {
     dab_vector *vector; /* one of them */
-    dab_memo *memo;     /* while it is entered */
-    uint64_t epoch;     /* in which the readers last used the cache */
+    dab_txn *txn;
+    dab_memo *memo; /* while it is entered */
+    uint64_t epoch; /* in which the readers last used the cache */
     struct dab_host *next;
 } dab_host;
 
 struct dab_query {
-    dab_txn *txn; /* or NULL */
+    dab_txn *txn; /* that its names are looked up in, or NULL */
+    dab_tether tether;
     dab_query_options options;
     dab_evaluator evaluator;
     dab_host *hosts;
@@ -43,6 +46,11 @@ dab_status dab_query_of(dab_vector *vector, dab_query **query);
  * follow if it succeeds; that returns `status`. */
 dab_status dab_query_enter(dab_query *query);
 dab_status dab_query_leave(dab_query *query, dab_status status);
+
+/* As dab_txn_enter() and dab_txn_leave(), for the transactions of all its operands. Entering does
+ * this too. The first refuses if one of them cannot be read, and then needs no second. */
+dab_status dab_query_hold_txns(dab_query *query);
+dab_status dab_query_release_txns(dab_query *query, dab_status status);
 
 /* As dab_evaluate(), and dab_passage_open() on request. It reports progress, and voids `rest`. */
 dab_status dab_query_step(dab_query *query, uint64_t begin, uint64_t end, bool open,

@@ -97,7 +97,8 @@ dab_status dab_query_store(dab_query *query, dab_txn *txn, const char *name, boo
     dab_vector *result;
     DAB_TRY(dab_object_draft(txn, name, DAB_KIND_FID, replace, &result));
     DAB_TRY(dab_object_finish(result, fill(query, result)));
-    if (fid) /* only now, for it may point at an operand */
-        *fid = dab_vector_fid(result);
+    if (!fid)
+        return dab_object_release(result);
+    *fid = dab_vector_fid(result); /* only now, for it may point at an operand */
     return DAB_OK;
 }

@@ -2,6 +2,7 @@
 #include "vector/hold.h"
 
 #include "cache/memo.h"
+#include "vector/tether.h"
 
 #include <stdlib.h>
 
@@ -31,6 +32,8 @@ dab_status dab_vector_enlist(dab_vector *vector) {
 }
 
 void dab_workspace_free(dab_workspace *workspace) {
+    while (workspace->tethers)
+        dab_tether_untie(workspace->tethers);
     dab_memo_free(workspace->memo, *workspace->pages->forked);
     workspace->memo = NULL;
     free(workspace->finger);

@@ -10,7 +10,7 @@ enum { MOST_SPENT_ON_PARTS = DAB_DECODE_COST / 4 };
 
 void dab_reader_reset(dab_reader *reader) {
     free(reader->own);
-    dab_reader_start(reader, reader->vector);
+    dab_reader_attach(reader, reader->vector);
 }
 
 void dab_reader_let_go(dab_reader *reader) {

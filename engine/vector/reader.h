@@ -22,7 +22,7 @@ typedef struct dab_reader {
     dab_cache_key key;          /* of a block that the cache lacks; else of length 0 */
 } dab_reader;
 
-static inline void dab_reader_start(dab_reader *reader, dab_vector *vector) {
+static inline void dab_reader_attach(dab_reader *reader, dab_vector *vector) {
     reader->vector = vector;
     reader->segment.begin = reader->segment.end = 0;
     reader->place.start = reader->place.length = 0;

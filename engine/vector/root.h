@@ -48,6 +48,7 @@ typedef struct dab_workspace {
     dab_status poison;       /* of the first change that failed half-way */
     struct dab_cache *cache; /* NULL if there is none */
     struct dab_shared *shared;
+    struct dab_tether *tethers;
     struct dab_memo *memo; /* what it has looked up in the cache */
     /* Where the last window or seek was, in that version of that vector. */
     const dab_vector *finger_vector;

@@ -13,7 +13,7 @@ Test(sets, add_makes_a_store_and_a_set_that_grows) {
 }
 
 Test(sets, a_file_of_ids_is_read_as_import_reads_it) {
-    succeeds("printf 'name,id\\na,200\\nb,4\\n' | dabdb add s v 0 --from - --column id");
+    succeeds("printf 'name,id\\na,200\\nb,4\\n' | dabdb add s v 0 --from - --column id -q");
     succeeds("seq 10 19 | dabdb import s tens - && dabdb export s tens --format roaring -o tens");
     answers("dabdb remove s v --from tens && dabdb export s v", "0\n3\n4\n5\n200\n");
     answers("seq 1000 200000 | dabdb add s v --from - && dabdb count s v", "199006\n");

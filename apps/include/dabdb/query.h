@@ -3,7 +3,7 @@
  * A query stores nothing, takes no lock, and evaluates only as much as it is asked for. It sees the
  * changes of its transaction, also those made after it was opened. docs/queries.md has the syntax.
  *
- * Close a query before or after its transaction ends, but do not use it after. */
+ * Close a query before or after its transaction ends. After that end, other calls are refused. */
 #ifndef DABDB_QUERY_H
 #define DABDB_QUERY_H
 
@@ -19,9 +19,9 @@ enum {
 };
 
 typedef enum dab_value_type {
-    DAB_VALUE_FID = 1,  /* an operand; of any transaction or store that outlives the query's use */
-    DAB_VALUE_NAME = 2, /* an operand, by its name in `text` */
-    DAB_VALUE_TEXT = 3, /* the argument of prefix() */
+    DAB_VALUE_FID = 1,    /* an operand; of any store, and open while the query is used */
+    DAB_VALUE_NAME = 2,   /* an operand, by its name in `text` */
+    DAB_VALUE_TEXT = 3,   /* the argument of prefix() */
     DAB_VALUE_NUMBER = 4, /* an end of a range, or the K of atleast() */
 } dab_value_type;
 
