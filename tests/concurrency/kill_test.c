@@ -60,7 +60,7 @@ Test(kill, a_killed_writer_leaves_its_last_commit_or_the_one_in_flight) {
             reader = start_child(read_forever, path);
             await(&reader);
         }
-        next_durability = rng_chance(&r, 0.25) ? DAB_DURABLE : DAB_NO_SYNC;
+        next_durability = (dab_durability)rng_below(&r, DAB_SYNC_LATER + 1);
         child writer = start_child(write_forever, path);
         await(&writer);
         const bool bulk_is_next = (expected.step + 1) % LEDGER_BULK_PERIOD == 0;

@@ -100,7 +100,7 @@ Test(room, a_commit_or_spill_past_the_size_limit_fails_and_the_store_goes_on) {
     ledger expected = {0};
     struct rlimit before;
     SAME(getrlimit(RLIMIT_FSIZE, &before), 0);
-    signal(SIGXFSZ, SIG_IGN);
+    signal(SIGXFSZ, SIG_DFL);
     for (uint64_t room = 0; room < 50000; room += 7000) {
         const uint64_t step = commit_steps(store, 1);
         SAME(setrlimit(RLIMIT_FSIZE, &(struct rlimit){file_size(path) + room, before.rlim_max}), 0);

@@ -3,6 +3,7 @@
 #include "support/shell.h"
 
 #include <dabdb/maintenance.h>
+#include <dabdb/sync.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -118,6 +119,38 @@ Test(sharing, racing_processes_create_one_store_and_lose_no_commit) {
         join_child(&writers[i]);
     store = open_store(path);
     finish(15 * WRITERS);
+}
+
+static dab_status write_unsynced(const child *parent, const char *at) {
+    dab_options options = test_options();
+    options.durability = DAB_SYNC_LATER;
+    dab_store *own;
+    DAB_TRY(dab_open(at, &options, &own));
+    for (uint64_t step = 0; step < 4 * LEDGER_BULK_PERIOD;) {
+        DAB_TRY(ledger_commit(own, &step));
+        tell(parent, step);
+        if (step % 7 == 0)
+            DAB_TRY(dab_sync(own));
+    }
+    return DAB_OK;
+}
+
+Test(sharing, old_and_new_readers_see_each_unsynced_commit_once_it_has_returned) {
+    child writer = start_child(write_unsynced, path);
+    for (uint64_t step; hear(&writer, &step);) {
+        if (step % 2) {
+            dab_close(store);
+            OK(open_tight(path, DAB_OPEN_READ_ONLY, &store));
+        }
+        OK(ledger_check_latest(store, &expected));
+        CHECK(expected.step >= step, "step %" PRIu64 " after %" PRIu64, expected.step, step);
+    }
+    join_child(&writer);
+    EXPECT_STATUS(dab_sync(NULL), DAB_INVALID);
+    dab_close(store);
+    OK(open_tight(path, DAB_OPEN_READ_ONLY, &store));
+    EXPECT_STATUS(dab_sync(store), DAB_READ_ONLY);
+    finish(4 * LEDGER_BULK_PERIOD);
 }
 
 /* ---- Several handles ---- */

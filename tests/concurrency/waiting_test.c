@@ -1,6 +1,7 @@
 /* Who waits for the writer's lock, and how. */
 #include "concurrency/child.h"
 
+#include <dabdb/sync.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
@@ -71,6 +72,7 @@ Test(waiting, a_thread_never_waits_for_itself_through_any_handle_or_name) {
         dab_txn *const txn = begin_write(second);
         EXPECT_STATUS(dab_begin(second, DAB_WRITE, &(dab_txn *){0}), DAB_BUSY);
         REFUSED(dab_begin(first, DAB_WRITE, &(dab_txn *){0}), DAB_BUSY, "this thread");
+        EXPECT_STATUS(dab_sync(first), DAB_BUSY);
         dab_abort(txn);
         dab_abort(begin_write(first));
         dab_close(second);

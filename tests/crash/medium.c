@@ -9,7 +9,12 @@
 
 enum { SECTOR = 512, PAGE = 4096, MAX_CALLS = 4096, MAX_FILE_BYTES = 8 << 20 };
 
-typedef enum medium_call_kind { CALL_WRITE, CALL_TRUNCATE, CALL_SYNC } medium_call_kind;
+typedef enum medium_call_kind {
+    CALL_WRITE,
+    CALL_TRUNCATE,
+    CALL_SYNC,
+    CALL_FAILED_SYNC
+} medium_call_kind;
 
 typedef struct medium_call {
     medium_call_kind kind;
@@ -64,6 +69,10 @@ void medium_truncate(medium *file, uint64_t size) {
 
 void medium_sync(medium *file) {
     record(file, CALL_SYNC, 0, 0);
+}
+
+void medium_fail_sync(medium *file) {
+    record(file, CALL_FAILED_SYNC, 0, 0);
 }
 
 size_t medium_call_count(const medium *file) {
@@ -127,9 +136,12 @@ static void land_at_random(medium *file, rng *r, const medium_call *call, double
 }
 
 medium_image medium_crash(medium *file, rng *r, size_t cut) {
-    for (size_t i = file->durable_count; i < cut; i++)
+    for (size_t i = file->durable_count; i < cut; i++) {
+        if (file->calls[i].kind == CALL_FAILED_SYNC)
+            file->durable_count = i + 1;
         while (file->calls[i].kind == CALL_SYNC && file->durable_count <= i)
             land_whole(&file->durable, &file->calls[file->durable_count++]);
+    }
     file->crashed.size = file->durable.size;
     file->garbled_at = UINT64_MAX;
     memcpy(file->crashed.bytes, file->durable.bytes, file->durable.size);
@@ -154,6 +166,15 @@ medium_image medium_without_crash(medium *file) {
     for (size_t i = 0; i < file->count; i++)
         land_whole(&file->crashed, &file->calls[i]);
     return (medium_image){file->crashed.size, file->crashed.bytes, UINT64_MAX};
+}
+
+const uint8_t *medium_written_at(const medium *file, size_t cut, uint64_t offset) {
+    while (cut--) {
+        const medium_call *const call = &file->calls[cut];
+        if (call->kind == CALL_WRITE && offset - call->offset < call->count)
+            return call->bytes + (offset - call->offset);
+    }
+    return NULL;
 }
 
 void medium_image_put(const medium_image *image, const char *path) {

@@ -18,6 +18,8 @@ void medium_free(medium *file);
 void medium_write(medium *file, int descriptor, uint64_t offset, uint64_t count);
 void medium_truncate(medium *file, uint64_t size);
 void medium_sync(medium *file);
+/* As on Linux, what it should have written is then never written, though it can still be read. */
+void medium_fail_sync(medium *file);
 
 size_t medium_call_count(const medium *file);
 
@@ -32,6 +34,9 @@ medium_image medium_crash(medium *file, rng *r, size_t cut);
 
 /* The file as all the calls have left it. */
 medium_image medium_without_crash(medium *file);
+
+/* What the first `cut` calls last wrote at that offset, or NULL. */
+const uint8_t *medium_written_at(const medium *file, size_t cut, uint64_t offset);
 
 /* Makes the file at `path` hold the image. */
 void medium_image_put(const medium_image *image, const char *path);

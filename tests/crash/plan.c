@@ -122,6 +122,7 @@ static void add_edits(rng *r, step *next, models *all, uint64_t scale) {
     case STEP_EDIT:
     case STEP_ABORT:
     case STEP_KILLED_EDIT:
+    case STEP_FAILED_EDIT:
         add_edit(r, next, all, (edit){.object = OBJECT_BITS}, 1 + rng_below(r, scale));
         for (uint64_t left = rng_below(r, 5); left; left--)
             add_random_edit(r, next, all, scale);

@@ -118,12 +118,28 @@ static dab_status transact(dab_store *store, const step *next) {
     return DAB_OK;
 }
 
+static dab_status reopen(runner *run, dab_durability durability) {
+    runner_close(run);
+    run->options.durability = durability;
+    return dab_open(run->path, &run->options, &run->store);
+}
+
 dab_status runner_step(runner *run, const step *next) {
     switch (next->kind) {
     case STEP_OPEN:
     case STEP_KILLED_CREATION:
+        return reopen(run, run->options.durability);
+    case STEP_OPEN_DURABLE:
+        return reopen(run, DAB_DURABLE);
+    case STEP_OPEN_SYNC_LATER:
+        return reopen(run, DAB_SYNC_LATER);
+    case STEP_OPEN_NO_SYNC:
+        return reopen(run, DAB_NO_SYNC);
+    case STEP_TO_FORMAT_1:
         runner_close(run);
-        return dab_open(run->path, &run->options, &run->store);
+        return DAB_OK;
+    case STEP_SYNC:
+        return dab_sync(run->store);
     case STEP_COMPACT:
         return dab_compact(run->store, NULL, NULL);
     case STEP_HOLD:

@@ -6,6 +6,7 @@
 #include "support/model.h"
 
 #include <dabdb.h>
+#include <dabdb/sync.h>
 #include <string.h>
 
 typedef enum object_id {
@@ -30,8 +31,15 @@ typedef enum step_kind {
     STEP_DROP_BULK = 'D',
     STEP_COMPACT = 'c',
     STEP_HOLD = 'h', /* begins a reader, or ends the one that is open */
-    /* The test may fail the last sync of these two. An open follows them. */
+    STEP_SYNC = 's',
+    /* These open the store with that durability, which later opens keep. */
+    STEP_OPEN_DURABLE = 'd',
+    STEP_OPEN_SYNC_LATER = 'l',
+    STEP_OPEN_NO_SYNC = 'n',
+    STEP_TO_FORMAT_1 = '1', /* only closes the store, for the test to rewrite */
+    /* The test may fail the last sync of these three. An open follows them. */
     STEP_KILLED_EDIT = 'k',
+    STEP_FAILED_EDIT = 'x',
     STEP_KILLED_CREATION = 'K'
 } step_kind;
 

@@ -1,5 +1,6 @@
 dabdb_test(golden BOTH_BACKENDS)
 target_compile_definitions(test_golden PRIVATE GOLDEN_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+add_dependencies(test_golden dabdb dabdb-verify)
 
 # `cmake --build build --target golden-stores` writes the stores of the present format version.
 add_executable(write_golden writer/main.c content.c)

@@ -1,10 +1,9 @@
 /* Stores of format version 1 keep opening. If this fails, mend the code and never the files. */
 #include "content.h"
+#include "copy.h"
 #include "support/store.h"
 
-#include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 TestSuite(golden, .timeout = 120);
 
@@ -169,31 +168,12 @@ static void edit_other_kinds(dab_txn *txn, bool back) {
 
 /* ---- The tests ---- */
 
-/* A copy of the file, byte for byte. */
-static const char *golden_copy(void) {
-    const dab_backend backend = test_options().backend;
-    const bool readable =
-        sizeof(size_t) == 8 && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && getpagesize() == 4096;
-    if (backend == DAB_BACKEND_LMDB && !readable)
-        cr_skip_test("LMDB's own pages are for 64 bits, little-endian, and pages of 4 KiB");
-    const char *const path = scratch_path("golden.dab");
-    char buffer[4096];
-    snprintf(buffer, sizeof buffer, GOLDEN_DIR "/%s", golden_file(1, backend).text);
-    FILE *const from = fopen(buffer, "rb");
-    FILE *const to = fopen(path, "wb");
-    CHECK(from && to, "cannot copy %s", buffer);
-    for (size_t count; (count = fread(buffer, 1, sizeof buffer, from));)
-        SAME(fwrite(buffer, 1, count, to), count);
-    CHECK(fclose(from) == 0 && fclose(to) == 0, "cannot write %s", path);
-    return path;
-}
-
 Test(golden, every_object_reads_back_whole_and_verifies) {
-    expect_golden(golden_copy());
+    expect_golden(golden_copy(1));
 }
 
 Test(golden, every_object_takes_edits) {
-    const char *const path = golden_copy();
+    const char *const path = golden_copy(1);
     for (int back = 0; back < 2; back++) {
         dab_store *const store = open_store(path);
         dab_txn *const txn = begin_write(store);
@@ -215,13 +195,13 @@ Test(golden, every_object_takes_edits) {
 
 Test(golden, recovery_rebuilds_it_without_a_loss) {
     dab_check_summary summary = {.size = sizeof summary};
-    OK(dab_recover(golden_copy(), scratch_path("recovered.dab"), NULL, &summary));
+    OK(dab_recover(golden_copy(1), scratch_path("recovered.dab"), NULL, &summary));
     SAME(summary.faults, 0);
     expect_golden(scratch_path("recovered.dab"));
 }
 
 Test(golden, compacting_keeps_its_content) {
-    const char *const path = golden_copy();
+    const char *const path = golden_copy(1);
     dab_store *const store = open_store(path);
     OK(dab_compact(store, NULL, NULL));
     dab_close(store);

@@ -202,7 +202,7 @@ Test(salvage, a_truncated_import_keeps_all_that_is_left) {
 }
 
 static void put_meta(const dab_meta *forged) {
-    uint8_t page[PAGE];
+    uint8_t page[PAGE] = {0};
     dab_meta_store(page, forged);
     put(0, page);
     put(1, page);
@@ -210,7 +210,7 @@ static void put_meta(const dab_meta *forged) {
 
 Test(salvage, a_page_that_is_not_owned_exactly_once_is_named) {
     dab_meta forged = meta;
-    forged.extent_count--;
+    forged.free_pages -= forged.extents[--forged.extent_count].count;
     put_meta(&forged);
     inspection found = inspect();
     SAME(found.fault_count, meta.extents[forged.extent_count].count);
@@ -222,6 +222,15 @@ Test(salvage, a_page_that_is_not_owned_exactly_once_is_named) {
     SAME(found.faults[0].kind, DAB_FAULT_OWNERSHIP);
     SAME(found.faults[0].physical, place_of(3));
     SAME(found.lost_pages, 0);
+}
+
+Test(salvage, a_wrong_count_of_free_pages_is_named) {
+    dab_meta forged = meta;
+    forged.free_pages--;
+    put_meta(&forged);
+    const inspection found = inspect();
+    SAME(found.fault_count, 1);
+    SAME(found.faults[0].kind, DAB_FAULT_META);
 }
 
 Test(salvage, the_next_writer_mends_a_meta_page) {

@@ -196,16 +196,16 @@ Test(space, a_commit_without_changes_writes_nothing) {
     finish(&model, pager);
 }
 
-Test(space, scattered_changes_go_out_in_runs_and_the_file_stops_growing) {
+/* Filling every hole would take about nine writes for ten pages. */
+Test(space, scattered_changes_spend_the_slack_on_longer_writes) {
     rng r = seeded(2);
     page_model model = {0};
     dab_pager *const pager = open_with_a_large_budget();
     page_model_fill(&model, pager, MODEL_PAGES);
     count_writes();
     for (int round = 0; round < 60; round++)
-        page_model_scatter(&model, pager, &r, MODEL_PAGES / 2, MODEL_PAGES);
-    CHECK(writes * 4 < pages_written, "%" PRIu64 " writes for %" PRIu64, writes, pages_written);
-    CHECK(file_pages(pager) < MODEL_PAGES * 5 / 2, "%" PRIu64 " pages", file_pages(pager));
+        page_model_scatter(&model, pager, &r, MODEL_PAGES / 20, MODEL_PAGES);
+    CHECK(writes * 3 < pages_written * 2, "%" PRIu64 " writes for %" PRIu64, writes, pages_written);
     finish(&model, pager);
 }
 
@@ -230,7 +230,7 @@ Test(space, an_old_reader_pins_pages_but_makes_no_commit_larger) {
     SAME(pager_usage(pager).pinned_bytes, 0);
     for (int round = 0; round < 20; round++)
         page_model_fill(&model, pager, 500);
-    SAME(pager_usage(pager).file_bytes, pinned.file_bytes);
+    CHECK(file_pages(pager) < 2 * pages_needed(500) + 10, "%" PRIu64, file_pages(pager));
     finish(&model, pager);
 }
 

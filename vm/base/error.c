@@ -4,12 +4,10 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { MESSAGE_BYTES = 1024 };
-
-static _Thread_local char message[MESSAGE_BYTES];
+static _Thread_local char message[DAB_MESSAGE_BYTES];
 
 void dab_set_error(const char *format, ...) {
-    char text[MESSAGE_BYTES];
+    char text[DAB_MESSAGE_BYTES];
     va_list arguments;
     va_start(arguments, format);
     (void)vsnprintf(text, sizeof text, format, arguments);
@@ -18,7 +16,7 @@ void dab_set_error(const char *format, ...) {
 }
 
 void dab_set_system_error(int number, const char *format, ...) {
-    char text[MESSAGE_BYTES];
+    char text[DAB_MESSAGE_BYTES];
     char cause[128];
     va_list arguments;
     va_start(arguments, format);

@@ -6,6 +6,8 @@
 
 #include <errno.h>
 
+enum { DAB_MESSAGE_BYTES = 1024 };
+
 /* Sets the text of dab_last_error(), which may itself be among the arguments. */
 __attribute__((cold, format(printf, 1, 2))) void dab_set_error(const char *format, ...);
 

@@ -87,4 +87,8 @@ static inline uint32_t dab_less32(uint32_t a, uint32_t b) {
     return (a - b) & -(uint32_t)(a > b); /* compilers turn the plain form into a branch */
 }
 
+static inline uint64_t dab_less(uint64_t a, uint64_t b) {
+    return a > b ? a - b : 0;
+}
+
 #endif

@@ -105,6 +105,10 @@ dab_status dab_file_write(const dab_file *file, uint64_t offset, struct iovec *p
     return status;
 }
 
+void dab_file_hasten(const dab_file *file) {
+    (void)sync_file_range(file->descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
+}
+
 dab_status dab_file_sync(const dab_file *file) {
     if (dab_io->sync(file->descriptor) != 0)
         return DAB_FAIL_SYSTEM(errno, "%s: cannot sync", file->path);

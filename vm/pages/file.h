@@ -38,6 +38,9 @@ dab_status dab_file_read(const dab_file *file, uint64_t offset, uint8_t *bytes, 
 /* Uses up `parts`. A size limit gives DAB_NO_SPACE, and no signal. */
 dab_status dab_file_write(const dab_file *file, uint64_t offset, struct iovec *parts, int count);
 
+/* Has the disk start on what was written, so that the coming sync has less to wait for. */
+void dab_file_hasten(const dab_file *file);
+
 /* A failed sync may have dropped the data for good, so it is never tried again. */
 dab_status dab_file_sync(const dab_file *file);
 dab_status dab_file_truncate(const dab_file *file, uint64_t bytes);

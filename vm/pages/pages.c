@@ -32,8 +32,6 @@ static dab_status check_change(const dab_pages *pages, uint32_t number) {
 
 dab_status dab_pager_sync(dab_pager *pager) {
     DAB_TRY(check_pager(pager, true));
-    if (!pager->backend->sync)
-        return DAB_FAIL(DAB_INVALID, "this backend cannot sync on request");
     return pager->backend->sync(pager);
 }
 

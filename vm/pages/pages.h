@@ -16,7 +16,7 @@
 
 enum {
     DAB_FIRST_FORMAT_VERSION = 1,
-    DAB_FORMAT_VERSION = 1, /* of a new store, and of any store once a commit has changed it */
+    DAB_FORMAT_VERSION = 2, /* of a new store, and of any store once a commit has changed it */
     DAB_PAGE_BYTES = 4072,
     DAB_PAGE_OVERREAD = 8,
     DAB_ROOT_BYTES = 128, /* the caller's record, committed with the pages */

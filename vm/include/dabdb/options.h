@@ -24,7 +24,7 @@ typedef enum dab_lock_wait {
 typedef enum dab_durability {
     DAB_DURABLE = 0,   /* a commit that returned survives a power cut */
     DAB_NO_SYNC = 1,   /* it survives the process, but a power cut may damage the store */
-    DAB_SYNC_LATER = 2 /* a power cut may lose the commits since dab_sync(), and damages nothing */
+    DAB_SYNC_LATER = 2 /* a power cut may lose the commits since dab_sync(), but damages nothing */
 } dab_durability;
 
 enum { DAB_MIN_BLOCK_BYTES = 256, DAB_DEFAULT_BLOCK_BYTES = 2816, DAB_MAX_BLOCK_BYTES = 3072 };

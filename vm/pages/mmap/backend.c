@@ -20,7 +20,7 @@ static void close_pager(dab_pager *pager) {
 
 static dab_status attach(dab_mmap_pager *pager) {
     const dab_handle *const handle = &pager->handle;
-    if (!handle->pager.read_only && handle->options.durability != DAB_NO_SYNC) {
+    if (!handle->pager.read_only) {
         /* A path that does not resolve, such as a descriptor's in /proc, names no folder. */
         pager->unsynced_name = realpath(handle->path, NULL);
         if (!pager->unsynced_name && errno == ENOMEM)
@@ -49,16 +49,10 @@ static dab_status open_pager(const char *path, const dab_options *options, dab_p
     return status;
 }
 
-static dab_status sync_pager(dab_pager *pager) {
-    dab_pages *pages = NULL;
-    DAB_TRY(dab_mmap_begin(pager, true, &pages));
-    const dab_status status = dab_file_sync(&((dab_mmap_pager *)pager)->handle.file);
-    dab_mmap_abort(pages);
-    return status;
-}
-
 static dab_status commit(dab_pages *pages) {
     const dab_status status = dab_mmap_publish((dab_mmap_txn *)pages);
+    if (status == DAB_OK)
+        dab_mmap_take_back_excess((dab_mmap_txn *)pages);
     dab_mmap_abort(pages);
     return status;
 }
@@ -170,7 +164,7 @@ const dab_backend_table dab_mmap_backend = {.recognises = recognises,
                                             .open = open_pager,
                                             .inspect = dab_mmap_inspect,
                                             .close = close_pager,
-                                            .sync = sync_pager,
+                                            .sync = dab_mmap_sync,
                                             .shrink = dab_mmap_shrink,
                                             .begin = dab_mmap_begin,
                                             .commit = commit,

@@ -1,47 +1,6 @@
-/* Spilling and committing. Four rules keep every crash harmless:
- *
- * 1. No page of the newest commit, or of one that a reader holds, is ever written.
- * 2. A commit's pages are durable before meta page A names them.
- * 3. One meta page is written only while the other is durable and current.
- * 4. A commit is durable before the pages that it freed are written again. */
+/* Writing a transaction's pages, when it spills and when it commits. */
 #include "base/error.h"
 #include "pages/mmap/txn.h"
-
-#include <stdlib.h>
-
-enum { META_A, META_B };
-
-static dab_status write_meta(const dab_file *file, uint32_t physical, const dab_meta *meta) {
-    uint8_t page[DAB_DISK_PAGE_BYTES];
-    dab_meta_store(page, meta);
-    struct iovec whole = {page, sizeof page};
-    return dab_file_write(file, (uint64_t)physical * DAB_DISK_PAGE_BYTES, &whole, 1);
-}
-
-dab_status dab_mmap_format(const char *path, int descriptor, const uint8_t root[DAB_ROOT_BYTES]) {
-    const dab_file file = {path, descriptor};
-    dab_meta meta = {.version = DAB_FORMAT_VERSION, .page_count = DAB_META_PAGES};
-    memcpy(meta.root, root, DAB_ROOT_BYTES);
-    DAB_TRY(write_meta(&file, META_A, &meta));
-    return write_meta(&file, META_B, &meta);
-}
-
-dab_status dab_mmap_sync(dab_mmap_pager *pager) {
-    if (pager->handle.options.durability == DAB_NO_SYNC)
-        return DAB_OK;
-    const dab_status status = dab_file_sync(&pager->handle.file);
-    if (status != DAB_OK)
-        atomic_store(&pager->poisoned, true);
-    return status;
-}
-
-/* The copies differ, so the last writer may have died before its commit was durable. */
-dab_status dab_mmap_mend_mirror(dab_mmap_txn *txn) {
-    const uint32_t other = txn->snapshot.meta_page == META_A ? META_B : META_A;
-    DAB_TRY(dab_mmap_sync(txn->pager));
-    DAB_TRY(write_meta(&txn->pager->handle.file, other, &txn->snapshot.meta));
-    return dab_mmap_sync(txn->pager);
-}
 
 static dab_status write_data(dab_mmap_txn *txn, bool restless, dab_output *output) {
     const dab_dirty *const dirty = &txn->pager->dirty;
@@ -62,6 +21,7 @@ static dab_status write_data(dab_mmap_txn *txn, bool restless, dab_output *outpu
  * they are adjacent where they can be. */
 static dab_status write_pages(dab_mmap_txn *txn, dab_meta *meta) {
     dab_dirty *const dirty = &txn->pager->dirty;
+    DAB_TRY(dab_mmap_prepare(txn));
     dab_dirty_sort(dirty, &txn->pages);
     uint64_t lasting = 0;
     for (size_t i = 0; i < dirty->count; i++) {
@@ -73,6 +33,7 @@ static dab_status write_pages(dab_mmap_txn *txn, dab_meta *meta) {
     dab_output output;
     const uint32_t nodes = meta ? txn->table.copies : dab_table_finished_leaves(&txn->table);
     DAB_TRY(dab_space_take(&txn->space, dirty->count + nodes, lasting, meta != NULL, &output));
+    output.sync_follows = meta && txn->durability == DAB_DURABLE;
     txn->uncommitted = true;
     if (!meta && nodes)
         DAB_TRY(dab_table_shed(&txn->table, &output));
@@ -104,28 +65,6 @@ dab_status dab_mmap_spill(dab_pages *pages) {
     return status;
 }
 
-/* Whoever made the file may have died before it synced the folder, or may never have meant to. A
- * folder that has moved or cannot be read is no reason to refuse the commit. */
-static dab_status sync_name(dab_mmap_pager *pager) {
-    if (!pager->unsynced_name)
-        return DAB_OK;
-    const dab_status status = dab_file_sync_folder(pager->unsynced_name);
-    if (status != DAB_OK && errno != ENOENT && errno != ENOTDIR && errno != EACCES) {
-        if (errno == EIO)
-            atomic_store(&pager->poisoned, true);
-        return status;
-    }
-    free(pager->unsynced_name);
-    pager->unsynced_name = NULL;
-    return DAB_OK;
-}
-
-static dab_status in_doubt(dab_mmap_txn *txn, dab_status status) {
-    atomic_store(&txn->pager->poisoned, true);
-    dab_seen_clear(&txn->seen, &txn->pages);
-    return DAB_FAIL(status, "%s; the commit may or may not have taken effect", dab_last_error());
-}
-
 dab_status dab_mmap_publish(dab_mmap_txn *txn) {
     const dab_file *const file = &txn->pager->handle.file;
     DAB_TRY(dab_mmap_check(txn));
@@ -136,17 +75,14 @@ dab_status dab_mmap_publish(dab_mmap_txn *txn) {
     dab_meta meta = {.version = DAB_FORMAT_VERSION, .commit = txn->snapshot.meta.commit + 1};
     memcpy(meta.root, txn->pages.root, DAB_ROOT_BYTES);
 
-    DAB_TRY(sync_name(txn->pager));
+    DAB_TRY(dab_mmap_clear_tail(txn));
     DAB_TRY(write_pages(txn, &meta));
-    DAB_TRY(dab_mmap_sync(txn->pager)); /* also makes the last commit's meta page B durable */
-    txn->uncommitted = false;
-    dab_status status = write_meta(file, META_A, &meta);
-    if (status == DAB_OK)
-        status = dab_mmap_sync(txn->pager);
-    if (status != DAB_OK)
-        return in_doubt(txn, status);
-    /* The commit stands. If this write fails, the next writer mends the mirror. */
-    (void)write_meta(file, META_B, &meta);
+    DAB_TRY(dab_mmap_record(txn, &meta));
     txn->seen_commit = meta.commit;
+    txn->seen_table = meta.table.checksum;
+    /* What lies past the last page was trimmed just now, or left by a crash. */
+    const uint64_t bytes = (uint64_t)meta.page_count * DAB_DISK_PAGE_BYTES;
+    if (txn->space.trimmed || txn->snapshot.file_bytes > bytes)
+        dab_file_give_back(file, bytes);
     return DAB_OK;
 }

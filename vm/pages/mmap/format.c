@@ -26,7 +26,12 @@ enum {
     META_FREE_LIST_PAGES = 52,
     META_ROOT = 56,
     META_FREE_NODE = META_ROOT + DAB_ROOT_BYTES,
-    META_CHECKSUM = META_FREE_NODE + NODE_EXTENTS + DAB_META_EXTENTS * EXTENT_BYTES
+    /* These four take the place of format 1's last extent. */
+    META_FREE_PAGES = META_FREE_NODE + NODE_EXTENTS + DAB_META_EXTENTS * EXTENT_BYTES,
+    META_SINCE = META_FREE_PAGES + 4,
+    META_BACKLOG = META_SINCE + 4,
+    META_COPY = META_BACKLOG + 4,
+    META_CHECKSUM = META_COPY + 4
 };
 
 static_assert(TRAILER_CHECKSUM + 8 == DAB_DISK_PAGE_BYTES, "the trailer ends the page");
@@ -112,20 +117,41 @@ uint32_t dab_meta_version(const uint8_t *record) {
     return dab_load32(record + META_VERSION);
 }
 
-void dab_meta_store(uint8_t page[DAB_DISK_PAGE_BYTES], const dab_meta *meta) {
-    memset(page, 0, DAB_DISK_PAGE_BYTES);
-    memcpy(page, magic, sizeof magic);
-    dab_store32(page + META_VERSION, meta->version);
-    dab_store32(page + META_PAGE_BYTES, DAB_DISK_PAGE_BYTES);
-    dab_store64(page + META_COMMIT, meta->commit);
-    dab_store64(page + META_DIGEST, meta->digest);
-    dab_store32(page + META_PAGE_COUNT, meta->page_count);
-    dab_store32(page + META_LOGICAL_COUNT, meta->logical_count);
-    dab_link_store(page + META_TABLE, 0, meta->table);
-    dab_store32(page + META_FREE_LIST_PAGES, meta->free_list_pages);
-    memcpy(page + META_ROOT, meta->root, DAB_ROOT_BYTES);
-    dab_free_node_store(page + META_FREE_NODE, meta->free_list, meta->extents, meta->extent_count);
-    dab_store64(page + META_CHECKSUM, dab_checksum(page, META_CHECKSUM));
+void dab_meta_store(uint8_t record[DAB_META_BYTES], const dab_meta *meta) {
+    memset(record, 0, DAB_META_BYTES);
+    memcpy(record, magic, sizeof magic);
+    dab_store32(record + META_VERSION, meta->version);
+    dab_store32(record + META_PAGE_BYTES, DAB_DISK_PAGE_BYTES);
+    dab_store64(record + META_COMMIT, meta->commit);
+    dab_store64(record + META_DIGEST, meta->digest);
+    dab_store32(record + META_PAGE_COUNT, meta->page_count);
+    dab_store32(record + META_LOGICAL_COUNT, meta->logical_count);
+    dab_link_store(record + META_TABLE, 0, meta->table);
+    dab_store32(record + META_FREE_LIST_PAGES, meta->free_list_pages);
+    memcpy(record + META_ROOT, meta->root, DAB_ROOT_BYTES);
+    dab_free_node_store(record + META_FREE_NODE, meta->free_list, meta->extents,
+                        meta->extent_count);
+    if (meta->version > DAB_FIRST_FORMAT_VERSION) {
+        dab_store32(record + META_FREE_PAGES, meta->free_pages);
+        dab_store32(record + META_SINCE, meta->since);
+        dab_store32(record + META_BACKLOG, meta->backlog);
+        dab_store32(record + META_COPY, meta->copy);
+    }
+    dab_store64(record + META_CHECKSUM, dab_checksum(record, META_CHECKSUM));
+}
+
+/* Gives the number of extents that the record has room for. */
+static uint32_t load_by_version(const uint8_t *record, dab_meta *meta) {
+    if (meta->version == DAB_FIRST_FORMAT_VERSION) {
+        meta->free_pages = meta->backlog = meta->copy = 0;
+        meta->since = meta->commit > 0;
+        return DAB_FORMAT_1_META_EXTENTS;
+    }
+    meta->free_pages = dab_load32(record + META_FREE_PAGES);
+    meta->since = dab_load32(record + META_SINCE);
+    meta->backlog = dab_load32(record + META_BACKLOG);
+    meta->copy = dab_load32(record + META_COPY);
+    return DAB_META_EXTENTS;
 }
 
 dab_meta_state dab_meta_load(const uint8_t record[DAB_META_BYTES], dab_meta *meta) {
@@ -143,13 +169,20 @@ dab_meta_state dab_meta_load(const uint8_t record[DAB_META_BYTES], dab_meta *met
     meta->free_list_pages = dab_load32(record + META_FREE_LIST_PAGES);
     memcpy(meta->root, record + META_ROOT, DAB_ROOT_BYTES);
     meta->free_list = dab_free_node_next(record + META_FREE_NODE);
-    const bool sound = whole && meta->version >= DAB_FIRST_FORMAT_VERSION &&
-                       dab_load32(record + META_PAGE_BYTES) == DAB_DISK_PAGE_BYTES &&
-                       meta->commit <= DAB_MAX_COMMIT && meta->page_count >= DAB_META_PAGES &&
-                       meta->logical_count <= DAB_MAX_PAGES &&
-                       !meta->logical_count == !meta->table.physical &&
-                       meta->free_list_pages < meta->page_count &&
-                       load_extents(record + META_FREE_NODE, DAB_META_EXTENTS, meta->page_count,
-                                    meta->extents, &meta->extent_count);
+    const uint32_t room = load_by_version(record, meta);
+    const bool sound =
+        whole && meta->version >= DAB_FIRST_FORMAT_VERSION &&
+        dab_load32(record + META_PAGE_BYTES) == DAB_DISK_PAGE_BYTES &&
+        meta->commit <= DAB_MAX_COMMIT && meta->page_count >= DAB_META_PAGES &&
+        meta->logical_count <= DAB_MAX_PAGES && !meta->logical_count == !meta->table.physical &&
+        meta->free_list_pages < meta->page_count && meta->free_pages < meta->page_count &&
+        meta->since <= meta->commit && (meta->since || !meta->backlog) &&
+        load_extents(record + META_FREE_NODE, room, meta->page_count, meta->extents,
+                     &meta->extent_count);
     return sound ? DAB_META_SOUND : DAB_META_DAMAGED;
+}
+
+bool dab_meta_same_commit(const uint8_t *record, const uint8_t *other) {
+    const bool is_first = dab_meta_version(record) == DAB_FIRST_FORMAT_VERSION;
+    return memcmp(record, other, is_first ? DAB_META_BYTES : META_BACKLOG) == 0;
 }

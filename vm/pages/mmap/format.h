@@ -1,6 +1,6 @@
 /* Every record of the mmap backend's file; docs/format/pages.md tabulates the bytes.
  *
- * Physical pages 0 and 1 are two copies of the commit record. Each other page ends in a trailer
+ * Physical pages 0 and 1 hold the commit records. Each other page ends in a trailer
  * that says what it is, and whatever links to it holds its checksum. */
 #ifndef DAB_PAGES_MMAP_FORMAT_H
 #define DAB_PAGES_MMAP_FORMAT_H
@@ -10,10 +10,12 @@
 
 enum {
     DAB_META_PAGES = 2,
-    DAB_META_BYTES = 512, /* one sector, which a disk writes whole; zeros fill its page */
+    DAB_META_BYTES = 512, /* a commit record is one sector */
+    DAB_META_SECTORS = 3, /* that can hold one, at the start of a meta page; the rest is zeros */
     DAB_LINK_BYTES = 12,
     DAB_TABLE_FANOUT = DAB_PAGE_BYTES / DAB_LINK_BYTES,
-    DAB_META_EXTENTS = 19,
+    DAB_META_EXTENTS = 18,
+    DAB_FORMAT_1_META_EXTENTS = 19,
     DAB_PAGE_EXTENTS = 253
 };
 
@@ -86,7 +88,12 @@ typedef struct dab_meta {
     uint32_t free_list_pages; /* the list ends after so many, whatever the last one links to */
     dab_link free_list;
     uint32_t extent_count;
-    dab_extent extents[DAB_META_EXTENTS];
+    dab_extent extents[DAB_FORMAT_1_META_EXTENTS];
+    /* Format 1 has none of these. They load as zeros, but for `since`. */
+    uint32_t free_pages;
+    uint32_t since;   /* commits since its base, which was the last durable one when it was made */
+    uint32_t backlog; /* bounds the pages written since; 0 if they were on disk before the record */
+    uint32_t copy;    /* 0 in the original; a mirror has one more than its source */
 } dab_meta;
 
 typedef enum dab_meta_state {
@@ -98,7 +105,14 @@ typedef enum dab_meta_state {
 
 bool dab_meta_has_magic(const uint8_t *record);
 uint32_t dab_meta_version(const uint8_t *record);
-void dab_meta_store(uint8_t page[DAB_DISK_PAGE_BYTES], const dab_meta *meta);
+void dab_meta_store(uint8_t record[DAB_META_BYTES], const dab_meta *meta);
 dab_meta_state dab_meta_load(const uint8_t record[DAB_META_BYTES], dab_meta *meta);
+
+/* Whether two sound records differ in nothing but `backlog` and `copy`. */
+bool dab_meta_same_commit(const uint8_t *record, const uint8_t *other);
+
+static inline uint64_t dab_meta_base(const dab_meta *meta) {
+    return meta->commit - meta->since;
+}
 
 #endif

@@ -8,34 +8,15 @@
 #include <stdlib.h>
 #include <time.h>
 
-/* Names what is wrong with each copy of the commit record, or leaves NULL. */
-static void judge_meta_pages(const dab_survey *survey, const char *flaws[DAB_META_PAGES]) {
-    uint8_t pages[DAB_META_PAGES][DAB_DISK_PAGE_BYTES];
-    dab_meta metas[DAB_META_PAGES];
-    for (uint32_t i = 0; i < DAB_META_PAGES; i++) {
-        static const uint8_t zeros[DAB_DISK_PAGE_BYTES - DAB_META_BYTES];
-        flaws[i] = NULL;
-        if (!dab_survey_read(survey, i, pages[i]))
-            flaws[i] = "the meta page cannot be read";
-        else if (dab_meta_load(pages[i], &metas[i]) != DAB_META_SOUND ||
-                 memcmp(pages[i] + DAB_META_BYTES, zeros, sizeof zeros) != 0)
-            flaws[i] = "the meta page is damaged";
-    }
-    /* A crash may leave the mirror one commit behind. */
-    if (flaws[0] || flaws[1] || metas[0].commit == metas[1].commit + 1)
-        return;
-    if (metas[0].commit != metas[1].commit)
-        flaws[metas[0].commit > metas[1].commit] = "the meta page holds an old commit";
-    else if (memcmp(pages[0], pages[1], DAB_META_BYTES) != 0)
-        flaws[1] = "the meta page differs from the first one";
-}
-
 /* A live writer makes sound copies look torn or out of step, but only for a moment. */
 static void check_meta_pages(const dab_survey *survey) {
     enum { ATTEMPTS = 32, PAUSE_NS = 50000 };
     const char *flaws[DAB_META_PAGES];
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-        judge_meta_pages(survey, flaws);
+        dab_records records;
+        (void)dab_records_read(&survey->handle.file, &records);
+        for (uint32_t i = 0; i < DAB_META_PAGES; i++)
+            flaws[i] = dab_records_flaw(&records, i);
         if (!flaws[0] && !flaws[1])
             return;
         nanosleep(&(struct timespec){.tv_nsec = PAUSE_NS}, NULL);
@@ -55,7 +36,10 @@ static uint32_t credible_logical_count(const dab_snapshot *snapshot) {
 
 static dab_status run(dab_survey *survey) {
     dab_snapshot *const snapshot = &survey->snapshot;
-    const dab_status status = dab_snapshot_open(snapshot, &survey->handle, true);
+    atomic_bool intact = false;
+    dab_records records;
+    const dab_status status =
+        dab_snapshot_open(snapshot, &survey->handle, DAB_FOR_SURVEY, &intact, &records);
     if (status == DAB_OK || status == DAB_DAMAGED)
         check_meta_pages(survey);
     DAB_TRY(status);

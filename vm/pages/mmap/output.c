@@ -2,6 +2,9 @@
 
 #include "base/error.h"
 
+/* Scattered writes keep a disk busy for long, so it had better start while we make the rest. */
+enum { WRITES_TO_HASTEN = 32 };
+
 dab_status dab_output_put(dab_output *output, uint8_t *page, dab_page_name name, dab_link *link) {
     if (output->used == output->extent->count) {
         DAB_TRY(dab_output_flush(output));
@@ -24,5 +27,13 @@ dab_status dab_output_flush(dab_output *output) {
         return DAB_OK;
     output->waiting = 0;
     const uint64_t first = output->extent->first + output->used - count;
-    return dab_file_write(output->file, first * DAB_DISK_PAGE_BYTES, output->parts, (int)count);
+    DAB_TRY(dab_file_write(output->file, first * DAB_DISK_PAGE_BYTES, output->parts, (int)count));
+    if (output->sync_follows && ++output->writes % WRITES_TO_HASTEN == 0)
+        dab_file_hasten(output->file);
+    return DAB_OK;
+}
+
+dab_status dab_page_write(const dab_file *file, uint32_t physical, uint8_t *page) {
+    return dab_file_write(file, (uint64_t)physical * DAB_DISK_PAGE_BYTES,
+                          &(struct iovec){page, DAB_DISK_PAGE_BYTES}, 1);
 }

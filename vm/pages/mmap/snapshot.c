@@ -1,56 +1,87 @@
 #include "pages/mmap/snapshot.h"
 
 #include "base/error.h"
+#include "pages/mmap/arrival.h"
 
 #include <inttypes.h>
 
-enum { BOTH_COPIES_BYTES = DAB_DISK_PAGE_BYTES + DAB_META_BYTES };
+typedef struct search {
+    dab_snapshot *snapshot;
+    dab_snapshot_use use;
+    atomic_bool *intact;
+    dab_records *records;
+} search;
 
-/* With pread, since the writer may be changing them and a bad sector must raise no signal. If one
- * read of both fails, each gets a read of its own. */
-static dab_status read_both(const dab_file *file, uint8_t bytes[BOTH_COPIES_BYTES]) {
-    if (dab_file_read(file, 0, bytes, BOTH_COPIES_BYTES) == DAB_OK)
-        return DAB_OK;
-    const dab_status a = dab_file_read(file, 0, bytes, DAB_META_BYTES);
-    DAB_TRY(dab_file_read(file, DAB_DISK_PAGE_BYTES, bytes + DAB_DISK_PAGE_BYTES, DAB_META_BYTES));
-    return a;
+static uint64_t newest_commit(const dab_records *records) {
+    return dab_records_newest(records, UINT64_MAX)->meta.commit;
 }
 
-static dab_status read_copies(dab_snapshot *snapshot) {
-    const dab_file *const file = &snapshot->handle->file;
-    uint8_t bytes[BOTH_COPIES_BYTES];
-    const dab_status read = read_both(file, bytes);
-    const uint8_t *const records[DAB_META_PAGES] = {bytes, bytes + DAB_DISK_PAGE_BYTES};
-    snapshot->mirrored = memcmp(records[0], records[1], DAB_META_BYTES) == 0;
-    snapshot->meta_page = 0;
-    dab_meta other;
-    const dab_meta_state a = dab_meta_load(records[0], &snapshot->meta);
-    const dab_meta_state b = snapshot->mirrored ? a : dab_meta_load(records[1], &other);
-    if (!snapshot->mirrored && b == DAB_META_SOUND &&
-        (a != DAB_META_SOUND || other.commit > snapshot->meta.commit)) {
-        snapshot->meta = other;
-        snapshot->meta_page = 1;
+/* A writer checks a commit that it is about to declare durable, since its sync may have failed. */
+static bool is_believed(const search *work, const dab_record *record) {
+    return atomic_load(work->intact) && (work->use != DAB_FOR_WRITING || record->sector);
+}
+
+static void adopt(dab_snapshot *snapshot, const dab_record *record) {
+    snapshot->meta = record->meta;
+    snapshot->meta_page = record->page;
+    snapshot->anchor = record->sector ? dab_meta_base(&record->meta) : record->meta.commit;
+}
+
+static dab_status choose(const search *work) {
+    const dab_file *const file = &work->snapshot->handle->file;
+    DAB_TRY(dab_records_read(file, work->records));
+    const dab_record *record = dab_records_newest(work->records, UINT64_MAX);
+    for (bool arrived = is_believed(work, record); !arrived;) {
+        const dab_status status = dab_arrival_check(file, work->records, record, &arrived);
+        if (status != DAB_OK && work->use != DAB_FOR_SURVEY)
+            return status;
+        if (!arrived)
+            record = dab_records_newest(work->records, record->meta.commit);
     }
-    const bool newer = a == DAB_META_NEWER || b == DAB_META_NEWER;
-    if (!newer && (a == DAB_META_SOUND || b == DAB_META_SOUND))
-        return DAB_OK;
-    if (a != DAB_META_DAMAGED || b != DAB_META_DAMAGED)
-        return DAB_FAIL(DAB_NEWER_FORMAT,
-                        "%s: the store has format version %" PRIu32 ", and this library reads %d",
-                        file->path,
-                        dab_meta_version(records[a == DAB_META_SOUND || a == DAB_META_DAMAGED]),
-                        DAB_FORMAT_VERSION);
-    DAB_TRY(read);
-    return DAB_FAIL(DAB_DAMAGED, "%s: both meta pages are damaged", file->path);
+    adopt(work->snapshot, record);
+    return DAB_OK;
 }
 
-/* A writer can pass by both copies just as each is read, though hardly again and again. */
-static dab_status read_newest(dab_snapshot *snapshot) {
-    enum { ATTEMPTS = 8 };
-    dab_status status = DAB_DAMAGED;
-    for (int attempt = 0; attempt < ATTEMPTS && status == DAB_DAMAGED; attempt++)
-        status = read_copies(snapshot);
-    return status;
+static void note_if_intact(const search *work) {
+    const dab_records *const records = work->records;
+    if (!atomic_load(work->intact) && !records->unreadable[0] && !records->unreadable[1] &&
+        work->snapshot->meta.commit == newest_commit(records))
+        atomic_store(work->intact, true);
+}
+
+/* With the chosen commit locked, looks again. The lock also guards any later commit found then, so
+ * the reader moves up instead of starting over, and no writer can starve it. A later commit is a
+ * live writer's, and so needs no check. Any other change may have upset the check. */
+static dab_status confirm(const search *work, bool believed, bool *confirmed) {
+    const dab_file *const file = &work->snapshot->handle->file;
+    *confirmed = dab_records_are_current(file, work->records);
+    if (*confirmed)
+        return DAB_OK;
+    const uint64_t before = newest_commit(work->records);
+    DAB_TRY(dab_records_read(file, work->records));
+    const uint64_t after = newest_commit(work->records);
+    *confirmed = after > before || (after == before && believed);
+    adopt(work->snapshot, dab_records_newest(work->records, UINT64_MAX));
+    return DAB_OK;
+}
+
+static dab_status choose_and_hold(const search *work) {
+    dab_snapshot *const snapshot = work->snapshot;
+    dab_locks *const locks = &snapshot->handle->locks;
+    while (!snapshot->held) {
+        dab_hold first;
+        bool confirmed = false;
+        const bool believed = atomic_load(work->intact);
+        DAB_TRY(choose(work));
+        DAB_TRY(dab_locks_hold(locks, &first, snapshot->meta.commit));
+        dab_status status = confirm(work, believed, &confirmed);
+        if (status == DAB_OK && confirmed)
+            status = dab_locks_hold(locks, &snapshot->hold, snapshot->meta.commit);
+        snapshot->held = status == DAB_OK && confirmed;
+        dab_locks_release(locks, &first);
+        DAB_TRY(status);
+    }
+    return DAB_OK;
 }
 
 static void release(dab_snapshot *snapshot) {
@@ -59,31 +90,18 @@ static void release(dab_snapshot *snapshot) {
     snapshot->held = false;
 }
 
-/* Locks the commit just read, and reads again. The lock also guards any later commit found then,
- * so the reader moves its lock up instead of starting over, and no writer can starve it. */
-static dab_status hold_newest(dab_snapshot *snapshot) {
-    dab_locks *const locks = &snapshot->handle->locks;
-    dab_hold first;
-    DAB_TRY(dab_locks_hold(locks, &first, snapshot->meta.commit));
-    dab_status status = read_newest(snapshot);
-    if (status == DAB_OK)
-        status = dab_locks_hold(locks, &snapshot->hold, snapshot->meta.commit);
-    snapshot->held = status == DAB_OK;
-    dab_locks_release(locks, &first);
-    return status;
-}
-
-dab_status dab_snapshot_open(dab_snapshot *snapshot, dab_handle *handle, bool hold) {
+dab_status dab_snapshot_open(dab_snapshot *snapshot, dab_handle *handle, dab_snapshot_use use,
+                             atomic_bool *intact, dab_records *records) {
+    const search work = {snapshot, use, intact, records};
     snapshot->handle = handle;
     snapshot->mapping = NULL;
     snapshot->mapped_pages = 0;
     snapshot->held = false;
-    DAB_TRY(read_newest(snapshot));
     /* A short file is truncated only if no later commit has shrunk it. */
     for (uint64_t short_commit = UINT64_MAX;; short_commit = snapshot->meta.commit) {
         release(snapshot);
-        if (hold)
-            DAB_TRY(hold_newest(snapshot));
+        DAB_TRY(use == DAB_FOR_WRITING ? choose(&work) : choose_and_hold(&work));
+        note_if_intact(&work);
         DAB_TRY(dab_file_size(&handle->file, &snapshot->file_bytes));
         if (!dab_snapshot_is_truncated(snapshot) || snapshot->meta.commit == short_commit)
             return DAB_OK;

@@ -2,13 +2,19 @@
 #ifndef DAB_PAGES_MMAP_SNAPSHOT_H
 #define DAB_PAGES_MMAP_SNAPSHOT_H
 
-#include "pages/mmap/format.h"
+#include "pages/mmap/records.h"
+
+typedef enum dab_snapshot_use {
+    DAB_FOR_READING,
+    DAB_FOR_WRITING,
+    DAB_FOR_SURVEY /* reading, where a page that cannot be read is a fault to report later */
+} dab_snapshot_use;
 
 typedef struct dab_snapshot {
     dab_handle *handle;
     dab_meta meta;
-    uint32_t meta_page; /* the copy that it came from */
-    bool mirrored;      /* the other copy is the same */
+    uint32_t meta_page; /* that it came from */
+    uint64_t anchor;    /* the commit itself, or its base while it is unsynced */
     uint64_t file_bytes;
     dab_mapping *mapping;
     uint32_t mapped_pages; /* that are in the file, and may be read */
@@ -16,9 +22,13 @@ typedef struct dab_snapshot {
     dab_hold hold;
 } dab_snapshot;
 
-/* Finds the newest commit, and for a reader holds it. A writer's lock keeps it the newest. The
- * snapshot must not move, and is to be closed even after a failure. */
-dab_status dab_snapshot_open(dab_snapshot *snapshot, dab_handle *handle, bool hold);
+/* Finds the newest commit that has arrived whole, and for a reader holds it. A writer's lock keeps
+ * it the newest. The snapshot must not move, and is to be closed even after a failure.
+ *
+ * `intact` starts false for each handle, and is set once the newest record is seen to be whole. No
+ * power cut can come while the handle lives, so later records are then believed without a check. */
+dab_status dab_snapshot_open(dab_snapshot *snapshot, dab_handle *handle, dab_snapshot_use use,
+                             atomic_bool *intact, dab_records *records);
 void dab_snapshot_close(dab_snapshot *snapshot);
 
 static inline bool dab_snapshot_is_truncated(const dab_snapshot *snapshot) {

@@ -7,7 +7,7 @@
 
 /* A disk takes about as long for a few adjacent pages as for one. So a large batch passes over
  * short extents, and grows the file instead, until the free pages number SLACK_BATCHES batches or
- * as many as the pages in use. Left alone, short extents soon join into long ones. Where they
+ * the file has used up its slack. Left alone, short extents soon join into long ones. Where they
  * are few it takes them, so that an import fills the places of the pages that it writes twice. */
 enum { LARGE_BATCH = 64, SHORT_EXTENT = 8, SLACK_BATCHES = 3, FEW_SHARE = 4 };
 
@@ -34,16 +34,17 @@ void dab_space_end(dab_space *space) {
     *space = (dab_space){0};
 }
 
-static dab_status inconsistent(const dab_snapshot *snapshot) {
+dab_status dab_space_inconsistent(const dab_snapshot *snapshot) {
     return DAB_FAIL(DAB_DAMAGED, "%s: the page table and the free list are inconsistent",
                     snapshot->handle->path);
 }
 
 dab_status dab_space_release(dab_space *space, uint32_t physical, bool fresh) {
     if (physical < DAB_META_PAGES || physical >= space->page_count)
-        return inconsistent(space->snapshot);
+        return dab_space_inconsistent(space->snapshot);
     if (fresh)
         return dab_extents_add(&space->usable, (dab_extent){physical, 1, 0});
+    space->pages_freed++;
     return dab_extents_add(&space->pinned,
                            (dab_extent){physical, 1, space->snapshot->meta.commit + 1});
 }
@@ -51,14 +52,16 @@ dab_status dab_space_release(dab_space *space, uint32_t physical, bool fresh) {
 static dab_status read_node(const dab_snapshot *snapshot, dab_link link, dab_free_node *node) {
     const uint8_t *page = NULL;
     DAB_TRY(dab_snapshot_page(snapshot, link, node_name, &page));
-    return dab_free_node_load(page, snapshot->meta.page_count, node) ? DAB_OK
-                                                                     : inconsistent(snapshot);
+    return dab_free_node_load(page, snapshot->meta.page_count, node)
+               ? DAB_OK
+               : dab_space_inconsistent(snapshot);
 }
 
 static dab_status absorb(dab_space *space, const dab_extent *extents, uint32_t count) {
     for (uint32_t i = 0; i < count; i++) {
         dab_extent extent = extents[i];
-        if (extent.freed_by <= space->oldest_reader)
+        space->rest_free -= dab_min(space->rest_free, extent.count);
+        if (extent.freed_by <= space->horizon)
             extent.freed_by = 0;
         DAB_TRY(dab_extents_add(extent.freed_by ? &space->pinned : &space->usable, extent));
     }
@@ -75,7 +78,12 @@ static dab_status absorb_node(dab_space *space, dab_link link, const dab_free_no
 static dab_status load_front(dab_space *space) {
     const dab_meta *const meta = &space->snapshot->meta;
     space->loaded = true;
-    DAB_TRY(dab_locks_oldest(&space->snapshot->handle->locks, meta->commit, &space->oldest_reader));
+    space->rest_free = meta->free_pages;
+    if (meta->version == DAB_FIRST_FORMAT_VERSION)
+        DAB_TRY(dab_space_count(space->snapshot, 0, &space->rest_free, &(uint64_t){0}));
+    space->live_pages = meta->page_count - (uint32_t)space->rest_free;
+    DAB_TRY(dab_locks_oldest(&space->snapshot->handle->locks, space->snapshot->anchor,
+                             &space->horizon));
     DAB_TRY(absorb(space, meta->extents, meta->extent_count));
     if (!space->rest_pages)
         return DAB_OK;
@@ -101,7 +109,7 @@ static dab_status find_rest(dab_space *space) {
 
 static bool is_all_pinned(const dab_space *space, const dab_free_node *node) {
     for (uint32_t i = 0; i < node->count; i++)
-        if (node->extents[i].freed_by <= space->oldest_reader)
+        if (node->extents[i].freed_by <= space->horizon)
             return false;
     return node->count > 0;
 }
@@ -109,7 +117,7 @@ static bool is_all_pinned(const dab_space *space, const dab_free_node *node) {
 static dab_status tidy(dab_space *space) {
     return dab_extents_tidy(&space->usable) && dab_extents_tidy(&space->pinned)
                ? DAB_OK
-               : inconsistent(space->snapshot);
+               : dab_space_inconsistent(space->snapshot);
 }
 
 dab_status dab_space_gather(dab_space *space, uint64_t pages) {
@@ -128,14 +136,17 @@ dab_status dab_space_gather(dab_space *space, uint64_t pages) {
     return tidy(space);
 }
 
-void dab_space_trim(dab_space *space) {
+void dab_space_trim(dab_space *space, uint32_t least) {
     dab_extents *const usable = &space->usable;
     const dab_extent last = usable->count ? usable->items[usable->count - 1] : (dab_extent){0};
-    if (last.first + last.count == space->page_count) {
-        space->page_count = last.first;
-        usable->pages -= last.count;
-        usable->count--;
-    }
+    const uint32_t cut = (uint32_t)dab_min(last.count, dab_less(usable->pages, space->reserve));
+    if (last.first + last.count != space->page_count || cut < least)
+        return;
+    space->trimmed = true;
+    space->page_count -= cut;
+    usable->pages -= cut;
+    usable->items[usable->count - 1].count -= cut;
+    usable->count -= cut == last.count;
 }
 
 static dab_status take_at_end(dab_space *space, uint64_t count) {
@@ -145,6 +156,7 @@ static dab_status take_at_end(dab_space *space, uint64_t count) {
                         space->snapshot->handle->path);
     DAB_TRY(dab_extents_add(&space->taken, (dab_extent){space->page_count, (uint32_t)count, 0}));
     space->page_count += (uint32_t)count;
+    space->grown = true;
     return DAB_OK;
 }
 
@@ -163,7 +175,7 @@ static dab_status take_in_order(dab_space *space, uint64_t count, uint64_t short
     }
     if (count)
         DAB_TRY(take_at_end(space, count));
-    return dab_extents_tidy(usable) ? DAB_OK : inconsistent(space->snapshot);
+    return dab_extents_tidy(usable) ? DAB_OK : dab_space_inconsistent(space->snapshot);
 }
 
 static dab_status take_longest(dab_space *space, uint64_t count, uint64_t shortest) {
@@ -178,22 +190,44 @@ static bool has_long_extent(const dab_extents *extents) {
     return false;
 }
 
-static dab_status take(dab_space *space, uint64_t count, uint64_t lasting) {
+static uint64_t pages_in_short_extents(const dab_extents *extents) {
+    uint64_t pages = 0;
+    for (size_t i = 0; i < extents->count; i++)
+        pages += extents->items[i].count < SHORT_EXTENT ? extents->items[i].count : 0;
+    return pages;
+}
+
+static uint64_t all_free_pages(const dab_space *space) {
+    return space->rest_free + space->usable.pages + space->pinned.pages;
+}
+
+/* How many pages of a large batch are to go to the end of the file instead of short extents. */
+static uint64_t pages_to_append(const dab_space *space, uint64_t count) {
     const dab_extents *const usable = &space->usable;
-    const uint64_t free_pages = usable->pages + space->pinned.pages;
+    if (count < LARGE_BATCH || usable->pages <= count / FEW_SHARE ||
+        usable->pages >= SLACK_BATCHES * count)
+        return 0;
+    const uint64_t live = dab_less(space->page_count, all_free_pages(space)) + count;
+    return dab_min(dab_less(count, usable->pages - pages_in_short_extents(usable)),
+                   dab_less(live + live / DAB_SLACK_SHARE, space->page_count));
+}
+
+static dab_status take(dab_space *space, uint64_t count, uint64_t lasting) {
     space->taken.count = 0;
+    space->pages_taken += count;
     if (space->lowest_first)
         return take_in_order(space, count, 1);
-    if (count < LARGE_BATCH && !has_long_extent(usable)) {
+    if (count < LARGE_BATCH && !has_long_extent(&space->usable)) {
         const uint64_t slack = dab_min(space->page_count / RUN_SLACK_SHARE, LARGE_BATCH);
+        const bool may_grow = all_free_pages(space) < slack;
         DAB_TRY(take_in_order(space, lasting, 1));
-        return take_longest(space, count - lasting, free_pages < slack ? count - lasting : 1);
+        return take_longest(space, count - lasting, may_grow ? count - lasting : 1);
     }
-    const bool choosy = count >= LARGE_BATCH && usable->pages > count / FEW_SHARE &&
-                        usable->pages < SLACK_BATCHES * count &&
-                        2 * free_pages < space->page_count + count;
-    DAB_TRY(take_longest(space, count, choosy ? SHORT_EXTENT : 1));
-    return dab_extents_tidy(&space->taken) ? DAB_OK : inconsistent(space->snapshot);
+    const uint64_t appended = pages_to_append(space, count);
+    DAB_TRY(take_longest(space, count - appended, 1));
+    if (appended)
+        DAB_TRY(take_at_end(space, appended));
+    return dab_extents_tidy(&space->taken) ? DAB_OK : dab_space_inconsistent(space->snapshot);
 }
 
 static uint32_t pages_for(uint64_t extents) {
@@ -211,14 +245,18 @@ dab_status dab_space_take(dab_space *space, uint64_t count, uint64_t lasting, bo
         count += space->new_pages;
     }
     DAB_TRY(take(space, count, lasting));
+    if (last)
+        dab_space_trim(space, space->lowest_first ? 1 : DAB_LONG_TAIL);
     output->file = &space->snapshot->handle->file;
     output->commit = space->snapshot->meta.commit + 1;
     output->extent = space->taken.items;
-    output->used = output->waiting = 0;
+    output->writes = output->used = output->waiting = 0;
     return DAB_OK;
 }
 
 dab_status dab_space_write(dab_space *space, dab_output *output, dab_meta *meta) {
+    meta->free_pages = space->free_pages =
+        (uint32_t)dab_min(all_free_pages(space), space->page_count - DAB_META_PAGES);
     /* Usable extents go last, to the front of the list, where the next writer always looks. */
     dab_extents *const all = &space->pinned;
     for (size_t i = 0; i < space->usable.count; i++)
@@ -260,5 +298,5 @@ dab_status dab_space_count(const dab_snapshot *snapshot, uint64_t oldest_reader,
         DAB_TRY(read_node(snapshot, node.next, &node));
         count_extents(node.extents, node.count, oldest_reader, free_pages, pinned_pages);
     }
-    return *free_pages < meta->page_count ? DAB_OK : inconsistent(snapshot);
+    return *free_pages < meta->page_count ? DAB_OK : dab_space_inconsistent(snapshot);
 }

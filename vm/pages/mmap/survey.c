@@ -135,4 +135,7 @@ void dab_survey_walk(dab_survey *survey) {
         if (!dab_survey_is_claimed(survey, physical))
             dab_survey_report(survey, DAB_FAULT_OWNERSHIP, physical, DAB_NO_LOGICAL_PAGE,
                               "the page is neither free nor in use");
+    if (meta->version > DAB_FIRST_FORMAT_VERSION && survey->free_pages != meta->free_pages)
+        dab_survey_report(survey, DAB_FAULT_META, survey->snapshot.meta_page, DAB_NO_LOGICAL_PAGE,
+                          "the meta page's count of free pages differs from the free list's");
 }

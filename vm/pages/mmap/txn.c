@@ -53,9 +53,12 @@ dab_status dab_mmap_check(const dab_mmap_txn *txn) {
 dab_status dab_mmap_cover(dab_mmap_txn *txn, uint32_t page_count, uint32_t logical_count) {
     const dab_status status = dab_snapshot_map(&txn->snapshot, page_count);
     const uint64_t mapping = status == DAB_OK ? txn->snapshot.mapping->serial : 0;
-    if (txn->seen_commit != txn->snapshot.meta.commit || txn->seen_mapping != mapping)
+    const dab_meta *const meta = &txn->snapshot.meta;
+    if (txn->seen_commit != meta->commit || txn->seen_table != meta->table.checksum ||
+        txn->seen_mapping != mapping)
         dab_seen_clear(&txn->seen, &txn->pages);
-    txn->seen_commit = txn->snapshot.meta.commit;
+    txn->seen_commit = meta->commit;
+    txn->seen_table = meta->table.checksum;
     txn->seen_mapping = mapping;
     DAB_TRY(status);
     return dab_seen_resize(&txn->seen, &txn->pages, logical_count);
@@ -64,10 +67,16 @@ dab_status dab_mmap_cover(dab_mmap_txn *txn, uint32_t page_count, uint32_t logic
 static dab_status start(dab_mmap_txn *txn) {
     dab_handle *const handle = &txn->pager->handle;
     dab_snapshot *const snapshot = &txn->snapshot;
+    txn->durability = handle->options.durability;
+    txn->pages_touched = 0;
+    txn->changed = txn->uncommitted = txn->failed = false;
     if (atomic_load(&txn->pager->poisoned))
         return DAB_FAIL(DAB_POISONED, "%s: an earlier commit failed on the disk; reopen the store",
                         handle->path);
-    DAB_TRY(dab_snapshot_open(snapshot, handle, !txn->pages.writable));
+    const bool write = txn->pages.writable;
+    dab_records records;
+    DAB_TRY(dab_snapshot_open(snapshot, handle, write ? DAB_FOR_WRITING : DAB_FOR_READING,
+                              &txn->pager->intact, write ? &txn->pager->records : &records));
     if (dab_snapshot_is_truncated(snapshot))
         return DAB_FAIL(DAB_DAMAGED, "%s: the file is truncated: %" PRIu64 " of %" PRIu64 " bytes",
                         handle->path, snapshot->file_bytes,
@@ -76,7 +85,7 @@ static dab_status start(dab_mmap_txn *txn) {
     memcpy(txn->pages.root, snapshot->meta.root, DAB_ROOT_BYTES);
     dab_space_start(&txn->space, snapshot);
     dab_table_start(&txn->table, snapshot, &txn->space);
-    return txn->pages.writable && !snapshot->mirrored ? dab_mmap_mend_mirror(txn) : DAB_OK;
+    return write ? dab_mmap_settle(txn) : DAB_OK;
 }
 
 dab_status dab_mmap_begin(dab_pager *pager, bool write, dab_pages **pages) {
@@ -87,8 +96,6 @@ dab_status dab_mmap_begin(dab_pager *pager, bool write, dab_pages **pages) {
     txn->pager = mmap_pager;
     txn->pages.backend = pager->backend;
     txn->pages.forked = pager->forked;
-    txn->pages_touched = 0;
-    txn->changed = txn->uncommitted = txn->failed = false;
     dab_status status = write ? dab_locks_enter_writer(&mmap_pager->handle.locks) : DAB_OK;
     txn->pages.writable = write && status == DAB_OK;
     if (status == DAB_OK)
@@ -100,24 +107,31 @@ dab_status dab_mmap_begin(dab_pager *pager, bool write, dab_pages **pages) {
     return status;
 }
 
-static void end_writer(dab_mmap_txn *txn) {
+static void forget_changes(dab_mmap_txn *txn) {
     dab_mmap_pager *const pager = txn->pager;
     dab_dirty_empty(&pager->dirty, &txn->pages);
     dab_dirty_trim(&pager->dirty);
     if (txn->uncommitted) {
         dab_seen_clear(&txn->seen, &txn->pages);
-        if (!*txn->pages.forked && txn->space.page_count > txn->snapshot.meta.page_count)
+        if (!*txn->pages.forked && txn->space.grown)
             dab_file_give_back(&pager->handle.file, txn->snapshot.file_bytes);
     }
     dab_table_end(&txn->table);
     dab_space_end(&txn->space);
-    dab_locks_leave_writer(&pager->handle.locks);
+}
+
+dab_status dab_mmap_restart(dab_mmap_txn *txn) {
+    forget_changes(txn);
+    dab_snapshot_close(&txn->snapshot);
+    return start(txn);
 }
 
 void dab_mmap_abort(dab_pages *pages) {
     dab_mmap_txn *const txn = (dab_mmap_txn *)pages;
-    if (pages->writable)
-        end_writer(txn);
+    if (pages->writable) {
+        forget_changes(txn);
+        dab_locks_leave_writer(&txn->pager->handle.locks);
+    }
     dab_snapshot_close(&txn->snapshot);
     make_idle(txn->pager, txn);
 }
