@@ -60,6 +60,14 @@ struct SqliteRows {
 
 SqliteRows sqlite_rows(const Bitmap &bits);
 
+/* A plain bitmap in SQLite, with a row for each page, in WAL mode with full sync. */
+struct SqliteBitmap {
+    std::function<void(const Words &positions)> flip; /* in one transaction */
+    std::function<void(const Bitmap &bits)> expect_content;
+};
+
+SqliteBitmap sqlite_bitmap(const Bitmap &bits);
+
 /* Of the portable format, run-optimised. The members are below 2^32. */
 uint64_t roaring_bytes(const Words &members);
 

@@ -2,6 +2,8 @@
 
 #include <sqlite3.h>
 
+#include <algorithm>
+
 namespace {
 
 class Database {
@@ -30,6 +32,16 @@ class Database {
             check(sqlite3_reset(statement.get()) == SQLITE_OK);
             return uint64_t(value);
         };
+    }
+
+    /* Reads a part of the blob in a row of `pages`, or writes it. */
+    void transfer(uint64_t row, size_t offset, void *bytes, size_t count, bool write) const {
+        sqlite3_blob *blob;
+        check(sqlite3_blob_open(handle_.get(), "main", "pages", "bits", int64_t(row), write,
+                                &blob) == SQLITE_OK);
+        const int code = write ? sqlite3_blob_write(blob, bytes, int(count), int(offset))
+                               : sqlite3_blob_read(blob, bytes, int(count), int(offset));
+        check(sqlite3_blob_close(blob) == SQLITE_OK && code == SQLITE_OK);
     }
 
     bool changed_a_row() const {
@@ -75,4 +87,43 @@ SqliteRows sqlite_rows(const Bitmap &bits) {
              query("SELECT count(*) FROM members WHERE id < ?"),
              query("SELECT id FROM members ORDER BY id LIMIT 1 OFFSET ?"), true},
             flip};
+}
+
+SqliteBitmap sqlite_bitmap(const Bitmap &bits) {
+    /* A row of this size fills one page, so a flip changes one page. */
+    static constexpr size_t ROW_WORDS = 500, WORD = sizeof(uint64_t);
+    const auto database = std::make_shared<Database>();
+    database->execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+                      "PRAGMA mmap_size = 2000000000; PRAGMA cache_size = -131072;"
+                      "CREATE TABLE pages (id INTEGER PRIMARY KEY, bits BLOB); BEGIN");
+    const auto transfer_all = [database](Words &words, bool write) {
+        for (size_t at = 0; at < words.size(); at += ROW_WORDS)
+            database->transfer(at / ROW_WORDS, 0, &words[at],
+                               WORD * std::min(ROW_WORDS, words.size() - at), write);
+    };
+    Words words = bits.words();
+    const auto insert = database->prepare(
+        text("INSERT INTO pages VALUES (?, zeroblob(%zu))", ROW_WORDS * WORD).c_str());
+    for (size_t row = 0; row * ROW_WORDS < words.size(); row++)
+        insert(row);
+    transfer_all(words, true);
+    /* The log keeps its length, so that later commits overwrite it and need not grow it. */
+    database->execute("COMMIT; PRAGMA wal_checkpoint(RESTART)");
+    const auto flip = [database](const Words &positions) {
+        database->execute("BEGIN IMMEDIATE");
+        for (const uint64_t position : positions) {
+            const uint64_t row = position / 64 / ROW_WORDS,
+                           offset = position / 64 % ROW_WORDS * WORD;
+            uint64_t word = 0;
+            database->transfer(row, offset, &word, WORD, false);
+            word ^= UINT64_C(1) << position % 64;
+            database->transfer(row, offset, &word, WORD, true);
+        }
+        database->execute("COMMIT");
+    };
+    return {flip, [transfer_all](const Bitmap &expected) {
+                Words found(expected.words().size());
+                transfer_all(found, false);
+                expect(found == expected.words(), "SQLite has the same bits");
+            }};
 }

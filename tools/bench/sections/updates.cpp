@@ -81,20 +81,28 @@ void commits_section(Report &report) {
     Bitmap bits(settings.bits(), settings.density);
     const Store store(bits);
     const auto plain = std::make_shared<LmdbBitmap>(bits);
+    const SqliteBitmap sqlite = sqlite_bitmap(bits);
     for (const size_t count : {size_t(1), size_t(1000)}) {
         uint64_t seed = count << 32;
         const Trial ours = [&] { return flip_at_random(store, bits, ++seed, count); };
-        const Trial theirs = [&] {
-            const Words positions = random_numbers(seed, count, bits.length());
-            return seconds([&] { plain->flip(positions); });
+        const auto theirs = [&](const std::function<void(const Words &)> &flip) -> Trial {
+            return [&, flip] {
+                const Words positions = random_numbers(seed, count, bits.length());
+                return seconds([&] { flip(positions); });
+            };
         };
+        const Trial lmdb = theirs([&](const Words &positions) { plain->flip(positions); });
         const unsigned repeats = settings.repeats * (count == 1 ? 200 : 20);
-        const std::vector<double> times = medians({ours, theirs}, repeats);
-        report.compare(count == 1 ? "Durable commit of 1 flip" : "Durable commit of 1,000 flips",
-                       Unit::SECONDS, times[0], "bitmap in LMDB", times[1],
-                       at_most(count == 1 ? 1.5 : 1));
+        const std::vector<double> times = medians({ours, lmdb, theirs(sqlite.flip)}, repeats);
+        const char *const measure =
+            count == 1 ? "Durable commit of 1 flip" : "Durable commit of 1,000 flips";
+        report.compare(measure, Unit::SECONDS, times[0], "bitmap in LMDB", times[1],
+                       at_most(count == 1 ? 0.9 : 1));
+        report.compare(std::string(measure) + ", beside SQLite", Unit::SECONDS, times[0],
+                       "bitmap in SQLite, WAL, full sync", times[2], NO_TARGET);
     }
     store.expect_content(bits.words(), bits.length());
+    sqlite.expect_content(bits);
     timed(LmdbBitmap::structure(plain).rank, bits.ranks().first(20))();
 }
 
