@@ -3,30 +3,30 @@
 #include "fid/handle.h"
 #include "formats/import.h"
 #include "formats/stream.h"
-#include "store/value.h"
+#include "store/content.h"
 
 #include <dabdb/blob.h>
 
 #include <inttypes.h>
 
 /* Ends the work on a value, which gave `status`. */
-static dab_status finish(const dab_value *value, dab_status status) {
-    return value->vector ? dab_object_release_after(value->vector, status) : status;
+static dab_status finish(const dab_content *content, dab_status status) {
+    return content->vector ? dab_object_release_after(content->vector, status) : status;
 }
 
-static dab_status size_of(const dab_value *value, uint64_t *size) {
-    *size = value->vector ? dab_vector_length(value->vector) / 8 : value->count;
-    if (value->vector && dab_vector_length(value->vector) % 8)
-        return DAB_FAIL(DAB_DAMAGED, "blob \"%s\" ends within a byte", value->name);
+static dab_status size_of(const dab_content *content, uint64_t *size) {
+    *size = content->vector ? dab_vector_length(content->vector) / 8 : content->count;
+    if (content->vector && dab_vector_length(content->vector) % 8)
+        return DAB_FAIL(DAB_DAMAGED, "blob \"%s\" ends within a byte", content->name);
     return DAB_OK;
 }
 
 static dab_status copy_out(void *context, uint64_t offset, size_t count, uint8_t *bytes) {
-    const dab_value *const value = context;
-    if (value->vector)
-        return dab_vector_read_bytes(value->vector, offset, count, bytes);
+    const dab_content *const content = context;
+    if (content->vector)
+        return dab_vector_read_bytes(content->vector, offset, count, bytes);
     if (count)
-        memcpy(bytes, value->bytes + offset, count);
+        memcpy(bytes, content->bytes + offset, count);
     return DAB_OK;
 }
 
@@ -37,7 +37,7 @@ dab_status dab_blob_put(dab_txn *txn, const char *name, const void *bytes, size_
     if ((uint64_t)size >> 61)
         return DAB_FAIL(DAB_LIMIT, "a blob holds fewer than 2^61 bytes");
     dab_vector *vector;
-    DAB_TRY(dab_value_put(txn, name, bytes, size, &vector));
+    DAB_TRY(dab_content_put(txn, name, bytes, size, &vector));
     return vector ? dab_object_release_after(vector, dab_vector_put_bytes(vector, bytes, size))
                   : DAB_OK;
 }
@@ -45,17 +45,17 @@ dab_status dab_blob_put(dab_txn *txn, const char *name, const void *bytes, size_
 dab_status dab_blob_size(dab_txn *txn, const char *name, uint64_t *size) {
     DAB_REQUIRE(size);
     dab_catalog_entry entry;
-    dab_value value;
-    DAB_TRY(dab_value_open(txn, name, &entry, &value));
-    return finish(&value, size_of(&value, size));
+    dab_content content;
+    DAB_TRY(dab_content_open(txn, name, &entry, &content));
+    return finish(&content, size_of(&content, size));
 }
 
-static dab_status get_whole(dab_value *value, void *bytes, size_t capacity, uint64_t *size) {
-    DAB_TRY(size_of(value, size));
+static dab_status get_whole(dab_content *content, void *bytes, size_t capacity, uint64_t *size) {
+    DAB_TRY(size_of(content, size));
     if (*size > capacity)
         return DAB_FAIL(DAB_LIMIT, "blob \"%s\" has %" PRIu64 " bytes, and the buffer holds %zu",
-                        value->name, *size, capacity);
-    return copy_out(value, 0, *size, bytes);
+                        content->name, *size, capacity);
+    return copy_out(content, 0, *size, bytes);
 }
 
 dab_status dab_blob_get(dab_txn *txn, const char *name, void *bytes, size_t capacity,
@@ -63,9 +63,9 @@ dab_status dab_blob_get(dab_txn *txn, const char *name, void *bytes, size_t capa
     DAB_REQUIRE(size);
     DAB_REQUIRE_ARRAY(bytes, capacity);
     dab_catalog_entry entry;
-    dab_value value;
-    DAB_TRY(dab_value_open(txn, name, &entry, &value));
-    return finish(&value, get_whole(&value, bytes, capacity, size));
+    dab_content content;
+    DAB_TRY(dab_content_open(txn, name, &entry, &content));
+    return finish(&content, get_whole(&content, bytes, capacity, size));
 }
 
 dab_status dab_name_cursor_blob(dab_name_cursor *cursor, void *bytes, size_t capacity,
@@ -73,29 +73,29 @@ dab_status dab_name_cursor_blob(dab_name_cursor *cursor, void *bytes, size_t cap
     DAB_REQUIRE(cursor);
     DAB_REQUIRE(size);
     DAB_REQUIRE_ARRAY(bytes, capacity);
-    dab_value value;
-    DAB_TRY(dab_value_at(cursor, &value));
-    return finish(&value, get_whole(&value, bytes, capacity, size));
+    dab_content content;
+    DAB_TRY(dab_content_at(cursor, &content));
+    return finish(&content, get_whole(&content, bytes, capacity, size));
 }
 
-static dab_status get_range(dab_value *value, uint64_t offset, size_t size, void *bytes) {
+static dab_status get_range(dab_content *content, uint64_t offset, size_t size, void *bytes) {
     uint64_t total;
-    DAB_TRY(size_of(value, &total));
+    DAB_TRY(size_of(content, &total));
     if (offset > total || size > total - offset)
         return DAB_FAIL(DAB_OUT_OF_RANGE,
                         "%zu bytes from offset %" PRIu64 " go past the end of \"%s\", of %" PRIu64
                         " bytes",
-                        size, offset, value->name, total);
-    return copy_out(value, offset, size, bytes);
+                        size, offset, content->name, total);
+    return copy_out(content, offset, size, bytes);
 }
 
 dab_status dab_blob_read(dab_txn *txn, const char *name, uint64_t offset, size_t size,
                          void *bytes) {
     DAB_REQUIRE_ARRAY(bytes, size);
     dab_catalog_entry entry;
-    dab_value value;
-    DAB_TRY(dab_value_open(txn, name, &entry, &value));
-    return finish(&value, get_range(&value, offset, size, bytes));
+    dab_content content;
+    DAB_TRY(dab_content_open(txn, name, &entry, &content));
+    return finish(&content, get_range(&content, offset, size, bytes));
 }
 
 static dab_status fill(dab_vector *draft, dab_source *source) {
@@ -115,18 +115,18 @@ dab_status dab_blob_import(dab_txn *txn, const char *name, dab_source *source,
     return dab_object_release(draft);
 }
 
-static dab_status stream(dab_value *value, dab_sink *sink) {
+static dab_status stream(dab_content *content, dab_sink *sink) {
     uint64_t size;
-    DAB_TRY(size_of(value, &size));
-    DAB_TRY(dab_sink_stream(sink, size, copy_out, value));
+    DAB_TRY(size_of(content, &size));
+    DAB_TRY(dab_sink_stream(sink, size, copy_out, content));
     return dab_sink_flush(sink);
 }
 
 dab_status dab_blob_export(dab_txn *txn, const char *name, dab_sink *sink) {
     DAB_REQUIRE(sink);
     dab_catalog_entry entry;
-    dab_value value;
-    DAB_TRY(dab_value_open(txn, name, &entry, &value));
+    dab_content content;
+    DAB_TRY(dab_content_open(txn, name, &entry, &content));
     dab_txn_enter(txn);
-    return dab_txn_leave(txn, finish(&value, stream(&value, sink)));
+    return dab_txn_leave(txn, finish(&content, stream(&content, sink)));
 }

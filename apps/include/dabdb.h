@@ -9,7 +9,9 @@
 #include <dabdb/dabtree.h>
 #include <dabdb/fid.h>
 #include <dabdb/formats.h>
+#include <dabdb/handles.h>
 #include <dabdb/maintenance.h>
+#include <dabdb/names.h>
 #include <dabdb/options.h>
 #include <dabdb/query.h>
 #include <dabdb/sequence.h>

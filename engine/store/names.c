@@ -1,7 +1,8 @@
 /* The cursor over names, and the listing and dropping that go through it. */
 #include "base/error.h"
+#include "store/content.h"
 #include "store/life.h"
-#include "store/value.h"
+#include "vector/tether.h"
 
 #include <stdlib.h>
 
@@ -15,6 +16,7 @@ typedef enum stance {
 
 struct dab_name_cursor {
     dab_txn *txn;
+    dab_tether tether; /* only of a cursor that the program holds */
     stance stance;
     size_t prefix_bytes;
     char prefix[DAB_MAX_NAME_BYTES + 2]; /* one that is too long for a name stays so */
@@ -38,11 +40,20 @@ dab_status dab_name_cursor_open(dab_txn *txn, const char *prefix, dab_name_curso
     if (!*cursor)
         return DAB_FAIL_MEMORY();
     start(*cursor, txn, prefix);
+    dab_tether_tie(&(*cursor)->tether, &txn->workspace);
     return DAB_OK;
 }
 
 void dab_name_cursor_close(dab_name_cursor *cursor) {
+    if (cursor)
+        dab_tether_untie(&cursor->tether);
     free(cursor);
+}
+
+static dab_status require_txn(const dab_name_cursor *cursor) {
+    if (!cursor->tether.workspace)
+        return DAB_FAIL(DAB_INVALID, "the cursor's transaction has ended");
+    return dab_txn_readable(cursor->txn);
 }
 
 /* ---- Moves ---- */
@@ -115,7 +126,7 @@ static dab_status tell(const dab_name_cursor *cursor, const char **name, dab_kin
 }
 
 static dab_status checked_seek(dab_name_cursor *cursor, const char *from, bool backward) {
-    DAB_TRY(dab_txn_readable(cursor->txn));
+    DAB_TRY(require_txn(cursor));
     if (from && from[0])
         DAB_TRY(dab_name_check(from));
     return seek(cursor, from, backward);
@@ -137,24 +148,24 @@ dab_status dab_name_cursor_seek_back(dab_name_cursor *cursor, const char *from, 
 
 dab_status dab_name_cursor_next(dab_name_cursor *cursor, const char **name, dab_kind *kind) {
     DAB_REQUIRE(cursor);
-    DAB_TRY(dab_txn_readable(cursor->txn));
+    DAB_TRY(require_txn(cursor));
     DAB_TRY(step(cursor, false));
     return tell(cursor, name, kind);
 }
 
 dab_status dab_name_cursor_prev(dab_name_cursor *cursor, const char **name, dab_kind *kind) {
     DAB_REQUIRE(cursor);
-    DAB_TRY(dab_txn_readable(cursor->txn));
+    DAB_TRY(require_txn(cursor));
     DAB_TRY(step(cursor, true));
     return tell(cursor, name, kind);
 }
 
-dab_status dab_value_at(dab_name_cursor *cursor, dab_value *value) {
-    DAB_TRY(dab_txn_readable(cursor->txn));
+dab_status dab_content_at(dab_name_cursor *cursor, dab_content *content) {
+    DAB_TRY(require_txn(cursor));
     DAB_TRY(require_name(cursor));
     if (cursor->walk.version == cursor->txn->catalog.version)
-        return dab_value_of(cursor->txn, &cursor->walk.entry, value);
-    return dab_value_open(cursor->txn, cursor->walk.entry.name, &cursor->fresh, value);
+        return dab_content_of(cursor->txn, &cursor->walk.entry, content);
+    return dab_content_open(cursor->txn, cursor->walk.entry.name, &cursor->fresh, content);
 }
 
 /* ---- Listing ---- */

@@ -127,11 +127,48 @@ static dab_status export_tree(void) {
     return dab_tree_export(tree, sink);
 }
 
+static dab_fid *open_fid(void) {
+    dab_fid *fid;
+    OK(dab_fid_open(txn, "fid", &fid));
+    return fid;
+}
+
+static dab_status export_fid(void) {
+    return dab_fid_export(open_fid(), DAB_FORMAT_RAW, sink);
+}
+
+/* It is closed after its transaction has ended. */
+static dab_status with_query(bool exports) {
+    dab_query_options options = DAB_QUERY_OPTIONS_INIT;
+    dab_query *query;
+    options.progress = end_on_progress;
+    OK(dab_query_open(txn, "fid xor 5..9", &options, &query));
+    const dab_status status = exports ? dab_query_export(query, DAB_FORMAT_INTS, sink)
+                                      : dab_query_store(query, txn, "new", false, NULL);
+    dab_query_close(query);
+    return status;
+}
+
+static dab_status export_query(void) {
+    return with_query(true);
+}
+
+static dab_status store_query(void) {
+    return with_query(false);
+}
+
+static dab_status count_combined(void) {
+    dab_combine_options options = DAB_COMBINE_OPTIONS_INIT;
+    dab_fid *const operands[] = {open_fid(), open_fid()};
+    uint64_t ones;
+    options.progress = end_on_progress;
+    return dab_fid_combine_count(DAB_XOR, operands, 2, &options, &ones);
+}
+
 static dab_status combine(void) {
     dab_combine_options options = DAB_COMBINE_OPTIONS_INIT;
-    dab_fid *fid;
+    dab_fid *const fid = open_fid();
     options.progress = end_on_progress;
-    OK(dab_fid_open(txn, "fid", &fid));
     return dab_fid_combine(txn, "new", DAB_OR, &fid, 1, &options, NULL);
 }
 
@@ -173,9 +210,10 @@ static void expect_ended_by(dab_status (*call)(void), dab_status expected) {
 
 Test(callbacks, a_callback_may_commit_abort_or_close) {
     static dab_status (*const calls[])(void) = {
-        list,        list_within_list, import_blob, import_fid,  import_sequence,
-        import_tree, create_dabtree,   descend,     export_blob, export_sequence,
-        export_tree, combine};
+        list,          list_within_list, import_blob, import_fid,   import_sequence,
+        import_tree,   create_dabtree,   descend,     export_blob,  export_sequence,
+        export_tree,   combine,          export_fid,  export_query, store_query,
+        count_combined};
     make_store();
     for (how = COMMIT; how < ENDINGS; how++) {
         expect_ended_by(list_and_stop, DAB_OK);

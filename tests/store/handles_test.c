@@ -5,7 +5,6 @@
 #include "support/store.h"
 
 #include <dabdb.h>
-#include <dabdb/handles.h>
 #include <stdio.h>
 
 #define PATH scratch_path("handles")

@@ -253,6 +253,8 @@ Test(names, wrong_arguments_are_refused_and_leave_the_cursor_where_it_was) {
     EXPECT_STATUS(dab_name_cursor_next(NULL, NULL, NULL), DAB_INVALID);
     EXPECT_STATUS(dab_drop_prefix(txn, NULL, NULL), DAB_INVALID);
     OK(dab_commit(txn));
+    REFUSED(dab_name_cursor_prev(cursor, NULL, NULL), DAB_INVALID, "has ended");
+    EXPECT_STATUS(dab_name_cursor_blob(cursor, noise, 5, &size), DAB_INVALID);
     dab_name_cursor_close(cursor);
     txn = begin_read(store);
     EXPECT_STATUS(dab_drop_prefix(txn, "k", NULL), DAB_READ_ONLY);

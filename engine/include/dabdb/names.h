@@ -8,7 +8,7 @@ typedef struct dab_name_cursor dab_name_cursor;
 
 /* A cursor over the names that start with `prefix` (NULL for all). Objects may be created, changed
  * and dropped while it is open, the one that it is on included: it always moves among the names as
- * they are then. Once its transaction has ended, it may only be closed. */
+ * they are then. Once its transaction has ended, every call but closing gives DAB_INVALID. */
 DAB_API dab_status dab_name_cursor_open(dab_txn *txn, const char *prefix, dab_name_cursor **cursor);
 
 /* NULL is allowed. */

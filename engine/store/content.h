@@ -1,7 +1,7 @@
 /* Blobs as values under keys. A small one lies as plain bytes in its catalog entry, and is read and
  * written there without any handle. */
-#ifndef DAB_STORE_VALUE_H
-#define DAB_STORE_VALUE_H
+#ifndef DAB_STORE_CONTENT_H
+#define DAB_STORE_CONTENT_H
 
 #include "catalog/catalog.h"
 #include "store/object.h"
@@ -9,26 +9,26 @@
 #include <dabdb/names.h>
 
 /* A blob's bytes, or else its vector, of which the caller has a use. */
-typedef struct dab_value {
+typedef struct dab_content {
     const uint8_t *bytes;
     uint32_t count;
     dab_vector *vector;
     const char *name;
-} dab_value;
+} dab_content;
 
 /* The bytes point into *entry. */
-dab_status dab_value_open(dab_txn *txn, const char *name, dab_catalog_entry *entry,
-                          dab_value *value);
+dab_status dab_content_open(dab_txn *txn, const char *name, dab_catalog_entry *entry,
+                            dab_content *content);
 
 /* The blob that a cursor is on. The bytes last until it moves. */
-dab_status dab_value_at(dab_name_cursor *cursor, dab_value *value);
+dab_status dab_content_at(dab_name_cursor *cursor, dab_content *content);
 
 /* Likewise from an entry that is up to date. */
-dab_status dab_value_of(dab_txn *txn, const dab_catalog_entry *entry, dab_value *value);
+dab_status dab_content_of(dab_txn *txn, const dab_catalog_entry *entry, dab_content *content);
 
 /* Creates the blob or replaces its value, if that can be done in its entry. If not, *vector is the
  * blob, new or as it was, and the caller has a use of it. */
-dab_status dab_value_put(dab_txn *txn, const char *name, const void *bytes, size_t count,
-                         dab_vector **vector);
+dab_status dab_content_put(dab_txn *txn, const char *name, const void *bytes, size_t count,
+                           dab_vector **vector);
 
 #endif

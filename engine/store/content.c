@@ -1,4 +1,4 @@
-#include "store/value.h"
+#include "store/content.h"
 
 #include "base/error.h"
 #include "store/life.h"
@@ -8,30 +8,31 @@ static dab_status require_blob(const dab_catalog_entry *entry) {
     return dab_kind_require(entry->name, entry->owner.kind, DAB_KIND_BLOB);
 }
 
-dab_status dab_value_of(dab_txn *txn, const dab_catalog_entry *entry, dab_value *value) {
-    *value = (dab_value){.name = entry->name};
+dab_status dab_content_of(dab_txn *txn, const dab_catalog_entry *entry, dab_content *content) {
+    *content = (dab_content){.name = entry->name};
     DAB_TRY(require_blob(entry));
     dab_object *object = dab_registry_find(&txn->objects, entry->name);
     if (object)
         dab_registry_add_use(&txn->objects, object);
-    else if (dab_root_read_plain(entry->record, entry->record_bytes, &value->bytes, &value->count))
+    else if (dab_root_read_plain(entry->record, entry->record_bytes, &content->bytes,
+                                 &content->count))
         return DAB_OK;
     else
         DAB_TRY(dab_object_load(txn, entry, &object));
-    value->vector = object->parts[0];
+    content->vector = object->parts[0];
     return DAB_OK;
 }
 
-dab_status dab_value_open(dab_txn *txn, const char *name, dab_catalog_entry *entry,
-                          dab_value *value) {
+dab_status dab_content_open(dab_txn *txn, const char *name, dab_catalog_entry *entry,
+                            dab_content *content) {
     DAB_TRY(dab_txn_readable(txn));
     DAB_TRY(dab_name_check(name));
     DAB_TRY(dab_entry_require(txn, name, entry));
-    return dab_value_of(txn, entry, value);
+    return dab_content_of(txn, entry, content);
 }
 
-dab_status dab_value_put(dab_txn *txn, const char *name, const void *bytes, size_t count,
-                         dab_vector **vector) {
+dab_status dab_content_put(dab_txn *txn, const char *name, const void *bytes, size_t count,
+                           dab_vector **vector) {
     dab_catalog_entry entry;
     dab_root old = {0};
     bool found;
