@@ -1,6 +1,7 @@
 /* apply: the lines of a script, run as commands in one session. */
 #include "cli/command.h"
 #include "cli/files.h"
+#include "cli/object.h"
 #include "cli/words.h"
 #include "console/help.h"
 #include "console/interrupt.h"
@@ -44,7 +45,8 @@ static outcome run_parsed(session *s, const command *chosen, const arguments *ar
                         known_options[id].name);
     const char *const after_store = strchr(pattern_for(&chosen->syntax, args), ' ') + 1;
     TRY(read_operands(chosen->syntax.name, after_store, args->operands, args->count));
-    return chosen->run(s, args);
+    TRY(chosen->run(s, args));
+    return close_objects(s);
 }
 
 static outcome run_command(session *s, const word_list *line) {
@@ -72,19 +74,34 @@ static outcome commit_and_tell(session *s) {
     return output_flush();
 }
 
-static outcome run_line(session *s, const word_list *line) {
-    const char *const first = line->words[0];
-    const bool commit = strcmp(first, "commit") == 0, begin = strcmp(first, "begin") == 0;
-    if (!commit && !begin && strcmp(first, "abort") != 0)
-        return run_command(s, line);
-    if (line->count > 1)
-        return FAIL(FAILED, "%s takes no arguments", first);
-    if (commit)
-        return commit_and_tell(s);
-    if (begin)
-        return session_begin(s, TO_WRITE);
+static outcome sync_and_tell(session *s) {
+    TRY(session_sync(s));
+    print("synced\n");
+    return output_flush();
+}
+
+static outcome begin_writing(session *s) {
+    return session_begin(s, TO_WRITE);
+}
+
+static outcome undo(session *s) {
     session_abort(s);
     return DONE;
+}
+
+static outcome run_line(session *s, const word_list *line) {
+    static const struct {
+        const char *word;
+        outcome (*run)(session *s);
+    } controls[] = {{"commit", commit_and_tell},
+                    {"sync", sync_and_tell},
+                    {"begin", begin_writing},
+                    {"abort", undo}};
+    for (size_t i = 0; i < sizeof controls / sizeof *controls; i++)
+        if (strcmp(line->words[0], controls[i].word) == 0)
+            return line->count > 1 ? FAIL(FAILED, "%s takes no arguments", controls[i].word)
+                                   : controls[i].run(s);
+    return run_command(s, line);
 }
 
 static outcome run_lines(session *s, const char *name, dab_lines *lines, word_list *line) {

@@ -55,12 +55,15 @@ static const command commands[] = {
                     "terminal. A tree comes out as parens, and a sequence or a blob as its bytes.",
                 .example = "db.dab buyers --format roaring -o buyers.bin"}},
     {NULL, run_list,
-     .syntax = {"list", "STORE [PREFIX]", .options = WITH(LONG) | WITH(NULL),
+     .syntax = {"list", "STORE [PREFIX]",
+                .options = WITH(FROM_NAME) | WITH(REVERSE) | WITH(LIMIT) | WITH(LONG) | WITH(NULL),
                 .summary = "print the names",
                 .details = "Prints the names that start with PREFIX, in byte order. A name that "
                            "holds control characters or is not UTF-8 is written as $'...', which "
-                           "bash and dabdb apply read back.",
-                .example = "db.dab users/"}},
+                           "bash and dabdb apply read back.\n"
+                           "--from starts at NAME itself, and takes no longer than starting at the "
+                           "first name. With --reverse, it starts at NAME or before it.",
+                .example = "db.dab users/ --from users/m --limit 20"}},
     {NULL, run_stat,
      .syntax = {"stat", "STORE [NAME]", .options = WITH(JSON),
                 .summary = "show sizes and the ratio to entropy",
@@ -79,9 +82,11 @@ static const command commands[] = {
                            "given.",
                 .example = "db.dab buyers.new buyers --replace"}},
     {NULL, run_drop,
-     .syntax = {"drop", "STORE NAME...", .options = WRITER_OPTIONS, .summary = "remove objects",
-                .details = "Removes objects. Later writes reuse their space, and dabdb compact "
-                           "gives it back to the file system.",
+     .syntax = {"drop", "STORE [NAME...]", .options = WITH(PREFIX) | WRITER_OPTIONS,
+                .summary = "remove objects",
+                .details = "Removes the named objects, or with --prefix all whose names start with "
+                           "PREFIX, which must not be empty. Later writes reuse their space, and "
+                           "dabdb compact gives it back to the file system at once.",
                 .example = "db.dab buyers"}},
 
     {"Sets of ids", run_add,
@@ -259,7 +264,8 @@ static const command commands[] = {
               "earlier lines. Words are quoted as in bash, with '...', \"...\", $'...' or a "
               "backslash, and # starts a comment.\n"
               "The line \"commit\" commits, prints \"committed\" and flushes. \"abort\" undoes "
-              "back to the last commit. The end of input commits silently. A bad line, or a query "
+              "back to the last commit. \"sync\" commits, does what dabdb sync does, prints "
+              "\"synced\" and flushes. The end of input commits silently. A bad line, or a query "
               "without an answer or a --default, undoes the open transaction and ends the script "
               "with status 1.\n"
               "The write lock is taken at the first change, so a script that only reads takes "
@@ -269,14 +275,14 @@ static const command commands[] = {
           .example = "db.dab changes.txt"}},
 
     {"Stores", run_create, .whole_store = true,
-     .syntax = {"create", "STORE", .options = WITH(BACKEND) | WITH(BLOCK_BYTES) | WITH(NO_SYNC),
+     .syntax = {"create", "STORE", .options = WITH(BACKEND) | WITH(BLOCK_BYTES) | SYNC_OPTIONS,
                 .summary = "make an empty store",
                 .details = "Makes an empty store, and fails if the file exists. The backend is "
                            "mmap unless given; other commands detect it.",
                 .example = "db.dab --backend lmdb"}},
     {NULL, run_copy, .whole_store = true,
      .syntax = {"copy", "STORE NEW_STORE",
-                .options = WITH(BACKEND) | WITH(BLOCK_BYTES) | WITH(NO_SYNC) | WITH(QUIET),
+                .options = WITH(BACKEND) | WITH(BLOCK_BYTES) | SYNC_OPTIONS | WITH(QUIET),
                 .summary = "back up, beside a live writer",
                 .details = "Writes the last commit to a new, tightly packed store, while writers "
                            "go on. The file appears only once it is whole, and must not exist. It "
@@ -288,6 +294,12 @@ static const command commands[] = {
                            "safe against a crash, and other processes may keep the store open. It "
                            "needs room for a second copy of the content.",
                 .example = "db.dab"}},
+    {NULL, run_sync, .whole_store = true,
+     .syntax =
+         {"sync", "STORE", .options = WITH(WAIT), .summary = "make all commits so far durable",
+          .details = "Waits until every commit so far is on the disk, whichever process made it. "
+                     "Use it after commands that ran with --sync-later. It takes the write lock.",
+          .example = "db.dab"}},
     {NULL, run_recover, .whole_store = true,
      .syntax = {"recover", "DAMAGED NEW_STORE", .options = WITH(JSON) | WITH(QUIET),
                 .summary = "save what a damaged store holds",

@@ -24,7 +24,8 @@ outcome find_command(const char *name, bool in_script, const command **found);
 extern const char introduction[], conventions[];
 
 /* The options that apply to the session as a whole. */
-#define WRITER_OPTIONS (WITH(WAIT) | WITH(NO_SYNC) | WITH(QUIET))
+#define SYNC_OPTIONS (WITH(SYNC_LATER) | WITH(NO_SYNC))
+#define WRITER_OPTIONS (WITH(WAIT) | SYNC_OPTIONS | WITH(QUIET))
 #define CREATOR_OPTIONS (WRITER_OPTIONS | WITH(BACKEND) | WITH(BLOCK_BYTES))
 #define SESSION_OPTIONS (CREATOR_OPTIONS | WITH(CACHE))
 
@@ -37,7 +38,7 @@ command_fn run_length, run_get, run_rank, run_select, run_next, run_prev, run_co
 command_fn run_set, run_clear, run_flip, run_put, run_insert, run_append, run_delete, run_resize;
 command_fn run_add, run_remove, run_contains, run_query, run_combine, run_combine_count;
 command_fn run_tree, run_apply, run_stat;
-command_fn run_create, run_copy, run_compact, run_recover;
+command_fn run_create, run_copy, run_compact, run_sync, run_recover;
 
 const operation *tree_operation_at(size_t index);
 

@@ -11,11 +11,14 @@ enum { BATCH_IDS = 4096 };
 
 static outcome open_set(session *s, const char *name, bool adds, dab_fid **fid) {
     dab_kind kind;
-    object o;
+    object o = {.kind = DAB_KIND_FID};
     TRY(session_begin(s, adds ? TO_CREATE : TO_WRITE));
-    if (adds && dab_kind_of(s->txn, name, &kind) == DAB_NOT_FOUND)
-        return outcome_of(dab_fid_create(s->txn, name, 0, fid));
-    TRY(open_object(s, TO_WRITE, name, FIDS, &o));
+    if (adds && dab_kind_of(s->txn, name, &kind) == DAB_NOT_FOUND) {
+        CALL(dab_fid_create(s->txn, name, 0, &o.fid));
+        TRY(keep_object(s, &o));
+    } else {
+        TRY(open_object(s, TO_WRITE, name, FIDS, &o));
+    }
     *fid = o.fid;
     return DONE;
 }

@@ -32,7 +32,8 @@ static outcome run_command(const command *chosen, arguments args) {
     char name[TERM_BYTES];
     (void)snprintf(name, sizeof name, "dabdb %s", chosen->syntax.name);
     TRY(read_operands(name, pattern_for(&chosen->syntax, &args), args.operands, args.count));
-    session s = session_for(args.operands[0].text, &args);
+    session s;
+    TRY(session_start(&s, args.operands[0].text, &args));
     args.operands++;
     args.count--;
     return session_end(&s, chosen->run(&s, &args));

@@ -1,4 +1,4 @@
-/* create, copy, compact and recover. */
+/* create, copy, compact, sync and recover. */
 #include "cli/command.h"
 #include "console/faults.h"
 #include "console/interrupt.h"
@@ -41,6 +41,11 @@ outcome run_compact(session *s, const arguments *args) {
     const dab_status status = dab_compact(s->store, progress_report, NULL);
     progress_stop();
     return outcome_of(status);
+}
+
+outcome run_sync(session *s, const arguments *args) {
+    (void)args;
+    return session_sync(s);
 }
 
 outcome run_recover(session *s, const arguments *args) {

@@ -1,9 +1,8 @@
-/* new, list, drop, rename and blob. */
+/* new, drop, rename and blob. */
 #include "cli/command.h"
 #include "cli/object.h"
 #include "console/text.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,6 +13,19 @@ static dab_status drop_if_there(dab_txn *txn, const char *name) {
     return status == DAB_NOT_FOUND ? DAB_OK : status;
 }
 
+static dab_status create(dab_txn *txn, const char *name, uint64_t length, object *o) {
+    switch (o->kind) {
+    case DAB_KIND_SEQUENCE:
+        return dab_sequence_create(txn, name, &o->sequence);
+    case DAB_KIND_TREE:
+        return dab_tree_create(txn, name, &o->tree);
+    case DAB_KIND_BLOB:
+        return dab_blob_put(txn, name, "", 0);
+    default:
+        return dab_fid_create(txn, name, length, &o->fid);
+    }
+}
+
 outcome run_new(session *s, const arguments *args) {
     const char *const name = args->operands[0].text;
     object o = {.kind = kind_option(args)};
@@ -22,57 +34,30 @@ outcome run_new(session *s, const arguments *args) {
     TRY(session_begin(s, TO_CREATE));
     TRY(claim_name(s, args, name));
     CALL(drop_if_there(s->txn, name));
-    switch (o.kind) {
-    case DAB_KIND_SEQUENCE:
-        return outcome_of(dab_sequence_create(s->txn, name, &o.sequence));
-    case DAB_KIND_TREE:
-        return outcome_of(dab_tree_create(s->txn, name, &o.tree));
-    case DAB_KIND_BLOB:
-        return outcome_of(dab_blob_put(s->txn, name, "", 0));
-    default:
-        return outcome_of(
-            dab_fid_create(s->txn, name, args->options[OPTION_LENGTH].number, &o.fid));
-    }
+    CALL(create(s->txn, name, args->options[OPTION_LENGTH].number, &o));
+    return outcome_of(close_object(&o));
 }
 
-typedef struct listing {
-    dab_txn *txn;
-    const arguments *args;
-    outcome result;
-} listing;
-
-static outcome print_entry(const listing *list, const char *name, dab_kind kind) {
-    if (given(list->args, OPTION_LONG)) {
-        object o;
-        uint64_t length;
-        CALL(open_as(list->txn, name, kind, &o));
-        CALL(object_length(&o, &length));
-        print("%s\t%" PRIu64 "\t", dab_kind_name(kind), length);
-    }
-    if (given(list->args, OPTION_NULL)) {
-        print("%s%c", name, '\0');
-    } else {
-        print_quoted(name);
-        print("\n");
-    }
-    return output_check();
-}
-
-static bool visit_entry(void *context, const char *name, dab_kind kind) {
-    listing *const list = context;
-    list->result = print_entry(list, name, kind);
-    return list->result == DONE;
-}
-
-outcome run_list(session *s, const arguments *args) {
-    TRY(session_begin(s, TO_READ));
-    listing list = {s->txn, args, DONE};
-    const char *const prefix = args->count ? args->operands[0].text : NULL;
-    const dab_status status = dab_list(s->txn, prefix, visit_entry, &list);
-    return list.result != DONE ? list.result : outcome_of(status);
+static outcome drop_by_prefix(session *s, const arguments *args) {
+    const char *const prefix = args->options[OPTION_PREFIX].text;
+    uint64_t dropped;
+    if (args->count)
+        return FAIL(WRONG_USAGE, "drop takes either names or --prefix, not both");
+    /* It is far more often an unset variable than a wish to lose everything. */
+    if (!*prefix)
+        return FAIL(WRONG_USAGE, "an empty --prefix would drop every object");
+    TRY(session_begin(s, TO_WRITE));
+    CALL(dab_drop_prefix(s->txn, prefix, &dropped));
+    if (!dropped && !s->quiet)
+        say("no name starts with \"%s\"", prefix);
+    return DONE;
 }
 
 outcome run_drop(session *s, const arguments *args) {
+    if (given(args, OPTION_PREFIX))
+        return drop_by_prefix(s, args);
+    if (!args->count)
+        return FAIL(WRONG_USAGE, "NAME is missing; drop takes names or --prefix");
     TRY(session_begin(s, TO_WRITE));
     for (size_t i = 0; i < args->count; i++)
         CALL(dab_drop(s->txn, args->operands[i].text));

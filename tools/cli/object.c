@@ -4,6 +4,7 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 static outcome refuse_kind(const char *name, dab_kind kind, kind_set kinds) {
     char wanted[64] = "";
@@ -27,9 +28,38 @@ dab_status open_as(dab_txn *txn, const char *name, dab_kind kind, object *found)
         return dab_sequence_open(txn, name, &found->sequence);
     case DAB_KIND_TREE:
         return dab_tree_open(txn, name, &found->tree);
+    case DAB_KIND_DABTREE:
+        return dab_dabtree_open(txn, name, &found->dabtree);
     default:
         return DAB_OK;
     }
+}
+
+dab_status close_object(const object *o) {
+    return o->kind == DAB_KIND_FID        ? dab_fid_close(o->fid)
+           : o->kind == DAB_KIND_SEQUENCE ? dab_sequence_close(o->sequence)
+           : o->kind == DAB_KIND_TREE     ? dab_tree_close(o->tree)
+           : o->kind == DAB_KIND_DABTREE  ? dab_dabtree_close(o->dabtree)
+                                          : DAB_OK;
+}
+
+outcome keep_object(session *s, const object *o) {
+    if (s->opened_count == s->opened_capacity) {
+        const size_t capacity = 2 * s->opened_capacity + 4;
+        object *const longer = realloc(s->opened, capacity * sizeof *longer);
+        if (!longer)
+            return FAIL(FAILED, "out of memory");
+        s->opened = longer;
+        s->opened_capacity = capacity;
+    }
+    s->opened[s->opened_count++] = *o;
+    return DONE;
+}
+
+outcome close_objects(session *s) {
+    while (s->opened_count)
+        CALL(close_object(&s->opened[--s->opened_count]));
+    return DONE;
 }
 
 outcome open_object(session *s, intent wanted, const char *name, kind_set kinds, object *found) {
@@ -38,15 +68,13 @@ outcome open_object(session *s, intent wanted, const char *name, kind_set kinds,
     CALL(dab_kind_of(s->txn, name, &kind));
     if (!(kinds >> kind & 1))
         return refuse_kind(name, kind, kinds);
-    return outcome_of(open_as(s->txn, name, kind, found));
+    CALL(open_as(s->txn, name, kind, found));
+    return keep_object(s, found);
 }
 
 static dab_status dabtree_length(const object *o, uint64_t *length) {
-    dab_dabtree *tree;
     dab_dabtree_info info = {.size = sizeof info};
-    dab_status status = dab_dabtree_open(o->txn, o->name, &tree);
-    if (status == DAB_OK)
-        status = dab_dabtree_stat(tree, &info);
+    const dab_status status = dab_dabtree_stat(o->dabtree, &info);
     *length = info.length;
     return status;
 }

@@ -12,6 +12,7 @@ typedef struct object {
         dab_fid *fid;
         dab_sequence *sequence;
         dab_tree *tree;
+        dab_dabtree *dabtree;
     };
 } object;
 
@@ -25,11 +26,19 @@ enum {
     ANY_KIND = READABLE_KINDS | 1 << DAB_KIND_DABTREE
 };
 
-/* Begins a transaction if there is none. Fails if the object is of none of the kinds. */
+/* Begins a transaction if there is none. Fails if the object is of none of the kinds. It stays open
+ * until close_objects(). */
 outcome open_object(session *s, intent wanted, const char *name, kind_set kinds, object *found);
 
-/* For an object of a known kind, such as one in a listing. */
+/* Leaves the closing of an object that was just made to close_objects(). */
+outcome keep_object(session *s, const object *o);
+
+/* Ends a line of a script, so that a long one keeps no more objects in memory than a short one. */
+outcome close_objects(session *s);
+
+/* For an object of a known kind, such as one in a listing, which the caller closes. */
 dab_status open_as(dab_txn *txn, const char *name, dab_kind kind, object *found);
+dab_status close_object(const object *o);
 
 /* In bits, symbols, parentheses or bytes. */
 dab_status object_length(const object *o, uint64_t *length);

@@ -6,31 +6,43 @@
 #include <limits.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 enum { MAX_REOPENS = 16, WAIT_NOTICE_SECONDS = 1 };
 
-session session_for(const char *path, const arguments *args) {
-    session s = {.path = path, .options = DAB_OPTIONS_INIT, .quiet = given(args, OPTION_QUIET)};
-    s.options.backend = (dab_backend)args->options[OPTION_BACKEND].number;
-    s.options.block_bytes = (uint32_t)args->options[OPTION_BLOCK_BYTES].number;
-    s.options.lock_timeout_ms = (uint32_t)args->options[OPTION_WAIT].number;
+outcome session_start(session *s, const char *path, const arguments *args) {
+    if (given(args, OPTION_SYNC_LATER) && given(args, OPTION_NO_SYNC))
+        return FAIL(WRONG_USAGE, "--sync-later and --no-sync do not go together");
+    *s = (session){.path = path, .options = DAB_OPTIONS_INIT, .quiet = given(args, OPTION_QUIET)};
+    s->options.backend = (dab_backend)args->options[OPTION_BACKEND].number;
+    s->options.block_bytes = (uint32_t)args->options[OPTION_BLOCK_BYTES].number;
+    s->options.lock_timeout_ms = (uint32_t)args->options[OPTION_WAIT].number;
     if (given(args, OPTION_WAIT))
-        s.options.lock_wait = s.options.lock_timeout_ms ? DAB_WAIT_TIMEOUT : DAB_WAIT_NEVER;
+        s->options.lock_wait = s->options.lock_timeout_ms ? DAB_WAIT_TIMEOUT : DAB_WAIT_NEVER;
+    if (given(args, OPTION_SYNC_LATER))
+        s->options.durability = DAB_SYNC_LATER;
     if (given(args, OPTION_NO_SYNC))
-        s.options.durability = DAB_NO_SYNC;
+        s->options.durability = DAB_NO_SYNC;
     if (given(args, OPTION_CACHE))
-        s.options.cache_mib = args->options[OPTION_CACHE].number
-                                  ? (uint32_t)args->options[OPTION_CACHE].number
-                                  : DAB_NO_CACHE;
-    return s;
+        s->options.cache_mib = args->options[OPTION_CACHE].number
+                                   ? (uint32_t)args->options[OPTION_CACHE].number
+                                   : DAB_NO_CACHE;
+    return DONE;
+}
+
+/* For the caller to end. */
+static dab_txn *take_txn(session *s) {
+    dab_txn *const txn = s->txn;
+    s->txn = NULL;
+    s->writing = false;
+    s->opened_count = 0;
+    return txn;
 }
 
 void session_abort(session *s) {
-    dab_abort(s->txn);
-    s->txn = NULL;
-    s->writing = false;
+    dab_abort(take_txn(s));
 }
 
 static void close_store(session *s) {
@@ -126,14 +138,18 @@ outcome session_commit(session *s) {
         return FAILED;
     if (output_flush() != DONE)
         return FAIL(FAILED, "the answers were not delivered, so the changes are undone");
-    dab_txn *const txn = s->txn;
-    s->txn = NULL;
-    s->writing = false;
-    CALL(dab_commit(txn));
+    CALL(dab_commit(take_txn(s)));
     if (s->provisional)
         release_interrupts();
     s->provisional = false;
     return DONE;
+}
+
+outcome session_sync(session *s) {
+    TRY(session_commit(s));
+    if (!s->writable)
+        CALL(open_to_write(s, TO_WRITE));
+    return outcome_of(dab_sync(s->store));
 }
 
 static bool note_an_object(void *any, const char *name, dab_kind kind) {
@@ -164,6 +180,7 @@ outcome session_end(session *s, outcome result) {
     if (result != DONE && s->provisional)
         remove_provisional_store(s);
     close_store(s);
+    free(s->opened);
     return result;
 }
 

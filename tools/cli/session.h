@@ -23,10 +23,13 @@ typedef struct session {
     bool provisional; /* created here, and not yet committed to */
     dab_txn *txn;
     bool writing;
+    struct object *opened; /* in the transaction, by the command that is running */
+    size_t opened_count;
+    size_t opened_capacity;
 } session;
 
 /* Takes the options that concern the store from `args`. */
-session session_for(const char *path, const arguments *args);
+outcome session_start(session *s, const char *path, const arguments *args);
 
 /* Opens the store for a call that runs its own transactions. */
 outcome session_open(session *s, dab_open_mode mode);
@@ -37,6 +40,9 @@ outcome session_begin(session *s, intent wanted);
 /* Commits nothing after an interruption, or if the answers so far cannot be written. */
 outcome session_commit(session *s);
 void session_abort(session *s);
+
+/* Commits, and makes every commit so far durable. */
+outcome session_sync(session *s);
 
 /* Commits if `result` is DONE, closes, and returns the outcome of the whole. */
 outcome session_end(session *s, outcome result);

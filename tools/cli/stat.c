@@ -209,12 +209,17 @@ static bool add_object(void *context, const char *name, dab_kind kind) {
     store_figures *const f = context;
     object o;
     double bits = 0;
+    f->objects++;
+    if (kind == DAB_KIND_DABTREE) {
+        f->entropy_unknown = true;
+        return true;
+    }
     f->status = open_as(f->txn, name, kind, &o);
     if (f->status == DAB_OK)
         f->status = entropy_of(&o, &bits);
-    f->objects++;
+    if (f->status == DAB_OK)
+        f->status = close_object(&o);
     f->entropy_bits += bits;
-    f->entropy_unknown |= kind == DAB_KIND_DABTREE;
     return f->status == DAB_OK;
 }
 
