@@ -11,6 +11,7 @@ typedef bool dab_maintenance_fn(void *context, uint64_t done, uint64_t total);
 
 /* Writes the last commit of `store` to a new store at `path`, packed as tightly as a fresh import.
  * Writers go on meanwhile. The file appears only once it is whole; DAB_EXISTS if `path` is taken.
+ * It is never more open to other users than its source.
  *
  * `options` are those of the new store: their mode is ignored, and a block size of 0 keeps that of
  * `store`. NULL keeps its backend too. `progress` may be NULL. */
@@ -20,7 +21,9 @@ DAB_API dab_status dab_copy(dab_store *store, const char *path, const dab_option
 /* Repacks the store and gives free space back to the file system. It is a writer like any other: a
  * crash leaves the content as it was, and other processes may keep the store open. Pages that an
  * older reader still sees stay in the file. Meanwhile it needs room for two more copies of the
- * content, and permission to make a file in the folder of the store. */
+ * content, and permission to make a file in the folder of the store. On LMDB it gives DAB_LIMIT,
+ * before any change, for a file that has several hard links or whose owner and access it could not
+ * keep. */
 DAB_API dab_status dab_compact(dab_store *store, dab_maintenance_fn *progress, void *context);
 
 #endif
