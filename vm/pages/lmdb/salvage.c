@@ -34,61 +34,36 @@ static bool next_place_in_use(const dab_lmdb_inspection *inspection, dab_lmdb_pl
 
 /* ---- A lost meta page ---- */
 
-typedef struct survey {
-    tally sum;
-    bool whole; /* so are the values of all that it counts */
-} survey;
-
-static void survey_item(void *context, const dab_lmdb_item *item) {
-    survey *const tree = context;
+static void count_item(void *context, const dab_lmdb_item *item) {
     dab_lmdb_key key;
-    if (!dab_lmdb_key_read(item->key, item->key_bytes, &key) || key.commit > tree->sum.commit)
-        return;
-    count_key(&tree->sum, key);
-    tree->whole = tree->whole && item->value &&
-                  item->value_bytes == dab_lmdb_value_bytes(key.slot) &&
-                  dab_lmdb_is_sealed(key, item->value, item->value_bytes);
+    if (dab_lmdb_key_read(item->key, item->key_bytes, &key))
+        count_key(context, key);
 }
 
-/* What speaks for a tree, weightiest first. Free pages may hold the trees of commits that a crash
- * undid, or interrupted. */
-typedef struct merit {
-    bool whole;
-    bool is_next; /* after the commit of the one meta page that is left */
-    uint64_t commit;
-} merit;
-
-/* `tree` has the lower root. Of two next commits that is the one which came after the crash, since
- * both took the first free pages and it had no older reader to wait for. */
-static bool is_better(merit tree, merit best) {
-    if (tree.whole != best.whole)
-        return tree.whole;
-    return tree.is_next || (!best.is_next && tree.commit > best.commit);
-}
-
+/* Free pages may also hold the trees of commits that a crash undid. So where one meta page is lost,
+ * the commit that follows the other's goes before any later one. Of two with that number, the one
+ * made after the crash has the lower root: it could take every page that the undone one could. */
 void dab_lmdb_find_later_root(dab_lmdb_inspection *inspection) {
     enum { MAX_WALKS = 64 }; /* one for each level and each recent batch is enough */
     dab_lmdb_snapshot *const snapshot = &inspection->snapshot;
     const dab_lmdb_image *const image = &snapshot->image;
-    const uint64_t known = snapshot->record.commit;
-    const bool one_is_lost = snapshot->meta_sound[0] != snapshot->meta_sound[1];
-    merit best = {0};
+    const bool one_is_lost =
+        snapshot->meta_sound[0] != snapshot->meta_sound[1] && snapshot->record_status == DAB_OK;
+    const uint64_t following = snapshot->record.commit + 1;
     uint32_t walks = 0;
     for (uint64_t root = image->page_count; root-- > DAB_LMDB_META_PAGES && walks < MAX_WALKS;) {
         dab_lmdb_record record;
         if (dab_lmdb_record_find(image, root, DAB_LMDB_RECORD_SLOT, &record) != DAB_OK)
             continue;
-        merit found = {true, one_is_lost && known && record.commit == known + 1, record.commit};
-        if (record.commit <= known || !is_better(found, best))
+        const bool has_following = one_is_lost && snapshot->record.commit == following;
+        const bool is_following = one_is_lost && record.commit == following;
+        if (!is_following && (has_following || record.commit <= snapshot->record.commit))
             continue;
-        survey tree = {{.commit = record.commit}, true};
+        tally sum = {.commit = record.commit};
         walks++;
-        if (!dab_lmdb_walk(image, root, &(dab_lmdb_visitor){.context = &tree, .item = survey_item}))
+        if (!dab_lmdb_walk(image, root, &(dab_lmdb_visitor){.context = &sum, .item = count_item}) ||
+            !tallies(sum, &record))
             continue;
-        found.whole = tree.whole;
-        if (!tallies(tree.sum, &record) || !is_better(found, best))
-            continue;
-        best = found;
         inspection->page_count = snapshot->meta.page_count = image->page_count;
         snapshot->meta.main.root = root;
         snapshot->meta.free.root = DAB_LMDB_NO_PAGE;
