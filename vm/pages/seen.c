@@ -12,15 +12,20 @@ void *dab_lazy_zeros(size_t bytes) {
     return memory == MAP_FAILED ? NULL : memory;
 }
 
+void *dab_lazy_zeros_grow(void *memory, size_t old_bytes, size_t bytes) {
+    if (!memory)
+        return dab_lazy_zeros(bytes);
+    memory = mremap(memory, old_bytes, bytes, MREMAP_MAYMOVE);
+    return memory == MAP_FAILED ? NULL : memory;
+}
+
 dab_status dab_seen_resize(dab_seen *seen, dab_pages *pages, uint32_t count) {
     if (count > seen->capacity) {
         const size_t capacity =
             ((size_t)count + count / 2) / CAPACITY_STEP * CAPACITY_STEP + CAPACITY_STEP;
-        const size_t bytes = capacity * sizeof *pages->seen;
-        void *const memory = pages->seen ? mremap(pages->seen, seen->capacity * sizeof *pages->seen,
-                                                  bytes, MREMAP_MAYMOVE)
-                                         : dab_lazy_zeros(bytes);
-        if (!memory || memory == MAP_FAILED)
+        void *const memory = dab_lazy_zeros_grow(pages->seen, seen->capacity * sizeof *pages->seen,
+                                                 capacity * sizeof *pages->seen);
+        if (!memory)
             return DAB_FAIL_MEMORY();
         pages->seen = memory;
         seen->capacity = capacity;

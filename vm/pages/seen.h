@@ -33,4 +33,8 @@ void dab_seen_free(dab_seen *seen, dab_pages *pages);
 /* Zeros that take memory only where they are touched, or NULL. munmap() frees them. */
 void *dab_lazy_zeros(size_t bytes);
 
+/* Grows such zeros, or makes them if `memory` is NULL. After a failure, which gives NULL, the old
+ * ones stay. */
+void *dab_lazy_zeros_grow(void *memory, size_t old_bytes, size_t bytes);
+
 #endif

@@ -74,8 +74,8 @@ static dab_status create(const dab_file *store, const lock_name *name, int *desc
     }
     if (*descriptor < 0)
         return DAB_FAIL_SYSTEM(errno, "%s: cannot create", name->text);
-    if (fstat(store->descriptor, &model) == 0 && fchown(*descriptor, model.st_uid, (gid_t)-1) != 0)
-        errno = 0; /* only root can give it away */
+    if (fstat(store->descriptor, &model) == 0)
+        (void)!fchown(*descriptor, model.st_uid, (gid_t)-1); /* only root can give it away */
     const dab_status status = dab_access_follow(*descriptor, store, DEFFILEMODE);
     if (status != DAB_OK)
         (void)unlink(name->text);

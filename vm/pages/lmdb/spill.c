@@ -55,13 +55,10 @@ static void end_views(dab_lmdb_spill_file *spill) {
 static dab_status reach(dab_lmdb_spill_file *spill, uint32_t page_limit) {
     if (page_limit > spill->checksum_capacity) {
         const size_t capacity = 2 * (size_t)page_limit;
-        const size_t bytes = capacity * sizeof *spill->checksums;
         void *const memory =
-            spill->checksums
-                ? mremap(spill->checksums, spill->checksum_capacity * sizeof *spill->checksums,
-                         bytes, MREMAP_MAYMOVE)
-                : dab_lazy_zeros(bytes);
-        if (!memory || memory == MAP_FAILED)
+            dab_lazy_zeros_grow(spill->checksums, spill->checksum_capacity * sizeof(uint64_t),
+                                capacity * sizeof(uint64_t));
+        if (!memory)
             return DAB_FAIL_MEMORY();
         spill->checksums = memory;
         spill->checksum_capacity = capacity;
