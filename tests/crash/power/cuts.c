@@ -116,7 +116,8 @@ static bool is_new(sweep *cuts, const disk_image *image) {
 
 static void cut_history(sweep *cuts, const history *past);
 
-/* The hardest states, which are rare, have the records of two commits that did not arrive. */
+/* The hardest states, which are rare, have the records of two commits that did not arrive, or
+ * garbage beside the record that counts. */
 static bool deserves_second_cut(const sweep *cuts) {
     dab_file file;
     dab_records records;
@@ -124,13 +125,15 @@ static bool deserves_second_cut(const sweep *cuts) {
     OK(dab_records_read(&file, &records));
     uint32_t lost = 0;
     bool arrived = false;
-    for (const dab_record *record = dab_records_newest(&records, UINT64_MAX); !arrived;
-         record = dab_records_newest(&records, record->meta.commit)) {
+    const dab_record *record = dab_records_newest(&records, UINT64_MAX);
+    for (;; lost++, record = dab_records_newest(&records, record->meta.commit)) {
         OK(dab_arrival_check(&file, &records, record, &arrived));
-        lost += !arrived;
+        if (arrived)
+            break;
     }
     dab_file_close(&file);
-    return lost > 1 || rng_below(cuts->r, cuts->setup->again_every) == 0;
+    const bool beside_garbage = records.damaged[record->page] && record->meta.backlog;
+    return lost > 1 || beside_garbage || rng_below(cuts->r, cuts->setup->again_every) == 0;
 }
 
 /* Doing the lost step again writes the same pages to the same places, which could bring a later
