@@ -1,9 +1,11 @@
-/* Stores of format version 1 keep opening. If this fails, mend the code and never the files. */
+/* Stores of every format version keep opening. If this fails, mend the code and never the files. */
 #include "content.h"
 #include "copy.h"
+#include "pages/pages.h"
 #include "support/store.h"
 
 #include <string.h>
+#include <unistd.h>
 
 TestSuite(golden, .timeout = 120);
 
@@ -168,12 +170,16 @@ static void edit_other_kinds(dab_txn *txn, bool back) {
 
 /* ---- The tests ---- */
 
-Test(golden, every_object_reads_back_whole_and_verifies) {
-    expect_golden(golden_copy(1));
+static void read_back(uint32_t version) {
+    const char *const path = golden_copy(version);
+    expect_golden(path);
+    dab_store *const store = open_store(path);
+    SAME(store_info(begin_read(store)).format_version, version);
+    dab_close(store);
 }
 
-Test(golden, every_object_takes_edits) {
-    const char *const path = golden_copy(1);
+static void edit_and_undo(uint32_t version) {
+    const char *const path = golden_copy(version);
     for (int back = 0; back < 2; back++) {
         dab_store *const store = open_store(path);
         dab_txn *const txn = begin_write(store);
@@ -193,17 +199,39 @@ Test(golden, every_object_takes_edits) {
     expect_golden(path);
 }
 
-Test(golden, recovery_rebuilds_it_without_a_loss) {
+static void recover(uint32_t version) {
     dab_check_summary summary = {.size = sizeof summary};
-    OK(dab_recover(golden_copy(1), scratch_path("recovered.dab"), NULL, &summary));
+    unlink(scratch_path("recovered.dab"));
+    OK(dab_recover(golden_copy(version), scratch_path("recovered.dab"), NULL, &summary));
     SAME(summary.faults, 0);
     expect_golden(scratch_path("recovered.dab"));
 }
 
-Test(golden, compacting_keeps_its_content) {
-    const char *const path = golden_copy(1);
+static void compact(uint32_t version) {
+    const char *const path = golden_copy(version);
     dab_store *const store = open_store(path);
     OK(dab_compact(store, NULL, NULL));
     dab_close(store);
     expect_golden(path);
+}
+
+static void for_each_version(void (*test)(uint32_t version)) {
+    for (uint32_t version = DAB_FIRST_FORMAT_VERSION; version <= DAB_FORMAT_VERSION; version++)
+        test(version);
+}
+
+Test(golden, every_object_reads_back_whole_and_verifies) {
+    for_each_version(read_back);
+}
+
+Test(golden, every_object_takes_edits) {
+    for_each_version(edit_and_undo);
+}
+
+Test(golden, recovery_rebuilds_it_without_a_loss) {
+    for_each_version(recover);
+}
+
+Test(golden, compacting_keeps_its_content) {
+    for_each_version(compact);
 }

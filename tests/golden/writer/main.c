@@ -1,11 +1,12 @@
 /* Writes the golden stores of the present format version into the working directory. It never
  * overwrites one. A second commit edits and drops, so that they have ragged blocks, holes and free
- * pages. */
+ * pages. It is left unsynced, so that the mmap store has each kind of commit record. */
 #include "content.h"
 #include "pages/lmdb/lockfile.h"
 #include "pages/pages.h"
 #include "support/maxima.h"
 
+#include <dabdb/sync.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -96,10 +97,12 @@ static void write_store(dab_backend backend) {
     dab_txn *txn;
     options.mode = DAB_OPEN_NEW;
     options.backend = backend;
+    options.durability = DAB_SYNC_LATER;
     options.block_bytes = golden_block_bytes(backend);
     must(dab_open(file.text, &options, &store));
     must(dab_begin(store, DAB_WRITE, &txn));
     first_commit(txn);
+    must(dab_sync(store));
     must(dab_begin(store, DAB_WRITE, &txn));
     second_commit(txn);
     dab_close(store);
