@@ -18,7 +18,7 @@ enum {
 
 /* A fork of the next shape is a new part, or the old fork that has its number. */
 static dab_status open_forks(dab_sequence *next) {
-    dab_branch forks[DAB_MAX_FORKS];
+    dab_wavelet_branch forks[DAB_MAX_FORKS];
     const uint32_t count = dab_shape_forks(&next->shape, forks);
     for (uint32_t i = 0; i < count; i++) {
         const uint16_t number = dab_shape_part(&next->shape, forks[i]);
@@ -47,7 +47,7 @@ static dab_status move_symbols(dab_sequence *old, dab_sequence *next, uint64_t l
 }
 
 /* Every fork of the sequence is open. */
-static dab_status rewrite(dab_sequence *sequence, const dab_shape *shape, uint64_t length) {
+static dab_status rewrite(dab_sequence *sequence, const dab_wavelet_shape *shape, uint64_t length) {
     dab_sequence next = {.first = sequence->first, .shape = *shape};
     DAB_TRY(open_forks(&next));
     uint8_t *const piece = malloc(dab_min(length, DAB_PIECE_SYMBOLS) + 1);
@@ -69,12 +69,12 @@ static uint64_t review_step(uint64_t length) {
     return dab_max(length / REVIEW_STEPS, MIN_REVIEW_STEP);
 }
 
-static uint64_t cost_of(const dab_shape *shape, const uint64_t counts[DAB_SYMBOLS]) {
+static uint64_t cost_of(const dab_wavelet_shape *shape, const uint64_t counts[DAB_SYMBOLS]) {
     return dab_shape_cost(shape, counts) + LEAF_COST * shape->leaves;
 }
 
 /* The symbol without a leaf that is to be the most frequent, if there is one. */
-static bool find_unseen(const dab_shape *shape, const uint64_t counts[DAB_SYMBOLS],
+static bool find_unseen(const dab_wavelet_shape *shape, const uint64_t counts[DAB_SYMBOLS],
                         uint8_t *unseen) {
     uint64_t most = 0;
     for (uint32_t symbol = 0; symbol < DAB_SYMBOLS; symbol++) {
@@ -87,9 +87,9 @@ static bool find_unseen(const dab_shape *shape, const uint64_t counts[DAB_SYMBOL
 }
 
 /* Takes on a shape that differs by grafts. A new fork sends all that it has to its first leaf. */
-static dab_status add_forks(dab_sequence *sequence, const dab_shape *grafted,
+static dab_status add_forks(dab_sequence *sequence, const dab_wavelet_shape *grafted,
                             const uint64_t present[DAB_SYMBOLS]) {
-    dab_branch forks[DAB_MAX_FORKS];
+    dab_wavelet_branch forks[DAB_MAX_FORKS];
     const uint32_t count = dab_shape_forks(grafted, forks);
     sequence->shape = *grafted;
     for (uint32_t i = 0; i < count; i++) {
@@ -114,11 +114,11 @@ static dab_status review(dab_sequence *sequence, uint64_t length, const uint8_t 
         counts[coming[i]]++;
     sequence->recounted = 0;
 
-    dab_shape best;
+    dab_wavelet_shape best;
     dab_shape_fit(&best, counts);
     if (!sequence->shape.leaves)
         return rewrite(sequence, &best, length);
-    dab_shape grafted = sequence->shape;
+    dab_wavelet_shape grafted = sequence->shape;
     for (uint8_t symbol = 0; find_unseen(&grafted, counts, &symbol);)
         dab_shape_graft(&grafted, dab_shape_best_host(&grafted, counts, symbol), symbol);
     const uint64_t least = cost_of(&best, counts);

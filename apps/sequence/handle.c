@@ -9,7 +9,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-dab_status dab_sequence_load_shape(dab_vector *first, dab_shape *shape) {
+dab_status dab_sequence_load_shape(dab_vector *first, dab_wavelet_shape *shape) {
     uint8_t record[DAB_MAX_SHAPE_BYTES];
     const uint64_t bits = dab_vector_length(first);
     if (bits % 8 == 0 && bits / 8 <= sizeof record) {
@@ -21,7 +21,7 @@ dab_status dab_sequence_load_shape(dab_vector *first, dab_shape *shape) {
                     dab_vector_name(first));
 }
 
-dab_status dab_sequence_save_shape(dab_vector *first, const dab_shape *shape) {
+dab_status dab_sequence_save_shape(dab_vector *first, const dab_wavelet_shape *shape) {
     uint8_t record[DAB_MAX_SHAPE_BYTES];
     return dab_vector_put_bytes(first, record, dab_shape_write(shape, record));
 }
@@ -30,7 +30,7 @@ dab_status dab_sequence_of(dab_vector *first, dab_sequence **sequence) {
     *sequence = dab_object_attached(first);
     if (*sequence)
         return DAB_OK;
-    dab_shape shape;
+    dab_wavelet_shape shape;
     DAB_TRY(dab_sequence_load_shape(first, &shape));
     *sequence = malloc(sizeof **sequence);
     if (!*sequence)
@@ -61,8 +61,8 @@ dab_status dab_sequence_close(dab_sequence *sequence) {
     return sequence ? dab_object_release(sequence->first) : DAB_OK;
 }
 
-dab_status dab_sequence_open_fork(dab_sequence *sequence, dab_branch fork, const dab_vector *parent,
-                                  bool bit) {
+dab_status dab_sequence_open_fork(dab_sequence *sequence, dab_wavelet_branch fork,
+                                  const dab_vector *parent, bool bit) {
     const char *const name = dab_vector_name(sequence->first);
     const uint16_t number = dab_shape_part(&sequence->shape, fork);
     dab_vector *vector;

@@ -17,14 +17,14 @@
 
 struct dab_sequence {
     dab_vector *first;
-    dab_shape shape;
+    dab_wavelet_shape shape;
     dab_vector *forks[DAB_SYMBOLS]; /* those opened, by the first symbol of their one side */
     uint64_t recounted; /* the bits that have changed in any symbol's count since the last review */
 };
 
 /* A branch with its bits. Only the root of an empty shape is neither a fork nor a leaf. */
 typedef struct dab_wavelet_node {
-    dab_branch branch;
+    dab_wavelet_branch branch;
     dab_vector *vector; /* NULL unless it is a fork */
 } dab_wavelet_node;
 
@@ -32,8 +32,8 @@ typedef struct dab_wavelet_node {
 dab_status dab_sequence_of(dab_vector *first, dab_sequence **sequence);
 
 /* Reads the shape in part 0, or gives DAB_DAMAGED. */
-dab_status dab_sequence_load_shape(dab_vector *first, dab_shape *shape);
-dab_status dab_sequence_save_shape(dab_vector *first, const dab_shape *shape);
+dab_status dab_sequence_load_shape(dab_vector *first, dab_wavelet_shape *shape);
+dab_status dab_sequence_save_shape(dab_vector *first, const dab_wavelet_shape *shape);
 
 /* The checks that public calls start with. Both give the root. */
 dab_status dab_sequence_readable(dab_sequence *sequence, dab_wavelet_node *root);
@@ -55,18 +55,18 @@ static inline uint64_t dab_side_length(const dab_vector *fork, bool bit) {
 }
 
 /* Where the handle keeps a fork's vector. */
-static inline dab_vector **dab_sequence_slot(dab_sequence *sequence, dab_branch fork) {
+static inline dab_vector **dab_sequence_slot(dab_sequence *sequence, dab_wavelet_branch fork) {
     return &sequence->forks[sequence->shape.symbols[dab_shape_split(&sequence->shape, fork)]];
 }
 
 /* Opens a fork that has not been opened. `parent` is NULL for the root. */
-dab_status dab_sequence_open_fork(dab_sequence *sequence, dab_branch fork, const dab_vector *parent,
-                                  bool bit);
+dab_status dab_sequence_open_fork(dab_sequence *sequence, dab_wavelet_branch fork,
+                                  const dab_vector *parent, bool bit);
 
 /* One side of a fork. `side` may be `fork`. */
 static inline dab_status dab_sequence_side(dab_sequence *sequence, const dab_wavelet_node *fork,
                                            bool bit, dab_wavelet_node *side) {
-    const dab_branch branch = dab_shape_side(&sequence->shape, fork->branch, bit);
+    const dab_wavelet_branch branch = dab_shape_side(&sequence->shape, fork->branch, bit);
     dab_vector *vector = NULL;
     if (branch.leaves > 1) {
         if (!*dab_sequence_slot(sequence, branch))

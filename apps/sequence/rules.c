@@ -56,8 +56,8 @@ static bool lies_above(const dab_vector *a, const dab_vector *b) {
 }
 
 /* Grafts the forks from the top down. */
-static dab_status derive_shape(dab_vector *first, fork_list *forks, dab_shape *shape) {
-    *shape = (dab_shape){0};
+static dab_status derive_shape(dab_vector *first, fork_list *forks, dab_wavelet_shape *shape) {
+    *shape = (dab_wavelet_shape){0};
     if (forks->count)
         dab_shape_start(shape, first_symbol(forks));
     while (forks->count) {
@@ -83,7 +83,7 @@ static dab_status derive_shape(dab_vector *first, fork_list *forks, dab_shape *s
 }
 
 /* Sets *certain unless the shape had to be told from parts that may not be what they were. */
-static dab_status mend_shape(dab_vector *first, const dab_repair *repair, dab_shape *shape,
+static dab_status mend_shape(dab_vector *first, const dab_repair *repair, dab_wavelet_shape *shape,
                              bool *certain) {
     fork_list forks;
     DAB_TRY(list_forks(first, &forks));
@@ -108,7 +108,7 @@ typedef struct range {
 typedef struct mender {
     dab_vector *first;
     const dab_repair *repair;
-    dab_shape shape;
+    dab_wavelet_shape shape;
     range *losses; /* has room for one for each gap and each fork */
     size_t loss_count;
 } mender;
@@ -117,7 +117,7 @@ typedef struct mender {
 typedef struct lineage {
     const struct lineage *parent;
     bool side;
-    dab_branch branch;
+    dab_wavelet_branch branch;
     dab_vector *vector;
     bool exact; /* its counts and those of its ancestors are as they were */
 } lineage;

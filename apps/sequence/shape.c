@@ -4,21 +4,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void index_places(dab_shape *shape) {
+static void index_places(dab_wavelet_shape *shape) {
     memset(shape->places, 0, sizeof shape->places);
     for (uint32_t place = 0; place < shape->leaves; place++)
         shape->places[shape->symbols[place]] = (uint8_t)place;
 }
 
 /* Stops short at a fork that leaves one of its sides empty, which only a bad record has. */
-uint32_t dab_shape_forks(const dab_shape *shape, dab_branch forks[DAB_MAX_FORKS]) {
+uint32_t dab_shape_forks(const dab_wavelet_shape *shape, dab_wavelet_branch forks[DAB_MAX_FORKS]) {
     uint32_t count = 0;
     forks[0] = dab_shape_root(shape);
     for (; count + 1 < shape->leaves; count++) {
         if (!shape->zero_leaves[count] || shape->zero_leaves[count] >= forks[count].leaves)
             break;
         for (int bit = 0; bit < 2; bit++) {
-            const dab_branch side = dab_shape_side(shape, forks[count], bit);
+            const dab_wavelet_branch side = dab_shape_side(shape, forks[count], bit);
             if (side.leaves > 1)
                 forks[side.fork] = side;
         }
@@ -41,7 +41,8 @@ static int by_count(const void *a, const void *b) {
     return x->count == y->count ? x->symbol - y->symbol : x->count < y->count ? -1 : 1;
 }
 
-static void lay_out(dab_shape *shape, const group *groups, const group *top, dab_branch branch) {
+static void lay_out(dab_wavelet_shape *shape, const group *groups, const group *top,
+                    dab_wavelet_branch branch) {
     if (branch.leaves == 1) {
         shape->symbols[branch.first] = top->symbol;
         return;
@@ -51,7 +52,7 @@ static void lay_out(dab_shape *shape, const group *groups, const group *top, dab
         lay_out(shape, groups, &groups[top->sides[bit]], dab_shape_side(shape, branch, bit));
 }
 
-void dab_shape_fit(dab_shape *shape, const uint64_t counts[DAB_SYMBOLS]) {
+void dab_shape_fit(dab_wavelet_shape *shape, const uint64_t counts[DAB_SYMBOLS]) {
     group groups[DAB_SYMBOLS + DAB_MAX_FORKS];
     uint32_t leaves = 0;
     for (uint32_t symbol = 0; symbol < DAB_SYMBOLS; symbol++)
@@ -59,7 +60,7 @@ void dab_shape_fit(dab_shape *shape, const uint64_t counts[DAB_SYMBOLS]) {
             groups[leaves++] = (group){counts[symbol], 1, {0, 0}, (uint8_t)symbol};
     if (leaves == 1)
         groups[leaves++] = (group){.leaves = 1, .symbol = groups[0].symbol ^ 1};
-    *shape = (dab_shape){.leaves = leaves};
+    *shape = (dab_wavelet_shape){.leaves = leaves};
     if (!leaves)
         return;
     qsort(groups, leaves, sizeof *groups, by_count);
@@ -86,15 +87,15 @@ void dab_shape_fit(dab_shape *shape, const uint64_t counts[DAB_SYMBOLS]) {
 
 /* ---- Costs ---- */
 
-static void measure_depths(const dab_shape *shape, dab_branch branch, uint32_t depth,
-                           uint8_t depths[DAB_SYMBOLS]) {
+static void measure_depths(const dab_wavelet_shape *shape, dab_wavelet_branch branch,
+                           uint32_t depth, uint8_t depths[DAB_SYMBOLS]) {
     if (branch.leaves == 1)
         depths[shape->symbols[branch.first]] = (uint8_t)depth;
     for (int bit = 0; bit < 2 && branch.leaves > 1; bit++)
         measure_depths(shape, dab_shape_side(shape, branch, bit), depth + 1, depths);
 }
 
-uint64_t dab_shape_cost(const dab_shape *shape, const uint64_t counts[DAB_SYMBOLS]) {
+uint64_t dab_shape_cost(const dab_wavelet_shape *shape, const uint64_t counts[DAB_SYMBOLS]) {
     uint8_t depths[DAB_SYMBOLS] = {0};
     uint64_t cost = 0;
     measure_depths(shape, dab_shape_root(shape), 0, depths);
@@ -103,7 +104,7 @@ uint64_t dab_shape_cost(const dab_shape *shape, const uint64_t counts[DAB_SYMBOL
     return cost;
 }
 
-uint8_t dab_shape_best_host(const dab_shape *shape, const uint64_t counts[DAB_SYMBOLS],
+uint8_t dab_shape_best_host(const dab_wavelet_shape *shape, const uint64_t counts[DAB_SYMBOLS],
                             uint8_t symbol) {
     uint8_t depths[DAB_SYMBOLS] = {0};
     uint8_t best = shape->symbols[0];
@@ -127,12 +128,12 @@ static void insert_byte(uint8_t *bytes, uint32_t count, uint32_t at, uint8_t byt
     bytes[at] = byte;
 }
 
-void dab_shape_graft(dab_shape *shape, uint8_t host, uint8_t symbol) {
+void dab_shape_graft(dab_wavelet_shape *shape, uint8_t host, uint8_t symbol) {
     assert(dab_shape_has(shape, host) && !dab_shape_has(shape, symbol));
-    dab_branch branch = dab_shape_root(shape);
+    dab_wavelet_branch branch = dab_shape_root(shape);
     while (branch.leaves > 1) {
         const bool bit = shape->places[host] >= dab_shape_split(shape, branch);
-        const dab_branch side = dab_shape_side(shape, branch, bit);
+        const dab_wavelet_branch side = dab_shape_side(shape, branch, bit);
         shape->zero_leaves[branch.fork] += !bit;
         branch = side;
     }
@@ -144,7 +145,7 @@ void dab_shape_graft(dab_shape *shape, uint8_t host, uint8_t symbol) {
 
 /* ---- The record ---- */
 
-size_t dab_shape_write(const dab_shape *shape, uint8_t record[DAB_MAX_SHAPE_BYTES]) {
+size_t dab_shape_write(const dab_wavelet_shape *shape, uint8_t record[DAB_MAX_SHAPE_BYTES]) {
     if (!shape->leaves)
         return 0;
     memcpy(record, shape->symbols, shape->leaves);
@@ -152,8 +153,8 @@ size_t dab_shape_write(const dab_shape *shape, uint8_t record[DAB_MAX_SHAPE_BYTE
     return 2 * shape->leaves - 1;
 }
 
-bool dab_shape_read(dab_shape *shape, const uint8_t *record, size_t size) {
-    *shape = (dab_shape){0};
+bool dab_shape_read(dab_wavelet_shape *shape, const uint8_t *record, size_t size) {
+    *shape = (dab_wavelet_shape){0};
     if (size < 3 || size % 2 == 0)
         return !size;
     shape->leaves = (uint32_t)(size + 1) / 2;
@@ -163,6 +164,6 @@ bool dab_shape_read(dab_shape *shape, const uint8_t *record, size_t size) {
     for (uint32_t place = 0; place < shape->leaves; place++)
         if (shape->places[shape->symbols[place]] != place)
             return false;
-    dab_branch forks[DAB_MAX_FORKS];
+    dab_wavelet_branch forks[DAB_MAX_FORKS];
     return dab_shape_forks(shape, forks) == shape->leaves - 1;
 }

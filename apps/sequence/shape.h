@@ -10,38 +10,39 @@
 enum { DAB_MAX_FORKS = DAB_SYMBOLS - 1, DAB_MAX_SHAPE_BYTES = DAB_SYMBOLS + DAB_MAX_FORKS };
 
 /* All zeros is the empty shape. */
-typedef struct dab_shape {
+typedef struct dab_wavelet_shape {
     uint32_t leaves;
     uint8_t symbols[DAB_SYMBOLS];       /* by place */
     uint8_t zero_leaves[DAB_MAX_FORKS]; /* for each fork in preorder, the leaves on its zero side */
     uint8_t places[DAB_SYMBOLS];        /* by symbol; meaningless for one without a leaf */
-} dab_shape;
+} dab_wavelet_shape;
 
 /* A fork with all that is below it, or a leaf. */
-typedef struct dab_branch {
+typedef struct dab_wavelet_branch {
     uint32_t fork;  /* the forks before it in preorder */
     uint32_t first; /* the place of its first leaf */
     uint32_t leaves;
-} dab_branch;
+} dab_wavelet_branch;
 
-static inline bool dab_shape_has(const dab_shape *shape, uint8_t symbol) {
+static inline bool dab_shape_has(const dab_wavelet_shape *shape, uint8_t symbol) {
     return shape->leaves && shape->symbols[shape->places[symbol]] == symbol;
 }
 
-static inline dab_branch dab_shape_root(const dab_shape *shape) {
-    return (dab_branch){.leaves = shape->leaves};
+static inline dab_wavelet_branch dab_shape_root(const dab_wavelet_shape *shape) {
+    return (dab_wavelet_branch){.leaves = shape->leaves};
 }
 
 /* The place of the first leaf on a fork's one side. */
-static inline uint32_t dab_shape_split(const dab_shape *shape, dab_branch fork) {
+static inline uint32_t dab_shape_split(const dab_wavelet_shape *shape, dab_wavelet_branch fork) {
     return fork.first + shape->zero_leaves[fork.fork];
 }
 
-static inline dab_branch dab_shape_side(const dab_shape *shape, dab_branch fork, bool bit) {
+static inline dab_wavelet_branch dab_shape_side(const dab_wavelet_shape *shape,
+                                                dab_wavelet_branch fork, bool bit) {
     const uint32_t zeros = shape->zero_leaves[fork.fork];
     if (bit)
-        return (dab_branch){fork.fork + zeros, fork.first + zeros, fork.leaves - zeros};
-    return (dab_branch){fork.fork + 1, fork.first, zeros};
+        return (dab_wavelet_branch){fork.fork + zeros, fork.first + zeros, fork.leaves - zeros};
+    return (dab_wavelet_branch){fork.fork + 1, fork.first, zeros};
 }
 
 /* A fork's part is named after the first symbol of each side. A new leaf thus renames no fork, and
@@ -54,37 +55,37 @@ static inline uint8_t dab_fork_symbol(uint16_t number, bool bit) {
     return (uint8_t)(bit ? number : number >> 8);
 }
 
-static inline uint16_t dab_shape_part(const dab_shape *shape, dab_branch fork) {
+static inline uint16_t dab_shape_part(const dab_wavelet_shape *shape, dab_wavelet_branch fork) {
     return dab_fork_number(shape->symbols[fork.first],
                            shape->symbols[dab_shape_split(shape, fork)]);
 }
 
 /* Lists the forks in preorder, and returns how many there are. */
-uint32_t dab_shape_forks(const dab_shape *shape, dab_branch forks[DAB_MAX_FORKS]);
+uint32_t dab_shape_forks(const dab_wavelet_shape *shape, dab_wavelet_branch forks[DAB_MAX_FORKS]);
 
 /* The Huffman tree of the symbols that occur. A lone symbol gets a neighbour that does not. */
-void dab_shape_fit(dab_shape *shape, const uint64_t counts[DAB_SYMBOLS]);
+void dab_shape_fit(dab_wavelet_shape *shape, const uint64_t counts[DAB_SYMBOLS]);
 
 /* The bits that the forks hold in all, for those counts. It is also the work of reading it all. */
-uint64_t dab_shape_cost(const dab_shape *shape, const uint64_t counts[DAB_SYMBOLS]);
+uint64_t dab_shape_cost(const dab_wavelet_shape *shape, const uint64_t counts[DAB_SYMBOLS]);
 
 /* The symbol beside which a new one adds the least to the cost. */
-uint8_t dab_shape_best_host(const dab_shape *shape, const uint64_t counts[DAB_SYMBOLS],
+uint8_t dab_shape_best_host(const dab_wavelet_shape *shape, const uint64_t counts[DAB_SYMBOLS],
                             uint8_t symbol);
 
 /* A lone leaf, which becomes a shape with the first graft. */
-static inline void dab_shape_start(dab_shape *shape, uint8_t symbol) {
-    *shape = (dab_shape){.leaves = 1, .symbols = {symbol}};
+static inline void dab_shape_start(dab_wavelet_shape *shape, uint8_t symbol) {
+    *shape = (dab_wavelet_shape){.leaves = 1, .symbols = {symbol}};
 }
 
 /* Turns the leaf of `host` into a fork, with `host` on its zero side and the new `symbol` on the
  * other. */
-void dab_shape_graft(dab_shape *shape, uint8_t host, uint8_t symbol);
+void dab_shape_graft(dab_wavelet_shape *shape, uint8_t host, uint8_t symbol);
 
 /* The record in part 0: the symbols by place, then `zero_leaves`. Returns its size. */
-size_t dab_shape_write(const dab_shape *shape, uint8_t record[DAB_MAX_SHAPE_BYTES]);
+size_t dab_shape_write(const dab_wavelet_shape *shape, uint8_t record[DAB_MAX_SHAPE_BYTES]);
 
 /* False unless the record, of at most DAB_MAX_SHAPE_BYTES, is a shape. */
-bool dab_shape_read(dab_shape *shape, const uint8_t *record, size_t size);
+bool dab_shape_read(dab_wavelet_shape *shape, const uint8_t *record, size_t size);
 
 #endif

@@ -1,19 +1,11 @@
 /* Importing a tree: the choice of a parser, and the draft that it fills. */
 #include "formats/import.h"
-#include "fid/handle.h"
 #include "tree/handle.h"
-#include "tree/reader.h"
+#include "tree/parens.h"
+#include "tree/xml.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-dab_status dab_tree_reader_flush(dab_tree_reader *reader) {
-    const uint32_t count = reader->held;
-    DAB_TRY(dab_fid_append_words(dab_vector_fid(reader->vector), reader->words, count));
-    memset(reader->words, 0, sizeof reader->words);
-    reader->held = 0;
-    return DAB_OK;
-}
 
 static dab_status decode(dab_tree_reader *reader) {
     dab_bytes start;

@@ -1,8 +1,9 @@
 /* The format `parens`: a tree as the text of its parentheses. */
+#include "tree/parens.h"
+
 #include "formats/stream.h"
 #include "store/object.h"
 #include "tree/handle.h"
-#include "tree/reader.h"
 
 #include <inttypes.h>
 

@@ -26,10 +26,6 @@ static inline dab_status dab_tree_reader_add(dab_tree_reader *reader, bool open)
     return ++reader->held == 64 * DAB_READER_WORDS ? dab_tree_reader_flush(reader) : DAB_OK;
 }
 
-/* Each reads its source to the end, and succeeds only with one balanced tree, or none. */
-dab_status dab_tree_read_parens(dab_tree_reader *reader);
-dab_status dab_tree_read_xml(dab_tree_reader *reader);
-
 static inline bool dab_is_blank(uint8_t byte) {
     return byte == ' ' || (byte >= '\t' && byte <= '\r');
 }

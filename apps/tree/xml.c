@@ -2,9 +2,10 @@
  *
  * Only the source is ever read. External DTDs and entities are passed over, and expat itself
  * refuses entities that expand out of all proportion. */
+#include "tree/xml.h"
+
 #include "base/bytes.h"
 #include "formats/stream.h"
-#include "tree/reader.h"
 
 #include <expat.h>
 #include <iconv.h>

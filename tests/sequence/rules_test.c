@@ -16,14 +16,14 @@ typedef struct victim {
     dab_store *store;
     dab_txn *txn;
     dab_vector *first;
-    dab_shape shape;
+    dab_wavelet_shape shape;
     uint16_t numbers[DAB_MAX_FORKS];
     dab_vector *forks[DAB_MAX_FORKS];
     uint32_t fork_count;
 } victim;
 
 static void start_over(victim *v) {
-    dab_branch forks[DAB_MAX_FORKS];
+    dab_wavelet_branch forks[DAB_MAX_FORKS];
     dab_abort(v->txn);
     v->txn = begin_write(v->store);
     OK(dab_object_open(v->txn, "s", DAB_KIND_SEQUENCE, &v->first));

@@ -117,7 +117,7 @@ Test(sequence, long_seeded_edits_with_drifting_symbols_match_the_model) {
 
 static void expect_codes_near_the_best(dab_sequence *sequence) {
     uint64_t counts[DAB_SYMBOLS];
-    dab_shape best;
+    dab_wavelet_shape best;
     OK(dab_sequence_counts(sequence, counts));
     dab_shape_fit(&best, counts);
     const double ratio =

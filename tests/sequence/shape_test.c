@@ -2,6 +2,8 @@
 #include "sequence/shape.h"
 #include "support/harness.h"
 
+#include <dabdb.h> /* the private names must not clash with the public ones */
+
 #include <string.h>
 
 /* Joins the two least counts until one is left, and sums what it made. */
@@ -26,9 +28,9 @@ static uint64_t least_cost(const uint64_t counts[DAB_SYMBOLS]) {
     return cost;
 }
 
-static void expect_record_round_trips(const dab_shape *shape) {
+static void expect_record_round_trips(const dab_wavelet_shape *shape) {
     uint8_t record[DAB_MAX_SHAPE_BYTES];
-    dab_shape read;
+    dab_wavelet_shape read;
     CHECK(dab_shape_read(&read, record, dab_shape_write(shape, record)), "the record is refused");
     SAME(read.leaves, shape->leaves);
     CHECK(memcmp(read.symbols, shape->symbols, DAB_SYMBOLS) == 0 &&
@@ -43,7 +45,7 @@ Test(shape, a_fitted_shape_has_the_least_cost) {
         for (uint32_t i = 0; i < symbols; i++)
             counts[(i * 7 + symbols) % DAB_SYMBOLS] =
                 1 + (rng_next(&r) >> (18 + rng_below(&r, 46)));
-        dab_shape shape;
+        dab_wavelet_shape shape;
         dab_shape_fit(&shape, counts);
         SAME(dab_shape_cost(&shape, counts), least_cost(counts));
         for (uint32_t symbol = 0; symbol < DAB_SYMBOLS && symbols != 1; symbol++)
@@ -56,12 +58,12 @@ Test(shape, a_graft_adds_one_part_and_renames_none) {
     rng r = seeded(2);
     for (int deepest = 0; deepest < 2; deepest++) {
         static bool known[1 << 16];
-        dab_shape shape;
+        dab_wavelet_shape shape;
         memset(known, 0, sizeof known);
         dab_shape_start(&shape, 0);
         for (uint32_t symbol = 1; symbol < DAB_SYMBOLS; symbol++) {
             const uint8_t host = (uint8_t)(deepest ? 0 : rng_below(&r, symbol));
-            dab_branch forks[DAB_MAX_FORKS];
+            dab_wavelet_branch forks[DAB_MAX_FORKS];
             dab_shape_graft(&shape, host, (uint8_t)symbol);
             known[dab_fork_number(host, (uint8_t)symbol)] = true;
             SAME(dab_shape_forks(&shape, forks), symbol);
@@ -73,7 +75,7 @@ Test(shape, a_graft_adds_one_part_and_renames_none) {
 }
 
 Test(shape, the_records_accepted_are_the_binary_trees_of_distinct_symbols) {
-    dab_shape shape;
+    dab_wavelet_shape shape;
     uint32_t accepted = 0;
     for (uint32_t digits = 0; digits < 6 * 6 * 6 * 6; digits++) {
         const uint8_t record[] = {
