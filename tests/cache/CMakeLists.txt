@@ -1,0 +1,1 @@
+dabdb_test(cache BOTH_BACKENDS)

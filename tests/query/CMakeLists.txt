@@ -1,0 +1,1 @@
+dabdb_test(query BOTH_BACKENDS)
