@@ -4,7 +4,6 @@ enable_language(CXX)
 
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3)
 find_library(SDSL_LIBRARY sdsl REQUIRED)
-find_library(ROARING_LIBRARY roaring REQUIRED)
 
 # Both probes load their store as a shared library, so that their start-up times compare.
 add_executable(dabdb-bench-probe probes/dabdb.c)
@@ -27,7 +26,21 @@ target_compile_definitions(dabdb-bench PRIVATE NDEBUG SOURCE_DIR="${PROJECT_SOUR
                            DABDB_PROBE="$<TARGET_FILE:dabdb-bench-probe>"
                            LMDB_PROBE="$<TARGET_FILE:dabdb-bench-probe-lmdb>")
 target_link_libraries(dabdb-bench PRIVATE dabdb::dabdb PkgConfig::DABDB_LMDB PkgConfig::SQLITE
-                      ${SDSL_LIBRARY} ${ROARING_LIBRARY} Threads::Threads dabdb-bench-blocks)
+                      ${SDSL_LIBRARY} Threads::Threads dabdb-bench-blocks)
+
+# Debian's CRoaring is good for sizes, but too old to be timed. The newer one is copied, so that the
+# rest of its folder stays off the search path.
+set(DABDB_PEERS ${PROJECT_SOURCE_DIR}/build-peers CACHE PATH "The prefix of CRoaring 4 or later")
+file(GLOB newer_roaring CONFIGURE_DEPENDS ${DABDB_PEERS}/lib/libroaring.so*)
+if(newer_roaring)
+    file(COPY ${newer_roaring} DESTINATION peers)
+    target_include_directories(dabdb-bench SYSTEM PRIVATE ${DABDB_PEERS}/include)
+    target_link_libraries(dabdb-bench PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/peers/libroaring.so)
+    set_source_files_properties(peers/roaring.cpp PROPERTIES COMPILE_DEFINITIONS BENCH_TIMES_ROARING)
+else()
+    find_library(ROARING_LIBRARY roaring REQUIRED)
+    target_link_libraries(dabdb-bench PRIVATE ${ROARING_LIBRARY})
+endif()
 add_dependencies(dabdb-bench dabdb-bench-probe dabdb-bench-probe-lmdb)
 
 foreach(target dabdb-bench dabdb-bench-blocks dabdb-bench-probe dabdb-bench-probe-lmdb)

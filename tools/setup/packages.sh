@@ -37,3 +37,15 @@ install_packages() {
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends \
         -o DPkg::Lock::Timeout=120 $missing
 }
+
+# The benchmark's peers that Debian has only in old releases. Takes the folder to put them in.
+# Without them the benchmark skips their rows, so a failure here ends nothing.
+install_peers() {
+    [ ! -e "$1/lib/libroaring.so" ] || return 0
+    if command -v micromamba >/dev/null; then
+        echo "Installing CRoaring from conda-forge" >&2
+        micromamba create -q -y -p "$1" --override-channels -c conda-forge 'croaring>=4,<5' >&2 &&
+            return
+    fi
+    echo "CRoaring 4 is missing, so its rows will be skipped; micromamba can install it." >&2
+}

@@ -22,7 +22,8 @@ std::string grouped(uint64_t number) {
 
 std::string shown(double value, Unit unit) {
     if (unit == Unit::PER_SECOND)
-        return three_digits(value / 1e6) + " M/s";
+        return value < 1e5 ? three_digits(value / 1e3) + " k/s"
+                           : three_digits(value / 1e6) + " M/s";
     if (unit == Unit::BYTES)
         return grouped(uint64_t(std::llround(value))) + " B";
     for (const char *suffix : {" s", " ms", " us"}) {
@@ -137,6 +138,12 @@ std::string headline_of(const std::string &reports) {
     enum { MEASURE = 0, AGAINST = 2, SHOWN_CELLS = 5 };
     /* The start of a measure, and what it is set against. The first such row counts. */
     const std::pair<const char *, const char *> wanted[] = {
+        {"AND count of a pair, all sets, warm", "live Roaring"},
+        {"AND count of a pair, all sets, cold", "stored Roaring"},
+        {"Nested filter, counted, all sets, warm", "live Roaring"},
+        {"Union of all, all sets, warm", "live Roaring"},
+        {"Reading all ids, all sets, warm", "live Roaring"},
+        {"File of ", "Roaring"},
         {"File after import, density 0.1", "H"},
         {"File after import, density 0.001", "H"},
         {"Random rank, density 0.1", "`rrr_vector<63>`"},

@@ -22,7 +22,9 @@ uint64_t ScratchFile::bytes() const {
 }
 
 Store::Store(const dab_options &options) {
-    must(dab_open(file.path.c_str(), &options, &handle));
+    dab_options uncached = options;
+    uncached.cache_mib = DAB_NO_CACHE;
+    must(dab_open(file.path.c_str(), &uncached, &handle));
 }
 
 Store::Store(const Bitmap &bits, const dab_options &options) : Store(options) {

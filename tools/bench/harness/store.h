@@ -27,6 +27,7 @@ class ScratchFile {
     const std::string path;
 };
 
+/* Its cache is off, so that no cached figure passes for that of the compressed structure. */
 class Store {
   public:
     explicit Store(const dab_options &options = DAB_OPTIONS_INIT);

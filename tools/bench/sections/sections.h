@@ -27,6 +27,12 @@ void churn_section(Report &report);
 void real_sets_section(Report &report);
 void combine_section(Report &report);
 
+/* sets.cpp, cache.cpp, adds.cpp, key_value.cpp */
+void sets_section(Report &report);
+void cache_section(Report &report);
+void adds_section(Report &report);
+void key_value_section(Report &report);
+
 /* queries.cpp */
 void queries_section(Report &report);
 void batches_section(Report &report);
