@@ -4,9 +4,13 @@
 #include <assert.h>
 #include <stdlib.h>
 
-/* With more busy operands than two, a window is at least this wide for each, or the ends of their
- * blocks would cut it to crumbs. */
-enum { WINDOW_BITS_PER_OPERAND = 4096 };
+enum {
+    /* With more busy operands than two, a window is at least this wide for each, or the ends of
+     * their blocks would cut it to crumbs. */
+    WINDOW_BITS_PER_OPERAND = 4096,
+    /* Painting so many decoded bits costs about as much as a passage does. */
+    SHORTEST_VIEW_BITS = DAB_CANVAS_BITS / 4
+};
 
 void dab_evaluator_end(dab_evaluator *evaluator) {
     dab_free_easels(evaluator);
@@ -16,7 +20,7 @@ void dab_evaluator_end(dab_evaluator *evaluator) {
 }
 
 static void unsettle(dab_term *term) {
-    term->settled_end = 0;
+    term->outlook.end = 0;
     for (dab_term *child = term->first; child; child = child->next)
         unsettle(child);
 }
@@ -30,28 +34,36 @@ static uint64_t window_end(uint64_t begin, uint64_t end) {
     return begin + dab_min(end - begin, DAB_CANVAS_BITS - begin % 512);
 }
 
-static dab_status paint_window(dab_evaluator *evaluator, const dab_outlook *outlook, uint64_t begin,
-                               uint64_t end, dab_passage *passage) {
-    const uint64_t least =
-        outlook->busy > 2 ? (uint64_t)outlook->busy * WINDOW_BITS_PER_OPERAND : 0;
-    const uint64_t width = dab_min(dab_max(outlook->horizon - begin, least), end - begin);
-    const dab_scene scene = {begin, window_end(begin, begin + width), NULL, 0};
-    dab_canvas canvas;
-    DAB_TRY(dab_push_canvas(evaluator, &scene, &canvas));
-    DAB_TRY(
-        dab_paint(evaluator, &scene, evaluator->root, &canvas, (dab_brush){DAB_BLEND_COPY, false}));
-    *passage = (dab_passage){.segment = dab_canvas_segment(&canvas)};
-    return DAB_OK;
+/* Whether each position that is painted may have to be decoded, or encoded. */
+static bool is_costly(const dab_evaluator *evaluator, const dab_survey *survey) {
+    return survey->has_encoded || evaluator->spares_blocks;
 }
 
-/* Whether the outlook alone gives the passage. */
-static bool is_plain(const dab_outlook *outlook, uint64_t begin, uint64_t end,
-                     dab_passage *passage) {
+static dab_status paint_window(dab_evaluator *evaluator, const dab_survey *survey, uint64_t end,
+                               dab_passage *passage) {
+    const uint64_t begin = survey->begin;
+    const uint64_t least = survey->busy > 2 ? (uint64_t)survey->busy * WINDOW_BITS_PER_OPERAND : 0;
+    if (is_costly(evaluator, survey))
+        end = begin + dab_min(dab_max(survey->horizon - begin, least), end - begin);
+    const dab_scene scene = {begin, window_end(begin, end), NULL, 0};
+    dab_canvas canvas;
+    DAB_TRY(dab_push_canvas(evaluator, &scene, &canvas));
+    *passage = (dab_passage){.segment = dab_canvas_segment(&canvas)};
+    return dab_paint(evaluator, &scene, evaluator->root, &canvas,
+                     (dab_brush){DAB_BLEND_COPY, false});
+}
+
+/* Whether the survey alone gives a passage that is worth taking. */
+static inline bool is_plain(const dab_evaluator *evaluator, const dab_survey *survey, uint64_t end,
+                            dab_passage *passage) {
+    const dab_outlook *const outlook = &evaluator->root->outlook;
     const dab_term *const focus = outlook->focus;
-    if (focus && focus->kind != DAB_TERM_SET)
+    if (focus && (focus->kind != DAB_TERM_SET ||
+                  (outlook->end < end && outlook->end - survey->begin < SHORTEST_VIEW_BITS &&
+                   !is_costly(evaluator, survey))))
         return false;
     *passage = (dab_passage){
-        dab_constant_segment(begin, dab_min(end, outlook->end), !focus && outlook->bit),
+        dab_constant_segment(survey->begin, dab_min(end, outlook->end), !focus && outlook->bit),
         focus ? focus->reader : NULL, focus && outlook->bit};
     return true;
 }
@@ -68,28 +80,31 @@ static dab_detail first_detail(const dab_term *root) {
 dab_status dab_evaluate(dab_evaluator *evaluator, uint64_t begin, uint64_t end,
                         dab_passage *passage) {
     assert(begin < end);
-    const dab_detail detail = first_detail(evaluator->root);
-    dab_outlook outlook;
+    dab_term *const root = evaluator->root;
+    const dab_outlook *const outlook = &root->outlook;
+    const dab_detail detail = first_detail(root);
+    dab_survey survey;
     evaluator->top = NULL;
     for (dab_sifting sifting = DAB_LOOK_AGAIN; sifting == DAB_LOOK_AGAIN;) {
-        DAB_TRY(dab_survey(evaluator->root, begin, detail, &outlook));
-        if (is_plain(&outlook, begin, end, passage))
+        DAB_TRY(dab_take_survey(root, begin, detail, &survey));
+        if (is_plain(evaluator, &survey, end, passage))
             return DAB_OK;
-        if (outlook.focus->kind != DAB_TERM_AND)
+        if (outlook->focus->kind != DAB_TERM_AND)
             break;
-        DAB_TRY(dab_sift(evaluator, outlook.focus, begin, dab_min(end, outlook.end),
-                         &passage->segment, &sifting));
         passage->view = NULL;
-        passage->inverted = outlook.bit;
+        passage->inverted = outlook->bit;
+        DAB_TRY(dab_sift(evaluator, outlook->focus, begin, dab_min(end, outlook->end),
+                         &passage->segment, &sifting));
         if (sifting == DAB_SIFTED)
             return DAB_OK;
     }
-    if (outlook.would_decode || outlook.has_lists) {
-        DAB_TRY(dab_survey(evaluator->root, begin, DAB_DECODING, &outlook));
-        if (is_plain(&outlook, begin, end, passage))
+    if (survey.has_lists || survey.has_sparse ||
+        (is_costly(evaluator, &survey) && survey.busy <= 2)) {
+        DAB_TRY(dab_take_survey(root, begin, DAB_DECODING, &survey));
+        if (is_plain(evaluator, &survey, end, passage))
             return DAB_OK;
     }
-    return paint_window(evaluator, &outlook, begin, end, passage);
+    return paint_window(evaluator, &survey, end, passage);
 }
 
 /* ---- Passages ---- */

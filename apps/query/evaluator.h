@@ -30,6 +30,7 @@ typedef struct dab_interval_room {
 /* It starts as zeros, but for the root. */
 typedef struct dab_evaluator {
     dab_term *root;
+    bool spares_blocks; /* at any price, because the caller copies those that are left whole */
     struct dab_easel *easels; /* room for canvases, as a stack that keeps what was popped */
     struct dab_easel *top;    /* the last that is in use, or NULL */
     dab_interval_room rooms[3];
@@ -56,26 +57,26 @@ dab_status dab_passage_select(const dab_passage *passage, uint64_t k, uint64_t *
 typedef enum dab_detail {
     DAB_COARSE,  /* looks at labels and at whole segments */
     DAB_FINE,    /* and for long gaps and runs among intervals */
-    DAB_DECODING /* and decodes sparse blocks to find those */
+    DAB_DECODING /* and decodes sparse blocks to find those, and the next gap too */
 } dab_detail;
 
-/* Up to `end`, a term is `bit`; or with a focus, it is that term without its negation, XOR `bit`.
- */
-typedef struct dab_outlook {
-    uint64_t end;
-    dab_term *focus;
-    uint64_t horizon; /* where the first of the busy operands may become constant */
-    uint32_t busy;    /* operands that are not constant at the start */
-    bool bit;
-    bool has_lists;    /* DAB_FINE may tell more */
-    bool would_decode; /* DAB_DECODING would tell more */
-} dab_outlook;
+/* What a survey finds beside the outlooks, about the *busy* sets: those that are not constant. */
+typedef struct dab_survey {
+    uint64_t begin;
+    dab_detail detail;
+    uint32_t busy;
+    uint64_t horizon; /* where the first of them may become constant */
+    bool has_lists;   /* so that DAB_FINE may tell more */
+    bool has_sparse;  /* and encoded, so that DAB_DECODING may tell more */
+    bool has_encoded;
+} dab_survey;
 
-dab_status dab_survey(dab_term *term, uint64_t begin, dab_detail detail, dab_outlook *outlook);
+/* Sets the outlook of the root, and of all terms below it that it depends on. */
+dab_status dab_take_survey(dab_term *root, uint64_t begin, dab_detail detail, dab_survey *survey);
 
 /* Whether a survey has found the term constant over all of [begin, end). */
 static inline bool dab_is_settled(const dab_term *term, uint64_t begin, uint64_t end) {
-    return term->settled_begin <= begin && end <= term->settled_end;
+    return term->outlook.begin <= begin && end <= term->outlook.end;
 }
 
 /* What is painted: each position of [begin, end), or only the `picked` ones, which lie in it. The

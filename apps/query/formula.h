@@ -27,13 +27,20 @@ typedef struct dab_operand {
     struct dab_operand *next;
 } dab_operand;
 
+/* What the evaluator has last found out about a term, with its negation. Without a focus, it is
+ * `bit` over [begin, end). With one, it is that term without its negation, XOR `bit`, up to `end`;
+ * that holds for one survey only, and `begin` is UINT64_MAX. */
+typedef struct dab_outlook {
+    uint64_t begin;
+    uint64_t end;
+    struct dab_term *focus;
+    bool bit;
+} dab_outlook;
+
 typedef struct dab_term {
     dab_term_kind kind;
     bool negated;
-    /* What the evaluator has found: with its negation, the term is this bit in this range. */
-    bool settled_bit;
-    uint64_t settled_begin;
-    uint64_t settled_end;
+    dab_outlook outlook;
     struct dab_term *next;  /* among its parent's children */
     struct dab_term *first; /* child */
     double ones;            /* with its negation, as the planner estimates them */

@@ -94,11 +94,13 @@ static dab_status scan_quoted(dab_lexer *lexer, dab_lexeme_kind kind) {
     dab_lexeme *const quoted = &lexer->lexeme;
     const char quote = *quoted->at;
     const char *end = quoted->at;
+    quoted->has_quote = false;
     do {
         end = strchr(end + 1, quote);
         if (!end)
             return DAB_FAIL_AT(lexer, quoted->at, DAB_BAD_INPUT, "the closing %c is missing",
                                quote);
+        quoted->has_quote |= end[1] == quote;
     } while (*++end == quote);
     quoted->kind = kind;
     quoted->bytes = (size_t)(end - quoted->at);
@@ -109,6 +111,8 @@ size_t dab_lexeme_unquote(const dab_lexeme *lexeme, char *text) {
     size_t length = 0;
     if (lexeme->kind == DAB_LEXEME_WORD)
         memcpy(text, lexeme->at, length = lexeme->bytes);
+    else if (!lexeme->has_quote)
+        memcpy(text, lexeme->at + 1, length = lexeme->bytes - 2);
     else
         for (size_t at = 1; at + 1 < lexeme->bytes; at += lexeme->at[at] == *lexeme->at ? 2 : 1)
             text[length++] = lexeme->at[at];

@@ -27,6 +27,7 @@ typedef enum dab_lexeme_kind {
 
 typedef struct dab_lexeme {
     dab_lexeme_kind kind;
+    bool has_quote; /* between its quotes */
     const char *at;
     size_t bytes; /* with its quotes */
     uint64_t number;

@@ -100,7 +100,7 @@ static dab_status paint_children(dab_evaluator *evaluator, const dab_scene *scen
     const bool neutral = term->kind == DAB_TERM_AND;
     bool painted = false;
     for (dab_term *child = term->first; child; child = child->next) {
-        if (dab_is_settled(child, scene->begin, scene->end) && child->settled_bit == neutral)
+        if (dab_is_settled(child, scene->begin, scene->end) && child->outlook.bit == neutral)
             continue;
         if (painted && is_decided(canvas, blend))
             break;
@@ -144,7 +144,7 @@ static dab_status paint_threshold(dab_evaluator *evaluator, const dab_scene *sce
     DAB_TRY(dab_push_canvas(evaluator, scene, &carry));
     paint_constant(canvas, false, copy);
     for (dab_term *child = term->first; child; child = child->next) {
-        if (dab_is_settled(child, scene->begin, scene->end) && !child->settled_bit)
+        if (dab_is_settled(child, scene->begin, scene->end) && !child->outlook.bit)
             continue;
         DAB_TRY(dab_paint(evaluator, scene, child, &carry, copy));
         add_to_planes(planes, plane_count, &carry);
@@ -170,7 +170,7 @@ static dab_status paint_apart(dab_evaluator *evaluator, const dab_scene *scene, 
 dab_status dab_paint(dab_evaluator *evaluator, const dab_scene *scene, dab_term *term,
                      const dab_canvas *canvas, dab_brush brush) {
     if (dab_is_settled(term, scene->begin, scene->end)) {
-        paint_constant(canvas, term->settled_bit, brush);
+        paint_constant(canvas, term->outlook.bit, brush);
         return DAB_OK;
     }
     brush.inverts ^= term->negated;

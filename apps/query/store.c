@@ -86,7 +86,9 @@ static dab_status store_all(dab_query *query, outlet *out) {
 static dab_status fill(dab_query *query, dab_vector *result) {
     outlet out = {.result = result};
     DAB_TRY(dab_query_enter(query));
+    query->evaluator.spares_blocks = true;
     const dab_status status = store_all(query, &out);
+    query->evaluator.spares_blocks = false;
     dab_bits_free(&out.pending);
     return dab_query_leave(query, status);
 }

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The notes take 2.5% of the cache's budget at most. */
+/* The notes take 3% of the cache's budget at most. */
 enum { FEWEST_NOTES = 16, BUDGET_BYTES_PER_NOTE = 2048, MOST_NOTES = 1 << 22 };
 
 dab_memo *dab_memo_make(dab_cache *cache) {

@@ -11,10 +11,11 @@ typedef struct dab_note {
     uint64_t tag; /* 0 in a free slot */
     uint64_t start;
     uint64_t ones_before;
-    dab_cached *entry; /* or NULL; void unless `epoch` is the memo's */
-    uint64_t epoch;
-    uint32_t cost;     /* of point queries since the cache was last asked */
-    uint32_t refusals; /* by the cache */
+    dab_cached *entry;          /* void unless `epoch` is the memo's */
+    const dab_decoded *decoded; /* the entry's */
+    uint64_t epoch;             /* 0 if it has had no entry since it last asked */
+    uint32_t cost;              /* of point queries since the cache was last asked */
+    uint32_t refusals;          /* by the cache */
 } dab_note;
 
 typedef struct dab_memo {
@@ -68,14 +69,16 @@ static inline dab_note *dab_memo_slot(const dab_memo *memo, uint64_t tag, uint64
 /* The block's note, which is made if there is none. It is good until the next is made. */
 dab_note *dab_memo_note(dab_memo *memo, uint64_t tag, uint64_t start);
 
-/* The note's decoded block, which counts as a hit, or NULL. */
+static inline bool dab_memo_has(const dab_memo *memo, const dab_note *note) {
+    return note->epoch == memo->epoch;
+}
+
+/* The decoded block of a note that has it, which counts as a hit. */
 static inline const dab_decoded *dab_memo_use(dab_memo *memo, const dab_note *note) {
-    if (!note->entry || note->epoch != memo->epoch)
-        return NULL;
     const uint64_t hits = atomic_load_explicit(&memo->guest.hits, memory_order_relaxed);
     atomic_store_explicit(&memo->guest.hits, hits + 1, memory_order_relaxed);
     dab_cache_touch(memo->cache, note->entry);
-    return note->entry->decoded;
+    return note->decoded;
 }
 
 #endif

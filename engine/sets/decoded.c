@@ -18,14 +18,16 @@ static uint32_t segments_begun(const dab_decoded *decoded, uint64_t position) {
     return low;
 }
 
-dab_segment dab_decoded_segment_at(const dab_decoded *decoded, uint64_t position) {
+void dab_decoded_segment_at(const dab_decoded *decoded, uint64_t position, dab_segment *segment) {
     assert(decoded->begin <= position && position < decoded->end);
     const uint32_t next = segments_begun(decoded, position);
     const uint64_t gap = next ? decoded->segments[next - 1].segment.end : decoded->begin;
     if (position < gap)
-        return decoded->segments[next - 1].segment;
-    return dab_constant_segment(
-        gap, next < decoded->count ? decoded->segments[next].segment.begin : decoded->end, false);
+        *segment = decoded->segments[next - 1].segment;
+    else
+        *segment = dab_constant_segment(
+            gap, next < decoded->count ? decoded->segments[next].segment.begin : decoded->end,
+            false);
 }
 
 static uint64_t ones_before_interval(const dab_ranked_segment *ranked, uint32_t at) {
@@ -165,7 +167,8 @@ void dab_decoded_unpack(const dab_decoded *decoded, uint64_t begin, uint64_t end
                         uint64_t at) {
     _Alignas(64) uint64_t room[DAB_CANVAS_WORDS];
     while (begin < end) {
-        const dab_segment segment = dab_decoded_segment_at(decoded, begin);
+        dab_segment segment;
+        dab_decoded_segment_at(decoded, begin, &segment);
         const uint64_t count =
             dab_min(dab_min(end, segment.end) - begin, DAB_CANVAS_BITS - begin % 64);
         const dab_canvas canvas = dab_canvas_on(room, begin, begin + count);

@@ -35,7 +35,7 @@ dab_decoded *dab_decoded_make(const dab_bits *bits, uint64_t begin, uint64_t end
 /* ---- Queries. Positions are absolute, and ones count from `begin`. ---- */
 
 /* The segment, or the whole gap of zeros, that holds the position. */
-dab_segment dab_decoded_segment_at(const dab_decoded *decoded, uint64_t position);
+void dab_decoded_segment_at(const dab_decoded *decoded, uint64_t position, dab_segment *segment);
 
 /* The ones before a position, and its bit. */
 uint64_t dab_decoded_access(const dab_decoded *decoded, uint64_t position, bool *bit);

@@ -1,38 +1,9 @@
 /* Counting and reading the ones of a segment. */
 #include "sets/kernels.h"
 
-#include <assert.h>
-
 static dab_intervals without_first(dab_intervals intervals, uint32_t dropped) {
     return (dab_intervals){intervals.first + dropped, intervals.last + dropped,
                            intervals.count - dropped};
-}
-
-dab_segment dab_segment_slice(const dab_segment *segment, uint64_t begin, uint64_t end) {
-    assert(segment->begin <= begin && begin < end && end <= segment->end);
-    dab_segment part = *segment;
-    dab_segment_advance(&part, begin);
-    part.end = end;
-    if (part.intervals.count && end < segment->end)
-        part.intervals.count =
-            dab_lower_bound(part.intervals.first, part.intervals.count, (uint32_t)end);
-    return part;
-}
-
-void dab_segment_advance(dab_segment *segment, uint64_t position) {
-    enum { NEAR = 4 };
-    if (segment->words)
-        segment->words += position / 64 - segment->begin / 64;
-    segment->begin = position;
-    dab_intervals *const intervals = &segment->intervals;
-    if (position == segment->end)
-        intervals->count = 0;
-    if (!intervals->count || intervals->last[0] >= (uint32_t)position)
-        return;
-    const bool is_near = intervals->count > NEAR && intervals->last[NEAR] >= (uint32_t)position;
-    *intervals = without_first(
-        *intervals,
-        dab_lower_bound(intervals->last, is_near ? NEAR : intervals->count, (uint32_t)position));
 }
 
 uint64_t dab_segment_ones(const dab_segment *segment) {

@@ -5,6 +5,7 @@
 
 #include "base/word.h"
 
+#include <assert.h>
 #include <stddef.h>
 
 /* Kernels read whole vectors, so this many numbers after an array of intervals must be readable. */
@@ -70,8 +71,46 @@ static inline uint32_t dab_lower_bound(const uint32_t *numbers, uint32_t count, 
     return low;
 }
 
+/* Likewise, and fast where that index is small. */
+static inline uint32_t dab_near_lower_bound(const uint32_t *numbers, uint32_t count,
+                                            uint32_t value) {
+    enum { NEAR = 16 };
+    if (count <= NEAR || numbers[NEAR] < value)
+        return dab_lower_bound(numbers, count, value);
+    uint32_t below = 0;
+    for (uint32_t i = 0; i < NEAR; i++)
+        below += numbers[i] < value;
+    return below;
+}
+
+/* Drops what lies before `position`, which is in the segment or at its end. */
+static inline void dab_segment_advance(dab_segment *segment, uint64_t position) {
+    if (segment->words)
+        segment->words += position / 64 - segment->begin / 64;
+    segment->begin = position;
+    dab_intervals *const intervals = &segment->intervals;
+    if (position == segment->end)
+        intervals->count = 0;
+    if (!intervals->count || intervals->last[0] >= (uint32_t)position)
+        return;
+    const uint32_t dropped =
+        dab_near_lower_bound(intervals->last, intervals->count, (uint32_t)position);
+    intervals->first += dropped;
+    intervals->last += dropped;
+    intervals->count -= dropped;
+}
+
 /* The part [begin, end) of a segment, without the intervals that lie outside it. */
-dab_segment dab_segment_slice(const dab_segment *segment, uint64_t begin, uint64_t end);
+DAB_HOT dab_segment dab_segment_slice(const dab_segment *segment, uint64_t begin, uint64_t end) {
+    assert(segment->begin <= begin && begin < end && end <= segment->end);
+    dab_segment part = *segment;
+    dab_segment_advance(&part, begin);
+    if (part.intervals.count && end < part.end)
+        part.intervals.count =
+            dab_near_lower_bound(part.intervals.first, part.intervals.count, (uint32_t)end);
+    part.end = end;
+    return part;
+}
 
 /* The calls below take a segment that has no interval wholly outside its range. */
 
@@ -82,10 +121,6 @@ uint64_t dab_segment_find(const dab_segment *segment, bool bit);
 
 /* The position of the `bit` that has k others before it, which must exist. */
 uint64_t dab_segment_select(const dab_segment *segment, bool bit, uint64_t k);
-
-/* Drops what lies before `position`, which is in the segment or at its end. Unlike a slice, this
- * costs little when the position is near. */
-void dab_segment_advance(dab_segment *segment, uint64_t position);
 
 /* Writes its first ones, `capacity` at most, and advances it past them. It may write over all of
  * `positions`. Returns how many there are. */

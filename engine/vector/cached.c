@@ -54,7 +54,8 @@ static const dab_decoded *remember(dab_vector *vector, dab_memo *memo, const dab
     if (!entry)
         return NULL;
     dab_note *const note = dab_memo_note(memo, dab_vector_tag(vector, memo), place->start);
-    *note = (dab_note){note->tag, place->start, place->ones_before, entry, .epoch = memo->epoch};
+    *note = (dab_note){note->tag, place->start,   place->ones_before,
+                       entry,     entry->decoded, .epoch = memo->epoch};
     return entry->decoded;
 }
 
@@ -105,18 +106,18 @@ const dab_decoded *dab_vector_cached(dab_vector *vector, dab_memo *memo, const d
     if (vector->head.owner.kind == DAB_KIND_BLOB)
         return NULL;
     dab_note *const note = dab_memo_note(memo, dab_vector_tag(vector, memo), place->start);
-    const dab_decoded *const decoded = dab_memo_use(memo, note);
+    const dab_decoded *const decoded = dab_memo_has(memo, note) ? dab_memo_use(memo, note) : NULL;
     if (decoded) /* a damaged index may give two blocks one start */
         return decoded->end - decoded->begin == place->length && decoded->ones == place->ones
                    ? decoded
                    : NULL;
     note->cost += cost;
     /* An entry from an earlier epoch is most likely still there. */
-    if (!note->entry && note->cost < (uint32_t)DAB_COLD_QUERIES << note->refusals)
+    if (!note->epoch && note->cost < (uint32_t)DAB_COLD_QUERIES << note->refusals)
         return NULL;
     cost = note->cost;
     note->cost = 0;
-    note->entry = NULL;
+    note->epoch = 0;
     note->refusals += note->refusals < MOST_DOUBLINGS;
     return ask_cache(vector, memo, place, cost);
 }

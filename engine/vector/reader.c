@@ -9,7 +9,8 @@
 enum { MOST_SPENT_ON_PARTS = DAB_DECODE_COST / 4 };
 
 void dab_reader_reset(dab_reader *reader) {
-    free(reader->own);
+    if (reader->own)
+        free(reader->own);
     dab_reader_attach(reader, reader->vector);
 }
 
@@ -32,50 +33,68 @@ static bool is_uniform(const dab_place *place) {
     return !place->ones || place->ones == place->length;
 }
 
-/* Steps onto the block at `start`, if the memo has it. */
-static bool recall(dab_reader *reader, dab_memo *memo, uint64_t start) {
-    const dab_note *const note = dab_memo_slot(memo, dab_vector_tag(reader->vector, memo), start);
-    const dab_decoded *const decoded = dab_memo_use(memo, note);
-    if (!decoded)
+/* Steps onto the block of a note, if the note has it decoded and it holds the position. */
+static inline bool recall(dab_reader *reader, dab_memo *memo, const dab_note *note,
+                          uint64_t position) {
+    if (!dab_memo_has(memo, note) || position >= note->decoded->end)
         return false;
-    reader->decoded = decoded;
-    reader->place = (dab_place){start, note->ones_before, decoded->end - start, decoded->ones, 0};
+    const dab_decoded *const decoded = reader->decoded = dab_memo_use(memo, note);
+    reader->place =
+        (dab_place){note->start, note->ones_before, decoded->end - note->start, decoded->ones, 0};
     return true;
 }
 
+/* Takes its block from the cache, if that has it. */
+static dab_status look_up(dab_reader *reader, dab_memo *memo) {
+    dab_site site;
+    DAB_TRY(dab_vector_find(reader->vector, DAB_KEY_POSITION, reader->place.start, &site, NULL));
+    const dab_decoded *const decoded = dab_site_look_up(reader->vector, memo, &site, &reader->key);
+    reader->has_key = true;
+    if (!decoded)
+        return DAB_OK;
+    if (decoded->begin != reader->place.start ||
+        decoded->end - decoded->begin != reader->place.length)
+        return dab_vector_bad_block(reader->vector, &reader->place);
+    free(reader->own);
+    reader->own = NULL;
+    reader->decoded = decoded;
+    return DAB_OK;
+}
+
 static dab_status find_block(dab_reader *reader, uint64_t position) {
+    dab_vector *const vector = reader->vector;
     dab_memo *const memo = memo_of(reader);
+    const uint64_t tag = memo ? dab_vector_tag(vector, memo) : 0;
     const uint64_t next_start = reader->place.start + reader->place.length;
     dab_reader_reset(reader);
-    reader->version = reader->vector->version;
+    reader->version = vector->version;
     reader->spent = 0;
-    reader->key.length = 0;
-    if (memo && position >= next_start && recall(reader, memo, next_start) &&
-        has_decoded(reader, position))
+    reader->has_key = false;
+    if (memo && position >= next_start &&
+        recall(reader, memo, dab_memo_slot(memo, tag, next_start), position))
         return DAB_OK;
-    dab_reader_reset(reader);
     dab_span block;
-    DAB_TRY(dab_vector_block_at(reader->vector, position, &block));
-    if (memo && recall(reader, memo, block.start) && has_decoded(reader, position))
+    DAB_TRY(dab_vector_block_at(vector, position, &block));
+    reader->place = (dab_place){block.start, block.ones_before, block.length, block.ones, 0};
+    if (!memo || is_uniform(&reader->place))
         return DAB_OK;
-    reader->decoded = NULL;
-    const dab_place place = {block.start, block.ones_before, block.length, block.ones, block.ref};
-    if (memo && !is_uniform(&place)) {
-        dab_site site;
-        DAB_TRY(dab_vector_find(reader->vector, DAB_KEY_POSITION, position, &site, NULL));
-        reader->decoded = dab_site_look_up(reader->vector, memo, &site, &reader->key);
-    }
-    reader->place = place;
-    return DAB_OK;
+    dab_note *const note = dab_memo_note(memo, tag, block.start);
+    /* A block that was missing before is looked up again only when its bits are needed. */
+    if (recall(reader, memo, note, position) || note->refusals)
+        return DAB_OK;
+    note->refusals = 1;
+    return look_up(reader, memo);
 }
 
 static void take_segment(dab_reader *reader, uint64_t position) {
     const dab_place *const place = &reader->place;
+    dab_segment *const segment = &reader->segment;
     const bool decoded = has_decoded(reader, position);
     reader->encoded = !decoded && !is_uniform(place);
-    reader->segment =
-        decoded ? dab_decoded_segment_at(reader->decoded, position)
-                : dab_constant_segment(place->start, place->start + place->length, place->ones);
+    if (decoded)
+        dab_decoded_segment_at(reader->decoded, position, segment);
+    else
+        *segment = dab_constant_segment(place->start, place->start + place->length, place->ones);
 }
 
 dab_status dab_reader_relocate(dab_reader *reader, uint64_t position) {
@@ -117,6 +136,12 @@ static dab_status spend(dab_reader *reader, uint64_t position, uint32_t cost, ui
             return DAB_OK;
     }
     dab_memo *const memo = memo_of(reader);
+    if (memo && !reader->has_key) {
+        DAB_TRY(look_up(reader, memo));
+        take_segment(reader, position);
+        if (!reader->encoded)
+            return DAB_OK;
+    }
     const bool first = !reader->spent;
     reader->spent += cost;
     const bool whole = reader->spent >= most;

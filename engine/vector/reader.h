@@ -13,13 +13,14 @@ typedef struct dab_reader {
     /* Holds the position that it was moved to. If `encoded`, only its range means anything. */
     dab_segment segment;
     bool encoded;
+    bool has_key;
     uint32_t spent; /* on this block */
     dab_vector *vector;
     dab_place place;
     uint64_t version;           /* of the vector when it found the place */
     const dab_decoded *decoded; /* or NULL */
     dab_decoded *own;           /* `decoded`, if that is not the cache's */
-    dab_cache_key key;          /* of a block that the cache lacks; else of length 0 */
+    dab_cache_key key;          /* once it has looked for the block in the cache */
 } dab_reader;
 
 static inline void dab_reader_attach(dab_reader *reader, dab_vector *vector) {

@@ -173,6 +173,7 @@ static uint64_t positions_rebuilt(dab_set_operation operation, dab_fid *first, d
     uint64_t positions = 0;
     OK(dab_query_open(txn, expressions[operation], &options, &query));
     OK(dab_query_enter(query));
+    query->evaluator.spares_blocks = true;
     for (uint64_t begin = 0; begin < query->length; begin = passage.segment.end) {
         OK(dab_query_step(query, begin, query->length, false, &passage));
         const dab_segment *const segment = &passage.segment;

@@ -66,7 +66,8 @@ static void check_segment(rng *r, dab_segment segment, const uint8_t *bits) {
 static void check_segments(rng *r, const dab_decoded *decoded, const bit_model *model,
                            forms_seen *forms) {
     for (uint64_t at = decoded->begin, end; at < decoded->end; at = end) {
-        const dab_segment segment = dab_decoded_segment_at(decoded, at);
+        dab_segment segment;
+        dab_decoded_segment_at(decoded, at, &segment);
         const dab_intervals *const intervals = &segment.intervals;
         ++*(segment.words                         ? intervals->count ? &forms->both : &forms->words
             : !intervals->count                   ? &forms->constants
