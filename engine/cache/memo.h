@@ -14,8 +14,9 @@ typedef struct dab_note {
     dab_cached *entry;          /* void unless `epoch` is the memo's */
     const dab_decoded *decoded; /* the entry's */
     uint64_t epoch;             /* 0 if it has had no entry since it last asked */
-    uint32_t cost;              /* of point queries since the cache was last asked */
-    uint32_t refusals;          /* by the cache */
+    uint32_t used_at;           /* the low bits of the clock when it last told the entry */
+    uint16_t cost;              /* of point queries since the cache was last asked */
+    uint16_t refusals;          /* by the cache */
 } dab_note;
 
 typedef struct dab_memo {
@@ -74,10 +75,13 @@ static inline bool dab_memo_has(const dab_memo *memo, const dab_note *note) {
 }
 
 /* The decoded block of a note that has it, which counts as a hit. */
-static inline const dab_decoded *dab_memo_use(dab_memo *memo, const dab_note *note) {
+static inline const dab_decoded *dab_memo_use(dab_memo *memo, dab_note *note) {
     const uint64_t hits = atomic_load_explicit(&memo->guest.hits, memory_order_relaxed);
     atomic_store_explicit(&memo->guest.hits, hits + 1, memory_order_relaxed);
-    dab_cache_touch(memo->cache, note->entry);
+    const uint32_t now = (uint32_t)atomic_load_explicit(&memo->cache->clock, memory_order_relaxed);
+    if (note->used_at != now)
+        dab_cache_touch(memo->cache, note->entry);
+    note->used_at = now;
     return note->decoded;
 }
 

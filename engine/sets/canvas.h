@@ -4,8 +4,9 @@
 
 #include "sets/kernels.h"
 
-/* Two or three canvases fit the first-level cache, with room for the operands to pass through. */
-enum { DAB_CANVAS_WORDS = 1024, DAB_CANVAS_BITS = 64 * DAB_CANVAS_WORDS };
+/* Two canvases fit the first-level cache. Each window has a cost for each operand, which makes
+ * smaller ones slower. */
+enum { DAB_CANVAS_WORDS = 2048, DAB_CANVAS_BITS = 64 * DAB_CANVAS_WORDS };
 
 /* The bits of [begin, end), which meets DAB_CANVAS_WORDS words at most. */
 typedef struct dab_canvas {

@@ -81,8 +81,11 @@ static uint64_t select_in_words(const dab_ranked_segment *ranked, bool bit, uint
     const uint64_t rank_bits = 64 * DAB_WORDS_PER_RANK;
     k += of_bit(bit, segment->begin % 64, 0);
     size_t low = 0;
-    for (size_t span = (dab_words_met(segment->begin, segment->end) - 1) / DAB_WORDS_PER_RANK + 1;
-         span > 1; span -= span / 2) {
+    size_t span = (dab_words_met(segment->begin, segment->end) - 1) / DAB_WORDS_PER_RANK + 1;
+    /* The steps of the search would wait for these lines one after another. */
+    for (size_t at = 0; at < span; at += dab_max(span / 8, 16))
+        __builtin_prefetch(ranked->ranks + at);
+    for (; span > 1; span -= span / 2) {
         const size_t middle = low + span / 2;
         low = of_bit(bit, middle * rank_bits, ranked->ranks[middle]) <= k ? middle : low;
     }
@@ -139,7 +142,14 @@ uint64_t dab_decoded_select(const dab_decoded *decoded, bool bit, uint64_t k) {
     const uint64_t ones_through = ones_before_segment(decoded, low + 1);
     if (k >= of_bit(bit, ranked->segment.end - decoded->begin, ones_through))
         return decoded->begin + k + ones_through; /* a zero of the gap after it */
-    return select_in_segment(ranked, bit, k - bits_before(decoded, low, bit));
+    const uint64_t before = bits_before(decoded, low, bit);
+    const dab_segment *const segment = &ranked->segment;
+    if (segment->words) { /* where even bits would have it */
+        const uint64_t all = of_bit(bit, segment->end - decoded->begin, ones_through) - before;
+        __builtin_prefetch(segment->words +
+                           (k - before) * ((segment->end - segment->begin) / 64) / all);
+    }
+    return select_in_segment(ranked, bit, k - before);
 }
 
 /* ---- Plain words ---- */

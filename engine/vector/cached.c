@@ -107,17 +107,19 @@ const dab_decoded *dab_vector_cached(dab_vector *vector, dab_memo *memo, const d
         return NULL;
     dab_note *const note = dab_memo_note(memo, dab_vector_tag(vector, memo), place->start);
     const dab_decoded *const decoded = dab_memo_has(memo, note) ? dab_memo_use(memo, note) : NULL;
+    if (decoded)
+        __builtin_prefetch(&decoded->segments[0].ranks);
     if (decoded) /* a damaged index may give two blocks one start */
         return decoded->end - decoded->begin == place->length && decoded->ones == place->ones
                    ? decoded
                    : NULL;
-    note->cost += cost;
+    cost += note->cost;
     /* An entry from an earlier epoch is most likely still there. */
-    if (!note->epoch && note->cost < (uint32_t)DAB_COLD_QUERIES << note->refusals)
+    const bool asks = note->epoch || cost >= (uint32_t)DAB_COLD_QUERIES << note->refusals;
+    note->cost = asks ? 0 : (uint16_t)cost;
+    if (!asks)
         return NULL;
-    cost = note->cost;
-    note->cost = 0;
     note->epoch = 0;
-    note->refusals += note->refusals < MOST_DOUBLINGS;
+    note->refusals = (uint16_t)dab_min32(note->refusals + 1U, MOST_DOUBLINGS);
     return ask_cache(vector, memo, place, cost);
 }

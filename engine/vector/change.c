@@ -17,7 +17,8 @@ enum {
     CLOSE_BITS = 256,
     SLOTS_PER_HEAT_CELL = 64,
     MAX_PATCH_WORDS = 16,
-    FEWEST_MERGED = 32, /* sets in one block that pay for rebuilding it */
+    FEWEST_MERGED = 16,
+    BYTES_REBUILT_PER_PATCH = 16, /* of a stored block, in the same time */
     MOST_MERGED = 4096,
     STREAMING_WORDS = 12288 /* further listed words for a block that grows at its end */
 };
@@ -155,7 +156,9 @@ static dab_status set_some(dab_vector *vector, const uint64_t *positions, size_t
     DAB_TRY(dab_vector_find(vector, DAB_KEY_POSITION, positions[0], &site, &path));
     const uint64_t end = site.place.start + site.place.length;
     *count = 1;
-    if (n < FEWEST_MERGED || positions[FEWEST_MERGED - 1] >= end) {
+    const size_t fewest = (size_t)dab_max(
+        site.held ? 0 : site.vm.view.bytes / BYTES_REBUILT_PER_PATCH, FEWEST_MERGED);
+    if (n < fewest || positions[fewest - 1] >= end) {
         vector->last_patched = 0; /* it is known that few more will follow in this block */
         return set_at_site(vector, &site, &path, positions[0], bit);
     }

@@ -34,8 +34,7 @@ static bool is_uniform(const dab_place *place) {
 }
 
 /* Steps onto the block of a note, if the note has it decoded and it holds the position. */
-static inline bool recall(dab_reader *reader, dab_memo *memo, const dab_note *note,
-                          uint64_t position) {
+static inline bool recall(dab_reader *reader, dab_memo *memo, dab_note *note, uint64_t position) {
     if (!dab_memo_has(memo, note) || position >= note->decoded->end)
         return false;
     const dab_decoded *const decoded = reader->decoded = dab_memo_use(memo, note);

@@ -21,20 +21,27 @@ without_regions "$2" >"$scratch/prose.md"
 without_regions "$3" >"$scratch/README.md"
 cd "$scratch"
 cp prose.md benchmarks.md
-for step in 3 7 1000; do
+for step in 3 7 10 64 1000; do
     seq -s, 0 "$step" 100000 >"multiples-$step.txt"
 done
 tar -cJf multiples.tar.xz multiples-*.txt
 
-"$bench" --log2-bits 20 --repeats 1 --real-sets . --scratch . --docs .
+"$bench" --log2-bits 20 --repeats 1 --real-sets . --scratch . --docs . >log 2>&1 ||
+    fail "$(cat log)"
+
+# Without a recent CRoaring, its section and its five rows of the headline are left out.
+skipped='no region' rows=16
+if grep -q '^Skipped: the rows against Roaring' log; then
+    skipped='<!-- end sets ' rows=11
+fi
 
 without_regions benchmarks.md | cmp - prose.md || fail "the prose has changed"
-if grep -A1 '^<!-- begin ' benchmarks.md | grep '^<!-- end '; then
+if grep -A1 '^<!-- begin ' benchmarks.md | grep '^<!-- end ' | grep -vF "$skipped"; then
     fail "these regions are still empty"
 fi
 grep -q '</svg>' size-speed.svg || fail "there is no plot"
-[ "$(sed -n '/^<!-- begin headline/,/^<!-- end /p' README.md | grep -c '^| ')" = 10 ] ||
-    fail "the README's headline lacks some of its nine rows"
+[ "$(sed -n '/^<!-- begin headline/,/^<!-- end /p' README.md | grep -c '^| ')" = $rows ] ||
+    fail "the README's headline lacks some of its rows"
 
 # Sizes do not vary, so one section again changes nothing, and the summary still counts them all.
 cp benchmarks.md whole.md

@@ -19,7 +19,7 @@ struct Section {
 
 const Section SECTIONS[] = {
     {"size", size_section, "the file after an import"},
-    {"churn", churn_section, "size after many small commits, and compacted"},
+    {"churn", churn_section, "size after many commits, a mass drop, and compaction"},
     {"real-sets", real_sets_section, "size on published bitmap indexes"},
     {"sets", sets_section, "queries across the real sets, against CRoaring"},
     {"cache", cache_section, "the cache under threads, point queries and too much data"},

@@ -143,7 +143,7 @@ std::string headline_of(const std::string &reports) {
         {"Nested filter, counted, all sets, warm", "live Roaring"},
         {"Union of all, all sets, warm", "live Roaring"},
         {"Reading all ids, all sets, warm", "live Roaring"},
-        {"File of ", "Roaring"},
+        {"Files of all sets", "Roaring"},
         {"File after import, density 0.1", "H"},
         {"File after import, density 0.001", "H"},
         {"Random rank, density 0.1", "`rrr_vector<63>`"},

@@ -64,8 +64,9 @@ void adds_section(Report &report) {
         members = without_repeats(members);
     }
     compare_batch(report, universe, members, universe / 100, at_most(0.4));
-    for (size_t count = universe / 1000; count >= 10; count /= 10)
-        compare_batch(report, universe, members, count, ABOUT_EQUAL);
+    for (const uint64_t one_in : Words{300, 1000, 2000, 10000})
+        compare_batch(report, universe, members, universe / one_in, at_most(1));
+    compare_batch(report, universe, members, 10, ABOUT_EQUAL); /* which is the loop itself */
     if (timed_roaring_version().empty())
         report.paragraph(ROARING_SKIPPED);
 }

@@ -6,7 +6,7 @@
 
 namespace {
 
-void compare_size(Report &report, const RealSet &set) {
+void compare_size(Report &report, const RealSet &set, double &our_total, double &roaring_total) {
     const auto txn = Store::read(set.store);
     uint64_t roaring = 0;
     for (size_t i = 0; i < set.names.size(); i++) {
@@ -15,6 +15,8 @@ void compare_size(Report &report, const RealSet &set) {
     }
     report.compare("File of " + set.name, Unit::BYTES, double(set.store->file.bytes()), "Roaring",
                    double(roaring), at_most(0.75, 32));
+    our_total += double(set.store->file.bytes());
+    roaring_total += double(roaring);
 }
 
 /* `result` has room for both arrays, and is cut to size. */
@@ -86,7 +88,10 @@ void add_operations(std::vector<Row> &rows, const RealSet &set) {
 } // namespace
 
 void real_sets_section(Report &report) {
-    for_each_set(report, [&](const RealSet &set) { compare_size(report, set); });
+    double ours = 0, roaring = 0;
+    for_each_set(report, [&](const RealSet &set) { compare_size(report, set, ours, roaring); });
+    if (!report.skipped)
+        report.compare("Files of all sets", Unit::BYTES, ours, "Roaring", roaring, NO_TARGET);
 }
 
 void combine_section(Report &report) {
