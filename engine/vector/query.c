@@ -195,7 +195,7 @@ static bool unpack_cached(dab_vector *vector, const dab_span *block, uint64_t be
 static dab_status unpack_blocks(dab_vector *vector, uint64_t begin, uint64_t end, uint64_t *words,
                                 dab_bits *piece) {
     for (uint64_t at = begin, stop; at < end; at = stop) {
-        dab_span block;
+        dab_span block = {0};
         DAB_TRY(dab_vector_block_at(vector, at, &block));
         stop = dab_min(end, block.start + block.length);
         if (unpack_cached(vector, &block, at, stop, words, at - begin))

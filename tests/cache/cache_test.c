@@ -23,7 +23,9 @@ static void make_set(const char *name, uint64_t bits) {
     dab_fid *fid;
     OK(dab_fid_create(txn, name, 0, &fid));
     for (uint64_t done = 0; done < bits; done += 64) {
-        const uint64_t word = rng_next(&r) & rng_next(&r) & rng_next(&r);
+        uint64_t word = rng_next(&r);
+        word &= rng_next(&r);
+        word &= rng_next(&r);
         OK(dab_fid_append_words(fid, &word, 64));
     }
     OK(dab_commit(txn));

@@ -90,8 +90,8 @@ Test(decoded, every_form_answers_as_the_model_does) {
         const uint64_t begins[] = {0, rng_below(&r, 1000), UINT64_MAX - model.length,
                                    (UINT64_C(3) << 32) - rng_below(&r, model.length + 1)};
         dab_decoded *const decoded = decode(&model, begins[rng_below(&r, 4)]);
-        check_queries(decoded, &model);
         check_unpacking(&r, decoded, &model);
+        check_queries(decoded, &model);
         check_segments(&r, decoded, &model, &forms);
         free(decoded);
         bit_model_free(&model);

@@ -17,22 +17,22 @@ std::string shown(double value, Unit unit);
 /* What our figure must be, as a multiple of the one that it is set against. */
 struct Target {
     enum Kind { NONE, AT_MOST, BELOW, AT_LEAST } kind;
-    double factor;
     unsigned slack_kib;
+    double factor;
 };
 
 constexpr Target NO_TARGET{Target::NONE, 0, 0};
 
 constexpr Target at_most(double factor, unsigned slack_kib = 0) {
-    return {Target::AT_MOST, factor, slack_kib};
+    return {Target::AT_MOST, slack_kib, factor};
 }
 
 constexpr Target below(double factor) {
-    return {Target::BELOW, factor, 0};
+    return {Target::BELOW, 0, factor};
 }
 
 constexpr Target at_least(double factor) {
-    return {Target::AT_LEAST, factor, 0};
+    return {Target::AT_LEAST, 0, factor};
 }
 
 using Row = std::vector<std::string>;

@@ -92,7 +92,7 @@ struct Shelf {
 /* Replaces the value in a transaction of its own, with what `change` makes of the old one. */
 void rewrite(MDB_env *env, const std::function<Owned(const MDB_val &)> &change) {
     MDB_txn *txn;
-    MDB_dbi table;
+    MDB_dbi table = 0;
     char name = 'v';
     MDB_val key{1, &name}, value{};
     expect(!mdb_txn_begin(env, nullptr, 0, &txn) && !mdb_dbi_open(txn, nullptr, 0, &table),
