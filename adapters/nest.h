@@ -1,4 +1,4 @@
-/* Nested adapters: from a word of a node's VM, through each ancestor's adapter, to the root's. */
+/* Nested adapters: from a brick of a node's VM, through each ancestor's adapter, to the root's. */
 #ifndef DAB_ADAPTERS_NEST_H
 #define DAB_ADAPTERS_NEST_H
 
@@ -6,14 +6,14 @@
 
 /* A sub-VM. The root's VM is NULL. */
 typedef struct dab_nest {
-    const uint16_t *addresses; /* of its words in the super-VM */
+    const uint16_t *addresses; /* of its bricks in the super-VM */
     const struct dab_nest *super;
 } dab_nest;
 
-static inline uint32_t dab_nest_translate(const dab_nest *nest, uint32_t word) {
+static inline uint32_t dab_nest_translate(const dab_nest *nest, uint32_t brick) {
     for (; nest; nest = nest->super)
-        word = nest->addresses[word];
-    return word;
+        brick = nest->addresses[brick];
+    return brick;
 }
 
 #endif

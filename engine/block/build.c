@@ -18,6 +18,7 @@ typedef struct builder {
 } builder;
 
 static dab_status emit(const builder *b, const dab_sketch *sketch) {
+    assert(sketch->node.memory_bits <= b->plan->max_bits);
     uint8_t image[DAB_MAX_IMAGE_BYTES + DAB_MAX_IDENTITY_BYTES];
     dab_scratch scratch;
     dab_draft root;

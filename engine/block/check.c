@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "block/decode.h"
 #include "block/encode.h"
+#include "node/join.h"
 
 typedef struct checker {
     dab_walker walker;
@@ -20,7 +21,7 @@ static dab_status redraft_unit(checker *c, dab_draft *draft) {
     dab_stretch all;
     DAB_TRY(dab_plan_start(&c->plan, &c->unit, DAB_MAX_TREE_BITS, &all));
     const dab_sketch sketch =
-        node.scheme == DAB_RUNS ? (dab_sketch){node, all, 0} : dab_sketch_succinct(&all);
+        dab_is_relaxed_leaf(&node) ? (dab_sketch){node, all, 0} : dab_sketch_succinct(&all);
     return dab_encode(c->walker.family, &c->plan, &sketch, &c->walker.scratch, draft);
 }
 

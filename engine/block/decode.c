@@ -1,8 +1,6 @@
 #include "block/decode.h"
 
 #include "base/error.h"
-#include "bits/push.h"
-#include "code/run_reader.h"
 
 dab_status dab_block_walk(dab_walker *walker, const dab_codec *codec, const dab_block *block) {
     dab_node root;
@@ -10,21 +8,6 @@ dab_status dab_block_walk(dab_walker *walker, const dab_codec *codec, const dab_
         return dab_walker_start(walker, &codec->family, block->image, DAB_IMAGE_MEMORY, &root);
     dab_scratch_start(&walker->scratch);
     return DAB_FAIL(DAB_DAMAGED, "a block's root does not agree with its length and ones");
-}
-
-static dab_status decode_runs(const dab_frame *leaf, uint64_t begin, uint64_t end, dab_bits *bits) {
-    DAB_TRY(dab_bits_reserve(bits, 2 * (leaf->node.spill / 2 + 2)));
-    dab_run_reader run;
-    bool sound = dab_run_reader_start(&leaf->node, leaf->string, leaf->at, &run);
-    dab_bits out = *bits; /* a local copy stays in registers */
-    while (sound && run.end < end) {
-        sound = dab_run_reader_next(&run);
-        if (sound && run.end > begin)
-            dab_bits_push_run(&out, dab_fill(run.bit),
-                              dab_min(run.end, end) - dab_max(run.begin, begin));
-    }
-    *bits = out;
-    return sound ? DAB_OK : DAB_FAIL(DAB_DAMAGED, "a leaf of runs has no valid code");
 }
 
 static dab_status decode_succinct(const dab_codec *codec, const dab_frame *frame, uint64_t begin,
@@ -50,8 +33,8 @@ static dab_status decode_child(dab_walker *walker, uint32_t side, uint64_t begin
 
 dab_status dab_decode_here(dab_walker *walker, uint64_t begin, uint64_t end, dab_bits *bits) {
     const dab_frame *const frame = dab_walker_here(walker);
-    if (frame->node.scheme == DAB_RUNS || dab_is_constant(&frame->node))
-        return decode_runs(frame, begin, end, bits);
+    if (dab_is_relaxed_leaf(&frame->node) || dab_is_constant(&frame->node))
+        return dab_leaf_decode(&frame->node, frame->string, frame->at, begin, end, bits);
     if (dab_is_unit(walker, frame))
         return decode_succinct((const dab_codec *)walker->family, frame, begin, end, bits);
     DAB_TRY(dab_walker_split(walker));

@@ -15,6 +15,7 @@ enum {
 };
 
 void dab_editor_start(dab_editor *editor, const dab_codec *codec, uint32_t block_bytes) {
+    assert(block_bytes <= DAB_MAX_TREE_BITS / 8);
     editor->codec = codec;
     editor->block_bytes = block_bytes;
     editor->plan = (dab_plan){0};
@@ -117,6 +118,7 @@ static dab_status set_in_word(dab_editor *editor, uint64_t position, bool bit, d
 
 dab_status dab_block_set(dab_editor *editor, const dab_block *block, uint64_t position, bool bit,
                          dab_edit *edit) {
+    assert(position < block->length);
     DAB_TRY(start_edit(editor, block, edit));
     DAB_TRY(editor->codec->patcher->approach(&editor->walker, &position, bit));
     const dab_frame *const frame = dab_walker_here(&editor->walker);
@@ -133,10 +135,11 @@ dab_status dab_block_set(dab_editor *editor, const dab_block *block, uint64_t po
 
 dab_status dab_block_splice(dab_editor *editor, const dab_block *block, uint64_t begin,
                             uint64_t end, const dab_bits *with, dab_edit *edit) {
+    assert(begin <= end && end <= block->length && (end - begin < block->length || with->length));
     dab_walker *const walker = &editor->walker;
     DAB_TRY(start_edit(editor, block, edit));
     dab_frame *frame = walker->frames;
-    for (; frame->node.memory_bits > SPLICED_BITS && frame->node.scheme != DAB_RUNS; frame++) {
+    for (; frame->node.memory_bits > SPLICED_BITS && !dab_is_relaxed_leaf(&frame->node); frame++) {
         DAB_TRY(dab_walker_split(walker));
         const uint64_t cut = frame->fork.children[0].length;
         const uint32_t side = end > cut;

@@ -2,35 +2,22 @@
 
 #include "base/error.h"
 #include "block/codec.h"
+#include "node/join.h"
 
-static void push_runs(const dab_bits *bits, dab_stack *stack, const dab_sketch *sketch) {
-    const dab_stretch *const stretch = &sketch->stretch;
-    dab_runs runs;
-    runs.count = 0;
-    uint64_t begin = stretch->begin;
-    for (size_t i = stretch->first; i < stretch->stop; i++) {
-        for (uint64_t edges = dab_edges_of(bits->words[i].word, dab_bits_gap(bits, i)); edges;
-             edges &= edges - 1) {
-            const uint64_t edge = bits->words[i].index * 64 + dab_lowest(edges);
-            if (edge > begin)
-                runs.lengths[runs.count++] = edge - begin;
-            begin = edge;
-        }
-    }
-    runs.lengths[runs.count++] = stretch->begin + stretch->length - begin;
-    uint8_t string[DAB_MAX_RUNS_BITS / 8 + DAB_BITSTRING_SLACK];
-    dab_runs_encode(&sketch->node, &runs, string);
-    dab_stack_push_string(stack, string, 0, sketch->node.memory_bits);
-}
-
-/* Returns the spill. It is not inlined, which keeps its buffer out of the recursion. */
-__attribute__((noinline)) static uint32_t push_succinct(const dab_codec *codec,
-                                                        const dab_plan *plan, dab_stack *stack,
-                                                        const dab_sketch *sketch) {
+/* Pushes a relaxed leaf or a succinct subtree, and returns its spill. It is not inlined, which
+ * keeps its buffer out of the recursion. */
+__attribute__((noinline)) static uint32_t push_unit(const dab_codec *codec, const dab_plan *plan,
+                                                    dab_stack *stack, const dab_sketch *sketch) {
+    const dab_node *const node = &sketch->node;
+    assert(node->memory_bits <= DAB_MAX_TREE_BITS);
     uint8_t string[DAB_MAX_TREE_BITS / 8 + DAB_BITSTRING_SLACK];
-    memset(string, 0, sketch->node.memory_bits / 8 + DAB_BITSTRING_SLACK);
-    const uint32_t spill = codec->pack(plan, &sketch->stretch, string);
-    dab_stack_push_string(stack, string, 0, sketch->node.memory_bits);
+    memset(string, 0, node->memory_bits / 8 + DAB_BITSTRING_SLACK);
+    uint32_t spill = node->spill;
+    if (dab_is_relaxed_leaf(node))
+        dab_leaf_encode(node, plan->bits, &sketch->stretch, string);
+    else
+        spill = codec->pack(plan, &sketch->stretch, string);
+    dab_stack_push_string(stack, string, 0, node->memory_bits);
     return spill;
 }
 
@@ -44,11 +31,10 @@ static dab_node push_static(const dab_codec *codec, const dab_plan *plan, dab_st
         children[0] = push_static(codec, plan, stack, &plan->sketches[sketch->children]);
         dab_joint joint;
         dab_relaxed_join(node.scheme, children, &joint);
+        assert(joint.node.memory_bits == node.memory_bits); /* as it was planned */
         dab_stack_push_joint(stack, &joint);
-    } else if (node.scheme == DAB_RUNS) {
-        push_runs(plan->bits, stack, sketch);
     } else if (!dab_is_constant(&node)) {
-        node.spill = push_succinct(codec, plan, stack, sketch);
+        node.spill = push_unit(codec, plan, stack, sketch);
     }
     return node;
 }
@@ -76,6 +62,7 @@ dab_status dab_encode(const dab_family *family, const dab_plan *plan, const dab_
 
 dab_status dab_encode_leaf(uint32_t level, uint64_t ones, uint64_t index, dab_scratch *scratch,
                            dab_draft *draft) {
+    assert(!dab_shape_of(level, ones)->window);
     dab_counted leaf = {ones, dab_shape_of(level, ones), 0};
     dab_stack stack;
     DAB_TRY(dab_stack_start(scratch, DAB_MAX_FIELD_BITS, &stack));

@@ -7,6 +7,7 @@
 
 dab_status dab_plan_start(dab_plan *plan, const dab_bits *bits, uint32_t max_bits,
                           dab_stretch *all) {
+    assert(bits->length && max_bits <= DAB_MAX_TREE_BITS);
     if (plan->sums_capacity <= bits->count) {
         const size_t capacity = bits->count + bits->count / 4 + 64;
         dab_sums *const sums = realloc(plan->sums, capacity * sizeof *sums);

@@ -2,18 +2,8 @@
 #ifndef DAB_BLOCK_PLAN_H
 #define DAB_BLOCK_PLAN_H
 
-#include "bits/bits.h"
 #include "code/ones.h"
-
-/* A part of the planned bits that starts at a multiple of 64. */
-typedef struct dab_stretch {
-    uint64_t begin;
-    uint64_t length;
-    uint64_t ones_before;
-    uint64_t ones;
-    size_t first; /* its listed words */
-    size_t stop;
-} dab_stretch;
+#include "code/stretch.h"
 
 /* A node to be. A succinct one lacks its spill, and one too large for a block is a relaxed fork. */
 typedef struct dab_sketch {
@@ -21,12 +11,6 @@ typedef struct dab_sketch {
     dab_stretch stretch;
     size_t children; /* of a relaxed fork: the left one's place in the plan; the right is next */
 } dab_sketch;
-
-/* Sums over the bits before a gap between listed words, which may be empty. */
-typedef struct dab_sums {
-    uint64_t ones;  /* in a gap of ones, less the position; so it wraps */
-    uint64_t edges; /* bits that differ from the one before; so odd in a gap of ones */
-} dab_sums;
 
 /* It starts as zeros, and keeps its memory from one use to the next. */
 typedef struct dab_plan {
@@ -56,6 +40,7 @@ dab_sketch dab_sketch_succinct(const dab_stretch *stretch);
 /* Cuts a stretch at a multiple of 64. */
 DAB_HOT void dab_plan_cut(const dab_plan *plan, const dab_stretch *stretch, uint64_t length,
                           dab_stretch halves[2]) {
+    assert(length % 64 == 0 && length <= stretch->length);
     const uint64_t cut = stretch->begin + length;
     const bool lists_all = stretch->stop - stretch->first > (stretch->length - 1) / 64;
     const size_t at =
@@ -67,11 +52,6 @@ DAB_HOT void dab_plan_cut(const dab_plan *plan, const dab_stretch *stretch, uint
         (dab_stretch){stretch->begin, length, stretch->ones_before, ones, stretch->first, at};
     halves[1] = (dab_stretch){
         cut, stretch->length - length, ones_before, stretch->ones - ones, at, stretch->stop};
-}
-
-/* The bits of a word that differ from the one before, given the gap before it. */
-static inline uint64_t dab_edges_of(uint64_t word, uint64_t gap) {
-    return word ^ (word << 1 | (gap & 1));
 }
 
 #endif

@@ -10,7 +10,7 @@
 
 #include <math.h>
 
-static inline uint64_t dab_leaf_index(dab_counted leaf, uint64_t front) {
+static inline uint64_t dab_index_in(dab_counted leaf, uint64_t front) {
     return (uint64_t)leaf.spill << leaf.shape->own_bits | dab_low(front, leaf.shape->own_bits);
 }
 
@@ -64,6 +64,7 @@ static inline uint64_t dab_index_of_32(uint32_t word, uint32_t ones) {
 }
 
 static inline uint64_t dab_index_of_64(uint64_t word, uint32_t ones) {
+    assert(dab_popcount(word) == ones);
     const uint32_t low = dab_popcount(word & UINT32_MAX);
     return (dab_before64[ones][(low - 1) % 32] & dab_fill(low)) +
            dab_index_of_32((uint32_t)word, low) * dab_words32[ones - low] +
@@ -97,6 +98,7 @@ static inline uint64_t dab_place_of_pair(uint64_t index) {
 static inline bool dab_few_of_index(uint32_t level, uint64_t ones, uint64_t index, dab_few *few) {
     uint64_t above = UINT64_C(1) << level;
     few->count = (uint32_t)dab_minority(above, ones);
+    assert(few->count <= DAB_MAX_FEW);
     few->odd_bit = few->count == ones;
     for (uint32_t k = few->count; k > 2; k--) {
         const uint32_t *const choices = dab_choices[k - 3];

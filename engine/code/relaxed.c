@@ -5,6 +5,9 @@ static void put(dab_joint *joint, uint64_t value, uint32_t bits) {
 }
 
 void dab_relaxed_join(dab_scheme scheme, const dab_node children[2], dab_joint *joint) {
+    assert(scheme == DAB_RAGGED ||
+           (scheme == DAB_RELAXED &&
+            children[0].length == dab_even_cut(children[0].length + children[1].length)));
     dab_node *const node = &joint->node;
     const dab_node *const left = children;
     *node = (dab_node){left->length + children[1].length, left->label + children[1].label,
@@ -21,5 +24,6 @@ void dab_relaxed_join(dab_scheme scheme, const dab_node children[2], dab_joint *
                 DAB_SCHEME_BITS + dab_spill_bits(child));
     if (dab_needs_left_size(left, &children[1]))
         put(joint, left->memory_bits, DAB_CHILD_SIZE_BITS);
+    assert(joint->own_bits <= DAB_MAX_OWN_BITS);
     node->memory_bits = joint->own_bits + left->memory_bits + children[1].memory_bits;
 }

@@ -7,16 +7,12 @@
 #ifndef DAB_CODE_RELAXED_H
 #define DAB_CODE_RELAXED_H
 
-#include "code/runs.h"
+#include "code/relaxed_leaves.h"
 #include "code/tables.h"
 
 enum { DAB_CHILD_SIZE_BITS = 15 };
 
 _Static_assert(DAB_MAX_TREE_BITS < 1 << DAB_CHILD_SIZE_BITS, "a child's size must fit its field");
-
-static inline bool dab_is_constant(const dab_node *node) {
-    return node->label == 0 || node->label == node->length;
-}
 
 static inline bool dab_is_relaxed_fork(const dab_node *node) {
     return node->scheme == DAB_RELAXED || node->scheme == DAB_RAGGED;
@@ -33,8 +29,8 @@ static inline bool dab_can_be_succinct(uint64_t length, uint64_t ones) {
 static inline uint32_t dab_spill_bits(const dab_node *node) {
     if (dab_is_constant(node) || dab_is_relaxed_fork(node))
         return 0;
-    if (node->scheme == DAB_RUNS)
-        return DAB_RUNS_SPILL_BITS;
+    if (dab_is_relaxed_leaf(node))
+        return dab_leaf_spill_bits(node);
     return dab_width(dab_shape_of(dab_lowest(node->length), node->label)->spill_max);
 }
 
@@ -49,10 +45,8 @@ DAB_HOT bool dab_node_complete(dab_node *node) {
         node->memory_bits = 0;
         return node->scheme == DAB_SUCCINCT;
     }
-    if (node->scheme == DAB_RUNS) {
-        node->memory_bits = dab_runs_memory_bits(node->length, node->label, node->spill);
-        return node->spill < 1U << DAB_RUNS_SPILL_BITS && node->memory_bits <= DAB_MAX_RUNS_BITS;
-    }
+    if (dab_is_relaxed_leaf(node))
+        return dab_leaf_complete(node);
     if (node->scheme != DAB_SUCCINCT)
         return node->memory_bits <= DAB_MAX_TREE_BITS;
     if (!dab_can_be_succinct(node->length, node->label))

@@ -3,8 +3,9 @@
  * The node's first DAB_CHOICE_BITS alone choose its split: a quantile says how many steps it is
  * from the even one, and a mirror bit which child has more. Its spill and other own bits are a
  * number x, and x * (the split's quantiles) + (the quantile's place among them) holds the
- * children's spills and the absorbed bits. So the next label waits for no division, and encoding
- * searches nothing. Splits too rare for a quantile each share some, and are found by a running sum.
+ * children's spills and the absorbed bits. So a decoder knows the children's ones before it has
+ * divided anything, and an encoder needs no search. Splits too rare for a quantile each share some,
+ * and are found by a running sum.
  */
 #ifndef DAB_CODE_SPILLOVER_H
 #define DAB_CODE_SPILLOVER_H
@@ -56,6 +57,7 @@ DAB_HOT size_t dab_find_split(const dab_shape *shape, uint64_t spill, uint64_t f
 DAB_HOT bool dab_spillover_split(uint32_t level, dab_counted node, uint64_t front,
                                  dab_split *split) {
     const dab_shape *const shape = node.shape;
+    assert(level > DAB_WORD_LEVEL && shape->window);
     const uint64_t mirrored = front & 1;
     uint64_t code;
     size_t step = dab_find_split(shape, node.spill, front, &code);
@@ -94,6 +96,7 @@ DAB_HOT bool dab_spillover_split(uint32_t level, dab_counted node, uint64_t fron
 static inline uint64_t dab_spillover_join(uint32_t level, dab_counted *node,
                                           const dab_split *split) {
     const dab_shape *const shape = node->shape;
+    assert(shape->window && split->left.ones + split->right.ones == node->ones);
     const uint64_t spills =
         split->left.spill * (split->right.shape->spill_max + UINT64_C(1)) + split->right.spill;
     uint64_t code = spills << split->absorbed_bits | split->absorbed;
@@ -111,6 +114,7 @@ static inline uint64_t dab_spillover_join(uint32_t level, dab_counted *node,
     const uint64_t all =
         code / quantiles << DAB_CHOICE_BITS | (row[0] + code % quantiles) << 1 | mirrored;
     node->spill = (uint32_t)(all >> shape->own_bits);
+    assert(node->spill <= shape->spill_max);
     return dab_low(all, shape->own_bits);
 }
 

@@ -5,6 +5,8 @@
 
 #include "base/word.h"
 
+#include <assert.h>
+
 enum {
     DAB_WORD_LEVEL = 6, /* the lowest: a 64-bit word */
     DAB_LEVELS = 64,
@@ -65,6 +67,7 @@ static inline bool dab_has_shape(uint32_t level, uint64_t ones) {
 }
 
 static inline const dab_shape *dab_shape_of(uint32_t level, uint64_t ones) {
+    assert(level < DAB_LEVELS && dab_has_shape(level, ones));
     return dab_shapes + dab_levels[level].first + dab_minority(UINT64_C(1) << level, ones);
 }
 

@@ -1,6 +1,7 @@
 #include "general/array.h"
 
 #include "base/error.h"
+#include "node/join.h"
 
 #include <stdlib.h>
 
@@ -161,8 +162,8 @@ static uint32_t allocations_of(const dab_walker *walker) {
     uint32_t count = 0;
     for (const dab_frame *frame = walker->frames; frame <= &walker->frames[walker->depth];
          frame++) {
-        const uint32_t before = dab_words_of(frame->node.memory_bits);
-        const uint32_t after = dab_words_of(frame->updated.node.memory_bits);
+        const uint32_t before = dab_bricks_of(frame->node.memory_bits);
+        const uint32_t after = dab_bricks_of(frame->updated.node.memory_bits);
         count += dab_less32(before, after) + dab_less32(after, before);
     }
     return count;
@@ -183,10 +184,10 @@ static dab_status apply_draft(dab_walker *walker, const dab_draft *root, dab_app
     patches[1] = (dab_patch){image_bytes - head_bytes, head_bytes, head};
     for (uint32_t i = 0; i < root->change_count; i++)
         patches[i + 2] =
-            (dab_patch){DAB_ARRAY_HEADER_BYTES + root->changes[i].address * DAB_WORD_BYTES,
-                        DAB_WORD_BYTES, root->changes[i].bytes};
+            (dab_patch){DAB_ARRAY_HEADER_BYTES + root->changes[i].address * DAB_BRICK_BYTES,
+                        DAB_BRICK_BYTES, root->changes[i].bytes};
     return apply(context, &(dab_array_update){image_bytes, root->change_count + 2, patches,
-                                              allocations_of(walker), walker->words_read});
+                                              allocations_of(walker), walker->bricks_read});
 }
 
 static dab_status set_leaf(walk *w, uint32_t position, uint32_t symbol, dab_apply_fn *apply,
@@ -218,8 +219,8 @@ dab_status dab_array_set(const dab_array *array, uint32_t position, uint32_t sym
 
 static dab_status compare_image(const dab_array *array, const uint8_t *image, uint32_t bytes) {
     bool same = bytes == array->image_bytes;
-    for (uint32_t at = 0; same && at < bytes; at += DAB_WORD_BYTES) {
-        uint8_t stored[DAB_WORD_BYTES];
+    for (uint32_t at = 0; same && at < bytes; at += DAB_BRICK_BYTES) {
+        uint8_t stored[DAB_BRICK_BYTES];
         const uint32_t count = dab_min32(bytes - at, sizeof stored);
         dab_view_read(array->image, at, count, stored);
         same = memcmp(stored, image + at, count) == 0;

@@ -48,8 +48,8 @@ typedef struct dab_array_update {
     uint32_t image_bytes;
     uint32_t patch_count;
     const dab_patch *patches;
-    uint32_t allocations; /* of words, and releases, over all the VMs on the path */
-    uint32_t words_read;
+    uint32_t allocations; /* of bricks, and releases, over all the VMs on the path */
+    uint32_t bricks_read;
 } dab_array_update;
 
 typedef dab_status dab_apply_fn(void *context, const dab_array_update *update);

@@ -12,8 +12,9 @@ typedef struct dab_change {
     const uint8_t *bytes;
 } dab_change;
 
-/* Its head, and those words of its VM that differ from the stored ones. A draft with all its words
- * is *whole*; the calls below make a static one as one string, which starts with its head. */
+/* Its head, and those bricks of its VM that differ from the stored ones. A draft with all its
+ * bricks is *whole*; the calls below make a static one as one string, which starts with its head.
+ */
 typedef struct dab_draft {
     dab_node node;
     const uint8_t *head; /* a stack's bytes, or a walker's buffer */
@@ -29,8 +30,19 @@ static inline dab_status dab_stack_start(dab_scratch *scratch, uint32_t bits, da
     return stack->bytes ? DAB_OK : DAB_FAIL_MEMORY();
 }
 
+/* Lists the bricks of the string at the stack's front, from the last down to `lowest`. */
+static inline void dab_list_bricks(const dab_node *node, const dab_stack *stack, uint32_t lowest,
+                                   dab_change *changes) {
+    assert((stack->at + node->memory_bits) % 8 == 0);
+    const uint8_t *brick = stack->bytes + (stack->at + dab_head_of(node->memory_bits)) / 8;
+    for (uint32_t address = dab_bricks_of(node->memory_bits); address > lowest; address--) {
+        *changes++ = (dab_change){address - 1, brick};
+        brick += DAB_BRICK_BYTES;
+    }
+}
+
 /* The draft of the node whose string starts at the stack's front and ends with a byte. It leaves
- * out the words below the address `unchanged`. */
+ * out the bricks below the address `unchanged`. */
 dab_status dab_draft_of_stack(dab_scratch *scratch, const dab_node *node, const dab_stack *stack,
                               uint32_t unchanged, dab_draft *draft);
 
@@ -38,11 +50,7 @@ dab_status dab_draft_of_stack(dab_scratch *scratch, const dab_node *node, const 
 dab_status dab_draft_of_string(dab_scratch *scratch, const dab_node *node, const uint8_t *string,
                                uint32_t at, dab_draft *draft);
 
-/* Joins whole children: DAB_LIMIT, with no message, if their parent has no code. */
-dab_status dab_draft_join(const dab_family *family, dab_scratch *scratch, dab_scheme scheme,
-                          const dab_draft children[2], dab_draft *parent);
-
-/* Writes a root's head as it is stored after its words. Returns the bytes, at most DAB_HEAD_BYTES;
+/* Writes a root's head as it is stored after its bricks. Returns the bytes, at most DAB_HEAD_BYTES;
  * it overwrites DAB_BITSTRING_SLACK more. */
 uint32_t dab_draft_store_head(const dab_draft *root, uint8_t *to);
 

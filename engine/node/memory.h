@@ -1,38 +1,38 @@
 /* A root's memory as it is stored, and the buffers that strings are gathered into.
  *
- * Stored, the words come in address order and the head comes last, so that the tree grows and
+ * Stored, the bricks come in address order and the head comes last, so that the tree grows and
  * shrinks at the end of its VM. Zero bits before the head make it end with a byte.
  *
- * In a buffer the head ends at byte DAB_LEAD_BYTES, so that the words are copied whole. */
+ * In a buffer the head ends at byte DAB_LEAD_BYTES, so that the bricks are copied whole. */
 #ifndef DAB_NODE_MEMORY_H
 #define DAB_NODE_MEMORY_H
 
 #include "chunks/view.h"
 #include "node/node.h"
 
-/* A buffer is readable this far before its words, and DAB_TRAIL_BYTES past them. */
+/* A buffer is readable this far before its bricks, and DAB_TRAIL_BYTES past them. */
 enum { DAB_LEAD_BYTES = 2 * DAB_HEAD_BYTES + 16, DAB_TRAIL_BYTES = 48 };
 
-/* A view from `offset` on. Most have two pieces at most, whose words are found with no search. */
+/* A view from `offset` on. Most have two pieces at most, whose bricks are found with no search. */
 typedef struct dab_memory {
     const dab_view *view;
     uint32_t offset;
-    uint32_t seam;    /* the first word that is not all in the first piece */
+    uint32_t seam;    /* the first brick that is not all in the first piece */
     uint32_t stop;    /* likewise in the first two */
-    uintptr_t origin; /* of word 0 */
+    uintptr_t origin; /* of brick 0 */
     uintptr_t leap;   /* from the end of the first piece to the second */
 } dab_memory;
 
 /* A type, so that the compiler moves it in one register if it has such. */
-typedef uint8_t dab_word __attribute__((vector_size(DAB_WORD_BYTES), aligned(1), may_alias));
+typedef uint8_t dab_brick __attribute__((vector_size(DAB_BRICK_BYTES), aligned(1), may_alias));
 
 static inline dab_memory dab_memory_of(const dab_view *view, uint32_t offset) {
     const dab_piece *const first = view->pieces;
     const dab_piece *const second = first + (view->count > 1);
     return (dab_memory){view,
                         offset,
-                        dab_less32(first->end, offset) / DAB_WORD_BYTES,
-                        dab_less32(second->end, offset) / DAB_WORD_BYTES,
+                        dab_less32(first->end, offset) / DAB_BRICK_BYTES,
+                        dab_less32(second->end, offset) / DAB_BRICK_BYTES,
                         (uintptr_t)first->at + offset,
                         (uintptr_t)second->at - (uintptr_t)first->at - first->end};
 }
@@ -44,16 +44,16 @@ static inline uint32_t dab_stored_bytes(uint32_t memory_bits) {
 /* dab_view_read(), out of line. */
 void dab_memory_read_slowly(const dab_view *view, uint32_t at, uint32_t count, uint8_t *to);
 
-DAB_HOT void dab_memory_read_word(const dab_memory *memory, uint32_t address, uint8_t *to) {
+DAB_HOT void dab_memory_read_brick(const dab_memory *memory, uint32_t address, uint8_t *to) {
     if (__builtin_expect(address == memory->seam || address >= memory->stop, 0)) {
-        dab_memory_read_slowly(memory->view, memory->offset + address * DAB_WORD_BYTES,
-                               DAB_WORD_BYTES, to);
+        dab_memory_read_slowly(memory->view, memory->offset + address * DAB_BRICK_BYTES,
+                               DAB_BRICK_BYTES, to);
         return;
     }
-    const uintptr_t word = memory->origin + (uintptr_t)address * DAB_WORD_BYTES +
-                           (memory->leap & -(uintptr_t)(memory->seam < address));
+    const uintptr_t brick = memory->origin + (uintptr_t)address * DAB_BRICK_BYTES +
+                            (memory->leap & -(uintptr_t)(memory->seam < address));
     // NOLINTNEXTLINE(performance-no-int-to-ptr): no pointer may step from one piece to the other.
-    *(dab_word *)to = *(const dab_word *)word;
+    *(dab_brick *)to = *(const dab_brick *)brick;
 }
 
 /* Where a string of that size starts in its buffer, in bits. */
@@ -61,10 +61,10 @@ static inline uint32_t dab_buffer_start(uint32_t memory_bits) {
     return 8 * DAB_LEAD_BYTES - dab_head_of(memory_bits);
 }
 
-/* How many words, from the last one down, a node's buffer needs. */
-static inline uint32_t dab_buffer_words(uint32_t memory_bits, uint32_t static_bits) {
-    const uint32_t words = dab_words_of(memory_bits);
-    return memory_bits <= static_bits ? words : dab_min32(words, DAB_TOP_WORDS);
+/* How many bricks, from the last one down, a node's buffer needs. */
+static inline uint32_t dab_buffer_bricks(uint32_t memory_bits, uint32_t static_bits) {
+    const uint32_t bricks = dab_bricks_of(memory_bits);
+    return memory_bits <= static_bits ? bricks : dab_min32(bricks, DAB_TOP_BRICKS);
 }
 
 static inline void dab_buffer_root_head(const dab_memory *memory, uint32_t memory_bits,

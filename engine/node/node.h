@@ -1,15 +1,17 @@
 /* A daB-tree node and the layout of its memory, for any family of labels.
  *
- * A node is a spill and a *string* of `memory_bits` bits (the paper's k and M). The string is a
- * *head* of 64 to 319 bits, or all of a shorter string, followed by the complete words of the
- * node's VM from the last to the first. The head is the paper's incomplete word, made long enough
- * that a parent never absorbs part of a complete word.
+ * A node is a spill and a *string* of `memory_bits` bits (the paper's k and M). Its VM is a row of
+ * *bricks* of 256 bits, which the paper calls words; here a word always has 64. The string is a
+ * *head* of 64 to 319 bits, or all of a shorter string, followed by the bricks from the last to the
+ * first. The head is the paper's incomplete word, made long enough that a parent never absorbs part
+ * of a brick.
  *
  * An inner node's string starts with its *own* bits, which with its spill give the children's
  * labels and spills, and the first few bits of what follows, which are *absorbed* and left out:
  *
  *   static node:   own | left string, right string | padding
- *   adapter node:  own | left head, right head | padding | the children's words, through an adapter
+ *   adapter node:  own | left head, right head | padding | the children's bricks, through an
+ * adapter
  *
  * A node is static if its string is no longer than its family's `static_bits`. */
 #ifndef DAB_NODE_NODE_H
@@ -17,13 +19,15 @@
 
 #include "base/bitstring.h"
 
+#include <assert.h>
+
 enum {
-    DAB_WORD_BYTES = 32,
-    DAB_WORD_BITS = 8 * DAB_WORD_BYTES, /* the paper's w */
+    DAB_BRICK_BYTES = 32,
+    DAB_BRICK_BITS = 8 * DAB_BRICK_BYTES, /* the paper's w */
     DAB_MIN_HEAD_BITS = 64,
-    DAB_HEAD_BYTES = (DAB_MIN_HEAD_BITS + DAB_WORD_BITS) / 8,
+    DAB_HEAD_BYTES = (DAB_MIN_HEAD_BITS + DAB_BRICK_BITS) / 8,
     DAB_MAX_OWN_BITS = 192,
-    DAB_TOP_WORDS = 3, /* an adapter node's head and this many words hold its children's heads */
+    DAB_TOP_BRICKS = 3, /* an adapter node's head and this many bricks hold its children's heads */
     DAB_MAX_DEPTH = 96
 };
 
@@ -31,7 +35,7 @@ typedef enum dab_scheme {
     DAB_SUCCINCT, /* its size follows from its length and label */
     DAB_RELAXED,  /* its own bits spell out its children, and it has no spill */
     DAB_RAGGED,   /* relaxed, and with the left child's length among them */
-    DAB_RUNS      /* a relaxed leaf */
+    DAB_RUNS      /* this and any later ones are relaxed leaves, which their family defines */
 } dab_scheme;
 
 enum { DAB_SCHEME_BITS = 2 };
@@ -79,12 +83,12 @@ struct dab_family {
     dab_join_fn *join;
 };
 
-static inline uint32_t dab_words_of(uint32_t memory_bits) {
-    return dab_less32(memory_bits, DAB_MIN_HEAD_BITS) / DAB_WORD_BITS;
+static inline uint32_t dab_bricks_of(uint32_t memory_bits) {
+    return dab_less32(memory_bits, DAB_MIN_HEAD_BITS) / DAB_BRICK_BITS;
 }
 
 static inline uint32_t dab_head_of(uint32_t memory_bits) {
-    return memory_bits - dab_words_of(memory_bits) * DAB_WORD_BITS;
+    return memory_bits - dab_bricks_of(memory_bits) * DAB_BRICK_BITS;
 }
 
 /* Whether the children lie within the node, which damage can make false. */
@@ -98,6 +102,8 @@ static inline bool dab_fork_fits(const dab_node *node, const dab_fork *fork) {
 /* The zeros that fill a node up to its size. */
 static inline uint32_t dab_padding_of(const dab_joint *joint, const dab_node *left,
                                       const dab_node *right) {
+    assert(joint->node.memory_bits + joint->absorbed_bits >=
+           joint->own_bits + left->memory_bits + right->memory_bits);
     return joint->node.memory_bits + joint->absorbed_bits - joint->own_bits - left->memory_bits -
            right->memory_bits;
 }

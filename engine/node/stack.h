@@ -16,6 +16,7 @@ typedef struct dab_stack {
 
 /* Up to DAB_MAX_FIELD_BITS, and no fewer than a drop just before has taken. */
 static inline void dab_stack_push(dab_stack *stack, uint64_t value, uint32_t bits) {
+    assert(bits <= DAB_MAX_FIELD_BITS && bits <= stack->at);
     stack->front = stack->front << bits | value;
     stack->at -= bits;
     dab_store64(stack->bytes + stack->at / 8, stack->front << stack->at % 8);
@@ -58,6 +59,7 @@ DAB_HOT void dab_shift_stride(uint8_t *to, const uint8_t *from, uint32_t shift) 
  * that it takes. It must not follow a drop. */
 DAB_HOT void dab_stack_push_long(dab_stack *stack, const uint8_t *from, uint32_t at,
                                  uint32_t bits) {
+    assert(bits + 8 * DAB_STRIDE_BYTES <= stack->at);
     const uint32_t shared = stack->at % 8; /* its last bits share a byte with the stack's first */
     const uint32_t edge = at + bits - shared;
     const uint8_t *source = from + edge / 8;

@@ -4,16 +4,12 @@
 #define DAB_NODE_UP_H
 
 #include "node/join.h"
-#include "node/walker.h"
-
-/* Allocates or releases in the adapter of an updated frame, or empties it into a node that is now
- * static. The words that move join the changes of the children's drafts. */
-dab_status dab_frame_readapt(dab_walker *walker, const dab_frame *frame, dab_draft *left,
-                             dab_draft *right);
+#include "node/moves.h"
 
 /* Encodes a frame again from its children, on the path and beside it. */
 DAB_HOT bool dab_frame_join(const dab_family *family, dab_join_fn *join, dab_frame *frame,
                             uint64_t front) {
+    assert(frame->is_split);
     const dab_node *const nodes[2] = {&frame[1].updated.node,
                                       &frame->fork.children[1 - frame->side]};
     const dab_node *const left = nodes[frame->side];
@@ -39,8 +35,8 @@ DAB_HOT dab_status dab_climb_frame(dab_walker *walker, dab_join_fn *join, dab_fr
     if (!dab_frame_join(walker->family, join, frame, dab_front_of(left, right)))
         return DAB_LIMIT;
     const bool is_static = frame->updated.node.memory_bits <= walker->family->static_bits;
-    if (frame->adapter && (is_static || dab_words_of(draft->node.memory_bits) !=
-                                            dab_words_of(frame[1].node.memory_bits)))
+    if (frame->adapter && (is_static || dab_bricks_of(draft->node.memory_bits) !=
+                                            dab_bricks_of(frame[1].node.memory_bits)))
         DAB_TRY(dab_frame_readapt(walker, frame, left, right));
     return is_static ? dab_concatenate(&walker->scratch, &frame->updated, left, right, draft)
                      : dab_adapt(&walker->scratch, &frame->updated, left, right, draft);
@@ -69,7 +65,7 @@ DAB_HOT dab_status dab_climb_static(dab_walker *walker, dab_join_fn *join, dab_f
     const uint32_t behind = top->at + top->node.memory_bits - end;
     const uint32_t kept = behind + 7; /* the stack ends with a byte, as the old string does */
     dab_stack stack;
-    DAB_TRY(dab_stack_start(&walker->scratch, 2 * walker->family->static_bits + DAB_WORD_BITS * 2,
+    DAB_TRY(dab_stack_start(&walker->scratch, 2 * walker->family->static_bits + DAB_BRICK_BITS * 2,
                             &stack));
     memcpy(stack.bytes + stack.at / 8 - kept / 8, top->string + end / 8, kept / 8);
     stack.at -= behind;
@@ -80,8 +76,8 @@ DAB_HOT dab_status dab_climb_static(dab_walker *walker, dab_join_fn *join, dab_f
             return DAB_OK;
     *depth = (uint32_t)(top - walker->frames);
     /* A parent may absorb the first bits behind the subtree. */
-    const uint32_t intact = dab_min32(dab_less32(behind, DAB_MAX_FIELD_BITS) / DAB_WORD_BITS,
-                                      dab_words_of(top->node.memory_bits));
+    const uint32_t intact = dab_min32(dab_less32(behind, DAB_MAX_FIELD_BITS) / DAB_BRICK_BITS,
+                                      dab_bricks_of(top->node.memory_bits));
     const dab_stack full = stack; /* so that the other stays in registers */
     return dab_draft_of_stack(&walker->scratch, &top->updated.node, &full, intact, draft);
 }
@@ -90,6 +86,7 @@ DAB_HOT dab_status dab_climb_static(dab_walker *walker, dab_join_fn *join, dab_f
 DAB_HOT dab_status dab_climb(dab_walker *walker, dab_join_fn *join, const dab_draft *subtree,
                              dab_draft *root) {
     dab_frame *const here = dab_walker_here(walker);
+    assert(subtree->change_count == dab_bricks_of(subtree->node.memory_bits));
     dab_frame *top = here;
     while (top > walker->frames && !top[-1].adapter)
         top--;

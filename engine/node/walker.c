@@ -9,7 +9,7 @@ dab_status dab_walker_start(dab_walker *walker, const dab_family *family, const 
     dab_scratch_start(&walker->scratch);
     walker->family = family;
     walker->memory = dab_memory_of(view, offset);
-    walker->depth = walker->words_read = 0;
+    walker->depth = walker->bricks_read = 0;
     if (root->memory_bits / 8 > view->bytes ||
         offset + dab_stored_bytes(root->memory_bits) > view->bytes)
         return DAB_FAIL(DAB_DAMAGED, "a block is shorter than its tree");

@@ -50,16 +50,16 @@ dab_status dab_vector_patch(dab_vector *vector, dab_site *site, const dab_index_
     tail_bytes += dab_identity_write(&identity, tail + tail_bytes);
 
     uint8_t *pieces[DAB_MAX_PIECES];
-    const uint32_t words = dab_words_of(root->node.memory_bits);
-    DAB_TRY(write_tail(vector, &site->vm, pieces, DAB_IMAGE_MEMORY + words * DAB_WORD_BYTES, tail,
+    const uint32_t bricks = dab_bricks_of(root->node.memory_bits);
+    DAB_TRY(write_tail(vector, &site->vm, pieces, DAB_IMAGE_MEMORY + bricks * DAB_BRICK_BYTES, tail,
                        tail_bytes));
     uint8_t prefix[DAB_IMAGE_MEMORY];
     dab_image_write_root(&root->node, prefix);
     scatter(&site->vm.view, pieces, 0, prefix, sizeof prefix);
     for (uint32_t i = 0; i < root->change_count; i++)
         scatter(&site->vm.view, pieces,
-                DAB_IMAGE_MEMORY + root->changes[i].address * DAB_WORD_BYTES,
-                root->changes[i].bytes, DAB_WORD_BYTES);
+                DAB_IMAGE_MEMORY + root->changes[i].address * DAB_BRICK_BYTES,
+                root->changes[i].bytes, DAB_BRICK_BYTES);
     return update_index(vector, site, path, identity.length, identity.ones);
 }
 

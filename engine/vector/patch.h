@@ -4,7 +4,7 @@
 
 #include "vector/handle.h"
 
-/* Stores an edit of the site's block: it writes the draft's words, the root and the identity, and
+/* Stores an edit of the site's block: it writes the draft's bricks, the root and the identity, and
  * updates the index. The summary of a summarised one would be wrong. */
 dab_status dab_vector_patch(dab_vector *vector, dab_site *site, const dab_index_path *path,
                             const dab_draft *root);

@@ -6,14 +6,14 @@
 
 TestSuite(matching, .timeout = 120);
 
-enum { MAX_SIZE = 128, MAX_WORDS = 2048 };
+enum { MAX_SIZE = 128, MAX_BRICKS = 2048 };
 
-/* ---- The paper's algorithm, word for word ---- */
+/* ---- The paper's algorithm, brick for brick ---- */
 
 typedef struct point {
     uint32_t hash;
-    bool is_word;
-    uint32_t number; /* of the word among both sub-VMs, or of the address; from 0 */
+    bool is_brick;
+    uint32_t number; /* of the brick among both sub-VMs, or of the address; from 0 */
 } point;
 
 static uint32_t reversed(uint32_t value) {
@@ -29,7 +29,7 @@ static int clockwise(const void *a, const void *b) {
 
 static void match_in_rounds(uint32_t first, uint32_t second, uint32_t *addresses) {
     enum { L_MAX = 1 << 13 };
-    static point circle[2 * MAX_WORDS];
+    static point circle[2 * MAX_BRICKS];
     uint32_t count = 0;
     for (uint32_t j = 1; j <= first; j++)
         circle[count++] = (point){reversed(3 * L_MAX - j + 1), true, j - 1};
@@ -40,11 +40,11 @@ static void match_in_rounds(uint32_t first, uint32_t second, uint32_t *addresses
     qsort(circle, count, sizeof *circle, clockwise);
 
     while (count) {
-        bool matched[2 * MAX_WORDS];
+        bool matched[2 * MAX_BRICKS];
         memset(matched, 0, count);
         for (uint32_t i = 0; i < count; i++) {
             const uint32_t next = (i + 1) % count;
-            if (circle[i].is_word && !circle[next].is_word) {
+            if (circle[i].is_brick && !circle[next].is_brick) {
                 addresses[circle[i].number] = circle[next].number;
                 matched[i] = matched[next] = true;
             }
@@ -58,23 +58,23 @@ static void match_in_rounds(uint32_t first, uint32_t second, uint32_t *addresses
 }
 
 static void expect_same_as_rounds(uint32_t first, uint32_t second) {
-    uint32_t swept[MAX_WORDS];
-    uint32_t in_rounds[MAX_WORDS];
+    uint32_t swept[MAX_BRICKS];
+    uint32_t in_rounds[MAX_BRICKS];
     dab_adapter_match(first, second, swept);
     match_in_rounds(first, second, in_rounds);
     CHECK(memcmp(swept, in_rounds, (first + second) * sizeof *swept) == 0,
           "the sizes %u and %u are matched differently", first, second);
 }
 
-/* The words that move when one sub-VM grows by a word, the new word included. */
+/* The bricks that move when one sub-VM grows by a brick, the new brick included. */
 static uint32_t allocation_cost(uint32_t first, uint32_t second, bool to_first) {
-    uint32_t before[MAX_WORDS];
-    uint32_t after[MAX_WORDS];
+    uint32_t before[MAX_BRICKS];
+    uint32_t after[MAX_BRICKS];
     dab_adapter_match(first, second, before);
     dab_adapter_match(first + to_first, second + !to_first, after);
     uint32_t cost = 1;
-    for (uint32_t word = 0; word < first + second; word++)
-        cost += before[word] != after[word + (to_first && word >= first)];
+    for (uint32_t brick = 0; brick < first + second; brick++)
+        cost += before[brick] != after[brick + (to_first && brick >= first)];
     return cost;
 }
 
@@ -93,17 +93,17 @@ static uint32_t worst_cost(uint32_t largest) {
 Test(matching, every_pair_of_sizes_gives_a_bijection) {
     for (uint32_t first = 0; first <= MAX_SIZE; first++)
         for (uint32_t second = 0; second <= MAX_SIZE; second++) {
-            const uint32_t words = first + second;
+            const uint32_t bricks = first + second;
             uint32_t addresses[2 * MAX_SIZE + 1];
             bool taken[2 * MAX_SIZE] = {0};
             memset(addresses, 0xff, sizeof addresses);
             dab_adapter_match(first, second, addresses);
-            for (uint32_t i = 0; i < words; i++) {
-                CHECK(addresses[i] < words && !taken[addresses[i]], "sizes %u and %u, word %u",
+            for (uint32_t i = 0; i < bricks; i++) {
+                CHECK(addresses[i] < bricks && !taken[addresses[i]], "sizes %u and %u, brick %u",
                       first, second, i);
                 taken[addresses[i]] = true;
             }
-            SAME(addresses[words], UINT32_MAX);
+            SAME(addresses[bricks], UINT32_MAX);
         }
 }
 
@@ -120,8 +120,8 @@ Test(matching, known_sizes_give_known_addresses) {
     for (size_t i = 0; i < sizeof known / sizeof *known; i++) {
         uint32_t addresses[17];
         dab_adapter_match(known[i].first, known[i].second, addresses);
-        for (uint32_t word = 0; word < known[i].first + known[i].second; word++)
-            SAME(addresses[word] + 1, known[i].from_one[word]);
+        for (uint32_t brick = 0; brick < known[i].first + known[i].second; brick++)
+            SAME(addresses[brick] + 1, known[i].from_one[brick]);
     }
 }
 
@@ -131,11 +131,11 @@ Test(matching, one_sweep_equals_the_papers_rounds) {
             expect_same_as_rounds(first, second);
     rng r = seeded(1);
     for (int i = 0; i < 100; i++)
-        expect_same_as_rounds((uint32_t)rng_below(&r, MAX_WORDS / 2),
-                              (uint32_t)rng_below(&r, MAX_WORDS / 2));
+        expect_same_as_rounds((uint32_t)rng_below(&r, MAX_BRICKS / 2),
+                              (uint32_t)rng_below(&r, MAX_BRICKS / 2));
 }
 
-Test(matching, an_allocation_moves_logarithmically_many_words) {
+Test(matching, an_allocation_moves_logarithmically_many_bricks) {
     SAME(worst_cost(16), 5);
     SAME(worst_cost(64), 8);
     SAME(worst_cost(128), 9);

@@ -123,7 +123,7 @@ Test(block_edits, splices_match_the_model_and_stay_near_the_entropy) {
 }
 
 typedef struct cost {
-    uint32_t words;
+    uint32_t bricks;
     uint32_t most;
     double mean;
 } cost;
@@ -138,7 +138,7 @@ static cost cost_of_sets(rng *r, uint32_t static_bits, uint64_t length) {
     dab_bits bits = bit_model_bits(&model);
     test_block built;
     build_block(&codec, &bits, &built);
-    cost result = {.words = built.view.bytes / DAB_WORD_BYTES};
+    cost result = {.bricks = built.view.bytes / DAB_BRICK_BYTES};
     for (int i = 0; i < SETS; i++) {
         const uint64_t position = rng_below(r, length);
         for (int turn = 0; turn < 2; turn++) {
@@ -146,7 +146,7 @@ static cost cost_of_sets(rng *r, uint32_t static_bits, uint64_t length) {
             OK(dab_block_set(editor, &built.block, position, model.bits[position] ^= 1, &edit));
             SAME(edit.outcome, DAB_EDIT_DRAFTED);
             apply_edit(&built, &edit);
-            const uint32_t accesses = editor->walker.words_read + edit.root.change_count;
+            const uint32_t accesses = editor->walker.bricks_read + edit.root.change_count;
             result.most = dab_max(result.most, accesses);
             result.mean += accesses / (2.0 * SETS);
         }
@@ -158,21 +158,21 @@ static cost cost_of_sets(rng *r, uint32_t static_bits, uint64_t length) {
 }
 
 /* With small static subtrees, a block spans enough levels of adapters to show the growth. */
-Test(block_edits, each_doubling_of_a_block_adds_only_a_few_word_accesses_to_a_set) {
+Test(block_edits, each_doubling_of_a_block_adds_only_a_few_brick_accesses_to_a_set) {
     rng r = seeded(4);
     const uint32_t thresholds[] = {1024, DAB_STATIC_BITS};
     for (size_t i = 0; i < 2; i++) {
         cost smaller = cost_of_sets(&r, thresholds[i], 2 * thresholds[i] > 4096 ? 8192 : 2048);
         for (uint64_t length = i ? 16384 : 4096; length <= 32768; length *= 2) {
             const cost larger = cost_of_sets(&r, thresholds[i], length);
-            const uint32_t log_words = dab_width(larger.words);
-            CHECK(larger.mean <= smaller.mean + 2 * DAB_TOP_WORDS, "%f accesses after %f",
+            const uint32_t log_bricks = dab_width(larger.bricks);
+            CHECK(larger.mean <= smaller.mean + 2 * DAB_TOP_BRICKS, "%f accesses after %f",
                   larger.mean, smaller.mean);
-            CHECK(larger.most <= 2 * thresholds[i] / DAB_WORD_BITS + 2 * log_words * log_words,
-                  "%u accesses in %u words", larger.most, larger.words);
+            CHECK(larger.most <= 2 * thresholds[i] / DAB_BRICK_BITS + 2 * log_bricks * log_bricks,
+                  "%u accesses in %u bricks", larger.most, larger.bricks);
             smaller = larger;
         }
     }
     const cost concatenated = cost_of_sets(&r, DAB_MAX_TREE_BITS, 32768);
-    CHECK(concatenated.mean > concatenated.words, "without adapters, a set touches every word");
+    CHECK(concatenated.mean > concatenated.bricks, "without adapters, a set touches every brick");
 }

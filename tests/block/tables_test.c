@@ -45,10 +45,10 @@ Test(tables, are_those_of_format_version_1) {
                 hash_value(state, dab_row_of(shape)[step]);
         }
     }
-    for (uint32_t first = 0; first <= DAB_ADAPTER_TABLE_WORDS; first++)
-        for (uint32_t second = 0; first + second <= DAB_ADAPTER_TABLE_WORDS; second++)
-            for (uint32_t word = 0; word < first + second; word++)
-                hash_value(state, dab_adapter_row(first, second)[word]);
+    for (uint32_t first = 0; first <= DAB_ADAPTER_TABLE_BRICKS; first++)
+        for (uint32_t second = 0; first + second <= DAB_ADAPTER_TABLE_BRICKS; second++)
+            for (uint32_t brick = 0; brick < first + second; brick++)
+                hash_value(state, dab_adapter_row(first, second)[brick]);
     SAME(XXH3_64bits_digest(state), UINT64_C(4701478799710526947));
     XXH3_freeState(state);
 }

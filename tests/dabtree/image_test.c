@@ -156,7 +156,7 @@ Test(image, changes_of_scheme_leave_no_trace) {
 /* The paper's example, with its symbols 1 to 100 as 0 to 99. The succinct scheme would need
  * 6.6 bits a symbol after the update, and so a number of allocations linear in the length. By the
  * rule, a succinct node pads 61 bits a level at most, which may be half its size, and each relaxed
- * one adds 60. So no VM on the path gains as many words as there are levels. */
+ * one adds 60. So no VM on the path gains as many bricks as there are levels. */
 Test(image, one_large_maximum_takes_the_relaxed_scheme_at_few_allocations) {
     for (uint32_t height = 10; height <= 16; height += 2) {
         image_tree t;
@@ -178,8 +178,8 @@ Test(image, one_large_maximum_takes_the_relaxed_scheme_at_few_allocations) {
     }
 }
 
-/* At the greatest length, the image has about 1,500 words. */
-Test(image, an_update_touches_polylogarithmically_many_words) {
+/* At the greatest length, the image has about 1,500 bricks. */
+Test(image, an_update_touches_polylogarithmically_many_bricks) {
     rng r = seeded(2);
     for (uint32_t height = 10; height <= 16; height += 3) {
         const tree_spec s = {FAMILY_MAXIMUM, 100, 100, 1U << height};
@@ -194,8 +194,8 @@ Test(image, an_update_touches_polylogarithmically_many_words) {
             const uint32_t at = (uint32_t)rng_below(&r, s.length);
             symbols[at] = any_symbol(&r, &s);
             OK(image_set(&t, at, symbols[at]));
-            const uint32_t words = t.last.words_read + t.last.patch_count;
-            CHECK(words <= 2 * height * height, "%u words at height %u", words, height);
+            const uint32_t bricks = t.last.bricks_read + t.last.patch_count;
+            CHECK(bricks <= 2 * height * height, "%u bricks at height %u", bricks, height);
         }
         expect_same_as_fresh(&t, symbols);
         free(symbols);

@@ -9,7 +9,7 @@
 /* Only as much of the buffer is touched as a static subtree is long. */
 typedef struct room {
     _Alignas(32) uint8_t buffer[DAB_ROUTE_BYTES];
-    uint16_t composed[2][DAB_ADAPTER_TABLE_WORDS];
+    uint16_t composed[2][DAB_ADAPTER_TABLE_BRICKS];
 } room;
 
 typedef struct batch {
@@ -17,7 +17,7 @@ typedef struct batch {
     size_t lane_count;
     dab_probe *probes[LANES];
     uint64_t passed[LANES]; /* before each took its lane */
-    uint32_t routed;        /* a bit for each lane that has yet to get the last of its words */
+    uint32_t routed;        /* a bit for each lane that has yet to get the last of its bricks */
     route routes[LANES];
     room rooms[LANES];
 } batch;
@@ -36,7 +36,7 @@ DAB_HOT void take_lane(batch *all, dab_probe *probe, const descent *d, uint32_t 
 DAB_HOT bool start_in_lane(batch *all, dab_probe *probe, room *space) {
     dab_node root;
     if (!dab_image_read_succinct_root(&probe->block, &root) || root.length >> MAX_LANE_LEVEL > 1 ||
-        dab_words_of(root.memory_bits) <= WHOLE_WORDS)
+        dab_bricks_of(root.memory_bits) <= WHOLE_BRICKS)
         return false;
     descent d = {dab_counted_of(&root), dab_lowest(root.length), .string = space->buffer,
                  .target = probe->value};
@@ -112,7 +112,7 @@ DAB_HOT bool route_alone(const dab_codec *codec, dab_question query, goal wanted
     return true;
 }
 
-/* After a turn: crosses adapters, and gives those who are past the last one their words. */
+/* After a turn: crosses adapters, and gives those who are past the last one their bricks. */
 DAB_HOT void advance_routes(batch *all, uint32_t static_bits) {
     lanes *const l = &all->lanes;
     uint32_t addresses[LANES];
@@ -130,9 +130,9 @@ DAB_HOT void advance_routes(batch *all, uint32_t static_bits) {
         const uint32_t bits = l->memory_bits[i];
         bool has_arrived = true;
         if (r->memory_bits <= static_bits) {
-            gather(r, words_around(r, l->at[i] - origin, bits));
+            gather(r, bricks_around(r, l->at[i] - origin, bits));
         } else {
-            gather(r, top_words);
+            gather(r, top_bricks);
             l->at[i] = origin + cross_adapter(r, l->at[i] - origin,
                                               (crossing){addresses[i], bits, head_bits[i]});
             has_arrived = head_bits[i] == bits; /* it may be a leaf, which takes no turn */

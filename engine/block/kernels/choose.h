@@ -1,4 +1,4 @@
-/* Choosing a stretch's scheme: the smallest of a succinct node, a leaf of runs, and a relaxed fork
+/* Choosing a stretch's scheme: the smallest of a succinct node, a relaxed leaf, and a relaxed fork
  * whose children are chosen likewise. */
 #ifndef DAB_BLOCK_KERNELS_CHOOSE_H
 #define DAB_BLOCK_KERNELS_CHOOSE_H
@@ -28,24 +28,6 @@ DAB_HOT bool is_worth_forking(const dab_stretch *stretch, price succinct) {
     return succinct.to_beat > SMALL_BITS && stretch->length > 64;
 }
 
-/* Gives the leaf of runs of a stretch that is not constant, if it has one below `to_beat`. */
-DAB_HOT bool runs_win(const dab_plan *plan, const dab_stretch *stretch, uint32_t to_beat,
-                      dab_node *leaf) {
-    const uint64_t edges_before = plan->sums[stretch->first].edges;
-    const uint64_t edges = plan->sums[stretch->stop].edges - edges_before;
-    if (edges > DAB_MAX_RUNS)
-        return false;
-    const dab_listed_word *const first = &plan->bits->words[stretch->first];
-    const uint64_t starts_at_edge =
-        (first->index == stretch->begin / 64) & (first->word ^ edges_before);
-    const uint32_t runs = (uint32_t)(edges + 1 - starts_at_edge);
-    const uint32_t spill = dab_runs_spill(runs, (edges_before ^ starts_at_edge) & 1);
-    const uint32_t memory_bits = dab_runs_memory_bits(stretch->length, stretch->ones, spill);
-    *leaf = (dab_node){stretch->length, stretch->ones, memory_bits, spill, DAB_RUNS};
-    return memory_bits + DAB_RUNS_SPILL_BITS < to_beat && runs <= DAB_MAX_RUNS &&
-           memory_bits <= DAB_MAX_RUNS_BITS;
-}
-
 DAB_HOT uint64_t choose_cut(const dab_plan *plan, const dab_stretch *stretch) {
     const uint64_t lead = plan->bits->words[stretch->first].index * 64 - stretch->begin;
     const uint64_t last = plan->bits->words[stretch->stop - 1].index * 64 - stretch->begin;
@@ -64,7 +46,7 @@ static bool has_plain_halves(const dab_plan *plan, const dab_stretch *stretch, u
 DAB_HOT uint32_t plain_bits(const dab_plan *plan, uint32_t level, const dab_stretch *stretch) {
     const price succinct = price_of(dab_shape_of(level, stretch->ones));
     dab_node leaf;
-    if (!succinct.bits || runs_win(plan, stretch, succinct.to_beat, &leaf))
+    if (!succinct.bits || dab_leaf_bid(plan->bits, plan->sums, stretch, succinct.to_beat, &leaf))
         return 0;
     if (!is_worth_forking(stretch, succinct))
         return succinct.bits;
@@ -107,9 +89,9 @@ DAB_HOT dab_status try_schemes(dab_plan *plan, dab_sketch *best, price *paid) {
     }
     const bool forks = is_worth_forking(stretch, *paid);
     dab_node leaf;
-    if (runs_win(plan, stretch, paid->to_beat, &leaf)) {
+    if (dab_leaf_bid(plan->bits, plan->sums, stretch, paid->to_beat, &leaf)) {
         best->node = leaf;
-        paid->bits = paid->to_beat = leaf.memory_bits + DAB_RUNS_SPILL_BITS;
+        paid->bits = paid->to_beat = leaf.memory_bits + dab_leaf_spill_bits(&leaf);
     } else if (forks && paid->bits && has_plain_halves(plan, stretch, paid->to_beat)) {
         return DAB_OK;
     }

@@ -1,5 +1,6 @@
-/* A query's steps through succinct nodes. It is the walker's way down without the frames: it
- * remembers only where it is, and branches on no label. */
+/* The scalar steps through succinct nodes. dab_spillover_split() decodes a fork, and child_start()
+ * finds a child's string. A query follows one child with take_turn(), and whatever needs both has
+ * open_fork(). Unlike the walker, they keep no path, write nothing and branch on no label. */
 #ifndef DAB_BLOCK_KERNELS_DESCENT_H
 #define DAB_BLOCK_KERNELS_DESCENT_H
 
@@ -56,11 +57,43 @@ DAB_HOT uint64_t read_front(const uint8_t *string, uint32_t at, uint64_t absorbe
     return dab_load64(string + at / 8) >> at % 8 >> held << held | absorbed;
 }
 
-/* The front of a child that starts at `at`, `skip` bits into what follows its parent's own bits. */
-DAB_HOT uint64_t front_of_child(const uint8_t *string, uint32_t at, uint32_t skip,
-                                const dab_split *split) {
+/* Where a child's string starts, and those of its first bits that only the parent's code has. */
+typedef struct child_place {
+    uint32_t at;
+    uint32_t held;
+    uint64_t absorbed; /* the `held` bits */
+} child_place;
+
+/* Of the child that starts `skip` bits into what follows the own bits of the fork at `at`. */
+DAB_HOT child_place child_start(const dab_shape *fork, uint32_t at, const dab_split *split,
+                                uint32_t skip) {
     const uint32_t held = dab_less32(split->absorbed_bits, skip);
-    return read_front(string, at, split->absorbed >> (split->absorbed_bits - held), held);
+    return (child_place){at + fork->own_bits - split->absorbed_bits + skip, held,
+                         split->absorbed >> (split->absorbed_bits - held)};
+}
+
+/* A static, succinct node in a string. */
+typedef struct placed_node {
+    dab_counted node;
+    uint64_t front;
+    uint32_t at;
+    uint32_t level;
+} placed_node;
+
+/* Decodes a fork into both its children. Either may be stored over the fork. */
+DAB_HOT bool open_fork(const uint8_t *string, placed_node fork, placed_node *left,
+                       placed_node *right) {
+    dab_split split;
+    if (!dab_spillover_split(fork.level, fork.node, fork.front, &split))
+        return false;
+    const child_place l = child_start(fork.node.shape, fork.at, &split, 0);
+    const child_place r =
+        child_start(fork.node.shape, fork.at, &split, split.left.shape->memory_bits);
+    *left = (placed_node){split.left, read_front(string, l.at, l.absorbed, l.held), l.at,
+                          fork.level - 1};
+    *right = (placed_node){split.right, read_front(string, r.at, r.absorbed, r.held), r.at,
+                           fork.level - 1};
+    return true;
 }
 
 /* What a step leaves to its caller. */
@@ -80,10 +113,10 @@ DAB_HOT bool take_turn(descent *d, goal wanted, bool adapted, turn *taken) {
     const uint64_t right = choose(d, wanted, UINT64_C(1) << d->level, split.left.ones);
     const uint32_t left_bits = split.left.shape->memory_bits;
     const uint32_t skip = (adapted ? dab_head_of(left_bits) : left_bits) & (uint32_t)right;
-    *taken = (turn){dab_less32(split.absorbed_bits, skip), left_bits,
-                    split.right.shape->memory_bits, right};
-    d->at += d->node.shape->own_bits - split.absorbed_bits + skip;
-    d->front = split.absorbed >> (split.absorbed_bits - taken->held);
+    const child_place child = child_start(d->node.shape, d->at, &split, skip);
+    *taken = (turn){child.held, left_bits, split.right.shape->memory_bits, right};
+    d->at = child.at;
+    d->front = child.absorbed;
     d->node.ones = pick(right, split.left.ones, split.right.ones);
     d->node.spill = (uint32_t)pick(right, split.left.spill, split.right.spill);
     d->node.shape = pick_shape(right, &split);

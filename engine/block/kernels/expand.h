@@ -21,10 +21,10 @@ typedef struct opened_node {
     uint16_t level;
 } opened_node;
 
-DAB_HOT opened_node opened_node_of(uint32_t level, dab_counted node, uint32_t at, uint64_t front,
-                                   uint32_t first_word) {
-    return (opened_node){front,      node.shape,           (uint32_t)node.ones, at,
-                         node.spill, (uint16_t)first_word, (uint16_t)level};
+DAB_HOT opened_node opened_node_of(const placed_node *tree, uint32_t first_word) {
+    return (opened_node){
+        tree->front,      tree->node.shape,     (uint32_t)tree->node.ones, tree->at,
+        tree->node.spill, (uint16_t)first_word, (uint16_t)tree->level};
 }
 
 DAB_HOT dab_counted counted_of(const opened_node *node) {
@@ -40,21 +40,18 @@ DAB_HOT uint32_t open_to_leaves(const uint8_t *string, opened_node nodes[EXPANDE
     for (uint32_t i = 0; i < fork_count; i++) {
         const uint16_t place = forks[i];
         const opened_node node = nodes[place];
-        dab_split split;
-        if (!dab_spillover_split(node.level, counted_of(&node), node.front, &split))
+        placed_node left;
+        placed_node right;
+        if (!open_fork(string, (placed_node){counted_of(&node), node.front, node.at, node.level},
+                       &left, &right))
             return 0;
-        const uint32_t level = node.level - 1U;
-        const uint32_t at = node.at + node.shape->own_bits - split.absorbed_bits;
-        const uint32_t skip = split.left.shape->memory_bits;
-        nodes[place] = opened_node_of(level, split.left, at, front_of_child(string, at, 0, &split),
-                                      node.first_word);
-        nodes[i + 1] = opened_node_of(level, split.right, at + skip,
-                                      front_of_child(string, at + skip, skip, &split),
-                                      node.first_word + (1U << (level - DAB_WORD_LEVEL)));
+        nodes[place] = opened_node_of(&left, node.first_word);
+        nodes[i + 1] =
+            opened_node_of(&right, node.first_word + (1U << (right.level - DAB_WORD_LEVEL)));
         forks[fork_count] = place;
-        fork_count += split.left.shape->window != 0;
+        fork_count += left.node.shape->window != 0;
         forks[fork_count] = (uint16_t)(i + 1);
-        fork_count += split.right.shape->window != 0;
+        fork_count += right.node.shape->window != 0;
     }
     return fork_count + 1;
 }
@@ -66,7 +63,7 @@ DAB_HOT bool expand_words(const opened_node *nodes, const uint16_t *places, uint
     dab_halves quarters[2 * STAGED_WORDS];
     for (uint32_t i = 0; i < count; i++) {
         const opened_node *const leaf = &nodes[places[i]];
-        const uint64_t index = dab_leaf_index(counted_of(leaf), leaf->front);
+        const uint64_t index = dab_index_in(counted_of(leaf), leaf->front);
         if (index >= dab_words64[leaf->ones])
             return false;
         halves[i] = dab_halves_of_64(leaf->ones, index);
@@ -86,7 +83,7 @@ DAB_HOT bool expand_words(const opened_node *nodes, const uint16_t *places, uint
 }
 
 DAB_HOT bool expand_few(const opened_node *leaf, uint64_t *words) {
-    const uint64_t index = dab_leaf_index(counted_of(leaf), leaf->front);
+    const uint64_t index = dab_index_in(counted_of(leaf), leaf->front);
     words += leaf->first_word;
     dab_few few;
     if (!dab_few_of_index(leaf->level, leaf->ones, index, &few))

@@ -40,14 +40,6 @@ DAB_FLAT bool finger_window(const dab_finger *finger, uint64_t position, dab_win
     return true;
 }
 
-/* A node that a seek has yet to cross. */
-typedef struct ahead {
-    dab_counted node;
-    uint64_t front;
-    uint32_t at;
-    uint32_t level;
-} ahead;
-
 /* Within a stretch, the excess stays between minus its zeros and its ones. */
 DAB_HOT bool is_out_of_reach(uint64_t missing, uint64_t length, uint64_t ones) {
     return ones - missing > length;
@@ -59,9 +51,9 @@ DAB_HOT void pass_over(dab_seek *seek, uint64_t length, uint64_t ones) {
 }
 
 /* Crosses what is `left` of a word, up to its far end. */
-DAB_HOT void seek_in_word(dab_seek *seek, const ahead *leaf, uint32_t left) {
+DAB_HOT void seek_in_word(dab_seek *seek, const placed_node *leaf, uint32_t left) {
     const dab_halves halves =
-        dab_halves_of_64((uint32_t)leaf->node.ones, dab_leaf_index(leaf->node, leaf->front));
+        dab_halves_of_64((uint32_t)leaf->node.ones, dab_index_in(leaf->node, leaf->front));
     const uint64_t nearer = seek->backward ? halves.ones[1] : halves.ones[0];
     if (left == 64 && is_out_of_reach(seek->missing, 32, nearer) &&
         is_out_of_reach(seek->missing - (2 * nearer - 32), 32, leaf->node.ones - nearer)) {
@@ -76,30 +68,14 @@ DAB_HOT void seek_in_word(dab_seek *seek, const ahead *leaf, uint32_t left) {
     seek->found = passed < left;
 }
 
-/* Puts a node's children in its place and the one after, the farther first. */
-DAB_HOT bool unfold(ahead *top, const uint8_t *string, bool backward) {
-    dab_split split;
-    const ahead parent = *top;
-    if (!parent.node.shape->window ||
-        !dab_spillover_split(parent.level, parent.node, parent.front, &split))
-        return false;
-    const uint32_t at = parent.at + parent.node.shape->own_bits - split.absorbed_bits;
-    const uint32_t skip = split.left.shape->memory_bits;
-    top[!backward] =
-        (ahead){split.left, front_of_child(string, at, 0, &split), at, parent.level - 1};
-    top[backward] = (ahead){split.right, front_of_child(string, at + skip, skip, &split), at + skip,
-                            parent.level - 1};
-    return true;
-}
-
 /* A node whose label shows that it cannot reach the goal is passed without being decoded. */
 DAB_FLAT void finger_seek(const dab_finger *finger, uint64_t position, dab_seek *seek) {
     if (!finger->shape)
         return;
     const descent d = descent_from(finger, position);
-    ahead stack[DAB_LEVELS];
-    ahead *top = stack;
-    *top = (ahead){d.node, d.front, d.at, d.level};
+    placed_node stack[DAB_LEVELS]; /* the nodes yet to cross, the nearest on top */
+    placed_node *top = stack;
+    *top = (placed_node){d.node, d.front, d.at, d.level};
     for (uint64_t left = seek->backward ? d.target + 1 : finger->node.length - d.target;;) {
         const uint64_t length = UINT64_C(1) << top->level;
         if ((left == length) & is_out_of_reach(seek->missing, length, top->node.ones)) {
@@ -107,7 +83,8 @@ DAB_FLAT void finger_seek(const dab_finger *finger, uint64_t position, dab_seek 
         } else if (top->level == DAB_WORD_LEVEL) {
             seek_in_word(seek, top, (uint32_t)left);
         } else {
-            if (!unfold(top, finger->string, seek->backward))
+            if (!top->node.shape->window ||
+                !open_fork(finger->string, *top, top + !seek->backward, top + seek->backward))
                 return;
             const bool in_nearer = left > length / 2;
             top += in_nearer;

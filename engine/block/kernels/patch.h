@@ -13,7 +13,7 @@ enum { REPLANNED_BITS = 128 }; /* a set plans a relaxed subtree this small afres
 /* Whether a set goes on below a node, whose ones would change by `change`. */
 DAB_HOT bool set_passes(const dab_node *node, uint64_t change) {
     if (node->scheme != DAB_SUCCINCT)
-        return node->scheme != DAB_RUNS && node->memory_bits > REPLANNED_BITS;
+        return !dab_is_relaxed_leaf(node) && node->memory_bits > REPLANNED_BITS;
     const uint64_t minority = dab_minority(node->length, node->label);
     if (minority > DAB_MAX_FEW + 1)
         return node->length > 64;
@@ -40,7 +40,7 @@ static dab_status patch_flip(dab_walker *walker, uint64_t position, bool *bit, d
     const dab_frame *const frame = dab_walker_here(walker);
     const dab_counted old = dab_counted_of(&frame->node);
     const uint64_t index =
-        dab_leaf_index(old, dab_get_field(frame->string, frame->at, DAB_MAX_FIELD_BITS));
+        dab_index_in(old, dab_get_field(frame->string, frame->at, DAB_MAX_FIELD_BITS));
     if (index >= dab_words64[old.ones])
         return DAB_FAIL(DAB_DAMAGED, "a leaf of a block has no valid code");
     const uint64_t word = dab_word_of_64((uint32_t)old.ones, index) ^ UINT64_C(1) << position;

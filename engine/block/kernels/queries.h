@@ -3,7 +3,6 @@
 #define DAB_BLOCK_KERNELS_QUERIES_H
 
 #include "block/kernels/route.h"
-#include "block/leaves.h"
 #include "code/leaf.h"
 
 static const goal position_goal = {false, 0};
@@ -11,7 +10,7 @@ static const goal position_goal = {false, 0};
 /* The 16 bits of a word leaf that hold the target. */
 DAB_HOT uint64_t narrow_word(descent *d, goal wanted) {
     const dab_halves of64 =
-        dab_halves_of_64((uint32_t)d->node.ones, dab_leaf_index(d->node, d->front));
+        dab_halves_of_64((uint32_t)d->node.ones, dab_index_in(d->node, d->front));
     uint64_t right = choose(d, wanted, 32, of64.ones[0]);
     const dab_halves of32 = dab_halves_of_32((uint32_t)pick(right, of64.ones[0], of64.ones[1]),
                                              (uint32_t)pick(right, of64.index[0], of64.index[1]));
@@ -21,17 +20,16 @@ DAB_HOT uint64_t narrow_word(descent *d, goal wanted) {
 }
 
 DAB_HOT bool few_of(const descent *d, dab_few *few) {
-    return dab_few_of_index(d->level, d->node.ones, dab_leaf_index(d->node, d->front), few);
+    return dab_few_of_index(d->level, d->node.ones, dab_index_in(d->node, d->front), few);
 }
 
 /* The window within the leaf that the descent has reached. */
 DAB_HOT bool leaf_window(const descent *d, const dab_node *found, dab_window *window) {
-    if (!d->node.shape) {
-        return dab_relaxed_leaf_window(found, d->string, d->at, d->target, window);
-    }
+    if (!d->node.shape)
+        return dab_leaf_window(found, d->string, d->at, d->target, window);
     *window = (dab_window){.start = d->target / 64 * 64, .count = 64};
     if (d->level == DAB_WORD_LEVEL) {
-        window->word = dab_word_of_64((uint32_t)d->node.ones, dab_leaf_index(d->node, d->front));
+        window->word = dab_word_of_64((uint32_t)d->node.ones, dab_index_in(d->node, d->front));
         return true;
     }
     dab_few few;
@@ -60,7 +58,7 @@ DAB_HOT bool leaf_access(descent *d, const dab_node *found, bool *bit, uint64_t 
 DAB_HOT bool leaf_select(descent *d, const dab_node *found, goal wanted, uint64_t *position) {
     uint64_t place = d->target;
     if (!d->node.shape) {
-        if (!dab_relaxed_leaf_select(found, d->string, d->at, !wanted.invert, &place))
+        if (!dab_leaf_select(found, d->string, d->at, !wanted.invert, &place))
             return false;
     } else if (d->level == DAB_WORD_LEVEL) {
         const uint64_t word = narrow_word(d, wanted) ^ wanted.invert;

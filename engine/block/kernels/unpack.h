@@ -25,7 +25,7 @@ DAB_HOT void unpack_run(unpacker *out, uint64_t fill, uint64_t end) {
 
 DAB_HOT bool unpack_leaf(unpacker *out, uint32_t level, dab_counted node, uint64_t front,
                          uint64_t start) {
-    const uint64_t index = dab_leaf_index(node, front);
+    const uint64_t index = dab_index_in(node, front);
     if (level == DAB_WORD_LEVEL) {
         if (index >= dab_words64[node.ones])
             return false;
@@ -64,42 +64,33 @@ static bool unpack_expanded(unpacker *out, const opened_node *root) {
 }
 
 /* The node overlaps what is left to append. */
-static bool unpack_node(unpacker *out, uint32_t level, dab_counted node, uint32_t at,
-                        uint64_t front, uint64_t start) {
-    while (node.shape->window) {
-        if (suits_expanding(out, level, node.ones, start)) {
-            const opened_node root = opened_node_of(level, node, at, front, 0);
+static bool unpack_node(unpacker *out, placed_node tree, uint64_t start) {
+    while (tree.node.shape->window) {
+        if (suits_expanding(out, tree.level, tree.node.ones, start)) {
+            const opened_node root = opened_node_of(&tree, 0);
             return unpack_expanded(out, &root);
         }
-        dab_split split;
-        if (!dab_spillover_split(level, node, front, &split))
+        placed_node left;
+        if (!open_fork(out->string, tree, &left, &tree))
             return false;
-        level--;
-        at += node.shape->own_bits - split.absorbed_bits;
-        start += UINT64_C(1) << level;
-        if (out->next < start) {
-            const uint64_t left_start = start - (UINT64_C(1) << level);
-            front = front_of_child(out->string, at, 0, &split);
-            if (!(split.left.shape->window
-                      ? unpack_node(out, level, split.left, at, front, left_start)
-                      : unpack_leaf(out, level, split.left, front, left_start)))
-                return false;
-        }
-        if (start >= out->end)
+        const uint64_t cut = start + (UINT64_C(1) << left.level);
+        if (out->next < cut &&
+            !(left.node.shape->window ? unpack_node(out, left, start)
+                                      : unpack_leaf(out, left.level, left.node, left.front, start)))
+            return false;
+        if (cut >= out->end)
             return true;
-        const uint32_t skip = split.left.shape->memory_bits;
-        at += skip;
-        front = front_of_child(out->string, at, skip, &split);
-        node = split.right;
+        start = cut;
     }
-    return unpack_leaf(out, level, node, front, start);
+    return unpack_leaf(out, tree.level, tree.node, tree.front, start);
 }
 
 static bool unpack_static(const dab_node *node, const uint8_t *string, uint32_t at, uint64_t begin,
                           uint64_t end, dab_bits *bits) {
     unpacker out = {string, begin, end, *bits};
-    const bool sound = unpack_node(&out, dab_lowest(node->length), dab_counted_of(node), at,
-                                   dab_get_field(string, at, DAB_MAX_FIELD_BITS), 0);
+    const placed_node root = {dab_counted_of(node), dab_get_field(string, at, DAB_MAX_FIELD_BITS),
+                              at, dab_lowest(node->length)};
+    const bool sound = unpack_node(&out, root, 0);
     *bits = out.bits;
     return sound;
 }

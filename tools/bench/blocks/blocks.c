@@ -121,8 +121,8 @@ bool bare_set(bare_blocks *all, uint64_t position, bool bit) {
     dab_image_write(&edit.root, all->images + number * all->stride);
     all->labels[number] = (label){(uint32_t)edit.root.node.label, dab_image_bytes(&edit.root.node)};
     all->costs.sets++;
-    all->costs.words_read += all->editor.walker.words_read;
-    all->costs.words_written += edit.root.change_count;
+    all->costs.bricks_read += all->editor.walker.bricks_read;
+    all->costs.bricks_written += edit.root.change_count;
     all->costs.most_written = dab_max(all->costs.most_written, edit.root.change_count);
     return true;
 }

@@ -8,11 +8,11 @@
 
 typedef struct bare_blocks bare_blocks;
 
-/* Of the sets so far. Words are those of the adapters. */
+/* Of the sets so far. Bricks are those of the adapters. */
 typedef struct bare_costs {
     uint64_t sets;
-    uint64_t words_read;
-    uint64_t words_written;
+    uint64_t bricks_read;
+    uint64_t bricks_written;
     uint64_t most_written;
 } bare_costs;
 

@@ -60,8 +60,8 @@ Row row_of(uint32_t threshold, const bare_blocks *blocks, double rank, double se
             shown(double(bare_bytes(blocks)), Unit::BYTES),
             shown(rank, Unit::SECONDS),
             shown(set, Unit::SECONDS),
-            text("%.1f", double(costs.words_read) / double(costs.sets)),
-            text("%.1f", double(costs.words_written) / double(costs.sets)),
+            text("%.1f", double(costs.bricks_read) / double(costs.sets)),
+            text("%.1f", double(costs.bricks_written) / double(costs.sets)),
             grouped(costs.most_written)};
 }
 
@@ -94,8 +94,8 @@ void adapters_section(Report &report) {
     }
     const std::vector<double> times = medians(trials, settings.few_repeats());
 
-    std::vector<Row> rows{{"Adapters above, bits", "Size", "Rank", "Set", "Words read",
-                           "Words written", "Most written"}};
+    std::vector<Row> rows{{"Adapters above, bits", "Size", "Rank", "Set", "Bricks read",
+                           "Bricks written", "Most written"}};
     for (size_t i = 0; i < all.size(); i++)
         rows.push_back(row_of(THRESHOLDS[i], all[i].get(), times[2 * i], times[2 * i + 1]));
     report.table("Blocks of " + power_of_two(block_length) + " bits:", rows);

@@ -1,4 +1,4 @@
-/* The paper's lower bound for two-way adapters, as an experiment: the words that an allocation
+/* The paper's lower bound for two-way adapters, as an experiment: the bricks that an allocation
  * moves, the new one included, for our adapter and for plain concatenation. */
 #include "sections/sections.h"
 
@@ -19,13 +19,13 @@ struct Allocation {
 };
 
 uint32_t adapter_cost(const Allocation &step) {
-    const uint32_t words = step.first + step.second;
-    std::vector<uint32_t> before(words + 1), after(words + 1);
+    const uint32_t bricks = step.first + step.second;
+    std::vector<uint32_t> before(bricks + 1), after(bricks + 1);
     dab_adapter_match(step.first, step.second, before.data());
     dab_adapter_match(step.first + step.to_first, step.second + !step.to_first, after.data());
     uint32_t cost = 1;
-    for (uint32_t word = 0; word < words; word++)
-        cost += before[word] != after[word + (step.to_first && word >= step.first)];
+    for (uint32_t brick = 0; brick < bricks; brick++)
+        cost += before[brick] != after[brick + (step.to_first && brick >= step.first)];
     return cost;
 }
 
@@ -123,17 +123,17 @@ void lower_bound_section(Report &report) {
     std::vector<Row> rows{{"L", "log L / log log L", "Adapter, mean", "Adapter, worst",
                            "Concatenation, mean", "Concatenation, worst"}};
     std::vector<Allocation> worst;
-    for (uint32_t log_words = 4; log_words <= 16; log_words++) {
-        const uint32_t each = 1U << (log_words - 1);
+    for (uint32_t log_bricks = 4; log_bricks <= 16; log_bricks++) {
+        const uint32_t each = 1U << (log_bricks - 1);
         worst = costliest(each, worst);
-        if (log_words % 2)
+        if (log_bricks % 2)
             continue;
         const Costs mean = mean_costs(each);
-        rows.push_back({text("2^%u", log_words), text("%.2f", log_words / std::log2(log_words)),
+        rows.push_back({text("2^%u", log_bricks), text("%.2f", log_bricks / std::log2(log_bricks)),
                         text("%.2f", mean.adapter),
                         text("%s%u", each > EXHAUSTIVE_UP_TO ? ">= " : "", adapter_cost(worst[0])),
                         text("%.1f", mean.concatenation),
                         std::to_string(concatenation_cost({each - 1, each, true}))});
     }
-    report.table("Words moved by one allocation:", rows);
+    report.table("Bricks moved by one allocation:", rows);
 }

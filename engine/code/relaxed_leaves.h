@@ -1,0 +1,114 @@
+/* The leaves that may have any length, and the one list of their kinds.
+ *
+ * A kind is a scheme, a file in code/leaves, and a row of DAB_EACH_LEAF. For each of the seven
+ * calls dab_leaf_X() below, its file has an inline function with the same parameters that is named
+ * after the kind, such as dab_runs_window(). No other code knows one kind from another.
+ *
+ * A kind never sees a constant node: those have no bits, and are answered here. A leaf's string
+ * starts at bit `at`, is readable for DAB_BITSTRING_SLACK past its end, and is no longer than
+ * DAB_STATIC_BITS. It may hold any bits. A reader must then stay in bounds, and either return
+ * false, which means damage, or give bits that agree with the leaf's length and ones. */
+#ifndef DAB_CODE_RELAXED_LEAVES_H
+#define DAB_CODE_RELAXED_LEAVES_H
+
+#include "code/leaves/runs.h"
+
+/* The kinds are called directly, so that each kernel has them inline with its own instructions. */
+#define DAB_EACH_LEAF(ROW, ...) ROW(DAB_RUNS, dab_runs_, __VA_ARGS__)
+
+#define DAB_LEAF_CASE(scheme_, prefix, leaf, call)                                                 \
+    if ((leaf)->scheme == (scheme_))                                                               \
+        return prefix##call;
+
+/* Returns from the caller with what the leaf's kind gives for `call`. */
+#define DAB_ASK_KIND(leaf, call)                                                                   \
+    DAB_EACH_LEAF(DAB_LEAF_CASE, leaf, call)                                                       \
+    assert(!"the scheme is no kind of leaf");                                                      \
+    __builtin_unreachable()
+
+static inline bool dab_is_constant(const dab_node *node) {
+    return node->label == 0 || node->label == node->length;
+}
+
+static inline bool dab_is_relaxed_leaf(const dab_node *node) {
+    return node->scheme >= DAB_RUNS;
+}
+
+/* ---- Sizes ---- */
+
+/* The bits that a parent spends on the spill, 16 at most. They may not depend on the spill. */
+DAB_HOT uint32_t dab_leaf_spill_bits(const dab_node *leaf) {
+    DAB_ASK_KIND(leaf, spill_bits(leaf));
+}
+
+/* Sets the memory bits from the length, ones and spill. False if there is no such leaf. */
+DAB_HOT bool dab_leaf_complete(dab_node *leaf) {
+    DAB_ASK_KIND(leaf, complete(leaf));
+}
+
+/* ---- Encoding ---- */
+
+/* Gives the smallest leaf for a stretch that is not constant, if its memory and spill take fewer
+ * bits than `to_beat`. The planner asks this of every node, so a kind should refuse quickly. */
+DAB_HOT bool dab_leaf_bid(const dab_bits *bits, const dab_sums *sums, const dab_stretch *stretch,
+                          uint32_t to_beat, dab_node *leaf) {
+    bool won = false;
+    dab_node bid;
+#define DAB_LEAF_BID(scheme_, prefix, unused)                                                      \
+    if (prefix##bid(bits, sums, stretch, to_beat, &bid)) {                                         \
+        *leaf = bid;                                                                               \
+        to_beat = bid.memory_bits + prefix##spill_bits(&bid);                                      \
+        won = true;                                                                                \
+    }
+    DAB_EACH_LEAF(DAB_LEAF_BID, 0)
+#undef DAB_LEAF_BID
+    (void)to_beat;
+    return won;
+}
+
+/* Writes the string of a leaf that was bid for these bits. `string` is zeros, as many as the leaf's
+ * memory and DAB_BITSTRING_SLACK. */
+static inline void dab_leaf_encode(const dab_node *leaf, const dab_bits *bits,
+                                   const dab_stretch *stretch, uint8_t *string) {
+    assert(dab_is_relaxed_leaf(leaf) && leaf->length == stretch->length &&
+           leaf->label == stretch->ones);
+#define DAB_LEAF_ENCODE(scheme_, prefix, unused)                                                   \
+    if (leaf->scheme == (scheme_))                                                                 \
+        prefix##encode(leaf, bits, stretch, string);
+    DAB_EACH_LEAF(DAB_LEAF_ENCODE, 0)
+#undef DAB_LEAF_ENCODE
+}
+
+/* ---- Reading a leaf or a constant node. Positions count from its start. ---- */
+
+/* The window that holds a position. It starts at a multiple of 64. */
+static inline bool dab_leaf_window(const dab_node *leaf, const uint8_t *string, uint32_t at,
+                                   uint64_t position, dab_window *window) {
+    if (dab_is_constant(leaf)) {
+        const uint64_t fill = dab_fill(leaf->label);
+        const uint64_t start = position / 64 * 64;
+        const uint32_t count = (uint32_t)dab_min(leaf->length - start, 64);
+        *window = (dab_window){start, start & fill, dab_first(fill, count), count};
+        return true;
+    }
+    DAB_ASK_KIND(leaf, window(leaf, string, at, position, window));
+}
+
+/* Turns *k into the position of the `bit` that has k others before it. */
+static inline bool dab_leaf_select(const dab_node *leaf, const uint8_t *string, uint32_t at,
+                                   bool bit, uint64_t *k) {
+    if (dab_is_constant(leaf))
+        return bit == (leaf->label != 0) && *k < leaf->length;
+    DAB_ASK_KIND(leaf, select(leaf, string, at, bit, k));
+}
+
+/* Appends [begin, end) to `bits`, for begin < end. */
+static inline dab_status dab_leaf_decode(const dab_node *leaf, const uint8_t *string, uint32_t at,
+                                         uint64_t begin, uint64_t end, dab_bits *bits) {
+    assert(begin < end && end <= leaf->length);
+    if (dab_is_constant(leaf))
+        return dab_bits_append_run(bits, leaf->label, end - begin);
+    DAB_ASK_KIND(leaf, decode(leaf, string, at, begin, end, bits));
+}
+
+#endif
