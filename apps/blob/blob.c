@@ -37,7 +37,7 @@ dab_status dab_blob_put(dab_txn *txn, const char *name, const void *bytes, size_
     if ((uint64_t)size >> 61)
         return DAB_FAIL(DAB_LIMIT, "a blob holds fewer than 2^61 bytes");
     dab_vector *vector;
-    DAB_TRY(dab_content_put(txn, name, bytes, size, &vector));
+    DAB_TRY(dab_content_put(txn, name, DAB_KIND_BLOB, bytes, size, &vector));
     return vector ? dab_object_release_after(vector, dab_vector_put_bytes(vector, bytes, size))
                   : DAB_OK;
 }
@@ -46,7 +46,7 @@ dab_status dab_blob_size(dab_txn *txn, const char *name, uint64_t *size) {
     DAB_REQUIRE(size);
     dab_catalog_entry entry;
     dab_content content;
-    DAB_TRY(dab_content_open(txn, name, &entry, &content));
+    DAB_TRY(dab_content_open(txn, name, DAB_KIND_BLOB, &entry, &content));
     return finish(&content, size_of(&content, size));
 }
 
@@ -64,7 +64,7 @@ dab_status dab_blob_get(dab_txn *txn, const char *name, void *bytes, size_t capa
     DAB_REQUIRE_ARRAY(bytes, capacity);
     dab_catalog_entry entry;
     dab_content content;
-    DAB_TRY(dab_content_open(txn, name, &entry, &content));
+    DAB_TRY(dab_content_open(txn, name, DAB_KIND_BLOB, &entry, &content));
     return finish(&content, get_whole(&content, bytes, capacity, size));
 }
 
@@ -74,7 +74,7 @@ dab_status dab_name_cursor_blob(dab_name_cursor *cursor, void *bytes, size_t cap
     DAB_REQUIRE(size);
     DAB_REQUIRE_ARRAY(bytes, capacity);
     dab_content content;
-    DAB_TRY(dab_content_at(cursor, &content));
+    DAB_TRY(dab_content_at(cursor, DAB_KIND_BLOB, &content));
     return finish(&content, get_whole(&content, bytes, capacity, size));
 }
 
@@ -94,7 +94,7 @@ dab_status dab_blob_read(dab_txn *txn, const char *name, uint64_t offset, size_t
     DAB_REQUIRE_ARRAY(bytes, size);
     dab_catalog_entry entry;
     dab_content content;
-    DAB_TRY(dab_content_open(txn, name, &entry, &content));
+    DAB_TRY(dab_content_open(txn, name, DAB_KIND_BLOB, &entry, &content));
     return finish(&content, get_range(&content, offset, size, bytes));
 }
 
@@ -126,7 +126,7 @@ dab_status dab_blob_export(dab_txn *txn, const char *name, dab_sink *sink) {
     DAB_REQUIRE(sink);
     dab_catalog_entry entry;
     dab_content content;
-    DAB_TRY(dab_content_open(txn, name, &entry, &content));
+    DAB_TRY(dab_content_open(txn, name, DAB_KIND_BLOB, &entry, &content));
     dab_txn_enter(txn);
     return dab_txn_leave(txn, finish(&content, stream(&content, sink)));
 }

@@ -1,6 +1,6 @@
 #include "blob/rules.h"
 
-#include "check/parts.h"
+#include "kinds/parts.h"
 
 static dab_status check(dab_vector *first) {
     DAB_TRY(dab_check_single_part(first));
@@ -28,4 +28,13 @@ static dab_status mend(dab_vector *first, const dab_repair *repair) {
     return repair->lose(repair, first_unknown->begin / 8, dab_vector_length(first) / 8);
 }
 
-const dab_kind_rules dab_blob_rules = {.check_object = check, .repair = mend};
+static dab_form form_of(uint16_t part) {
+    return part ? DAB_FORM_BITS : DAB_FORM_BYTES;
+}
+
+const dab_kind_rules dab_blob_rules = {
+    .name = "blob",
+    .form_of = form_of,
+    .check_object = check,
+    .repair = mend,
+};

@@ -1,8 +1,8 @@
-/* What the verifier checks of a blob, and how recovery mends one. */
+/* How a blob is stored, verified and mended. */
 #ifndef DAB_BLOB_RULES_H
 #define DAB_BLOB_RULES_H
 
-#include "check/kinds.h"
+#include "kind/rules.h"
 
 extern const dab_kind_rules dab_blob_rules;
 

@@ -5,10 +5,8 @@
 #include "store/object.h"
 
 /* An image means nothing without its family, so the check of the whole object decodes it. */
-static dab_status check_block(const dab_view *image, uint32_t image_bytes, uint64_t length,
-                              uint64_t ones) {
-    (void)image;
-    if (ones || length > DAB_DABTREE_MAX_LENGTH || !dab_is_power_of_two(length) ||
+static dab_status check_block(uint32_t image_bytes, uint64_t length) {
+    if (length > DAB_DABTREE_MAX_LENGTH || !dab_is_power_of_two(length) ||
         image_bytes < DAB_ARRAY_HEADER_BYTES || image_bytes > DAB_ARRAY_MAX_BYTES)
         return DAB_FAIL(DAB_DAMAGED, "no daB-tree has a block of this size");
     return DAB_OK;
@@ -35,5 +33,13 @@ static dab_status check_object(dab_vector *first) {
     return status;
 }
 
+static dab_form form_of(uint16_t part) {
+    return part == DAB_DABTREE_PART ? DAB_FORM_OPAQUE : DAB_FORM_LEGEND;
+}
+
 const dab_kind_rules dab_dabtree_rules = {
-    .check_block = check_block, .foreign_part = DAB_DABTREE_PART, .check_object = check_object};
+    .name = "dabtree",
+    .form_of = form_of,
+    .check_opaque = check_block,
+    .check_object = check_object,
+};

@@ -214,5 +214,14 @@ static dab_status mend(dab_vector *first, const dab_repair *repair) {
     return status;
 }
 
+static dab_form form_of(uint16_t part) {
+    return part ? DAB_FORM_BITS : DAB_FORM_LEGEND;
+}
+
 const dab_kind_rules dab_sequence_rules = {
-    .check_object = check, .keeps_ones = true, .repair = mend};
+    .name = "sequence",
+    .form_of = form_of,
+    .check_object = check,
+    .keeps_ones = true,
+    .repair = mend,
+};

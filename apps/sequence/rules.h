@@ -1,8 +1,8 @@
-/* What the verifier checks of a sequence, and how recovery mends one. */
+/* How a sequence is stored, verified and mended. */
 #ifndef DAB_SEQUENCE_RULES_H
 #define DAB_SEQUENCE_RULES_H
 
-#include "check/kinds.h"
+#include "kind/rules.h"
 
 extern const dab_kind_rules dab_sequence_rules;
 

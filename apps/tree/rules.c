@@ -2,7 +2,7 @@
  * stays balanced, and every parenthesis outside the gap keeps its position and its depth. */
 #include "tree/rules.h"
 
-#include "check/parts.h"
+#include "kinds/parts.h"
 #include "tree/search.h"
 
 #include <inttypes.h>
@@ -61,4 +61,14 @@ static dab_status mend(dab_vector *first, const dab_repair *repair) {
     return DAB_OK;
 }
 
-const dab_kind_rules dab_tree_rules = {.check_object = check, .keeps_ones = true, .repair = mend};
+static dab_form form_of(uint16_t part) {
+    return part ? DAB_FORM_BITS : DAB_FORM_PARENTHESES;
+}
+
+const dab_kind_rules dab_tree_rules = {
+    .name = "tree",
+    .form_of = form_of,
+    .check_object = check,
+    .keeps_ones = true,
+    .repair = mend,
+};

@@ -1,8 +1,8 @@
-/* What the verifier checks of a tree, and how recovery mends one. */
+/* How a tree is stored, verified and mended. */
 #ifndef DAB_TREE_RULES_H
 #define DAB_TREE_RULES_H
 
-#include "check/kinds.h"
+#include "kind/rules.h"
 
 extern const dab_kind_rules dab_tree_rules;
 

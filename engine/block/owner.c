@@ -39,7 +39,7 @@ dab_status dab_owner_refuse(const dab_owner *owner, const char *name) {
         (void)snprintf(who, sizeof who, "\"%s\"", name);
     else
         (void)snprintf(who, sizeof who, "object %" PRIu64, owner->object);
-    const bool by_kind = (uint32_t)owner->kind >= DAB_KIND_LIMIT;
+    const bool by_kind = (uint32_t)owner->kind >= dab_kind_limit;
     return DAB_FAIL(DAB_NEWER_FORMAT, "%s %s of kind %u, which needs a newer release of dabdb", who,
                     by_kind ? "is" : "has leaves",
                     by_kind ? (uint32_t)owner->kind : owner->leaf_kind);

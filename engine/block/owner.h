@@ -7,8 +7,11 @@
 
 #include <dabdb/store.h>
 
-/* This release knows the kinds below these. Leaves of kind 0 are those of engine/code. */
-enum { DAB_KIND_LIMIT = DAB_KIND_DABTREE + 1, DAB_LEAF_KIND_LIMIT = 1 };
+/* This release knows the kinds of object below this, which the table of kinds defines. */
+extern const uint32_t dab_kind_limit;
+
+/* Likewise for leaves. Those of kind 0 are the leaves of engine/code. */
+enum { DAB_LEAF_KIND_LIMIT = 1 };
 
 /* A vector: one part of an object. */
 typedef struct dab_owner {
@@ -26,7 +29,7 @@ uint8_t *dab_owner_write(uint8_t *at, const dab_owner *owner);
 bool dab_owner_read(const uint8_t **at, const uint8_t *end, dab_owner *owner);
 
 static inline bool dab_owner_is_known(const dab_owner *owner) {
-    return (uint32_t)owner->kind < DAB_KIND_LIMIT && owner->leaf_kind < DAB_LEAF_KIND_LIMIT;
+    return (uint32_t)owner->kind < dab_kind_limit && owner->leaf_kind < DAB_LEAF_KIND_LIMIT;
 }
 
 /* Gives DAB_NEWER_FORMAT for an owner that is not known. `name` is NULL if it is lost. */
@@ -38,7 +41,7 @@ static inline dab_status dab_owner_check(const dab_owner *owner, const char *nam
 
 /* For a call that needs only the kind of the object. */
 static inline dab_status dab_owner_check_kind(const dab_owner *owner, const char *name) {
-    return (uint32_t)owner->kind < DAB_KIND_LIMIT ? DAB_OK : dab_owner_refuse(owner, name);
+    return (uint32_t)owner->kind < dab_kind_limit ? DAB_OK : dab_owner_refuse(owner, name);
 }
 
 #endif

@@ -17,10 +17,9 @@ const char *dab_fault_area_name(dab_fault_area area) {
     return (size_t)area < sizeof names / sizeof *names ? names[area] : "unknown";
 }
 
-dab_status dab_inspection_begin(dab_inspection *inspection, const dab_rules *rules,
-                                const dab_check_options *options,
+dab_status dab_inspection_begin(dab_inspection *inspection, const dab_check_options *options,
                                 const dab_check_summary *summary) {
-    *inspection = (dab_inspection){.rules = rules};
+    *inspection = (dab_inspection){0};
     if (options && options->size < sizeof *options)
         return DAB_FAIL(DAB_INVALID, "the options do not start from DAB_CHECK_OPTIONS_INIT");
     if (summary && summary->size < sizeof *summary)
@@ -136,12 +135,13 @@ dab_status dab_inspection_open(dab_inspection *inspection, const char *path, boo
 dab_status dab_inspection_check_block(dab_inspection *inspection, const dab_owner *owner,
                                       const dab_view *image, uint32_t image_bytes, uint64_t length,
                                       uint64_t ones) {
-    const dab_kind_rules *const rules = inspection->rules->of[owner->kind];
     if (!length || ones > length)
         return DAB_FAIL(DAB_DAMAGED, "a block is empty, or has more ones than positions");
     dab_bits_clear(&inspection->bits);
-    if (rules->check_block && owner->part == rules->foreign_part) {
-        DAB_TRY(rules->check_block(image, image_bytes, length, ones));
+    if (dab_form_of(owner) == DAB_FORM_OPAQUE) {
+        if (ones)
+            return DAB_FAIL(DAB_DAMAGED, "a block that holds no bits has a count of ones");
+        DAB_TRY(dab_rules_of(owner->kind)->check_opaque(image_bytes, length));
     } else {
         const dab_block block = {.image = image, .length = length, .ones = ones};
         DAB_TRY(dab_block_check(&block, image_bytes, &inspection->bits));

@@ -4,10 +4,12 @@
 #define DAB_CHECK_INSPECTION_H
 
 #include "block/record.h"
-#include "check/kinds.h"
 #include "check/list.h"
 #include "chunks/vm.h"
+#include "kind/rules.h"
 #include "vector/root.h"
+
+#include <dabdb/verify.h>
 
 enum { DAB_MAX_CAUSE_BYTES = 768 };
 
@@ -17,7 +19,6 @@ typedef struct dab_lost_page {
 } dab_lost_page;
 
 typedef struct dab_inspection {
-    const dab_rules *rules;
     dab_check_options options;
     dab_check_summary summary;
     dab_chunks chunks;
@@ -29,8 +30,8 @@ typedef struct dab_inspection {
 } dab_inspection;
 
 /* Takes in the caller's structs. dab_inspection_end() follows if it succeeds. */
-dab_status dab_inspection_begin(dab_inspection *inspection, const dab_rules *rules,
-                                const dab_check_options *options, const dab_check_summary *summary);
+dab_status dab_inspection_begin(dab_inspection *inspection, const dab_check_options *options,
+                                const dab_check_summary *summary);
 
 /* Checks the file's pages, and reports their faults if `report`. The caller ends chunks.pages. */
 dab_status dab_inspection_open(dab_inspection *inspection, const char *path, bool report);
@@ -60,7 +61,7 @@ static inline dab_status dab_inspection_judge(dab_inspection *inspection, dab_st
 static inline dab_index dab_inspection_index(dab_inspection *inspection, const dab_owner *owner,
                                              const dab_root *root) {
     return (dab_index){.chunks = &inspection->chunks,
-                       .summarised = owner->kind == DAB_KIND_TREE && !owner->part,
+                       .summarised = dab_form_of(owner) == DAB_FORM_PARENTHESES,
                        .root = root->index,
                        .height = root->height,
                        .length = root->length,

@@ -1,6 +1,5 @@
-/* Verifying one vector: its index from the root down, and each block against its entry, its
- * identity and its neighbours. */
-#include "check/verifier.h"
+#include "check/vector.h"
+
 #include "index/node.h"
 #include "vector/root.h"
 

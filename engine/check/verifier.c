@@ -1,28 +1,15 @@
-#include "check/verifier.h"
-
+/* The verifier. It starts from the catalog and claims every VM that it reaches, checks each vector
+ * against the content of its blocks, and ends by auditing the slots.
+ *
+ * It goes on past each fault. It keeps a few bytes for each page, a few for each block of one
+ * vector, and a bit for each object. */
 #include "catalog/catalog.h"
 #include "check/ids.h"
+#include "check/vector.h"
 #include "store/txn.h"
 
 #include <inttypes.h>
 #include <stdio.h>
-
-dab_status dab_verifier_claim(dab_verifier *verifier, dab_vm_ref ref, dab_arena arena, dab_vm *vm,
-                              uint64_t *page) {
-    *page = dab_ref_page(ref);
-    if (!verifier->unclaimed_bytes)
-        return DAB_FAIL(DAB_DAMAGED, "more is referred to than the store can hold");
-    uint32_t at_fault;
-    const dab_status status = dab_audit_claim(verifier->audit, ref, arena, vm, &at_fault);
-    if (status != DAB_OK) {
-        *page = at_fault;
-        verifier->lost_owners = true;
-        return status;
-    }
-    const uint32_t bytes = dab_vm_footprint(vm);
-    verifier->unclaimed_bytes -= dab_min(verifier->unclaimed_bytes, bytes);
-    return dab_inspection_advance(&verifier->inspection, bytes);
-}
 
 /* Passes over what a later release wrote. `name` is NULL if it is unknown. */
 static void note_newer(dab_verifier *verifier, const dab_owner *owner, const char *name) {
@@ -61,7 +48,7 @@ static dab_status finish_object(catalog_check *check) {
     if (!check->name[0] || !check->txn || check->where.part || check->is_newer ||
         check->faults_before != inspection->summary.faults)
         return DAB_OK;
-    const dab_kind_rules *const rules = inspection->rules->of[check->where.kind];
+    const dab_kind_rules *const rules = dab_rules_of(check->where.kind);
     const dab_status status =
         rules->check_object ? apply_rules(check->txn, check->name, rules) : DAB_OK;
     return dab_blames_object(status) ? dab_inspection_report(inspection, check->where) : status;
@@ -174,11 +161,12 @@ static dab_status verify_pages(dab_verifier *verifier) {
     return dab_audit_finish(verifier->audit, report_slots, verifier);
 }
 
-dab_status dab_verify_store(const char *path, const dab_rules *rules,
-                            const dab_check_options *options, dab_check_summary *summary) {
+dab_status dab_verify(const char *path, const dab_check_options *options,
+                      dab_check_summary *summary) {
+    DAB_REQUIRE(path);
     dab_verifier verifier = {0};
     dab_inspection *const inspection = &verifier.inspection;
-    DAB_TRY(dab_inspection_begin(inspection, rules, options, summary));
+    DAB_TRY(dab_inspection_begin(inspection, options, summary));
     dab_status status = dab_inspection_open(inspection, path, true);
     if (status == DAB_OK) {
         status = verify_pages(&verifier);

@@ -151,7 +151,7 @@ static dab_status report_losses(const rebuilt *object, const dab_items *losses) 
 
 static dab_status write_fid(rebuilt *fid, const dab_part_plan *part, dab_fault_area area,
                             const char *cause) {
-    DAB_TRY(dab_object_create(fid->recovery->txn, fid->name, DAB_KIND_FID, &fid->first));
+    DAB_TRY(dab_object_create(fid->recovery->txn, fid->name, DAB_BARE_KIND, &fid->first));
     DAB_TRY(write_part(fid, fid->first, part));
     fid->recovery->inspection.summary.objects++;
     DAB_TRY(dab_object_close(fid->first));
@@ -166,8 +166,8 @@ static dab_status keep_as_fid(dab_recovery *recovery, const dab_part_plan *part,
                    part->owner.part, suffix);
     DAB_TRY(make_unique(recovery, name));
     rebuilt fid = {.recovery = recovery,
-                   .rules = recovery->inspection.rules->of[DAB_KIND_FID],
-                   .kind = DAB_KIND_FID,
+                   .rules = dab_rules_of(DAB_BARE_KIND),
+                   .kind = DAB_BARE_KIND,
                    .name = name};
     const dab_status status = write_fid(&fid, part, area, cause);
     dab_items_free(&fid.gaps);
@@ -181,7 +181,7 @@ static dab_status keep_strays(const rebuilt *object, const dab_object_plan *plan
                    dab_kind_name(object->kind), object->name);
     for (size_t i = 0; i < plan->parts.count; i++) {
         const dab_part_plan strays = {.owner = parts[i].owner, .steps = parts[i].strays};
-        if (strays.steps.count && !object->rules->check_block)
+        if (strays.steps.count && !object->rules->check_opaque)
             DAB_TRY(keep_as_fid(object->recovery, &strays, "-strays", DAB_FAULT_CATALOG, cause));
     }
     return DAB_OK;
@@ -191,7 +191,7 @@ static dab_status keep_strays(const rebuilt *object, const dab_object_plan *plan
 static dab_status break_up(const rebuilt *object, const dab_object_plan *plan) {
     dab_recovery *const recovery = object->recovery;
     const dab_part_plan *const parts = plan->parts.items;
-    const bool keeps_parts = !object->rules->check_block;
+    const bool keeps_parts = !object->rules->check_opaque;
     char cause[DAB_MAX_CAUSE_BYTES];
     (void)snprintf(cause, sizeof cause, "%s, because %.400s",
                    keeps_parts ? "kept only as a FID for each part" : "dropped", dab_last_error());
@@ -219,7 +219,8 @@ static dab_status write_and_mend(rebuilt *object, const dab_object_plan *plan) {
     const dab_part_plan *const parts = plan->parts.items;
     for (size_t i = 0; i < plan->parts.count; i++) {
         dab_vector *vector = object->first;
-        if (object->kind == DAB_KIND_TREE && is_too_long_for_a_tree(&parts[i]))
+        if (dab_form_of(&parts[i].owner) == DAB_FORM_PARENTHESES &&
+            is_too_long_for_a_tree(&parts[i]))
             return DAB_FAIL(DAB_DAMAGED, "it is longer than a tree can be");
         if (parts[i].owner.part)
             DAB_TRY(dab_part_create(object->first, parts[i].owner.part, &vector));
@@ -228,7 +229,7 @@ static dab_status write_and_mend(rebuilt *object, const dab_object_plan *plan) {
     static const dab_gap none;
     const dab_gap *const gaps = object->gaps.count ? object->gaps.items : &none;
     object->repair = (dab_repair){gaps, object->gaps.count, plan->parts_may_be_missing, note_loss};
-    if (rules->check_block && object->gaps.count)
+    if (rules->check_opaque && object->gaps.count)
         return DAB_FAIL(DAB_DAMAGED, "a block of it is lost");
     if (rules->repair && (object->gaps.count || plan->parts_may_be_missing))
         DAB_TRY(rules->repair(object->first, &object->repair));
@@ -268,7 +269,7 @@ dab_status dab_rebuild_object(dab_recovery *recovery, const dab_object_plan *pla
     }
     dab_items losses = {0};
     rebuilt object = {.recovery = recovery,
-                      .rules = recovery->inspection.rules->of[plan->kind],
+                      .rules = dab_rules_of(plan->kind),
                       .kind = plan->kind,
                       .name = keeps_name ? plan->name : made_up,
                       .losses = &losses};

@@ -122,10 +122,12 @@ static dab_status recover_into(dab_recovery *recovery, const char *damaged_path,
     return dab_staging_end(&staging, fill(recovery, staging.store));
 }
 
-dab_status dab_recover_store(const char *damaged_path, const char *new_path, const dab_rules *rules,
-                             const dab_check_options *options, dab_check_summary *summary) {
+dab_status dab_recover(const char *damaged_path, const char *new_path,
+                       const dab_check_options *options, dab_check_summary *summary) {
+    DAB_REQUIRE(damaged_path);
+    DAB_REQUIRE(new_path);
     dab_recovery recovery = {0};
-    DAB_TRY(dab_inspection_begin(&recovery.inspection, rules, options, summary));
+    DAB_TRY(dab_inspection_begin(&recovery.inspection, options, summary));
     dab_status status = dab_inspection_open(&recovery.inspection, damaged_path, false);
     if (status == DAB_OK) {
         status = recover_into(&recovery, damaged_path, new_path);

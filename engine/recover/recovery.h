@@ -33,8 +33,4 @@ typedef struct dab_object_plan {
 /* Writes the object, mends it by the rules of its kind, and reports what it has lost. */
 dab_status dab_rebuild_object(dab_recovery *recovery, const dab_object_plan *plan);
 
-/* dab_recover(), given the rules of each kind. */
-dab_status dab_recover_store(const char *damaged_path, const char *new_path, const dab_rules *rules,
-                             const dab_check_options *options, dab_check_summary *summary);
-
 #endif

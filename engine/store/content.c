@@ -3,14 +3,15 @@
 #include "base/error.h"
 #include "store/life.h"
 
-static dab_status require_blob(const dab_catalog_entry *entry) {
+static dab_status require_kind(const dab_catalog_entry *entry, dab_kind kind) {
     DAB_TRY(dab_owner_check(&entry->owner, entry->name));
-    return dab_kind_require(entry->name, entry->owner.kind, DAB_KIND_BLOB);
+    return dab_kind_require(entry->name, entry->owner.kind, kind);
 }
 
-dab_status dab_content_of(dab_txn *txn, const dab_catalog_entry *entry, dab_content *content) {
+dab_status dab_content_of(dab_txn *txn, const dab_catalog_entry *entry, dab_kind kind,
+                          dab_content *content) {
     *content = (dab_content){.name = entry->name};
-    DAB_TRY(require_blob(entry));
+    DAB_TRY(require_kind(entry, kind));
     dab_object *object = dab_registry_find(&txn->objects, entry->name);
     if (object)
         dab_registry_add_use(&txn->objects, object);
@@ -23,16 +24,16 @@ dab_status dab_content_of(dab_txn *txn, const dab_catalog_entry *entry, dab_cont
     return DAB_OK;
 }
 
-dab_status dab_content_open(dab_txn *txn, const char *name, dab_catalog_entry *entry,
+dab_status dab_content_open(dab_txn *txn, const char *name, dab_kind kind, dab_catalog_entry *entry,
                             dab_content *content) {
     DAB_TRY(dab_txn_readable(txn));
     DAB_TRY(dab_name_check(name));
     DAB_TRY(dab_entry_require(txn, name, entry));
-    return dab_content_of(txn, entry, content);
+    return dab_content_of(txn, entry, kind, content);
 }
 
-dab_status dab_content_put(dab_txn *txn, const char *name, const void *bytes, size_t count,
-                           dab_vector **vector) {
+dab_status dab_content_put(dab_txn *txn, const char *name, dab_kind kind, const void *bytes,
+                           size_t count, dab_vector **vector) {
     dab_catalog_entry entry;
     dab_root old = {0};
     bool found;
@@ -40,17 +41,17 @@ dab_status dab_content_put(dab_txn *txn, const char *name, const void *bytes, si
     DAB_TRY(dab_txn_writable(txn));
     DAB_TRY(dab_name_check(name));
     if (dab_registry_find(&txn->objects, name))
-        return dab_object_open(txn, name, DAB_KIND_BLOB, vector);
+        return dab_object_open(txn, name, kind, vector);
     DAB_TRY(dab_catalog_find(&txn->catalog, name, &entry, &found));
     if (found) {
-        DAB_TRY(require_blob(&entry));
+        DAB_TRY(require_kind(&entry, kind));
         DAB_TRY(dab_root_read(entry.record, entry.record_bytes, &old));
     }
     if (count > DAB_MAX_PLAIN_BYTES || old.index)
-        return found ? dab_object_open(txn, name, DAB_KIND_BLOB, vector)
-                     : dab_object_create(txn, name, DAB_KIND_BLOB, vector);
+        return found ? dab_object_open(txn, name, kind, vector)
+                     : dab_object_create(txn, name, kind, vector);
     if (!found) {
-        entry.owner = (dab_owner){.kind = DAB_KIND_BLOB};
+        entry.owner = (dab_owner){.kind = kind};
         DAB_TRY(dab_take_id(txn, &entry.owner.object));
     }
     const uint32_t record_bytes = dab_root_write_plain(bytes, (uint32_t)count, entry.record);

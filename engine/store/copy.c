@@ -39,7 +39,7 @@ static dab_status copy_block(copier *copy, dab_vector *to, dab_vector *from,
         DAB_TRY(dab_vm_open(&copy->from->chunks, block->ref, &vm));
         bytes = vm.view.bytes;
     }
-    if (dab_object_of(from)->kind == DAB_KIND_DABTREE || is_well_cut(copy, block, bytes)) {
+    if (dab_vector_head_of(from)->form == DAB_FORM_OPAQUE || is_well_cut(copy, block, bytes)) {
         DAB_TRY(dab_vector_append_block(to, from, block->start));
     } else {
         dab_bits_clear(&copy->bits);

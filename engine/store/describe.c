@@ -7,12 +7,7 @@
 enum { FILE_PAGE_BYTES = 4096 };
 
 const char *dab_kind_name(dab_kind kind) {
-    static const char *const names[] = {[DAB_KIND_FID] = "fid",
-                                        [DAB_KIND_SEQUENCE] = "sequence",
-                                        [DAB_KIND_TREE] = "tree",
-                                        [DAB_KIND_BLOB] = "blob",
-                                        [DAB_KIND_DABTREE] = "dabtree"};
-    return kind >= DAB_KIND_FID && kind <= DAB_KIND_DABTREE ? names[kind] : "unknown";
+    return kind && (uint32_t)kind < dab_kind_limit ? dab_rules_of(kind)->name : "unknown";
 }
 
 static dab_status check_size(uint32_t size, size_t needed, const char *type) {

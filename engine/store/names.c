@@ -160,12 +160,12 @@ dab_status dab_name_cursor_prev(dab_name_cursor *cursor, const char **name, dab_
     return tell(cursor, name, kind);
 }
 
-dab_status dab_content_at(dab_name_cursor *cursor, dab_content *content) {
+dab_status dab_content_at(dab_name_cursor *cursor, dab_kind kind, dab_content *content) {
     DAB_TRY(require_txn(cursor));
     DAB_TRY(require_name(cursor));
     if (cursor->walk.version == cursor->txn->catalog.version)
-        return dab_content_of(cursor->txn, &cursor->walk.entry, content);
-    return dab_content_open(cursor->txn, cursor->walk.entry.name, &cursor->fresh, content);
+        return dab_content_of(cursor->txn, &cursor->walk.entry, kind, content);
+    return dab_content_open(cursor->txn, cursor->walk.entry.name, kind, &cursor->fresh, content);
 }
 
 /* ---- Listing ---- */

@@ -183,6 +183,7 @@ dab_vector *dab_object_part_from(const dab_object *object, uint32_t from) {
 
 dab_status dab_object_load_part(dab_workspace *workspace, dab_object *object, dab_owner owner,
                                 const uint8_t *record, uint32_t record_bytes, dab_vector **part) {
+    DAB_TRY(dab_owner_check(&owner, object->name));
     const uint32_t count = object->part_count;
     if (!(count & (count - 1))) { /* the list has room for a power of two */
         dab_vector **const longer =
@@ -191,8 +192,11 @@ dab_status dab_object_load_part(dab_workspace *workspace, dab_object *object, da
             return DAB_FAIL_MEMORY();
         object->parts = longer;
     }
-    const dab_vector_head head = {
-        .workspace = workspace, .owner = owner, .name = object->name, .object = object};
+    const dab_vector_head head = {.workspace = workspace,
+                                  .owner = owner,
+                                  .form = dab_form_of(&owner),
+                                  .name = object->name,
+                                  .object = object};
     DAB_TRY(dab_vector_load(&head, record, record_bytes, part));
     const uint32_t place = place_of(object, owner.part);
     memmove(object->parts + place + 1, object->parts + place,

@@ -61,7 +61,8 @@ dab_status dab_object_set_name(dab_object *object, const char *name);
 
 dab_object *dab_registry_find(const dab_registry *registry, const char *name);
 
-/* Gives the object a handle to a part that is not open, from its record. */
+/* Gives the object a handle to a part that is not open, from its record. DAB_NEWER_FORMAT unless
+ * this release knows the owner. */
 dab_status dab_object_load_part(dab_workspace *workspace, dab_object *object, dab_owner owner,
                                 const uint8_t *record, uint32_t record_bytes, dab_vector **part);
 void dab_object_free_part(dab_vector *part);

@@ -46,7 +46,7 @@ static dab_status adopt(dab_vector *vector, const dab_block *block, uint32_t ima
  * general daB-tree are not all bit vectors. */
 static bool is_worth_adopting(const dab_vector *vector, uint32_t image_bytes) {
     const uint32_t block_bytes = dab_vector_block_bytes(vector);
-    return vector->head.owner.kind == DAB_KIND_DABTREE ||
+    return vector->head.form == DAB_FORM_OPAQUE ||
            (!vector->index.summarised &&
             image_bytes > dab_max(block_bytes / 4, DAB_MAX_INLINE_BYTES) &&
             image_bytes <= block_bytes + DAB_IMAGE_MEMORY);

@@ -103,7 +103,7 @@ static const dab_decoded *ask_cache(dab_vector *vector, dab_memo *memo, const da
 const dab_decoded *dab_vector_cached(dab_vector *vector, dab_memo *memo, const dab_place *place,
                                      uint32_t cost) {
     /* Nobody combines the bytes of blobs, and those of one would fill the cache. */
-    if (vector->head.owner.kind == DAB_KIND_BLOB)
+    if (vector->head.form == DAB_FORM_BYTES)
         return NULL;
     dab_note *const note = dab_memo_note(memo, dab_vector_tag(vector, memo), place->start);
     const dab_decoded *const decoded = dab_memo_has(memo, note) ? dab_memo_use(memo, note) : NULL;

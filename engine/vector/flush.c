@@ -131,11 +131,8 @@ static dab_status replace_blocks(flusher *f) {
 
 dab_status dab_vector_flush(dab_vector *vector, dab_held *held, uint64_t begin, uint64_t end,
                             bool may_inline) {
-    /* A first part that says what the others mean must outlive a lost catalog page. */
-    const dab_owner *const owner = &vector->head.owner;
-    const bool explains =
-        !owner->part && (owner->kind == DAB_KIND_SEQUENCE || owner->kind == DAB_KIND_DABTREE);
-    flusher f = {vector, held, begin, end, .may_inline = may_inline && !explains};
+    flusher f = {vector, held, begin, end,
+                 .may_inline = may_inline && vector->head.form != DAB_FORM_LEGEND};
     vector->hot = NULL;
     vector->unsettled = false;
     dab_vector_lift_finger(vector);

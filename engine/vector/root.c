@@ -83,7 +83,7 @@ static dab_status load_plain(dab_vector *vector, const dab_root *root) {
 }
 
 static bool is_stored_plain(const dab_vector *vector) {
-    return vector->head.owner.kind == DAB_KIND_BLOB && !vector->index.root && vector->length &&
+    return vector->head.form == DAB_FORM_BYTES && !vector->index.root && vector->length &&
            vector->length % 8 == 0 && vector->length / 8 <= DAB_MAX_PLAIN_BYTES;
 }
 
@@ -153,10 +153,9 @@ static uint32_t write_record(const dab_vector *vector, uint8_t record[DAB_MAX_RO
 dab_status dab_vector_load(const dab_vector_head *head, const uint8_t *record, uint32_t bytes,
                            dab_vector **vector) {
     dab_root root = {.next_id = 1};
-    DAB_TRY(dab_owner_check(&head->owner, head->name));
     if (bytes)
         DAB_TRY(dab_root_read(record, bytes, &root));
-    const bool summarised = head->owner.kind == DAB_KIND_TREE && !head->owner.part;
+    const bool summarised = head->form == DAB_FORM_PARENTHESES;
     const uint64_t max_length = summarised ? DAB_MAX_SUMMARISED_LENGTH : UINT64_MAX;
     if (root.length > max_length)
         return DAB_FAIL(DAB_DAMAGED, "\"%s\" is longer than a tree can be", head->name);

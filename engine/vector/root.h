@@ -3,7 +3,7 @@
 #define DAB_VECTOR_ROOT_H
 
 #include "block/record.h"
-#include "vector/vector.h"
+#include "kind/rules.h"
 
 enum {
     DAB_MAX_INLINE_BYTES = 384,
@@ -62,6 +62,7 @@ void dab_workspace_free(dab_workspace *workspace);
 typedef struct dab_vector_head {
     dab_workspace *workspace;
     dab_owner owner;
+    dab_form form;
     const char *name;
     void *object; /* the catalog's own */
     bool dropped;
@@ -72,8 +73,7 @@ static inline dab_vector_head *dab_vector_head_of(dab_vector *vector) {
     return (dab_vector_head *)vector;
 }
 
-/* A handle to the vector with that record, or to an empty one if `bytes` is 0. DAB_NEWER_FORMAT
- * unless this release knows its owner. */
+/* A handle to the vector with that record, or to an empty one if `bytes` is 0. */
 dab_status dab_vector_load(const dab_vector_head *head, const uint8_t *record, uint32_t bytes,
                            dab_vector **vector);
 

@@ -60,7 +60,7 @@ dab_status dab_vector_read_words(dab_vector *vector, uint64_t begin, uint64_t en
 /* The block that holds `position`. Reading block by block keeps memory bounded. */
 dab_status dab_vector_block_at(dab_vector *vector, uint64_t position, dab_span *block);
 
-/* As dab_index_walk(). The spans of a DAB_KIND_TREE have their excess. */
+/* As dab_index_walk(). The spans of parentheses have their excess. */
 dab_status dab_vector_walk(dab_vector *vector, uint64_t begin, uint64_t end, bool backward,
                            dab_span_fn *visit, void *context);
 

@@ -6,6 +6,7 @@
 
 #include <dabdb/blob.h>
 #include <dabdb/maintenance.h>
+#include <dabdb/verify.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

@@ -2,8 +2,10 @@
 #ifndef TESTS_SUPPORT_LOSSES_H
 #define TESTS_SUPPORT_LOSSES_H
 
-#include "check/kinds.h"
+#include "kind/rules.h"
+
 #include "support/store.h"
+#include <dabdb/verify.h>
 
 enum { MAX_LOSSES = 64 };
 

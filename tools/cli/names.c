@@ -13,28 +13,20 @@ static dab_status drop_if_there(dab_txn *txn, const char *name) {
     return status == DAB_NOT_FOUND ? DAB_OK : status;
 }
 
-static dab_status create(dab_txn *txn, const char *name, uint64_t length, object *o) {
-    switch (o->kind) {
-    case DAB_KIND_SEQUENCE:
-        return dab_sequence_create(txn, name, &o->sequence);
-    case DAB_KIND_TREE:
-        return dab_tree_create(txn, name, &o->tree);
-    case DAB_KIND_BLOB:
-        return dab_blob_put(txn, name, "", 0);
-    default:
-        return dab_fid_create(txn, name, length, &o->fid);
-    }
-}
-
 outcome run_new(session *s, const arguments *args) {
     const char *const name = args->operands[0].text;
-    object o = {.kind = kind_option(args)};
+    object o = {.name = name, .kind = kind_option(args)};
     if (given(args, OPTION_LENGTH) && o.kind != DAB_KIND_FID)
         return FAIL(WRONG_USAGE, "--length is for a FID, not a %s", dab_kind_name(o.kind));
+    if (!commands_of(o.kind)->create)
+        return FAIL(WRONG_USAGE, "new cannot make a %s", dab_kind_name(o.kind));
     TRY(session_begin(s, TO_CREATE));
     TRY(claim_name(s, args, name));
     CALL(drop_if_there(s->txn, name));
-    CALL(create(s->txn, name, args->options[OPTION_LENGTH].number, &o));
+    o.txn = s->txn;
+    CALL(given(args, OPTION_LENGTH)
+             ? dab_fid_create(s->txn, name, args->options[OPTION_LENGTH].number, &o.fid)
+             : commands_of(o.kind)->create(&o));
     return outcome_of(close_object(&o));
 }
 

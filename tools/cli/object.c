@@ -9,38 +9,23 @@
 static outcome refuse_kind(const char *name, dab_kind kind, kind_set kinds) {
     char wanted[64] = "";
     size_t used = 0;
-    for (dab_kind each = DAB_KIND_FID; each <= DAB_KIND_BLOB; each++)
+    for (uint32_t each = 1; kinds >> each; each++)
         if (kinds >> each & 1)
             used += (size_t)snprintf(wanted + used, sizeof wanted - used, "%s%s",
                                      !used                ? ""
                                      : kinds >> each == 1 ? " or "
                                                           : ", ",
-                                     dab_kind_name(each));
+                                     dab_kind_name((dab_kind)each));
     return FAIL(FAILED, "\"%s\" is a %s, not a %s", name, dab_kind_name(kind), wanted);
 }
 
 dab_status open_as(dab_txn *txn, const char *name, dab_kind kind, object *found) {
     *found = (object){.txn = txn, .name = name, .kind = kind};
-    switch (kind) {
-    case DAB_KIND_FID:
-        return dab_fid_open(txn, name, &found->fid);
-    case DAB_KIND_SEQUENCE:
-        return dab_sequence_open(txn, name, &found->sequence);
-    case DAB_KIND_TREE:
-        return dab_tree_open(txn, name, &found->tree);
-    case DAB_KIND_DABTREE:
-        return dab_dabtree_open(txn, name, &found->dabtree);
-    default:
-        return DAB_OK;
-    }
+    return commands_of(kind)->open ? commands_of(kind)->open(found) : DAB_OK;
 }
 
 dab_status close_object(const object *o) {
-    return o->kind == DAB_KIND_FID        ? dab_fid_close(o->fid)
-           : o->kind == DAB_KIND_SEQUENCE ? dab_sequence_close(o->sequence)
-           : o->kind == DAB_KIND_TREE     ? dab_tree_close(o->tree)
-           : o->kind == DAB_KIND_DABTREE  ? dab_dabtree_close(o->dabtree)
-                                          : DAB_OK;
+    return commands_of(o->kind)->close ? commands_of(o->kind)->close(o) : DAB_OK;
 }
 
 outcome keep_object(session *s, const object *o) {
@@ -72,34 +57,13 @@ outcome open_object(session *s, intent wanted, const char *name, kind_set kinds,
     return keep_object(s, found);
 }
 
-static dab_status dabtree_length(const object *o, uint64_t *length) {
-    dab_dabtree_info info = {.size = sizeof info};
-    const dab_status status = dab_dabtree_stat(o->dabtree, &info);
-    *length = info.length;
-    return status;
-}
-
 dab_status object_length(const object *o, uint64_t *length) {
     *length = 0;
-    switch (o->kind) {
-    case DAB_KIND_FID:
-        return dab_fid_length(o->fid, length);
-    case DAB_KIND_SEQUENCE:
-        return dab_sequence_length(o->sequence, length);
-    case DAB_KIND_TREE: {
-        const dab_status status = dab_tree_nodes(o->tree, length);
-        *length *= 2;
-        return status;
-    }
-    case DAB_KIND_BLOB:
-        return dab_blob_size(o->txn, o->name, length);
-    default:
-        return dabtree_length(o, length);
-    }
+    return commands_of(o->kind)->length(o, length);
 }
 
 outcome check_value(const object *o, uint64_t value) {
-    if (value <= 1 || o->kind == DAB_KIND_SEQUENCE)
+    if (value <= 1 || !commands_of(o->kind)->holds_bits)
         return DONE;
     return FAIL(FAILED, "\"%s\" is a %s, whose values are 0 and 1, not %" PRIu64, o->name,
                 dab_kind_name(o->kind), value);
@@ -129,5 +93,5 @@ outcome claim_name(const session *s, const arguments *args, const char *name) {
 }
 
 dab_kind kind_option(const arguments *args) {
-    return (dab_kind)(DAB_KIND_FID + args->options[OPTION_KIND].number);
+    return given(args, OPTION_KIND) ? kind_named(args->options[OPTION_KIND].text) : DAB_KIND_FID;
 }

@@ -2,29 +2,7 @@
 #ifndef CLI_OBJECT_H
 #define CLI_OBJECT_H
 
-#include "cli/session.h"
-
-typedef struct object {
-    dab_txn *txn;
-    const char *name;
-    dab_kind kind;
-    union {
-        dab_fid *fid;
-        dab_sequence *sequence;
-        dab_tree *tree;
-        dab_dabtree *dabtree;
-    };
-} object;
-
-typedef uint32_t kind_set;
-enum {
-    FIDS = 1 << DAB_KIND_FID,
-    SEQUENCES = 1 << DAB_KIND_SEQUENCE,
-    TREES = 1 << DAB_KIND_TREE,
-    BLOBS = 1 << DAB_KIND_BLOB,
-    READABLE_KINDS = FIDS | SEQUENCES | TREES | BLOBS,
-    ANY_KIND = READABLE_KINDS | 1 << DAB_KIND_DABTREE
-};
+#include "cli/kinds/kind.h"
 
 /* Begins a transaction if there is none. Fails if the object is of none of the kinds. It stays open
  * until close_objects(). */
@@ -43,7 +21,7 @@ dab_status close_object(const object *o);
 /* In bits, symbols, parentheses or bytes. */
 dab_status object_length(const object *o, uint64_t *length);
 
-/* Refuses a value other than a bit, unless the object is a sequence. */
+/* Refuses a value other than 0 and 1 for a kind that holds bits. */
 outcome check_value(const object *o, uint64_t value);
 
 /* Prints a query's answer, or else its --default. Without either, says that `query` has none. */
@@ -53,7 +31,7 @@ outcome print_answer(const arguments *args, dab_status status, uint64_t answer, 
 /* Fails if the name is taken, unless --replace was given. */
 outcome claim_name(const session *s, const arguments *args, const char *name);
 
-/* The kind that --kind names. */
+/* The kind that --kind names, or else that of a FID. */
 dab_kind kind_option(const arguments *args);
 
 #endif

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LABEL_COLUMNS = 18, NUMBER_COLUMNS = 12, SKETCH_CELLS = 56, SKETCH_LEVELS = 8 };
+enum { LABEL_COLUMNS = 18, NUMBER_COLUMNS = 12, SKETCH_LEVELS = 8 };
 
 typedef enum style { AS_TEXT, AS_JSON } style;
 
@@ -64,25 +64,6 @@ static void show_entropy(style as, double bits, uint64_t bytes_taken) {
     print(ratio < 0.1 ? "%.3g\n" : "%.3f\n", ratio);
 }
 
-/* There are C(2m, m) / (m + 1) trees of m + 1 nodes. */
-static double tree_entropy_bits(uint64_t nodes) {
-    const double m = (double)nodes - 1;
-    return nodes < 3 ? 0 : (lgamma(2 * m + 1) - lgamma(m + 1) - lgamma(m + 2)) / M_LN2;
-}
-
-static dab_status entropy_of(const object *o, double *bits) {
-    if (o->kind == DAB_KIND_FID)
-        return dab_fid_entropy_bits(o->fid, bits);
-    if (o->kind == DAB_KIND_SEQUENCE)
-        return dab_sequence_entropy_bits(o->sequence, bits);
-    if (o->kind == DAB_KIND_DABTREE)
-        return DAB_OK;
-    uint64_t length;
-    const dab_status status = object_length(o, &length);
-    *bits = o->kind == DAB_KIND_TREE ? tree_entropy_bits(length / 2) : 8 * (double)length;
-    return status;
-}
-
 /* ---- The density sketch ---- */
 
 static bool locale_is_utf8(void) {
@@ -127,45 +108,15 @@ static void show_density(style as, const double *density, size_t cells) {
 
 /* ---- An object ---- */
 
-/* Gathered first, so that a failure prints nothing. */
-typedef struct object_figures {
-    dab_object_info info;
-    uint64_t length;
-    uint64_t distinctive; /* the ones, the different symbols or the leaves */
-    double entropy_bits;
-    double density[SKETCH_CELLS];
-    size_t cells;
-} object_figures;
-
-static outcome measure_fid(dab_fid *fid, object_figures *f) {
-    CALL(dab_fid_ones(fid, &f->distinctive));
-    f->cells = f->length < SKETCH_CELLS ? (size_t)f->length : SKETCH_CELLS;
-    uint64_t begin = 0;
-    for (size_t i = 1; i <= f->cells; i++) {
-        const uint64_t end = f->length / f->cells * i + f->length % f->cells * i / f->cells;
-        uint64_t ones;
-        CALL(dab_fid_count(fid, true, begin, end, &ones));
-        f->density[i - 1] = (double)ones / (double)(end - begin);
-        begin = end;
-    }
-    return DONE;
-}
-
 static outcome measure_object(const object *o, object_figures *f) {
     *f = (object_figures){.info = {.size = sizeof f->info}};
     CALL(dab_object_stat(o->txn, o->name, &f->info));
     CALL(object_length(o, &f->length));
-    CALL(entropy_of(o, &f->entropy_bits));
-    if (o->kind == DAB_KIND_FID)
-        return measure_fid(o->fid, f);
-    if (o->kind == DAB_KIND_TREE)
-        CALL(dab_tree_leaves(o->tree, &f->distinctive));
-    if (o->kind == DAB_KIND_SEQUENCE) {
-        uint64_t counts[DAB_SYMBOLS];
-        CALL(dab_sequence_counts(o->sequence, counts));
-        for (size_t symbol = 0; symbol < DAB_SYMBOLS; symbol++)
-            f->distinctive += counts[symbol] > 0;
-    }
+    const kind_commands *const kind = commands_of(o->kind);
+    if (kind->entropy_bits)
+        CALL(kind->entropy_bits(o, &f->entropy_bits));
+    if (kind->measure)
+        CALL(kind->measure(o, f));
     return DONE;
 }
 
@@ -174,21 +125,15 @@ static void show_object(style as, const object *o, const object_figures *f) {
     show_text(as, "name", o->name);
     show_text(as, "kind", dab_kind_name(o->kind));
     show_number(as, "length", f->length);
-    if (o->kind == DAB_KIND_FID)
-        show_number(as, "ones", f->distinctive);
-    if (o->kind == DAB_KIND_SEQUENCE)
-        show_number(as, "distinct_symbols", f->distinctive);
-    if (o->kind == DAB_KIND_TREE) {
-        show_number(as, "nodes", f->length / 2);
-        show_number(as, "leaves", f->distinctive);
-    }
+    for (size_t i = 0; i < MAX_COUNTS && f->counts[i].key; i++)
+        show_number(as, f->counts[i].key, f->counts[i].count);
     show_number(as, "blocks", info->blocks);
     show_number(as, "stored_bytes", info->stored_bytes);
     show_part(as, "code_bytes", info->tree_bytes, info->stored_bytes);
     show_part(as, "header_bytes", info->header_bytes, info->stored_bytes);
     show_part(as, "index_bytes", info->index_bytes, info->stored_bytes);
     show_part(as, "catalog_bytes", info->catalog_bytes, info->stored_bytes);
-    if (o->kind != DAB_KIND_DABTREE)
+    if (commands_of(o->kind)->entropy_bits)
         show_entropy(as, f->entropy_bits, info->stored_bytes);
     if (f->cells)
         show_density(as, f->density, f->cells);
@@ -202,7 +147,7 @@ typedef struct store_figures {
     dab_store_info info;
     uint64_t objects;
     double entropy_bits;
-    bool entropy_unknown; /* that of a general daB-tree is known only to its program */
+    bool entropy_unknown; /* for some object */
 } store_figures;
 
 static bool add_object(void *context, const char *name, dab_kind kind) {
@@ -210,13 +155,13 @@ static bool add_object(void *context, const char *name, dab_kind kind) {
     object o;
     double bits = 0;
     f->objects++;
-    if (kind == DAB_KIND_DABTREE) {
+    if (!commands_of(kind)->entropy_bits) {
         f->entropy_unknown = true;
         return true;
     }
     f->status = open_as(f->txn, name, kind, &o);
     if (f->status == DAB_OK)
-        f->status = entropy_of(&o, &bits);
+        f->status = commands_of(kind)->entropy_bits(&o, &bits);
     if (f->status == DAB_OK)
         f->status = close_object(&o);
     f->entropy_bits += bits;

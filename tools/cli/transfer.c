@@ -9,23 +9,22 @@
 #include <string.h>
 #include <unistd.h>
 
-typedef struct format {
-    dab_format of_fid;
-    dab_tree_format of_tree;
-} format;
-
-/* False if --format names none of this kind's. */
-static bool format_for(dab_kind kind, const arguments *args, format *chosen) {
+/* NULL leaves the format to the kind. */
+static const char *format_option(const arguments *args) {
     const char *const name = args->options[OPTION_FORMAT].text;
-    *chosen = (format){DAB_FORMAT_AUTO, DAB_TREE_AUTO};
-    if (!name || strcmp(name, "auto") == 0)
-        return true;
-    if (kind == DAB_KIND_FID)
-        return dab_format_from_name(name, &chosen->of_fid) == DAB_OK;
-    if (kind != DAB_KIND_TREE)
-        return strcmp(name, "bytes") == 0;
-    chosen->of_tree = strcmp(name, "xml") == 0 ? DAB_TREE_XML : DAB_TREE_PARENS;
-    return chosen->of_tree == DAB_TREE_XML || strcmp(name, "parens") == 0;
+    return name && strcmp(name, "auto") != 0 ? name : NULL;
+}
+
+/* DAB_FORMAT_AUTO unless --format names one of a FID's. */
+static dab_format fid_format_option(const arguments *args) {
+    const char *const name = format_option(args);
+    dab_format format;
+    return name && dab_format_from_name(name, &format) == DAB_OK ? format : DAB_FORMAT_AUTO;
+}
+
+static bool reads(dab_kind kind, const arguments *args) {
+    const kind_transfers *const transfers = commands_of(kind)->transfers;
+    return transfers && transfers->reads(format_option(args));
 }
 
 /* ---- Import ---- */
@@ -33,30 +32,26 @@ static bool format_for(dab_kind kind, const arguments *args, format *chosen) {
 typedef struct import_plan {
     const arguments *args;
     dab_kind kind;
-    dab_tree_format tree_format;
     dab_import_options options;
 } import_plan;
 
 static outcome plan_import(const arguments *args, import_plan *plan) {
     static const option_id fid_options[] = {OPTION_LENGTH, OPTION_COLUMN, OPTION_SORT_MEMORY};
     const char *const format_name = args->options[OPTION_FORMAT].text;
-    *plan = (import_plan){args, kind_option(args), DAB_TREE_AUTO, DAB_IMPORT_OPTIONS_INIT};
-    format chosen;
-    if (!given(args, OPTION_KIND) && !format_for(DAB_KIND_FID, args, &chosen) &&
-        format_for(DAB_KIND_TREE, args, &chosen))
+    *plan = (import_plan){args, kind_option(args), DAB_IMPORT_OPTIONS_INIT};
+    plan->options.format = fid_format_option(args);
+    if (!given(args, OPTION_KIND) && !reads(DAB_KIND_FID, args) && reads(DAB_KIND_TREE, args))
         plan->kind = DAB_KIND_TREE;
-    if (!format_for(plan->kind, args, &chosen))
+    if (!reads(plan->kind, args))
         return FAIL(WRONG_USAGE, "%s is not a format of a %s; see dabdb import --help", format_name,
                     dab_kind_name(plan->kind));
     for (size_t i = 0; i < sizeof fid_options / sizeof *fid_options; i++)
         if (given(args, fid_options[i]) && plan->kind != DAB_KIND_FID)
             return FAIL(WRONG_USAGE, "--%s is for a FID, not a %s",
                         known_options[fid_options[i]].name, dab_kind_name(plan->kind));
-    if (given(args, OPTION_COLUMN) && chosen.of_fid > DAB_FORMAT_INTS)
+    if (given(args, OPTION_COLUMN) && plan->options.format > DAB_FORMAT_INTS)
         return FAIL(WRONG_USAGE, "--column is for the format ints, not %s", format_name);
 
-    plan->tree_format = chosen.of_tree;
-    plan->options.format = chosen.of_fid;
     plan->options.column = args->options[OPTION_COLUMN].text;
     plan->options.has_length = given(args, OPTION_LENGTH);
     plan->options.length = args->options[OPTION_LENGTH].number;
@@ -87,16 +82,8 @@ outcome open_source(const session *s, const input_file *file, dab_source **sourc
 
 static dab_status import_source(dab_txn *txn, const import_plan *plan, const char *name,
                                 dab_source *source) {
-    switch (plan->kind) {
-    case DAB_KIND_SEQUENCE:
-        return dab_sequence_import(txn, name, source, &plan->options, NULL);
-    case DAB_KIND_TREE:
-        return dab_tree_import(txn, name, source, plan->tree_format, &plan->options, NULL);
-    case DAB_KIND_BLOB:
-        return dab_blob_import(txn, name, source, &plan->options);
-    default:
-        return dab_fid_import(txn, name, source, &plan->options, NULL);
-    }
+    return commands_of(plan->kind)
+        ->transfers->import(txn, name, source, format_option(plan->args), &plan->options);
 }
 
 static outcome import_input(session *s, const import_plan *plan, const char *name,
@@ -182,24 +169,14 @@ outcome run_import(session *s, const arguments *args) {
 
 static dab_status export_object(const void *subject, dab_format fid_format, dab_sink *sink) {
     const object *const o = subject;
-    switch (o->kind) {
-    case DAB_KIND_SEQUENCE:
-        return dab_sequence_export(o->sequence, sink);
-    case DAB_KIND_TREE:
-        return dab_tree_export(o->tree, sink);
-    case DAB_KIND_BLOB:
-        return dab_blob_export(o->txn, o->name, sink);
-    default:
-        return dab_fid_export(o->fid, fid_format, sink);
-    }
+    return commands_of(o->kind)->transfers->export(o, fid_format, sink);
 }
 
 outcome run_export(session *s, const arguments *args) {
     object o;
-    format chosen;
-    TRY(open_object(s, TO_READ, args->operands[0].text, READABLE_KINDS, &o));
-    if (!format_for(o.kind, args, &chosen) || chosen.of_tree == DAB_TREE_XML)
+    TRY(open_object(s, TO_READ, args->operands[0].text, kinds_with_transfers(), &o));
+    if (!commands_of(o.kind)->transfers->writes(format_option(args)))
         return FAIL(FAILED, "\"%s\" is a %s, which cannot be exported as %s", o.name,
                     dab_kind_name(o.kind), args->options[OPTION_FORMAT].text);
-    return export_with(s, args, export_object, &o, chosen.of_fid);
+    return export_with(s, args, export_object, &o, fid_format_option(args));
 }

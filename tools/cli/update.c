@@ -1,10 +1,8 @@
 /* set, clear, flip, put, insert, append, delete and resize. */
 #include "cli/command.h"
 #include "cli/object.h"
-#include "console/interrupt.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 typedef enum bit_change { CLEAR, SET, FLIP } bit_change;
 
@@ -53,7 +51,7 @@ outcome run_flip(session *s, const arguments *args) {
 }
 
 static outcome open_to_edit(session *s, const arguments *args, object *o) {
-    return open_object(s, TO_WRITE, args->operands[0].text, FIDS | SEQUENCES, o);
+    return open_object(s, TO_WRITE, args->operands[0].text, kinds_with_edits(), o);
 }
 
 outcome run_put(session *s, const arguments *args) {
@@ -61,37 +59,16 @@ outcome run_put(session *s, const arguments *args) {
     object o;
     TRY(open_to_edit(s, args, &o));
     TRY(check_value(&o, value));
-    return outcome_of(o.kind == DAB_KIND_FID
-                          ? dab_fid_set(o.fid, position, value)
-                          : dab_sequence_set(o.sequence, position, (uint8_t)value));
-}
-
-static outcome insert_copies(const object *o, uint64_t position, uint64_t value, uint64_t copies) {
-    TRY(check_value(o, value));
-    if (o->kind == DAB_KIND_FID)
-        return outcome_of(copies == 1 ? dab_fid_insert(o->fid, position, value)
-                                      : dab_fid_insert_run(o->fid, position, value, copies));
-    if (copies == 1)
-        return outcome_of(dab_sequence_insert(o->sequence, position, (uint8_t)value));
-    /* A sequence takes its symbols one by one. */
-    if (copies > UINT32_MAX)
-        return FAIL(FAILED, "a sequence takes at most %u copies at a time", UINT32_MAX);
-    uint8_t symbols[1 << 16];
-    memset(symbols, (int)value, sizeof symbols);
-    do {
-        const size_t count = copies < sizeof symbols ? (size_t)copies : sizeof symbols;
-        CALL(dab_sequence_insert_symbols(o->sequence, position, symbols, count));
-        position += count;
-        copies -= count;
-    } while (copies && !interrupted());
-    return DONE;
+    return outcome_of(commands_of(o.kind)->edits->put(&o, position, (uint8_t)value));
 }
 
 outcome run_insert(session *s, const arguments *args) {
     object o;
     TRY(open_to_edit(s, args, &o));
-    return insert_copies(&o, args->operands[1].number, args->operands[2].number,
-                         given(args, OPTION_REPEAT) ? args->options[OPTION_REPEAT].number : 1);
+    TRY(check_value(&o, args->operands[2].number));
+    return commands_of(o.kind)->edits->insert(
+        &o, args->operands[1].number, (uint8_t)args->operands[2].number,
+        given(args, OPTION_REPEAT) ? args->options[OPTION_REPEAT].number : 1);
 }
 
 outcome run_append(session *s, const arguments *args) {
@@ -100,8 +77,7 @@ outcome run_append(session *s, const arguments *args) {
     for (size_t i = 1; i < args->count; i++) {
         const uint8_t value = (uint8_t)args->operands[i].number;
         TRY(check_value(&o, value));
-        CALL(o.kind == DAB_KIND_FID ? dab_fid_append(o.fid, value)
-                                    : dab_sequence_append(o.sequence, &value, 1));
+        CALL(commands_of(o.kind)->edits->append(&o, value));
     }
     return DONE;
 }
@@ -110,11 +86,7 @@ outcome run_delete(session *s, const arguments *args) {
     const uint64_t begin = args->operands[1].number, end = args->operands[1].end;
     object o;
     TRY(open_to_edit(s, args, &o));
-    if (o.kind == DAB_KIND_FID)
-        return outcome_of(end - begin == 1 ? dab_fid_delete(o.fid, begin)
-                                           : dab_fid_delete_range(o.fid, begin, end));
-    return outcome_of(end - begin == 1 ? dab_sequence_delete(o.sequence, begin)
-                                       : dab_sequence_delete_range(o.sequence, begin, end));
+    return outcome_of(commands_of(o.kind)->edits->erase(&o, begin, end));
 }
 
 outcome run_resize(session *s, const arguments *args) {

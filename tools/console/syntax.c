@@ -75,7 +75,7 @@ static const placeholder known_placeholders[] = {
     {"MIB", .type = WORD_NUMBER, .least = 1, .most = UINT32_MAX >> 10},
     {"CACHE_MIB", .type = WORD_NUMBER, .most = UINT32_MAX >> 10},
     {"BYTES", .type = WORD_NUMBER, .least = DAB_MIN_BLOCK_BYTES, .most = DAB_MAX_BLOCK_BYTES},
-    /* The first three are in the order of dab_backend, dab_kind and dab_set_operation. */
+    /* BACKEND is in the order of dab_backend, and the operations in that of dab_set_operation. */
     {"BACKEND", .type = WORD_CHOICE, .choices = "mmap|lmdb"},
     {"KIND", .type = WORD_CHOICE, .choices = "fid|sequence|tree|blob"},
     {"and|or|xor|andnot", .type = WORD_CHOICE, .choices = "and|or|xor|andnot"},

@@ -3,7 +3,7 @@
 
 # Makes an object library of the C files in a folder, apart from its main.c.
 function(dabdb_command_parts folder)
-    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c)
     list(FILTER sources EXCLUDE REGEX "/main\\.c$")
     add_library(dabdb_${folder}_parts OBJECT ${sources})
     target_include_directories(dabdb_${folder}_parts PUBLIC .)

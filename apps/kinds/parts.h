@@ -1,6 +1,6 @@
 /* The rule that the kinds made of one vector share. */
-#ifndef DAB_CHECK_PARTS_H
-#define DAB_CHECK_PARTS_H
+#ifndef DAB_KINDS_PARTS_H
+#define DAB_KINDS_PARTS_H
 
 #include "base/error.h"
 #include "store/object.h"

@@ -1,0 +1,5 @@
+#include "fid/rules.h"
+
+#include "kinds/parts.h"
+
+const dab_kind_rules dab_fid_rules = {.name = "fid", .check_object = dab_check_single_part};
