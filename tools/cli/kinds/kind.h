@@ -1,5 +1,5 @@
 /* What the commands that serve several kinds of object need of each. A kind has one file in this
- * folder, and one row in table.c. */
+ * folder, and one row in all.c. */
 #ifndef CLI_KINDS_KIND_H
 #define CLI_KINDS_KIND_H
 
