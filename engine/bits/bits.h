@@ -38,6 +38,12 @@ typedef struct dab_window {
     uint32_t count;
 } dab_window;
 
+typedef enum dab_bit_change { DAB_BIT_CLEAR, DAB_BIT_SET, DAB_BIT_FLIP } dab_bit_change;
+
+static inline dab_bit_change dab_change_to(bool bit) {
+    return bit ? DAB_BIT_SET : DAB_BIT_CLEAR;
+}
+
 /* Frees the memory and leaves the stretch empty. */
 void dab_bits_free(dab_bits *bits);
 
@@ -120,7 +126,11 @@ dab_status dab_bits_append_words(dab_bits *bits, const uint64_t *words, uint64_t
 dab_status dab_bits_append_slice(dab_bits *bits, const dab_bits *from, uint64_t begin, uint64_t end,
                                  bool invert);
 
-dab_status dab_bits_set(dab_bits *bits, uint64_t position, bool bit);
+dab_status dab_bits_change(dab_bits *bits, uint64_t position, dab_bit_change change);
+
+static inline dab_status dab_bits_set(dab_bits *bits, uint64_t position, bool bit) {
+    return dab_bits_change(bits, position, dab_change_to(bit));
+}
 
 /* Sets the bit at each position less `origin`. The positions ascend, and may repeat. */
 dab_status dab_bits_set_many(dab_bits *bits, uint64_t origin, const uint64_t *positions, size_t n,

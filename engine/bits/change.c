@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "bits/push.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 void dab_bits_free(dab_bits *bits) {
@@ -59,9 +60,11 @@ dab_status dab_bits_append_words(dab_bits *bits, const uint64_t *words, uint64_t
     return DAB_OK;
 }
 
-dab_status dab_bits_set(dab_bits *bits, uint64_t position, bool bit) {
+dab_status dab_bits_change(dab_bits *bits, uint64_t position, dab_bit_change change) {
+    assert(position < bits->length);
     const size_t at = dab_bits_find(bits, position / 64);
-    if ((dab_bits_word_at(bits, at, position / 64) >> position % 64 & 1) == bit)
+    const bool old = dab_bits_word_at(bits, at, position / 64) >> position % 64 & 1;
+    if (change == dab_change_to(old))
         return DAB_OK;
     DAB_TRY(dab_bits_reserve(bits, 2));
     const bool last = position == bits->length - 1;
@@ -70,6 +73,6 @@ dab_status dab_bits_set(dab_bits *bits, uint64_t position, bool bit) {
         dab_bits_list_word(bits, at + 1, position / 64 + 1);
     uint64_t *const word = &bits->words[at].word;
     *word ^= (last ? UINT64_MAX : 1) << position % 64;
-    bits->ones += bit ? 1 : UINT64_MAX;
+    bits->ones += old ? UINT64_MAX : 1;
     return DAB_OK;
 }

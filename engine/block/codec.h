@@ -18,7 +18,8 @@ typedef enum dab_question {
     DAB_ASK_GET,
     DAB_ASK_RANK, /* of ones */
     DAB_ASK_SELECT_ZERO,
-    DAB_ASK_SELECT_ONE
+    DAB_ASK_SELECT_ONE,
+    DAB_ASK_ACCESS /* twice the rank, plus the bit */
 } dab_question;
 
 /* One query of a batch, whose answer replaces its argument. Neighbours that share an image share

@@ -106,26 +106,27 @@ static dab_status replace_subtree(dab_editor *editor, bool spliced, dab_edit *ed
     return finish_edit(editor, &subtree, spliced, edit);
 }
 
-static dab_status set_in_word(dab_editor *editor, uint64_t position, bool bit, dab_edit *edit) {
+static dab_status set_in_word(dab_editor *editor, uint64_t position, dab_bit_change change,
+                              dab_edit *edit) {
     bool flipped;
     dab_draft leaf;
     DAB_TRY(editor->codec->patcher->flip(&editor->walker, position, &flipped, &leaf));
-    if (flipped == bit)
+    if (change != dab_change_to(!flipped))
         return finish_edit(editor, &leaf, false, edit);
     edit->outcome = DAB_EDIT_NEEDLESS;
     return DAB_OK;
 }
 
-dab_status dab_block_set(dab_editor *editor, const dab_block *block, uint64_t position, bool bit,
-                         dab_edit *edit) {
+dab_status dab_block_change(dab_editor *editor, const dab_block *block, uint64_t position,
+                            dab_bit_change change, dab_edit *edit) {
     assert(position < block->length);
     DAB_TRY(start_edit(editor, block, edit));
-    DAB_TRY(editor->codec->patcher->approach(&editor->walker, &position, bit));
+    DAB_TRY(editor->codec->patcher->approach(&editor->walker, &position, change));
     const dab_frame *const frame = dab_walker_here(&editor->walker);
     if (frame->node.scheme == DAB_SUCCINCT && frame->node.length == 64)
-        return set_in_word(editor, position, bit, edit);
+        return set_in_word(editor, position, change, edit);
     DAB_TRY(decode_subtree(editor));
-    DAB_TRY(dab_bits_set(&editor->subtree, position, bit));
+    DAB_TRY(dab_bits_change(&editor->subtree, position, change));
     if (editor->subtree.ones == frame->node.label) {
         edit->outcome = DAB_EDIT_NEEDLESS;
         return DAB_OK;

@@ -29,8 +29,13 @@ typedef struct dab_edit {
 void dab_editor_start(dab_editor *editor, const dab_codec *codec, uint32_t block_bytes);
 void dab_editor_free(dab_editor *editor);
 
-dab_status dab_block_set(dab_editor *editor, const dab_block *block, uint64_t position, bool bit,
-                         dab_edit *edit);
+dab_status dab_block_change(dab_editor *editor, const dab_block *block, uint64_t position,
+                            dab_bit_change change, dab_edit *edit);
+
+static inline dab_status dab_block_set(dab_editor *editor, const dab_block *block,
+                                       uint64_t position, bool bit, dab_edit *edit) {
+    return dab_block_change(editor, block, position, dab_change_to(bit), edit);
+}
 
 /* Replaces [begin, end) with a short stretch. It must not leave the block empty. */
 dab_status dab_block_splice(dab_editor *editor, const dab_block *block, uint64_t begin,

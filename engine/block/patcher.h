@@ -3,12 +3,13 @@
 #ifndef DAB_BLOCK_PATCHER_H
 #define DAB_BLOCK_PATCHER_H
 
+#include "bits/bits.h"
 #include "node/walker.h"
 
 typedef struct dab_patcher {
     /* Goes from the root down to the subtree that a set replaces, and makes *position count from
      * its start. */
-    dab_status (*approach)(dab_walker *walker, uint64_t *position, bool bit);
+    dab_status (*approach)(dab_walker *walker, uint64_t *position, dab_bit_change change);
 
     /* Drafts the word leaf here with a bit flipped, and gives the bit's new value. */
     dab_status (*flip)(dab_walker *walker, uint64_t position, bool *bit, dab_draft *leaf);

@@ -28,9 +28,9 @@ typedef struct group {
 } group;
 
 static dab_key key_of(dab_question query) {
-    if (query == DAB_ASK_GET || query == DAB_ASK_RANK)
-        return DAB_KEY_POSITION;
-    return query == DAB_ASK_SELECT_ONE ? DAB_KEY_ONE : DAB_KEY_ZERO;
+    if (query == DAB_ASK_SELECT_ZERO)
+        return DAB_KEY_ZERO;
+    return query == DAB_ASK_SELECT_ONE ? DAB_KEY_ONE : DAB_KEY_POSITION;
 }
 
 static uint64_t values_of(const dab_vector *vector, dab_key key) {
@@ -56,11 +56,12 @@ static dab_status answer_singly(dab_vector *vector, dab_question query, uint64_t
                                 uint64_t *answer) {
     if (query == DAB_ASK_RANK)
         return dab_vector_rank(vector, argument, answer);
-    if (query != DAB_ASK_GET)
+    if (key_of(query) != DAB_KEY_POSITION)
         return dab_vector_select(vector, query == DAB_ASK_SELECT_ONE, argument, answer);
     bool bit = false;
-    DAB_TRY(dab_vector_access(vector, argument, &bit, NULL));
-    *answer = bit;
+    uint64_t ones = 0;
+    DAB_TRY(dab_vector_access(vector, argument, &bit, query == DAB_ASK_GET ? NULL : &ones));
+    *answer = 2 * ones + bit;
     return DAB_OK;
 }
 
@@ -122,6 +123,8 @@ static uint64_t answer_decoded(const dab_decoded *decoded, dab_question query, u
         return dab_decoded_select(decoded, query == DAB_ASK_SELECT_ONE, value) - decoded->begin;
     bool bit;
     const uint64_t ones = dab_decoded_access(decoded, decoded->begin + value, &bit);
+    if (query == DAB_ASK_ACCESS)
+        return 2 * ones + bit;
     return query == DAB_ASK_GET ? bit : ones;
 }
 
@@ -155,6 +158,8 @@ static dab_status answer_group(dab_vector *vector, dab_question query, const gro
         if (query == DAB_ASK_RANK)
             answers[i] =
                 arguments[i] == vector->length ? vector->ones : within + place->ones_before;
+        else if (query == DAB_ASK_ACCESS)
+            answers[i] = within + 2 * place->ones_before;
         else
             answers[i] = within + (query == DAB_ASK_GET ? 0 : place->start);
     }
@@ -245,6 +250,11 @@ static dab_status answer_all(dab_vector *vector, dab_question query, const uint6
 dab_status dab_vector_get_many(dab_vector *vector, const uint64_t *positions, size_t n,
                                bool *bits) {
     return answer_all(vector, DAB_ASK_GET, positions, n, (outlet){.bits = bits});
+}
+
+dab_status dab_vector_access_many(dab_vector *vector, const uint64_t *positions, size_t n,
+                                  uint64_t *answers) {
+    return answer_all(vector, DAB_ASK_ACCESS, positions, n, (outlet){.numbers = answers});
 }
 
 dab_status dab_vector_rank_many(dab_vector *vector, bool bit, const uint64_t *positions, size_t n,

@@ -49,11 +49,11 @@ static inline dab_status edited_hot(dab_vector *vector, uint64_t length, uint64_
     return dab_vector_relieve(vector);
 }
 
-static inline dab_status set_hot(dab_vector *vector, uint64_t position, bool bit) {
+static inline dab_status set_hot(dab_vector *vector, uint64_t position, dab_bit_change change) {
     dab_bits *const bits = &vector->hot->bits;
     const uint64_t ones = bits->ones;
     position -= vector->hot_start;
-    DAB_TRY(dab_bits_set(bits, position, bit));
+    DAB_TRY(dab_bits_change(bits, position, change));
     return bits->ones == ones ? DAB_OK : edited_hot(vector, bits->length, ones, position);
 }
 
@@ -115,36 +115,40 @@ static dab_status commit_edit(dab_vector *vector, dab_site *site, const dab_inde
 }
 
 static inline dab_status set_at_site(dab_vector *vector, dab_site *site, const dab_index_path *path,
-                                     uint64_t position, bool bit) {
+                                     uint64_t position, dab_bit_change change) {
     bool cold;
     bool done = false;
     DAB_TRY(warm(vector, site, position, SET_HEAT, &cold));
     if (cold) {
         dab_edit edit;
-        DAB_TRY(dab_block_set(&dab_vector_shared(vector)->editor, &site->block,
-                              position - site->place.start, bit, &edit));
+        DAB_TRY(dab_block_change(&dab_vector_shared(vector)->editor, &site->block,
+                                 position - site->place.start, change, &edit));
         DAB_TRY(commit_edit(vector, site, path, &edit, &done));
     }
     if (done)
         return DAB_OK;
     DAB_TRY(dab_vector_hold(vector, site, path));
-    return set_hot(vector, position, bit);
+    return set_hot(vector, position, change);
 }
 
-static dab_status set_anywhere(dab_vector *vector, uint64_t position, bool bit) {
+static dab_status set_anywhere(dab_vector *vector, uint64_t position, dab_bit_change change) {
     dab_site site;
     dab_index_path path;
     DAB_TRY(dab_vector_find(vector, DAB_KEY_POSITION, position, &site, &path));
-    return set_at_site(vector, &site, &path, position, bit);
+    return set_at_site(vector, &site, &path, position, change);
+}
+
+static inline dab_status change_bit(dab_vector *vector, uint64_t position, dab_bit_change change) {
+    DAB_TRY(dab_vector_check(vector, true));
+    if (vector->hot && position - vector->hot_start < vector->hot->bits.length)
+        return dab_vector_guard(vector, set_hot(vector, position, change));
+    if (position >= vector->length)
+        return dab_vector_bad_position(vector, position);
+    return dab_vector_guard(vector, set_anywhere(vector, position, change));
 }
 
 dab_status dab_vector_set(dab_vector *vector, uint64_t position, bool bit) {
-    DAB_TRY(dab_vector_check(vector, true));
-    if (vector->hot && position - vector->hot_start < vector->hot->bits.length)
-        return dab_vector_guard(vector, set_hot(vector, position, bit));
-    if (position >= vector->length)
-        return dab_vector_bad_position(vector, position);
-    return dab_vector_guard(vector, set_anywhere(vector, position, bit));
+    return change_bit(vector, position, dab_change_to(bit));
 }
 
 /* Sets the first of the positions, or all that share its block if they are many, and counts them.
@@ -160,7 +164,7 @@ static dab_status set_some(dab_vector *vector, const uint64_t *positions, size_t
         site.held ? 0 : site.vm.view.bytes / BYTES_REBUILT_PER_PATCH, FEWEST_MERGED);
     if (n < fewest || positions[fewest - 1] >= end) {
         vector->last_patched = 0; /* it is known that few more will follow in this block */
-        return set_at_site(vector, &site, &path, positions[0], bit);
+        return set_at_site(vector, &site, &path, positions[0], dab_change_to(bit));
     }
     while (*count < dab_min(n, MOST_MERGED) && positions[*count] < end)
         ++*count;
@@ -299,11 +303,8 @@ static dab_status flip_blocks(dab_vector *vector, uint64_t begin, uint64_t end, 
 dab_status dab_vector_flip(dab_vector *vector, uint64_t begin, uint64_t end) {
     DAB_TRY(dab_vector_check(vector, true));
     DAB_TRY(dab_vector_check_range(vector, begin, end));
-    if (end - begin == 1) {
-        bool bit;
-        DAB_TRY(dab_vector_access(vector, begin, &bit, NULL));
-        return dab_vector_set(vector, begin, !bit);
-    }
+    if (end - begin == 1)
+        return change_bit(vector, begin, DAB_BIT_FLIP);
     dab_bits plain = {0};
     dab_bits inverted = {0};
     const dab_status status = flip_blocks(vector, begin, end, &plain, &inverted);

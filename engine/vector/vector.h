@@ -44,6 +44,10 @@ dab_status dab_vector_rank_many(dab_vector *vector, bool bit, const uint64_t *po
 dab_status dab_vector_select_many(dab_vector *vector, bool bit, const uint64_t *ks, size_t n,
                                   uint64_t *positions);
 
+/* Likewise. An answer is twice the ones before the position, plus its bit, modulo 2^64. */
+dab_status dab_vector_access_many(dab_vector *vector, const uint64_t *positions, size_t n,
+                                  uint64_t *answers);
+
 /* The bits around a position, for the price of one rank; or less, if it is near the last. */
 dab_status dab_vector_window(dab_vector *vector, uint64_t position, dab_window *window);
 

@@ -29,7 +29,9 @@ static bool follow(test_block *built, bit_model *model, const dab_edit *edit) {
 static bool set(dab_editor *editor, test_block *built, bit_model *model, uint64_t position,
                 bool bit) {
     dab_edit edit;
-    OK(dab_block_set(editor, &built->block, position, bit, &edit));
+    const bool flips = model->bits[position] != bit && position % 3 == 0;
+    OK(dab_block_change(editor, &built->block, position, flips ? DAB_BIT_FLIP : dab_change_to(bit),
+                        &edit));
     SAME(edit.outcome == DAB_EDIT_NEEDLESS, model->bits[position] == bit);
     model->bits[position] = bit;
     return follow(built, model, &edit);

@@ -55,15 +55,16 @@ static void expect_batch(rng *r, const dab_codec *codec, const dab_block *block,
         positions[i] = (rng_chance(r, 0.5) ? near : rng_next(r)) % model->length;
         ranks[i] = bit_model_rank(model, positions[i]);
     }
-    for (dab_question query = DAB_ASK_GET; query <= DAB_ASK_SELECT_ONE; query++) {
+    for (dab_question query = DAB_ASK_GET; query <= DAB_ASK_ACCESS; query++) {
         dab_probe probes[DAB_MAX_PROBES];
         uint64_t expected[DAB_MAX_PROBES];
         uint32_t count = 0;
         for (uint32_t i = 0; i < DAB_MAX_PROBES; i++) {
             const bool bit = model->bits[positions[i]];
             const uint64_t values[] = {positions[i], positions[i], positions[i] - ranks[i],
-                                       ranks[i]};
-            const uint64_t answers[] = {bit, ranks[i], positions[i], positions[i]};
+                                       ranks[i], positions[i]};
+            const uint64_t answers[] = {bit, ranks[i], positions[i], positions[i],
+                                        2 * ranks[i] + bit};
             probes[count] = (dab_probe){*block, values[query]};
             expected[count] = answers[query];
             count += query != (bit ? DAB_ASK_SELECT_ZERO : DAB_ASK_SELECT_ONE);

@@ -55,6 +55,8 @@ DAB_HOT bool answer_at_leaf(dab_question query, goal wanted, descent *d, const d
         return false;
     if (query == DAB_ASK_GET)
         probe->value = bit;
+    if (query == DAB_ASK_ACCESS)
+        probe->value = 2 * probe->value + bit;
     return true;
 }
 
@@ -65,6 +67,7 @@ static bool answer_alone(const dab_codec *codec, dab_question query, dab_probe *
     bool bit = false;
     const bool sound = codec->access(codec, &probe->block, probe->value, &bit, &probe->value);
     probe->value = query == DAB_ASK_GET ? bit : probe->value;
+    probe->value = query == DAB_ASK_ACCESS ? 2 * probe->value + bit : probe->value;
     return sound;
 }
 
@@ -183,7 +186,7 @@ DAB_HOT bool answer_all(const dab_codec *codec, dab_question query, goal wanted,
 DAB_FLAT bool query_probes(const dab_codec *codec, dab_question query, dab_probe *probes,
                            uint32_t count, const dab_run ahead[DAB_MAX_PROBES]) {
     batch all;
-    if (query == DAB_ASK_GET || query == DAB_ASK_RANK)
+    if (query != DAB_ASK_SELECT_ZERO && query != DAB_ASK_SELECT_ONE)
         return answer_all(codec, query, position_goal, probes, count, ahead, &all);
     const goal wanted = {true, dab_fill(query == DAB_ASK_SELECT_ZERO)};
     return answer_all(codec, query, wanted, probes, count, ahead, &all);

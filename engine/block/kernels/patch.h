@@ -10,21 +10,22 @@
 
 enum { REPLANNED_BITS = 128 }; /* a set plans a relaxed subtree this small afresh */
 
-/* Whether a set goes on below a node, whose ones would change by `change`. */
-DAB_HOT bool set_passes(const dab_node *node, uint64_t change) {
+/* Whether a set goes on below a node. A flip may add a one or take one, so it allows for both. */
+DAB_HOT bool set_passes(const dab_node *node, dab_bit_change change) {
     if (node->scheme != DAB_SUCCINCT)
         return !dab_is_relaxed_leaf(node) && node->memory_bits > REPLANNED_BITS;
     const uint64_t minority = dab_minority(node->length, node->label);
     if (minority > DAB_MAX_FEW + 1)
         return node->length > 64;
-    const uint64_t fewest = dab_min(minority, dab_minority(node->length, node->label + change));
+    const uint64_t ones = change == DAB_BIT_SET ? node->label + 1 : node->label - 1;
+    const uint64_t fewest =
+        change == DAB_BIT_FLIP ? minority - 1 : dab_min(minority, dab_minority(node->length, ones));
     return minority && !dab_is_leaf(dab_lowest(node->length), fewest);
 }
 
-static dab_status patch_approach(dab_walker *walker, uint64_t *position, bool bit) {
+static dab_status patch_approach(dab_walker *walker, uint64_t *position, dab_bit_change change) {
     uint64_t within = *position;
-    for (dab_frame *frame = walker->frames; set_passes(&frame->node, bit ? 1 : UINT64_MAX);
-         frame++) {
+    for (dab_frame *frame = walker->frames; set_passes(&frame->node, change); frame++) {
         const uint64_t length = frame->node.length;
         const bool halved = frame->node.scheme == DAB_SUCCINCT; /* known before it is decoded */
         DAB_TRY(dab_frame_split(walker, frame, dab_ones_split));

@@ -198,10 +198,54 @@ DAB_HOT bool dab_run_reader_next(dab_run_reader *reader) {
     return true;
 }
 
+/* ---- A leaf of one word whose runs are mostly single bits ----
+ * Such is "()()()" in a wide tree. Its lists have no low bits, so each zero in them lengthens one
+ * run by a bit. The word is built from those few zeros, and not from its many runs. */
+
+/* The run that the next of a list's zeros lengthens, given how many were before it. */
+DAB_HOT uint32_t dab_lengthened_run(const dab_run_list *list, uint64_t zeros, uint32_t before) {
+    return zeros ? 2 * (dab_lowest(zeros) - before) + list->first_run : UINT32_MAX;
+}
+
+/* False if the leaf is of another sort, or damaged. */
+DAB_HOT bool dab_short_runs_word(const dab_node *leaf, const uint8_t *string, uint32_t at,
+                                 uint64_t *word) {
+    if (leaf->length > 64 || !leaf->label || leaf->label == leaf->length)
+        return false;
+    dab_run_list lists[2];
+    uint64_t zeros[2];
+    for (int bit = 0; bit < 2; at += lists[bit++].bits) {
+        const dab_run_list list = dab_run_list_of(leaf->length, leaf->label, leaf->spill, bit);
+        if (list.low_bits || list.bits > DAB_MAX_FIELD_BITS)
+            return false;
+        lists[bit] = list;
+        zeros[bit] = list.bits ? dab_low(~dab_get_field(string, at, list.bits), list.bits)
+                               : dab_first(UINT64_MAX, list.spare);
+        if (dab_popcount(zeros[bit]) != list.spare)
+            return false;
+    }
+    uint64_t bits = UINT64_C(0xaaaaaaaaaaaaaaaa) ^ dab_fill(leaf->spill & 1);
+    for (uint32_t done[2] = {0, 0}; zeros[0] | zeros[1];) {
+        const uint32_t of_zeros = dab_lengthened_run(&lists[0], zeros[0], done[0]);
+        const uint32_t of_ones = dab_lengthened_run(&lists[1], zeros[1], done[1]);
+        const uint32_t place = dab_min32(of_zeros, of_ones) + done[0] + done[1];
+        bits = dab_low(bits, place + 1) | bits >> place << (place + 1);
+        zeros[0] &= zeros[0] - (of_zeros < of_ones);
+        zeros[1] &= zeros[1] - (of_zeros > of_ones);
+        done[0] += of_zeros < of_ones;
+        done[1] += of_zeros > of_ones;
+    }
+    *word = dab_first(bits, leaf->length);
+    return true;
+}
+
 /* ---- Queries ---- */
 
 static inline bool dab_runs_window(const dab_node *leaf, const uint8_t *string, uint32_t at,
                                    uint64_t position, dab_window *window) {
+    *window = (dab_window){.count = (uint32_t)leaf->length};
+    if (dab_short_runs_word(leaf, string, at, &window->word))
+        return true;
     dab_run_reader run;
     if (!dab_run_reader_start(leaf, string, at, &run))
         return false;
@@ -243,6 +287,11 @@ static inline bool dab_runs_select(const dab_node *leaf, const uint8_t *string, 
 static inline dab_status dab_runs_decode(const dab_node *leaf, const uint8_t *string, uint32_t at,
                                          uint64_t begin, uint64_t end, dab_bits *bits) {
     DAB_TRY(dab_bits_reserve(bits, 2 * (leaf->spill / 2 + 2)));
+    uint64_t word;
+    if (begin < end && dab_short_runs_word(leaf, string, at, &word)) {
+        dab_bits_push_word(bits, word >> begin, (uint32_t)(end - begin));
+        return DAB_OK;
+    }
     dab_run_reader run;
     bool sound = dab_run_reader_start(leaf, string, at, &run);
     dab_bits out = *bits; /* a local copy stays in registers */
