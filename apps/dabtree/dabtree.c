@@ -30,7 +30,8 @@ dab_status dab_dabtree_stat(dab_dabtree *tree, dab_dabtree_info *info) {
 /* The tree as it is now, if it has the range. */
 static dab_status array_with(dab_dabtree *tree, uint32_t begin, uint32_t count, dab_array *array) {
     DAB_TRY(dab_dabtree_array(tree, array));
-    return dab_vector_check_range(tree->block, begin, (uint64_t)begin + count);
+    return dab_check_range(dab_vector_name(tree->first), tree->block->index.length, begin,
+                           (uint64_t)begin + count);
 }
 
 dab_status dab_dabtree_read(dab_dabtree *tree, uint32_t begin, uint32_t count, uint32_t *symbols) {
@@ -48,7 +49,7 @@ dab_status dab_dabtree_get(dab_dabtree *tree, uint32_t position, uint32_t *symbo
 }
 
 static dab_status patch_block(void *block, const dab_array_update *update) {
-    return dab_foreign_patch(block, update->image_bytes, update->patches, update->patch_count);
+    return dab_opaque_patch(block, update->image_bytes, update->patches, update->patch_count);
 }
 
 dab_status dab_dabtree_set(dab_dabtree *tree, uint32_t position, uint32_t symbol) {

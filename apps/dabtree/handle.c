@@ -63,12 +63,15 @@ static dab_status check_symbols(const uint32_t *symbols, const dab_dimensions *d
 static dab_status store_parts(dab_dabtree *tree, const uint32_t *symbols) {
     const dab_shared_tables *const shared = tree->shared;
     DAB_TRY(dab_vector_put_bytes(tree->first, shared->recipe, shared->recipe_bytes));
-    DAB_TRY(dab_part_create(tree->first, DAB_DABTREE_PART, &tree->block));
+    dab_part *part;
+    DAB_TRY(dab_part_create_any(tree->first, DAB_DABTREE_PART, &part));
+    tree->block = dab_as_opaque(part);
     uint8_t *image;
     uint32_t image_bytes;
     DAB_TRY(dab_array_encode(&shared->tables, symbols, &image, &image_bytes));
+    dab_view_of_memory(&tree->view, image, image_bytes);
     const dab_status status =
-        dab_foreign_put(tree->block, image, image_bytes, shared->tables.dimensions.length);
+        dab_opaque_put(tree->block, &tree->view, image_bytes, shared->tables.dimensions.length);
     free(image);
     return status;
 }
@@ -124,13 +127,15 @@ static dab_status load_tables(dab_vector *first, dab_shared_tables **shared) {
 
 dab_status dab_dabtree_load(dab_vector *first, dab_dabtree *tree) {
     tree->first = first;
-    const dab_status status = dab_part_open(first, DAB_DABTREE_PART, &tree->block);
+    dab_part *part;
+    const dab_status status = dab_part_open_any(first, DAB_DABTREE_PART, &part);
     if (status == DAB_NOT_FOUND)
         return DAB_FAIL(DAB_DAMAGED, "daB-tree \"%s\" has lost its block", dab_vector_name(first));
     DAB_TRY(status);
+    tree->block = dab_as_opaque(part);
     DAB_TRY(load_tables(first, &tree->shared));
-    if (dab_vector_length(tree->block) != tree->shared->tables.dimensions.length ||
-        dab_vector_ones(tree->block))
+    if (tree->block->index.length != tree->shared->tables.dimensions.length ||
+        tree->block->index.ones)
         return DAB_FAIL(DAB_DAMAGED, "the block of daB-tree \"%s\" does not fit its family",
                         dab_vector_name(first));
     return DAB_OK;
@@ -165,5 +170,5 @@ dab_status dab_dabtree_close(dab_dabtree *tree) {
 dab_status dab_dabtree_array(dab_dabtree *tree, dab_array *array) {
     *array = (dab_array){.tables = &tree->shared->tables, .image = &tree->view};
     DAB_TRY(dab_vector_readable(tree->first));
-    return dab_foreign_view(tree->block, &tree->view, &array->image_bytes);
+    return dab_opaque_view(tree->block, &tree->view, &array->image_bytes);
 }

@@ -1,5 +1,5 @@
 /* An open general daB-tree. Part 0 of its object holds the recipe of its family as bytes, and part
- * DAB_DABTREE_PART holds the tree as a foreign block. */
+ * DAB_DABTREE_PART holds the tree as an opaque block. */
 #ifndef DAB_DABTREE_HANDLE_H
 #define DAB_DABTREE_HANDLE_H
 
@@ -12,7 +12,7 @@ enum { DAB_DABTREE_PART = 1 };
 
 struct dab_dabtree {
     dab_vector *first;
-    dab_vector *block;
+    dab_opaque *block;
     dab_shared_tables *shared;
     dab_view view; /* of the block, for the call under way */
 };

@@ -60,12 +60,7 @@ static inline dab_status dab_inspection_judge(dab_inspection *inspection, dab_st
 
 static inline dab_index dab_inspection_index(dab_inspection *inspection, const dab_owner *owner,
                                              const dab_root *root) {
-    return (dab_index){.chunks = &inspection->chunks,
-                       .summarised = dab_form_of(owner) == DAB_FORM_PARENTHESES,
-                       .root = root->index,
-                       .height = root->height,
-                       .length = root->length,
-                       .ones = root->ones};
+    return dab_root_index(root, &inspection->chunks, dab_form_of(owner));
 }
 
 /* Checks the image of a block to its leaves, and counts it if it is sound. */

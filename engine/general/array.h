@@ -8,7 +8,7 @@
 
 #include "general/schemes.h"
 #include "node/walker.h"
-#include "vector/foreign.h"
+#include "opaque/opaque.h"
 
 enum {
     DAB_ARRAY_HEADER_BYTES = 5,

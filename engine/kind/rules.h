@@ -41,6 +41,9 @@ typedef struct dab_repair {
     bool parts_may_be_missing;
     /* Reports that the object's own positions [begin, end) are no longer what they were. */
     dab_status (*lose)(const struct dab_repair *repair, uint64_t begin, uint64_t end);
+    /* Likewise, with a cause in place of the usual one. Its first 400 bytes are copied. */
+    dab_status (*lose_as)(const struct dab_repair *repair, uint64_t begin, uint64_t end,
+                          const char *cause);
 } dab_repair;
 
 /* Any hook may be NULL. Each that has a status gives DAB_DAMAGED with the cause, stays in bounds
@@ -48,12 +51,18 @@ typedef struct dab_repair {
 typedef struct dab_kind_rules {
     const char *name;
 
-    /* The form of a part, for any number. Without it, every part holds bits. */
+    /* The form of a part, for any number. Without it, every part holds bits. Part 0 is never
+     * opaque. */
     dab_form (*form_of)(uint16_t part);
 
     /* Checks an opaque block, as far as that can be done without the other parts. A kind has this
      * hook exactly if it has an opaque part. */
     dab_status (*check_opaque)(uint32_t image_bytes, uint64_t length);
+
+    /* Lets a copy or a compaction write a vector otherwise than it is. `first` is part 0 beside
+     * `from`, and `to` is empty. Unless this sets *copied, the engine copies the vector as it is.
+     */
+    dab_status (*copy_part)(dab_vector *first, dab_vector *from, dab_vector *to, bool *copied);
 
     /* Checks which parts there are and what holds among them, once each is known to be sound. */
     dab_status (*check_object)(dab_vector *first);

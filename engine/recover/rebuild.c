@@ -9,7 +9,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MADE_UP_NAME_BYTES = 96 };
+enum { MADE_UP_NAME_BYTES = 96, LOSS_CAUSE_BYTES = 401 };
+
+/* Positions of an object that are no longer what they were. */
+typedef struct loss {
+    uint64_t begin;
+    uint64_t end;
+    char cause[LOSS_CAUSE_BYTES]; /* empty for the usual one */
+} loss;
 
 /* An object being written. Its first member leads the rules' reports back to it. */
 typedef struct rebuilt {
@@ -20,15 +27,23 @@ typedef struct rebuilt {
     const char *name;
     dab_vector *first;
     dab_items gaps;    /* dab_gap */
-    dab_items *losses; /* dab_gap, of which only the positions count */
+    dab_items *losses; /* loss */
 } rebuilt;
 
 /* ---- Parts ---- */
 
-static dab_status add_gap(rebuilt *object, dab_vector *vector, uint64_t length, uint64_t ones) {
+/* An object with an opaque part is kept whole or not at all. */
+static dab_status lost_block(void) {
+    return DAB_FAIL(DAB_DAMAGED, "a block of it is lost");
+}
+
+static dab_status add_gap(rebuilt *object, dab_part *to, uint64_t length, uint64_t ones) {
+    if (to->form == DAB_FORM_OPAQUE)
+        return lost_block();
+    dab_vector *const vector = dab_as_vector(to);
     const uint64_t begin = dab_vector_length(vector);
     const uint64_t kept = object->rules->keeps_ones ? ones : 0;
-    const dab_gap gap = {dab_vector_head_of(vector)->owner.part, begin, begin + length, length != 0,
+    const dab_gap gap = {to->owner.part, begin, begin + length, length != 0,
                          length && kept == ones};
     DAB_TRY(dab_vector_splice_run(vector, begin, begin, true, kept));
     DAB_TRY(dab_vector_splice_run(vector, begin + kept, begin + kept, false, length - kept));
@@ -42,7 +57,7 @@ static dab_status add_gap(rebuilt *object, dab_vector *vector, uint64_t length, 
     return DAB_OK;
 }
 
-static dab_status add_image(rebuilt *object, dab_vector *vector, const dab_owner *owner,
+static dab_status add_image(rebuilt *object, dab_part *to, const dab_owner *owner,
                             const uint8_t *image, uint32_t image_bytes, const dab_step *step) {
     dab_inspection *const inspection = &object->recovery->inspection;
     dab_view view;
@@ -51,12 +66,14 @@ static dab_status add_image(rebuilt *object, dab_vector *vector, const dab_owner
     const dab_status status =
         dab_inspection_check_block(inspection, owner, &view, image_bytes, step->length, step->ones);
     if (status == DAB_DAMAGED)
-        return add_gap(object, vector, step->length, step->ones);
+        return add_gap(object, to, step->length, step->ones);
     DAB_TRY(status);
-    return dab_vector_append_image(vector, image, image_bytes, step->length, step->ones);
+    if (to->form == DAB_FORM_OPAQUE)
+        return dab_opaque_put(dab_as_opaque(to), &view, image_bytes, step->length);
+    return dab_vector_append_image(dab_as_vector(to), image, image_bytes, step->length, step->ones);
 }
 
-static dab_status add_block(rebuilt *object, dab_vector *vector, const dab_step *step) {
+static dab_status add_block(rebuilt *object, dab_part *to, const dab_step *step) {
     dab_vm vm;
     dab_identity identity;
     uint32_t image_bytes;
@@ -66,32 +83,32 @@ static dab_status add_block(rebuilt *object, dab_vector *vector, const dab_step 
     if (!image)
         return DAB_FAIL_MEMORY();
     dab_view_read(&vm.view, 0, image_bytes + DAB_PAGE_OVERREAD, image);
-    const dab_status status = add_image(object, vector, &identity.owner, image, image_bytes, step);
+    const dab_status status = add_image(object, to, &identity.owner, image, image_bytes, step);
     free(image);
     return status;
 }
 
-static dab_status add_plain(rebuilt *object, dab_vector *vector, const dab_root *root) {
+static dab_status add_plain(rebuilt *object, dab_part *to, const dab_root *root) {
     dab_inspection *const inspection = &object->recovery->inspection;
     dab_bits_clear(&inspection->bits);
     DAB_TRY(dab_root_plain_bits(root, &inspection->bits));
     DAB_TRY(dab_inspection_advance(inspection, root->length / 8));
     inspection->summary.blocks++;
-    return dab_vector_splice(vector, 0, 0, &inspection->bits);
+    return dab_vector_splice(dab_as_vector(to), 0, 0, &inspection->bits);
 }
 
-static dab_status write_part(rebuilt *object, dab_vector *vector, const dab_part_plan *part) {
+static dab_status write_part(rebuilt *object, dab_part *to, const dab_part_plan *part) {
     const dab_root *const root = &part->root;
     const dab_step *const steps = part->steps.items;
     if (root->plain)
-        return add_plain(object, vector, root);
+        return to->form == DAB_FORM_OPAQUE ? lost_block() : add_plain(object, to, root);
     if (root->image) {
         const dab_step whole = {.length = root->length, .ones = root->ones};
-        return add_image(object, vector, &part->owner, root->image, root->image_bytes, &whole);
+        return add_image(object, to, &part->owner, root->image, root->image_bytes, &whole);
     }
     for (size_t i = 0; i < part->steps.count; i++)
-        DAB_TRY(steps[i].block ? add_block(object, vector, &steps[i])
-                               : add_gap(object, vector, steps[i].length, steps[i].ones));
+        DAB_TRY(steps[i].block ? add_block(object, to, &steps[i])
+                               : add_gap(object, to, steps[i].length, steps[i].ones));
     return DAB_OK;
 }
 
@@ -132,19 +149,15 @@ static dab_fault fault_of(const rebuilt *object, dab_fault_area area, const char
     return fault;
 }
 
-static dab_status report_losses(const rebuilt *object, const dab_items *losses) {
-    const dab_gap *const gaps = losses->items;
-    for (size_t i = 0; i < losses->count; i++) {
-        dab_fault fault =
-            fault_of(object, DAB_FAULT_BLOCK,
-                     gaps[i].begin == gaps[i].end ? "an unknown number of positions is missing here"
-                     : object->rules->keeps_ones  ? "lost, and replaced with filler"
-                                                  : "lost, and replaced with zeros");
-        fault.begin = gaps[i].begin;
-        fault.end = gaps[i].end;
-        DAB_TRY(dab_inspection_report(&object->recovery->inspection, fault));
-    }
-    return DAB_OK;
+static dab_status report_loss(const rebuilt *object, uint64_t begin, uint64_t end,
+                              const char *cause) {
+    const char *const usual = begin == end ? "an unknown number of positions is missing here"
+                              : object->rules->keeps_ones ? "lost, and replaced with filler"
+                                                          : "lost, and replaced with zeros";
+    dab_fault fault = fault_of(object, DAB_FAULT_BLOCK, *cause ? cause : usual);
+    fault.begin = begin;
+    fault.end = end;
+    return dab_inspection_report(&object->recovery->inspection, fault);
 }
 
 /* ---- Parts that are kept by themselves ---- */
@@ -152,11 +165,14 @@ static dab_status report_losses(const rebuilt *object, const dab_items *losses) 
 static dab_status write_fid(rebuilt *fid, const dab_part_plan *part, dab_fault_area area,
                             const char *cause) {
     DAB_TRY(dab_object_create(fid->recovery->txn, fid->name, DAB_BARE_KIND, &fid->first));
-    DAB_TRY(write_part(fid, fid->first, part));
+    DAB_TRY(write_part(fid, dab_part_of(fid->first), part));
     fid->recovery->inspection.summary.objects++;
     DAB_TRY(dab_object_close(fid->first));
     DAB_TRY(dab_inspection_report(&fid->recovery->inspection, fault_of(fid, area, cause)));
-    return report_losses(fid, &fid->gaps);
+    const dab_gap *const gaps = fid->gaps.items;
+    for (size_t i = 0; i < fid->gaps.count; i++)
+        DAB_TRY(report_loss(fid, gaps[i].begin, gaps[i].end, ""));
+    return DAB_OK;
 }
 
 static dab_status keep_as_fid(dab_recovery *recovery, const dab_part_plan *part, const char *suffix,
@@ -209,28 +225,36 @@ static dab_status break_up(const rebuilt *object, const dab_object_plan *plan) {
 
 /* ---- Whole objects ---- */
 
+static dab_status note_loss_as(const dab_repair *repair, uint64_t begin, uint64_t end,
+                               const char *cause) {
+    assert(begin <= end);
+    loss noted = {.begin = begin, .end = end};
+    (void)snprintf(noted.cause, sizeof noted.cause, "%s", cause);
+    return dab_items_add(((const rebuilt *)repair)->losses, &noted, sizeof noted);
+}
+
 static dab_status note_loss(const dab_repair *repair, uint64_t begin, uint64_t end) {
-    const dab_gap loss = {.begin = begin, .end = end};
-    return dab_items_add(((const rebuilt *)repair)->losses, &loss, sizeof loss);
+    return note_loss_as(repair, begin, end, "");
 }
 
 static dab_status write_and_mend(rebuilt *object, const dab_object_plan *plan) {
     const dab_kind_rules *const rules = object->rules;
     const dab_part_plan *const parts = plan->parts.items;
     for (size_t i = 0; i < plan->parts.count; i++) {
-        dab_vector *vector = object->first;
+        dab_part *part = dab_part_of(object->first);
         if (dab_form_of(&parts[i].owner) == DAB_FORM_PARENTHESES &&
             is_too_long_for_a_tree(&parts[i]))
             return DAB_FAIL(DAB_DAMAGED, "it is longer than a tree can be");
         if (parts[i].owner.part)
-            DAB_TRY(dab_part_create(object->first, parts[i].owner.part, &vector));
-        DAB_TRY(write_part(object, vector, &parts[i]));
+            DAB_TRY(dab_part_create_any(object->first, parts[i].owner.part, &part));
+        DAB_TRY(write_part(object, part, &parts[i]));
     }
     static const dab_gap none;
     const dab_gap *const gaps = object->gaps.count ? object->gaps.items : &none;
-    object->repair = (dab_repair){gaps, object->gaps.count, plan->parts_may_be_missing, note_loss};
+    object->repair =
+        (dab_repair){gaps, object->gaps.count, plan->parts_may_be_missing, note_loss, note_loss_as};
     if (rules->check_opaque && object->gaps.count)
-        return DAB_FAIL(DAB_DAMAGED, "a block of it is lost");
+        return lost_block();
     if (rules->repair && (object->gaps.count || plan->parts_may_be_missing))
         DAB_TRY(rules->repair(object->first, &object->repair));
     for (size_t i = 0; !rules->repair && i < object->gaps.count; i++)
@@ -255,7 +279,10 @@ static dab_status rebuild(rebuilt *object, const dab_object_plan *plan) {
             inspection, fault_of(object, DAB_FAULT_CATALOG,
                                  plan->name ? "another object has its name, so it has a made-up one"
                                             : "its name is lost, so it has a made-up one")));
-    return report_losses(object, object->losses);
+    const loss *const losses = object->losses->items;
+    for (size_t i = 0; i < object->losses->count; i++)
+        DAB_TRY(report_loss(object, losses[i].begin, losses[i].end, losses[i].cause));
+    return DAB_OK;
 }
 
 dab_status dab_rebuild_object(dab_recovery *recovery, const dab_object_plan *plan) {

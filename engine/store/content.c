@@ -20,7 +20,7 @@ dab_status dab_content_of(dab_txn *txn, const dab_catalog_entry *entry, dab_kind
         return DAB_OK;
     else
         DAB_TRY(dab_object_load(txn, entry, &object));
-    content->vector = object->parts[0];
+    content->vector = dab_first_of(object);
     return DAB_OK;
 }
 

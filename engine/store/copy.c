@@ -39,7 +39,7 @@ static dab_status copy_block(copier *copy, dab_vector *to, dab_vector *from,
         DAB_TRY(dab_vm_open(&copy->from->chunks, block->ref, &vm));
         bytes = vm.view.bytes;
     }
-    if (dab_vector_head_of(from)->form == DAB_FORM_OPAQUE || is_well_cut(copy, block, bytes)) {
+    if (is_well_cut(copy, block, bytes)) {
         DAB_TRY(dab_vector_append_block(to, from, block->start));
     } else {
         dab_bits_clear(&copy->bits);
@@ -49,20 +49,40 @@ static dab_status copy_block(copier *copy, dab_vector *to, dab_vector *from,
     return advance(copy, bytes);
 }
 
-static dab_status copy_part(copier *copy, dab_vector *to_first, dab_vector *from_first,
-                            uint16_t number) {
-    dab_vector *from;
-    dab_vector *to = to_first;
-    DAB_TRY(dab_part_open(from_first, number, &from));
-    if (number)
-        DAB_TRY(dab_part_create(to_first, number, &to));
-    while (dab_vector_length(to) < dab_vector_length(from)) {
+static dab_status copy_vector(copier *copy, dab_vector *to, dab_vector *from) {
+    const dab_object *const object = dab_object_of(from);
+    const dab_kind_rules *const rules = dab_rules_of(object->kind);
+    bool copied = false;
+    if (rules->copy_part)
+        DAB_TRY(rules->copy_part(dab_first_of(object), from, to, &copied));
+    while (!copied && dab_vector_length(to) < dab_vector_length(from)) {
         dab_span block;
         DAB_TRY(dab_vector_block_at(from, dab_vector_length(to), &block));
         if (block.start != dab_vector_length(to))
             return DAB_FAIL(DAB_DAMAGED, "the blocks of \"%s\" overlap", dab_vector_name(from));
         DAB_TRY(copy_block(copy, to, from, &block));
     }
+    return DAB_OK;
+}
+
+static dab_status copy_opaque(copier *copy, dab_opaque *to, dab_opaque *from) {
+    dab_view view;
+    uint32_t image_bytes;
+    DAB_TRY(dab_opaque_view(from, &view, &image_bytes));
+    DAB_TRY(dab_opaque_put(to, &view, image_bytes, from->index.length));
+    return advance(copy, view.bytes);
+}
+
+static dab_status copy_part(copier *copy, dab_vector *to_first, dab_vector *from_first,
+                            uint16_t number) {
+    dab_part *from;
+    dab_part *to = dab_part_of(to_first);
+    DAB_TRY(dab_part_open_any(from_first, number, &from));
+    if (number)
+        DAB_TRY(dab_part_create_any(to_first, number, &to));
+    DAB_TRY(from->form == DAB_FORM_OPAQUE
+                ? copy_opaque(copy, dab_as_opaque(to), dab_as_opaque(from))
+                : copy_vector(copy, dab_as_vector(to), dab_as_vector(from)));
     /* Now, so that its last blocks lie beside the others. */
     return dab_object_save(to_first);
 }

@@ -46,13 +46,13 @@ static dab_status measure_part(dab_vector *first, const dab_catalog_entry *entry
                                dab_object_info *info) {
     const uint8_t *plain;
     uint32_t inline_bytes = 0;
-    dab_vector *part;
-    DAB_TRY(dab_part_open(first, entry->owner.part, &part));
+    dab_part *part;
+    DAB_TRY(dab_part_open_any(first, entry->owner.part, &part));
     if (dab_root_read_plain(entry->record, entry->record_bytes, &plain, &inline_bytes)) {
         info->blocks += inline_bytes != 0;
         info->tree_bytes += inline_bytes;
     } else {
-        DAB_TRY(dab_vector_measure(part, info, &inline_bytes));
+        DAB_TRY(dab_handle_measure(part, info, &inline_bytes));
     }
     info->catalog_bytes += dab_less32(entry->stored_bytes, inline_bytes);
     return DAB_OK;

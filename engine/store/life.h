@@ -39,6 +39,6 @@ dab_status dab_object_start(dab_txn *txn, const char *name, dab_owner owner, dab
 dab_status dab_object_open_all_parts(dab_txn *txn, dab_object *object);
 
 /* Releases its blocks and removes its entry. The handle stays, and refuses every call. */
-dab_status dab_part_destroy(dab_txn *txn, dab_vector *part);
+dab_status dab_part_destroy(dab_txn *txn, dab_part *part);
 
 #endif

@@ -50,14 +50,14 @@ dab_status dab_drop(dab_txn *txn, const char *name) {
         DAB_TRY(dab_object_load(txn, &entry, &object));
     }
     const dab_status status = destroy(txn, object);
-    return dab_object_release_after(object->parts[0], status);
+    return dab_object_release_after(dab_first_of(object), status);
 }
 
 /* ---- Renaming ---- */
 
 /* Lists the object's name, which is unused; its records follow when it is saved. */
 static dab_status take_name(dab_txn *txn, dab_object *object) {
-    dab_vector_head *const head = dab_vector_head_of(object->parts[0]);
+    dab_part *const head = object->parts[0];
     head->changed = true;
     dab_registry_set_state(&txn->objects, object, DAB_OBJECT_NAMED);
     return dab_txn_guard(txn, dab_catalog_put(&txn->catalog, object->name, head->owner, NULL, 0));
@@ -66,7 +66,7 @@ static dab_status take_name(dab_txn *txn, dab_object *object) {
 static dab_status give_up_name(dab_txn *txn, dab_object *object) {
     dab_registry_set_state(&txn->objects, object, DAB_OBJECT_DRAFT);
     for (uint32_t i = 0; i < object->part_count; i++) {
-        dab_vector_head *const head = dab_vector_head_of(object->parts[i]);
+        dab_part *const head = object->parts[i];
         head->changed = true;
         DAB_TRY(dab_catalog_remove(&txn->catalog, object->name, head->owner.part));
     }
@@ -122,7 +122,7 @@ static dab_status start_draft(dab_txn *txn, const char *name, dab_kind kind, boo
         return status;
     }
     object->replaces = replace;
-    *first = object->parts[0];
+    *first = dab_first_of(object);
     return DAB_OK;
 }
 
@@ -171,7 +171,7 @@ dab_status dab_object_finish(dab_vector *first, dab_status status) {
 static dab_status flush_list(dab_txn *txn, const dab_object_list *list) {
     for (dab_object *object = list->oldest; object; object = object->newer)
         DAB_TRY(object->state == DAB_OBJECT_DRAFT ? discard(txn, object)
-                                                  : dab_object_save(object->parts[0]));
+                                                  : dab_object_save(dab_first_of(object)));
     return DAB_OK;
 }
 

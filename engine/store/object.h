@@ -1,4 +1,5 @@
-/* Objects as the engine sees them: a name, a kind, and numbered parts that are bit vectors.
+/* Objects as the engine sees them: a name, a kind, and numbered parts. A part is a bit vector,
+ * unless its kind makes it opaque.
  *
  * Part 0 always exists. Dropping, renaming, copying, checking and recovery treat all kinds alike;
  * what the parts mean is up to the layer above.
@@ -8,7 +9,7 @@
 #ifndef DAB_STORE_OBJECT_H
 #define DAB_STORE_OBJECT_H
 
-#include "vector/vector.h"
+#include "store/handle.h"
 
 /* Both give part 0. A new one is empty. */
 dab_status dab_object_create(dab_txn *txn, const char *name, dab_kind kind, dab_vector **first);
@@ -38,12 +39,16 @@ dab_status dab_object_draft(dab_txn *txn, const char *name, dab_kind kind, bool 
  * dropped. If not, the draft is freed, and `status` comes back with its message intact. */
 dab_status dab_object_finish(dab_vector *first, dab_status status);
 
-/* A further part of the object whose part 0 is `first`: DAB_EXISTS, or DAB_NOT_FOUND. */
-dab_status dab_part_create(dab_vector *first, uint16_t number, dab_vector **part);
-dab_status dab_part_open(dab_vector *first, uint16_t number, dab_vector **part);
+/* A further vector of the object whose part 0 is `first`: DAB_EXISTS, or DAB_NOT_FOUND. */
+dab_status dab_part_create(dab_vector *first, uint16_t number, dab_vector **vector);
+dab_status dab_part_open(dab_vector *first, uint16_t number, dab_vector **vector);
+
+/* The same for a part of any form. */
+dab_status dab_part_create_any(dab_vector *first, uint16_t number, dab_part **part);
+dab_status dab_part_open_any(dab_vector *first, uint16_t number, dab_part **part);
 
 /* Frees its handle too. */
-dab_status dab_part_drop(dab_vector *part);
+dab_status dab_part_drop(dab_vector *vector);
 
 /* The lowest number >= `from` among the object's parts, or DAB_NO_ANSWER. */
 dab_status dab_part_next(dab_vector *first, uint32_t from, uint16_t *number);

@@ -45,7 +45,7 @@ dab_status dab_kind_of(dab_txn *txn, const char *name, dab_kind *kind) {
 
 static dab_status add_object(dab_txn *txn, const char *name, dab_owner owner, const uint8_t *record,
                              uint32_t record_bytes, dab_object **object) {
-    dab_vector *first;
+    dab_part *first;
     DAB_TRY(dab_registry_add(&txn->objects, name, owner.object, owner.kind, object));
     const dab_status status =
         dab_object_load_part(&txn->workspace, *object, owner, record, record_bytes, &first);
@@ -80,7 +80,7 @@ static dab_status open_object(dab_txn *txn, const char *name, const dab_kind *ki
         DAB_TRY(dab_kind_require(name, entry.owner.kind, kind ? *kind : entry.owner.kind));
         DAB_TRY(dab_object_load(txn, &entry, &object));
     }
-    *first = object->parts[0];
+    *first = dab_first_of(object);
     return DAB_OK;
 }
 
@@ -103,26 +103,25 @@ void *dab_object_attached(const dab_vector *first) {
 
 /* ---- Saving and letting go ---- */
 
-static dab_status save_part(dab_txn *txn, dab_vector *part) {
-    const dab_vector_head *const head = dab_vector_head_of(part);
+static dab_status save_part(dab_txn *txn, dab_part *part) {
     uint8_t record[DAB_MAX_ROOT_BYTES];
     uint32_t bytes;
-    DAB_TRY(dab_vector_save(part, record, &bytes));
-    return dab_catalog_put(&txn->catalog, head->name, head->owner, record, bytes);
+    DAB_TRY(dab_handle_save(part, record, &bytes));
+    return dab_catalog_put(&txn->catalog, part->name, part->owner, record, bytes);
 }
 
 dab_status dab_object_save(dab_vector *first) {
     dab_txn *const txn = dab_vector_txn(first);
     const dab_object *const object = dab_object_of(first);
     for (uint32_t i = 0; object->state == DAB_OBJECT_NAMED && i < object->part_count; i++)
-        if (dab_vector_head_of(object->parts[i])->changed)
+        if (object->parts[i]->changed)
             DAB_TRY(dab_txn_guard(txn, save_part(txn, object->parts[i])));
     return DAB_OK;
 }
 
 static dab_status evict(dab_txn *txn, dab_object *object) {
     assert(!object->uses && object->state != DAB_OBJECT_DRAFT);
-    DAB_TRY(dab_object_save(object->parts[0]));
+    DAB_TRY(dab_object_save(dab_first_of(object)));
     dab_registry_remove(&txn->objects, object);
     return DAB_OK;
 }

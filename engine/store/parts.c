@@ -3,7 +3,7 @@
 #include "store/life.h"
 
 static dab_status load_part(dab_txn *txn, dab_object *object, const dab_catalog_entry *entry,
-                            dab_vector **part) {
+                            dab_part **part) {
     if (entry->owner.object != object->id || entry->owner.kind != object->kind)
         return DAB_FAIL(DAB_DAMAGED, "the parts of \"%s\" differ in id or kind", object->name);
     return dab_object_load_part(&txn->workspace, object, entry->owner, entry->record,
@@ -12,10 +12,10 @@ static dab_status load_part(dab_txn *txn, dab_object *object, const dab_catalog_
 
 /* The lowest part numbered in [from, limit), opened; NULL if there is none. */
 static dab_status next_part(dab_txn *txn, dab_object *object, uint32_t from, uint32_t limit,
-                            dab_vector **part) {
+                            dab_part **part) {
     *part = dab_object_part_from(object, from);
-    if (*part && dab_part_number(*part) < limit)
-        limit = dab_part_number(*part);
+    if (*part && (*part)->owner.part < limit)
+        limit = (*part)->owner.part;
     else
         *part = NULL;
     if (object->state != DAB_OBJECT_NAMED || from >= limit)
@@ -27,22 +27,22 @@ static dab_status next_part(dab_txn *txn, dab_object *object, uint32_t from, uin
 }
 
 dab_status dab_object_open_all_parts(dab_txn *txn, dab_object *object) {
-    for (dab_vector *part = object->parts[0]; part;)
-        DAB_TRY(next_part(txn, object, dab_part_number(part) + 1U, DAB_PAST_PARTS, &part));
+    for (dab_part *part = object->parts[0]; part;)
+        DAB_TRY(next_part(txn, object, part->owner.part + 1U, DAB_PAST_PARTS, &part));
     return DAB_OK;
 }
 
 dab_status dab_part_next(dab_vector *first, uint32_t from, uint16_t *number) {
-    dab_vector *part;
+    dab_part *part;
     DAB_TRY(dab_vector_readable(first));
     DAB_TRY(next_part(dab_vector_txn(first), dab_object_of(first), from, DAB_PAST_PARTS, &part));
     if (!part)
         return DAB_FAIL(DAB_NO_ANSWER, "\"%s\" has no further part", dab_vector_name(first));
-    *number = dab_part_number(part);
+    *number = part->owner.part;
     return DAB_OK;
 }
 
-dab_status dab_part_open(dab_vector *first, uint16_t number, dab_vector **part) {
+dab_status dab_part_open_any(dab_vector *first, uint16_t number, dab_part **part) {
     DAB_TRY(dab_vector_readable(first));
     DAB_TRY(next_part(dab_vector_txn(first), dab_object_of(first), number, number + 1U, part));
     if (!*part)
@@ -50,8 +50,8 @@ dab_status dab_part_open(dab_vector *first, uint16_t number, dab_vector **part) 
     return DAB_OK;
 }
 
-dab_status dab_part_create(dab_vector *first, uint16_t number, dab_vector **part) {
-    dab_vector *existing;
+dab_status dab_part_create_any(dab_vector *first, uint16_t number, dab_part **part) {
+    dab_part *existing;
     DAB_TRY(dab_vector_writable(first));
     dab_txn *const txn = dab_vector_txn(first);
     dab_object *const object = dab_object_of(first);
@@ -60,25 +60,42 @@ dab_status dab_part_create(dab_vector *first, uint16_t number, dab_vector **part
         return DAB_FAIL(DAB_EXISTS, "\"%s\" already has a part %u", object->name, number);
     const dab_owner owner = {.object = object->id, .part = number, .kind = object->kind};
     DAB_TRY(dab_object_load_part(&txn->workspace, object, owner, NULL, 0, part));
-    dab_vector_head_of(*part)->changed = true;
+    (*part)->changed = true;
     return DAB_OK;
 }
 
-dab_status dab_part_destroy(dab_txn *txn, dab_vector *part) {
-    const dab_object *const object = dab_object_of(part);
-    DAB_TRY(dab_vector_destroy(part));
+dab_status dab_part_destroy(dab_txn *txn, dab_part *part) {
+    const dab_object *const object = part->object;
+    DAB_TRY(dab_handle_destroy(part));
     if (object->state != DAB_OBJECT_NAMED)
         return DAB_OK;
-    return dab_txn_guard(txn,
-                         dab_catalog_remove(&txn->catalog, object->name, dab_part_number(part)));
+    return dab_txn_guard(txn, dab_catalog_remove(&txn->catalog, object->name, part->owner.part));
 }
 
-dab_status dab_part_drop(dab_vector *part) {
-    DAB_TRY(dab_vector_writable(part));
-    if (!dab_part_number(part))
+/* ---- Parts that are vectors ---- */
+
+dab_status dab_part_open(dab_vector *first, uint16_t number, dab_vector **vector) {
+    dab_part *part;
+    *vector = NULL;
+    DAB_TRY(dab_part_open_any(first, number, &part));
+    *vector = dab_as_vector(part);
+    return DAB_OK;
+}
+
+dab_status dab_part_create(dab_vector *first, uint16_t number, dab_vector **vector) {
+    dab_part *part;
+    DAB_TRY(dab_part_create_any(first, number, &part));
+    *vector = dab_as_vector(part);
+    return DAB_OK;
+}
+
+dab_status dab_part_drop(dab_vector *vector) {
+    dab_part *const part = dab_part_of(vector);
+    DAB_TRY(dab_vector_writable(vector));
+    if (!part->owner.part)
         return DAB_FAIL(DAB_INVALID, "part 0 of \"%s\" goes only with the whole object",
-                        dab_vector_name(part));
-    DAB_TRY(dab_part_destroy(dab_vector_txn(part), part));
+                        part->name);
+    DAB_TRY(dab_part_destroy(dab_vector_txn(vector), part));
     dab_object_free_part(part);
     return DAB_OK;
 }

@@ -64,7 +64,7 @@ dab_status dab_object_set_name(dab_object *object, const char *name) {
     free(object->name);
     object->name = copy;
     for (uint32_t i = 0; i < object->part_count; i++)
-        dab_vector_head_of(object->parts[i])->name = copy;
+        object->parts[i]->name = copy;
     return DAB_OK;
 }
 
@@ -73,7 +73,7 @@ dab_status dab_object_set_name(dab_object *object, const char *name) {
 static size_t memory_of(const dab_object *object) {
     size_t bytes = sizeof *object + strlen(object->name);
     for (uint32_t i = 0; i < object->part_count; i++)
-        bytes += dab_vector_handle_bytes(object->parts[i]);
+        bytes += dab_handle_bytes(object->parts[i]);
     return bytes + (object->attached ? TYPICAL_ATTACHED_BYTES : 0);
 }
 
@@ -135,7 +135,7 @@ static void free_object(dab_object *object) {
     if (object->release)
         object->release(object->attached);
     for (uint32_t i = 0; i < object->part_count; i++)
-        dab_vector_free(object->parts[i]);
+        dab_handle_free(object->parts[i]);
     free(object->parts);
     free(object->name);
     free(object);
@@ -168,7 +168,7 @@ static uint32_t place_of(const dab_object *object, uint32_t number) {
     uint32_t low = 0;
     for (uint32_t high = object->part_count; low < high;) {
         const uint32_t middle = (low + high) / 2;
-        if (dab_part_number(object->parts[middle]) < number)
+        if (object->parts[middle]->owner.part < number)
             low = middle + 1;
         else
             high = middle;
@@ -176,41 +176,40 @@ static uint32_t place_of(const dab_object *object, uint32_t number) {
     return low;
 }
 
-dab_vector *dab_object_part_from(const dab_object *object, uint32_t from) {
+dab_part *dab_object_part_from(const dab_object *object, uint32_t from) {
     const uint32_t place = place_of(object, from);
     return place < object->part_count ? object->parts[place] : NULL;
 }
 
 dab_status dab_object_load_part(dab_workspace *workspace, dab_object *object, dab_owner owner,
-                                const uint8_t *record, uint32_t record_bytes, dab_vector **part) {
+                                const uint8_t *record, uint32_t record_bytes, dab_part **part) {
     DAB_TRY(dab_owner_check(&owner, object->name));
     const uint32_t count = object->part_count;
     if (!(count & (count - 1))) { /* the list has room for a power of two */
-        dab_vector **const longer =
-            realloc(object->parts, dab_max(2 * count, 1) * sizeof(dab_vector *));
+        dab_part **const longer =
+            realloc(object->parts, dab_max(2 * count, 1) * sizeof(dab_part *));
         if (!longer)
             return DAB_FAIL_MEMORY();
         object->parts = longer;
     }
-    const dab_vector_head head = {.workspace = workspace,
-                                  .owner = owner,
-                                  .form = dab_form_of(&owner),
-                                  .name = object->name,
-                                  .object = object};
-    DAB_TRY(dab_vector_load(&head, record, record_bytes, part));
+    const dab_part head = {.workspace = workspace,
+                           .owner = owner,
+                           .form = dab_form_of(&owner),
+                           .name = object->name,
+                           .object = object};
+    DAB_TRY(dab_handle_load(&head, record, record_bytes, part));
     const uint32_t place = place_of(object, owner.part);
-    memmove(object->parts + place + 1, object->parts + place,
-            (count - place) * sizeof(dab_vector *));
+    memmove(object->parts + place + 1, object->parts + place, (count - place) * sizeof(dab_part *));
     object->parts[place] = *part;
     object->part_count++;
     return DAB_OK;
 }
 
-void dab_object_free_part(dab_vector *part) {
-    dab_object *const object = dab_object_of(part);
-    const uint32_t place = place_of(object, dab_part_number(part));
+void dab_object_free_part(dab_part *part) {
+    dab_object *const object = part->object;
+    const uint32_t place = place_of(object, part->owner.part);
     assert(object->parts[place] == part);
     memmove(object->parts + place, object->parts + place + 1,
-            (--object->part_count - place) * sizeof(dab_vector *));
-    dab_vector_free(part);
+            (--object->part_count - place) * sizeof(dab_part *));
+    dab_handle_free(part);
 }

@@ -3,7 +3,7 @@
 #ifndef DAB_STORE_REGISTRY_H
 #define DAB_STORE_REGISTRY_H
 
-#include "vector/root.h"
+#include "store/handle.h"
 
 typedef enum dab_object_state {
     DAB_OBJECT_DRAFT,
@@ -20,7 +20,7 @@ typedef struct dab_object {
     uint64_t uses;     /* without any it is idle */
     size_t idle_bytes; /* about what it took when it became so */
     uint32_t part_count;
-    dab_vector **parts; /* those that are open, in the order of their numbers */
+    dab_part **parts; /* those that are open, in the order of their numbers */
     void *attached;
     void (*release)(void *attached);
     struct dab_object *same_bucket;
@@ -64,18 +64,19 @@ dab_object *dab_registry_find(const dab_registry *registry, const char *name);
 /* Gives the object a handle to a part that is not open, from its record. DAB_NEWER_FORMAT unless
  * this release knows the owner. */
 dab_status dab_object_load_part(dab_workspace *workspace, dab_object *object, dab_owner owner,
-                                const uint8_t *record, uint32_t record_bytes, dab_vector **part);
-void dab_object_free_part(dab_vector *part);
+                                const uint8_t *record, uint32_t record_bytes, dab_part **part);
+void dab_object_free_part(dab_part *part);
 
 /* The open part with the lowest number >= `from`, or NULL. */
-dab_vector *dab_object_part_from(const dab_object *object, uint32_t from);
+dab_part *dab_object_part_from(const dab_object *object, uint32_t from);
 
 static inline dab_object *dab_object_of(const dab_vector *part) {
-    return ((const dab_vector_head *)part)->object;
+    return ((const dab_part *)part)->object;
 }
 
-static inline uint16_t dab_part_number(const dab_vector *part) {
-    return ((const dab_vector_head *)part)->owner.part;
+/* Part 0, which is always open and is never opaque. */
+static inline dab_vector *dab_first_of(const dab_object *object) {
+    return dab_as_vector(object->parts[0]);
 }
 
 #endif

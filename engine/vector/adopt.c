@@ -23,33 +23,37 @@ static dab_status link_last(dab_vector *vector, uint64_t *id) {
     return DAB_OK;
 }
 
+dab_status dab_append_stored_block(dab_index *index, const dab_identity *identity,
+                                   const dab_view *image, uint32_t image_bytes) {
+    assert(!index->summarised);
+    uint8_t *const record = malloc(image_bytes + DAB_MAX_IDENTITY_BYTES);
+    if (!record)
+        return DAB_FAIL_MEMORY();
+    dab_view_read(image, 0, image_bytes, record);
+    dab_entry entry = {.length = identity->length, .ones = identity->ones};
+    const uint32_t bytes = image_bytes + dab_identity_write(identity, record + image_bytes);
+    const dab_status status =
+        dab_vm_create(index->chunks, DAB_ARENA_BLOCKS, record, bytes, &entry.block);
+    free(record);
+    DAB_TRY(status);
+    return dab_index_replace(index, index->length, index->length, &entry, 1);
+}
+
 static dab_status adopt(dab_vector *vector, const dab_block *block, uint32_t image_bytes) {
     dab_identity identity = {vector->head.owner, .length = block->length, .ones = block->ones};
     if (vector->length)
         DAB_TRY(link_last(vector, &identity.id));
-    uint8_t *const record = malloc(image_bytes + DAB_MAX_IDENTITY_BYTES);
-    if (!record)
-        return DAB_FAIL_MEMORY();
-    dab_view_read(block->image, 0, image_bytes, record);
-    dab_entry entry = {.length = block->length, .ones = block->ones};
-    const uint32_t bytes = image_bytes + dab_identity_write(&identity, record + image_bytes);
-    const dab_status status =
-        dab_vm_create(vector->index.chunks, DAB_ARENA_BLOCKS, record, bytes, &entry.block);
-    free(record);
-    DAB_TRY(status);
-    DAB_TRY(dab_index_replace(&vector->index, vector->length, vector->length, &entry, 1));
+    DAB_TRY(dab_append_stored_block(&vector->index, &identity, block->image, image_bytes));
     dab_vector_note_change(vector, block->length, block->ones);
     return dab_vector_relieve(vector);
 }
 
-/* A small block had better join its neighbours, and a summary needs the bits. The blocks of a
- * general daB-tree are not all bit vectors. */
+/* A small block had better join its neighbours, and a summary needs the bits. */
 static bool is_worth_adopting(const dab_vector *vector, uint32_t image_bytes) {
     const uint32_t block_bytes = dab_vector_block_bytes(vector);
-    return vector->head.form == DAB_FORM_OPAQUE ||
-           (!vector->index.summarised &&
-            image_bytes > dab_max(block_bytes / 4, DAB_MAX_INLINE_BYTES) &&
-            image_bytes <= block_bytes + DAB_IMAGE_MEMORY);
+    return !vector->index.summarised &&
+           image_bytes > dab_max(block_bytes / 4, DAB_MAX_INLINE_BYTES) &&
+           image_bytes <= block_bytes + DAB_IMAGE_MEMORY;
 }
 
 dab_status dab_vector_append_image(dab_vector *vector, const uint8_t *image, uint32_t image_bytes,

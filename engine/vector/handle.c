@@ -39,10 +39,14 @@ dab_status dab_vector_refusal(const dab_vector *vector) {
     return DAB_FAIL(DAB_READ_ONLY, "cannot change \"%s\" in a read transaction", vector->head.name);
 }
 
-dab_status dab_vector_bad_position(const dab_vector *vector, uint64_t position) {
+static dab_status bad_position(const char *name, uint64_t length, uint64_t position) {
     return DAB_FAIL(DAB_OUT_OF_RANGE,
                     "position %" PRIu64 " is out of range: \"%s\" has length %" PRIu64, position,
-                    vector->head.name, vector->length);
+                    name, length);
+}
+
+dab_status dab_vector_bad_position(const dab_vector *vector, uint64_t position) {
+    return bad_position(vector->head.name, vector->length, position);
 }
 
 dab_status dab_vector_no_such_bit(const dab_vector *vector, bool bit, uint64_t k) {
@@ -51,17 +55,21 @@ dab_status dab_vector_no_such_bit(const dab_vector *vector, bool bit, uint64_t k
                     bit ? "ones" : "zeros");
 }
 
-dab_status dab_vector_check_range(const dab_vector *vector, uint64_t begin, uint64_t end) {
+dab_status dab_check_range(const char *name, uint64_t length, uint64_t begin, uint64_t end) {
     if (begin > end)
         return DAB_FAIL(DAB_OUT_OF_RANGE,
                         "the range %" PRIu64 "..%" PRIu64 " ends before it begins", begin, end);
-    if (end <= vector->length)
+    if (end <= length)
         return DAB_OK;
     if (end - begin <= 1)
-        return dab_vector_bad_position(vector, begin);
+        return bad_position(name, length, begin);
     return DAB_FAIL(DAB_OUT_OF_RANGE,
                     "%" PRIu64 "..%" PRIu64 " is out of range: \"%s\" has length %" PRIu64, begin,
-                    end, vector->head.name, vector->length);
+                    end, name, length);
+}
+
+dab_status dab_vector_check_range(const dab_vector *vector, uint64_t begin, uint64_t end) {
+    return dab_check_range(vector->head.name, vector->length, begin, end);
 }
 
 dab_status dab_vector_check_growth(const dab_vector *vector, uint64_t removed, uint64_t added) {

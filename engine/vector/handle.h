@@ -14,7 +14,7 @@
 #include "vector/root.h"
 
 struct dab_vector {
-    dab_vector_head head;
+    dab_part head;
     const dab_codec *codec;
     uint64_t length;
     uint64_t ones;
@@ -82,6 +82,7 @@ static inline dab_status dab_vector_check(const dab_vector *vector, bool write) 
 /* These set the message, which names the object. */
 dab_status dab_vector_bad_position(const dab_vector *vector, uint64_t position);
 dab_status dab_vector_no_such_bit(const dab_vector *vector, bool bit, uint64_t k);
+dab_status dab_check_range(const char *name, uint64_t length, uint64_t begin, uint64_t end);
 dab_status dab_vector_check_range(const dab_vector *vector, uint64_t begin, uint64_t end);
 dab_status dab_vector_check_growth(const dab_vector *vector, uint64_t removed, uint64_t added);
 dab_status dab_vector_bad_block(const dab_vector *vector, const dab_place *place);

@@ -25,6 +25,15 @@ static dab_status count_span(void *context, const dab_span *span, dab_walk *next
     return DAB_OK;
 }
 
+dab_status dab_measure_index(dab_index *index, dab_object_info *info) {
+    if (!index->root)
+        return DAB_OK;
+    tally t = {index->chunks, info};
+    dab_walk next;
+    DAB_TRY(count_span(&t, &(dab_span){.ref = index->root}, &next));
+    return dab_index_walk(index, 0, index->length, false, count_span, &t);
+}
+
 dab_status dab_vector_measure(dab_vector *vector, dab_object_info *info, uint32_t *inline_bytes) {
     DAB_TRY(dab_vector_guard(vector, dab_vector_flush_all(vector)));
     *inline_bytes = vector->image_bytes;
@@ -33,10 +42,5 @@ dab_status dab_vector_measure(dab_vector *vector, dab_object_info *info, uint32_
         info->tree_bytes += vector->image_bytes - DAB_IMAGE_SPILL;
         info->header_bytes += DAB_IMAGE_SPILL;
     }
-    if (!vector->index.root)
-        return DAB_OK;
-    tally t = {vector->index.chunks, info};
-    dab_walk next;
-    DAB_TRY(count_span(&t, &(dab_span){.ref = vector->index.root}, &next));
-    return dab_index_walk(&vector->index, 0, vector->length, false, count_span, &t);
+    return dab_measure_index(&vector->index, info);
 }

@@ -137,26 +137,30 @@ dab_status dab_root_read(const uint8_t *record, uint32_t bytes, dab_root *root) 
     return DAB_OK;
 }
 
-static uint32_t write_record(const dab_vector *vector, uint8_t record[DAB_MAX_ROOT_BYTES]) {
-    uint8_t *at = dab_store_varint(dab_store_varint(record, vector->length), vector->ones);
-    if (vector->index.root) {
-        *at = (uint8_t)(INDEXED + vector->index.height);
-        dab_ref_write(at + 1, vector->index.root);
-        at = dab_store_varint(at + 1 + DAB_VM_REF_BYTES, vector->next_id);
-    } else if (vector->image) {
-        memcpy(at, vector->image, vector->image_bytes);
-        at += vector->image_bytes;
+uint32_t dab_root_write(const dab_root *root, uint8_t record[DAB_MAX_ROOT_BYTES]) {
+    assert(!root->plain);
+    assert(!root->length == (!root->index && !root->image));
+    uint8_t *at = dab_store_varint(dab_store_varint(record, root->length), root->ones);
+    if (root->index) {
+        *at = (uint8_t)(INDEXED + root->height);
+        dab_ref_write(at + 1, root->index);
+        at = dab_store_varint(at + 1 + DAB_VM_REF_BYTES, root->next_id);
+    } else if (root->image) {
+        assert(root->image_bytes <= DAB_MAX_INLINE_BYTES);
+        memcpy(at, root->image, root->image_bytes);
+        at += root->image_bytes;
     }
     return (uint32_t)(at - record);
 }
 
-dab_status dab_vector_load(const dab_vector_head *head, const uint8_t *record, uint32_t bytes,
+dab_status dab_vector_load(const dab_part *head, const uint8_t *record, uint32_t bytes,
                            dab_vector **vector) {
+    assert(head->form != DAB_FORM_OPAQUE);
     dab_root root = {.next_id = 1};
     if (bytes)
         DAB_TRY(dab_root_read(record, bytes, &root));
-    const bool summarised = head->form == DAB_FORM_PARENTHESES;
-    const uint64_t max_length = summarised ? DAB_MAX_SUMMARISED_LENGTH : UINT64_MAX;
+    const uint64_t max_length =
+        head->form == DAB_FORM_PARENTHESES ? DAB_MAX_SUMMARISED_LENGTH : UINT64_MAX;
     if (root.length > max_length)
         return DAB_FAIL(DAB_DAMAGED, "\"%s\" is longer than a tree can be", head->name);
     dab_vector *const made = malloc(sizeof *made);
@@ -167,9 +171,7 @@ dab_status dab_vector_load(const dab_vector_head *head, const uint8_t *record, u
                          .length = root.length,
                          .ones = root.ones,
                          .max_length = max_length,
-                         .index = {head->workspace->chunks, summarised, root.index, root.height,
-                                   .length = root.index ? root.length : 0,
-                                   .ones = root.index ? root.ones : 0},
+                         .index = dab_root_index(&root, head->workspace->chunks, head->form),
                          .next_id = root.next_id};
     const dab_status status = root.plain   ? load_plain(made, &root)
                               : root.image ? keep_image(made, root.image, root.image_bytes)
@@ -191,7 +193,10 @@ dab_status dab_vector_save(dab_vector *vector, uint8_t record[DAB_MAX_ROOT_BYTES
         DAB_TRY(dab_vector_guard(vector, status));
     } else {
         DAB_TRY(dab_vector_guard(vector, dab_vector_flush_all(vector)));
-        *bytes = write_record(vector, record);
+        const dab_root root = {
+            vector->length,  vector->ones,  vector->index.root,  vector->index.height,
+            vector->next_id, vector->image, vector->image_bytes, NULL};
+        *bytes = dab_root_write(&root, record);
     }
     vector->head.changed = false;
     return DAB_OK;

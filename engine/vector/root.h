@@ -26,6 +26,19 @@ typedef struct dab_root {
 /* The image and the plain bytes point into the record. DAB_DAMAGED unless the record is sound. */
 dab_status dab_root_read(const uint8_t *record, uint32_t bytes, dab_root *root);
 
+/* Returns its size. The root has no plain bytes. */
+uint32_t dab_root_write(const dab_root *root, uint8_t record[DAB_MAX_ROOT_BYTES]);
+
+/* Its index, which is empty if it has none. */
+static inline dab_index dab_root_index(const dab_root *root, dab_chunks *chunks, dab_form form) {
+    return (dab_index){.chunks = chunks,
+                       .summarised = form == DAB_FORM_PARENTHESES,
+                       .root = root->index,
+                       .height = root->height,
+                       .length = root->index ? root->length : 0,
+                       .ones = root->index ? root->ones : 0};
+}
+
 /* The record of a vector of up to DAB_MAX_PLAIN_BYTES, as they are. Coding so few would save little
  * and take many times longer than finding them. Reading gives false for any other record. */
 bool dab_root_read_plain(const uint8_t *record, uint32_t record_bytes, const uint8_t **bytes,
@@ -58,8 +71,9 @@ typedef struct dab_workspace {
 
 void dab_workspace_free(dab_workspace *workspace);
 
-/* The start of every dab_vector: the part that the catalog looks after. */
-typedef struct dab_vector_head {
+/* The start of the handle of every part of an object, which the catalog looks after. The handle is
+ * a dab_opaque if its form says so, and else a dab_vector. */
+typedef struct dab_part {
     dab_workspace *workspace;
     dab_owner owner;
     dab_form form;
@@ -67,14 +81,14 @@ typedef struct dab_vector_head {
     void *object; /* the catalog's own */
     bool dropped;
     bool changed; /* since it was loaded or saved */
-} dab_vector_head;
+} dab_part;
 
-static inline dab_vector_head *dab_vector_head_of(dab_vector *vector) {
-    return (dab_vector_head *)vector;
+static inline dab_part *dab_part_of(dab_vector *vector) {
+    return (dab_part *)vector;
 }
 
 /* A handle to the vector with that record, or to an empty one if `bytes` is 0. */
-dab_status dab_vector_load(const dab_vector_head *head, const uint8_t *record, uint32_t bytes,
+dab_status dab_vector_load(const dab_part *head, const uint8_t *record, uint32_t bytes,
                            dab_vector **vector);
 
 /* Encodes the blocks that it holds decoded, and gives its record. The handle stays good. */
@@ -91,6 +105,13 @@ size_t dab_vector_handle_bytes(const dab_vector *vector);
 /* Adds to the blocks and to the tree, header and index bytes, and gives how many of those bytes
  * lie in its record. */
 dab_status dab_vector_measure(dab_vector *vector, dab_object_info *info, uint32_t *inline_bytes);
+
+/* Adds the same for all that lies under an index. */
+dab_status dab_measure_index(dab_index *index, dab_object_info *info);
+
+/* Stores an image with its identity, as the last block of an index that is not summarised. */
+dab_status dab_append_stored_block(dab_index *index, const dab_identity *identity,
+                                   const dab_view *image, uint32_t image_bytes);
 
 /* Appends a block as it is encoded, which the caller has checked. Recovery and copying use it. */
 dab_status dab_vector_append_image(dab_vector *vector, const uint8_t *image, uint32_t image_bytes,

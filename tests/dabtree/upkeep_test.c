@@ -62,8 +62,7 @@ Test(upkeep, a_wrong_root_under_a_right_checksum_is_reported_and_not_recovered) 
     OK(dab_array_root(&array, &root));
     root.label--;
     dab_array_write_header(&root, header);
-    OK(dab_foreign_patch(tree->block, array.image_bytes, &(dab_patch){0, sizeof header, header},
-                         1));
+    OK(dab_opaque_patch(tree->block, array.image_bytes, &(dab_patch){0, sizeof header, header}, 1));
     uint32_t symbol;
     EXPECT_STATUS(dab_dabtree_get(tree, 5, &symbol), DAB_DAMAGED);
     OK(dab_commit(txn));
