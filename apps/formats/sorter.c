@@ -22,7 +22,7 @@ static void free_batch(dab_sorter *sorter) {
 
 void dab_sorter_free(dab_sorter *sorter) {
     free_batch(sorter);
-    dab_spill_close(sorter->spill);
+    dab_sort_file_close(sorter->file);
 }
 
 /* The second half of `ids` is the scratch. */
@@ -30,13 +30,13 @@ static const uint64_t *sort_batch(dab_sorter *sorter) {
     return dab_sort(sorter->ids, sorter->ids + sorter->capacity, sorter->count);
 }
 
-static dab_status spill_batch(dab_sorter *sorter) {
-    if (!sorter->spill)
-        DAB_TRY(dab_spill_open(sorter->builder->source, sorter->folder, sorter->memory_bytes,
-                               &sorter->spill));
-    DAB_TRY(dab_spill_write(sorter->spill, sort_batch(sorter), sorter->count));
+static dab_status write_batch(dab_sorter *sorter) {
+    if (!sorter->file)
+        DAB_TRY(dab_sort_file_open(sorter->builder->source, sorter->folder, sorter->memory_bytes,
+                                   &sorter->file));
+    DAB_TRY(dab_sort_file_write(sorter->file, sort_batch(sorter), sorter->count));
     sorter->count = 0;
-    return dab_spill_end_run(sorter->spill);
+    return dab_sort_file_end_run(sorter->file);
 }
 
 static dab_status stream_batch(dab_sorter *sorter) {
@@ -50,7 +50,7 @@ dab_status dab_sorter_drain(dab_sorter *sorter) {
     if (sorter->capacity && sorter->ascending)
         return stream_batch(sorter);
     if (sorter->capacity == most)
-        return spill_batch(sorter);
+        return write_batch(sorter);
     const size_t capacity = dab_min(dab_max(8 * sorter->capacity, STREAM_IDS), most);
     uint64_t *const ids = reallocarray(sorter->ids, 2 * capacity, sizeof *ids);
     if (!ids)
@@ -86,9 +86,9 @@ dab_status dab_sorter_finish(dab_sorter *sorter) {
         return stream_batch(sorter);
     if (sorter->builder->end)
         DAB_TRY(take_back(sorter));
-    if (!sorter->spill)
+    if (!sorter->file)
         return dab_builder_add_ones(sorter->builder, sort_batch(sorter), sorter->count);
-    DAB_TRY(spill_batch(sorter));
+    DAB_TRY(write_batch(sorter));
     free_batch(sorter);
-    return dab_spill_merge(sorter->spill, sorter->builder);
+    return dab_sort_file_merge(sorter->file, sorter->builder);
 }

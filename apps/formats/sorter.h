@@ -1,12 +1,13 @@
 /* Takes ids in any order, and gives them to a builder in ascending order, in bounded memory.
  *
  * While ids ascend they stream straight through. After the first that does not, they are sorted
- * in batches and spilled, along with those already built, and all are merged at the end. */
+ * in batches and written to a file, along with those already built, and all are merged at the end.
+ */
 #ifndef DAB_FORMATS_SORTER_H
 #define DAB_FORMATS_SORTER_H
 
 #include "base/error.h"
-#include "formats/spill.h"
+#include "formats/sort_file.h"
 
 typedef struct dab_sorter {
     dab_builder *builder;
@@ -17,7 +18,7 @@ typedef struct dab_sorter {
     size_t capacity;
     uint64_t last; /* the id added last */
     bool ascending;
-    dab_spill *spill;
+    dab_sort_file *file;
 } dab_sorter;
 
 dab_sorter dab_sorter_make(dab_builder *builder, const dab_import_options *options);

@@ -127,7 +127,7 @@ static dab_status put(dab_catalog *catalog, const char *name, uint16_t part, con
     dab_entry_key(name, part, &key);
     catalog->version++;
     DAB_TRY(dab_catalog_tree_put(catalog->chunks, &catalog->finger, &key, value, value_bytes));
-    return dab_pages_spill(catalog->chunks->pages);
+    return dab_pages_offload(catalog->chunks->pages);
 }
 
 dab_status dab_catalog_put(dab_catalog *catalog, const char *name, dab_owner owner,
@@ -181,7 +181,7 @@ dab_status dab_catalog_walk_to(dab_catalog_walk *walk, const char *name, dab_bea
     return walk_down(walk, name, bearing, found);
 }
 
-/* The leaf's page may have been spilled since the last move. */
+/* The leaf's page may have been offloaded since the last move. */
 static dab_status find_leaf_again(dab_catalog_walk *walk) {
     dab_chunks *const chunks = walk->catalog->chunks;
     return chunks->pages->writable

@@ -1,5 +1,5 @@
 /* The way from the root of the catalog's tree to one leaf. It holds references and offsets, so it
- * outlasts a spill of the pages, but no change to the tree that is made through another path. */
+ * outlasts an offload of the pages, but no change to the tree that is made through another path. */
 #ifndef DAB_CATALOG_PATH_H
 #define DAB_CATALOG_PATH_H
 

@@ -22,7 +22,7 @@ static dab_status walk_node(walker *walk, uint32_t level, const dab_place *whole
     if (dab_index_sum(&node, node.columns.lengths, node.count) != whole->length ||
         dab_index_sum(&node, node.columns.ones, node.count) != whole->ones)
         return DAB_INDEX_FAIL(node.ref, "does not add up to the length and ones above it");
-    /* The visitor may make the pages spill. */
+    /* The visitor may make the pages offload. */
     uint8_t copy[DAB_MAX_NODE_BYTES];
     node.bytes = memcpy(copy, node.bytes, node.size);
 

@@ -17,7 +17,7 @@ static dab_status end_change(dab_opaque *part, dab_status status) {
     const dab_workspace *const workspace = part->head.workspace;
     part->head.changed = true;
     return dab_txn_guard(workspace->txn,
-                         status == DAB_OK ? dab_pages_spill(workspace->pages) : status);
+                         status == DAB_OK ? dab_pages_offload(workspace->pages) : status);
 }
 
 dab_status dab_opaque_put(dab_opaque *part, const dab_view *image, uint32_t image_bytes,

@@ -95,7 +95,7 @@ static dab_status store(flusher *f, const dab_built *block) {
         block->image_bytes + dab_identity_write(&identity, block->image + block->image_bytes);
     DAB_TRY(
         dab_vm_create(vector->index.chunks, DAB_ARENA_BLOCKS, block->image, bytes, &entry->block));
-    return dab_pages_spill(vector->head.workspace->pages);
+    return dab_pages_offload(vector->head.workspace->pages);
 }
 
 static dab_status take_block(void *context, const dab_built *block) {

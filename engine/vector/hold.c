@@ -154,7 +154,7 @@ static dab_status discard_span(void *context, const dab_span *span, dab_walk *ne
     if (held)
         dab_vector_release(vector, held);
     DAB_TRY(dab_vm_destroy(vector->index.chunks, span->ref));
-    return dab_pages_spill(vector->head.workspace->pages);
+    return dab_pages_offload(vector->head.workspace->pages);
 }
 
 dab_status dab_vector_discard(dab_vector *vector, uint64_t begin, uint64_t end) {
@@ -180,5 +180,5 @@ dab_status dab_vector_relieve(dab_vector *vector) {
     if (shared && shared->held_bytes > workspace->budget_bytes)
         while (shared->holders)
             DAB_TRY(dab_vector_flush_all(shared->holders));
-    return dab_pages_spill(workspace->pages);
+    return dab_pages_offload(workspace->pages);
 }

@@ -17,7 +17,7 @@ vm_model *vm_model_open(void) {
     vm_model *const model = calloc(1, sizeof *model);
     CHECK(model, "out of memory");
     dab_options options = test_options();
-    options.write_budget_mib = 8; /* the larger tests spill */
+    options.write_budget_mib = 8; /* the larger tests offload */
     model->pager = pager_open(scratch_path("chunks"), options);
     model->chunks.pages = pager_begin(model->pager, true);
     return model;

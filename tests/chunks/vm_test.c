@@ -40,7 +40,7 @@ Test(vm, random_changes_match_the_model_through_commits_and_aborts) {
     for (uint32_t round = 0; round < 120; round++) {
         for (uint32_t step = 0; step < 1000; step++) {
             change_at_random(model, &r, round % 60 < 45 ? 1500 : 5);
-            OK(dab_pages_spill(model->chunks.pages));
+            OK(dab_pages_offload(model->chunks.pages));
         }
         if (rng_chance(&r, 0.2)) {
             dab_pages_abort(model->chunks.pages);

@@ -92,7 +92,7 @@ Test(room, refilling_reuses_space_unless_an_old_reader_pins_it) {
     expect_verified(path);
 }
 
-Test(room, a_commit_or_spill_past_the_size_limit_fails_and_the_store_goes_on) {
+Test(room, a_commit_or_offload_past_the_size_limit_fails_and_the_store_goes_on) {
     rng r = seeded(3);
     const char *const path = scratch_path("store");
     dab_store *store;

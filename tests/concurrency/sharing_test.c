@@ -248,7 +248,7 @@ Test(sharing, a_child_that_closes_an_inherited_reader_leaves_its_snapshot_alone)
     finish(21);
 }
 
-Test(sharing, a_child_that_closes_an_inherited_writer_leaves_its_lock_and_spills_alone) {
+Test(sharing, a_child_that_closes_an_inherited_writer_leaves_its_lock_and_offloads_alone) {
     uint64_t step = commit_steps(store, LEDGER_BULK_PERIOD - 2);
     dab_txn *const writer = begin_write(store);
     OK(ledger_advance(writer, &step));

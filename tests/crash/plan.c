@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-enum { SPILL_BITS = 9 << 19 };
+enum { OFFLOAD_BITS = 9 << 19 };
 
 /* Each object as one byte an element; `bits` is NULL while it is missing. */
 typedef struct models {
@@ -127,9 +127,9 @@ static void add_edits(rng *r, step *next, models *all, uint64_t scale) {
         for (uint64_t left = rng_below(r, 5); left; left--)
             add_random_edit(r, next, all, scale);
         break;
-    case STEP_SPILL:
-    case STEP_ABORT_SPILL:
-        add_edit(r, next, all, (edit){.object = OBJECT_BULK}, SPILL_BITS / 8);
+    case STEP_OFFLOAD:
+    case STEP_ABORT_OFFLOAD:
+        add_edit(r, next, all, (edit){.object = OBJECT_BULK}, OFFLOAD_BITS / 8);
         add_random_edit(r, next, all, scale);
         break;
     case STEP_DROP_BULK:
@@ -157,7 +157,7 @@ plan *plan_make(rng *r, const char *steps, uint64_t scale) {
             if (all.objects[object].bits)
                 draft.objects[object] = bit_model_copy(&all.objects[object]);
         add_edits(r, next, &draft, scale);
-        if (next->kind == STEP_ABORT || next->kind == STEP_ABORT_SPILL) {
+        if (next->kind == STEP_ABORT || next->kind == STEP_ABORT_OFFLOAD) {
             free_models(&draft);
         } else {
             free_models(&all);

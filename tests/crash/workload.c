@@ -112,7 +112,7 @@ static dab_status transact(dab_store *store, const step *next) {
             return status;
         }
     }
-    if (next->kind != STEP_ABORT && next->kind != STEP_ABORT_SPILL)
+    if (next->kind != STEP_ABORT && next->kind != STEP_ABORT_OFFLOAD)
         return dab_commit(txn);
     dab_abort(txn);
     return DAB_OK;

@@ -11,7 +11,7 @@
 
 typedef enum object_id {
     OBJECT_BITS,
-    OBJECT_BULK, /* a second FID, for the edits that spill */
+    OBJECT_BULK, /* a second FID, for the edits that offload */
     OBJECT_SEQUENCE,
     OBJECT_TREE,
     OBJECT_BLOB,
@@ -26,8 +26,8 @@ typedef enum step_kind {
     STEP_EDIT = 'e',     /* a few edits of any size and kind */
     STEP_ABORT = 'a',    /* likewise, undone */
     STEP_EDIT_ALL = 'E', /* replaces a part of every object but the bulk */
-    STEP_SPILL = 'S',    /* adds more bulk than the write budget holds */
-    STEP_ABORT_SPILL = 'A',
+    STEP_OFFLOAD = 'S',  /* adds more bulk than the write budget holds */
+    STEP_ABORT_OFFLOAD = 'A',
     STEP_DROP_BULK = 'D',
     STEP_COMPACT = 'c',
     STEP_HOLD = 'h', /* begins a reader, or ends the one that is open */

@@ -10,7 +10,7 @@ TestSuite(backend, .timeout = 300);
 
 static page_model model;
 
-Test(backend, snapshots_outlive_spills_commits_and_aborts) {
+Test(backend, snapshots_outlive_offloads_commits_and_aborts) {
     enum { READERS = 4 };
     static page_model seen_by[READERS];
     static page_model working;
@@ -45,7 +45,7 @@ Test(backend, snapshots_outlive_spills_commits_and_aborts) {
     dab_pager_close(pagers[1]);
 }
 
-Test(backend, the_oldest_reader_is_named_by_its_commit_despite_spills) {
+Test(backend, the_oldest_reader_is_named_by_its_commit_despite_offloads) {
     dab_pager *const pager = open_lmdb(scratch_path("store"));
     page_model_fill(&model, pager, 300);
     const uint64_t held = pager_usage(pager).commit_id;
@@ -77,7 +77,7 @@ Test(backend, a_file_that_cannot_grow_keeps_its_last_commit) {
         for (uint32_t number = 10; status == DAB_OK && number < MODEL_PAGES; number++) {
             uint8_t *payload;
             OK(dab_pages_create(pages, number, &payload));
-            status = dab_pages_spill(pages);
+            status = dab_pages_offload(pages);
         }
         SAME(setrlimit(RLIMIT_FSIZE, &before), 0);
         SAME(status, DAB_NO_SPACE);

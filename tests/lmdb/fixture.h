@@ -1,4 +1,4 @@
-/* What the tests of the LMDB backend share. A pager here spills every 64 pages. */
+/* What the tests of the LMDB backend share. A pager here offloads every 64 pages. */
 #ifndef TESTS_LMDB_FIXTURE_H
 #define TESTS_LMDB_FIXTURE_H
 

@@ -1,4 +1,4 @@
-/* Transactions past the write budget: the spill file, and commits that take several batches. */
+/* Transactions past the write budget: the offload file, and commits that take several batches. */
 #include "fixture.h"
 
 #include "pages/io.h"
@@ -80,7 +80,7 @@ static ssize_t drop_write(int descriptor, const struct iovec *parts, int count, 
     return (ssize_t)parts[0].iov_len;
 }
 
-Test(large, a_spill_that_the_disk_drops_is_never_read_or_committed) {
+Test(large, an_offload_that_the_disk_drops_is_never_read_or_committed) {
     const char *const path = scratch_path("store");
     dab_pager *const pager = open_lmdb(path);
     page_model_fill(&model, pager, 10);
@@ -93,7 +93,7 @@ Test(large, a_spill_that_the_disk_drops_is_never_read_or_committed) {
         OK(dab_pages_write(pages, number, &payload));
         payload[9]++;
     }
-    OK(dab_pages_spill(pages));
+    OK(dab_pages_offload(pages));
     dab_io = &dab_system_io;
     const uint8_t *payload;
     REFUSED(dab_pages_read(pages, 7, &payload), DAB_IO, "changes to page 7");

@@ -148,7 +148,7 @@ Test(library, liblmdb_takes_apart_a_compacted_tree_of_three_levels) {
     for (uint32_t number = 0; number < PAGES; number++) {
         uint8_t *payload;
         OK(dab_pages_create(pages, number, &payload));
-        OK(dab_pages_spill(pages));
+        OK(dab_pages_offload(pages));
     }
     OK(dab_pages_commit(pages));
     OK(dab_pager_shrink(pager));

@@ -118,7 +118,7 @@ Test(shrink, a_commit_gives_back_what_a_killed_writer_left_past_the_end) {
     finish(pager);
 }
 
-Test(shrink, a_large_transaction_beside_a_reader_adds_one_copy_however_often_it_spills) {
+Test(shrink, a_large_transaction_beside_a_reader_adds_one_copy_however_often_it_offloads) {
     rng r = seeded(2);
     dab_pager_close(open_filled(DAB_NO_SYNC));
     dab_pager *const pager = pager_open(scratch_path("store"), test_options());

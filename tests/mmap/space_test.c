@@ -60,7 +60,7 @@ Test(space, a_new_store_has_only_its_meta_pages_table_and_content) {
     finish(&model, pager);
 }
 
-Test(space, a_transaction_spills_within_its_budget_and_an_abort_gives_the_space_back) {
+Test(space, a_transaction_offloads_within_its_budget_and_an_abort_gives_the_space_back) {
     page_model model = {0};
     page_model draft = {0};
     dab_pager *const pager = open_store();
@@ -73,9 +73,9 @@ Test(space, a_transaction_spills_within_its_budget_and_an_abort_gives_the_space_
     }
     for (uint32_t number = 0; number < MODEL_PAGES; number++)
         page_model_put(&draft, pages, number);
-    const uint64_t full_leaves = MODEL_PAGES / DAB_TABLE_FANOUT; /* which spill too */
+    const uint64_t full_leaves = MODEL_PAGES / DAB_TABLE_FANOUT; /* which offload too */
     CHECK(file_pages(pager) <= DAB_META_PAGES + MODEL_PAGES + full_leaves,
-          "spilled pages were not reused");
+          "offloaded pages were not reused");
     dab_pages_abort(pages);
     SAME(file_pages(pager), DAB_META_PAGES);
     finish(&model, pager);
@@ -87,7 +87,7 @@ static dab_pager *open_with_a_large_budget(void) {
     return pager_open(scratch_path("store"), options);
 }
 
-Test(space, an_import_spills_early_and_leaves_no_free_pages) {
+Test(space, an_import_offloads_early_and_leaves_no_free_pages) {
     page_model model = {0};
     dab_pager *const pager = open_with_a_large_budget();
     dab_pages *const pages = pager_begin(pager, true);
@@ -146,7 +146,7 @@ static dab_status import_zeros(dab_pager *pager, uint32_t first, uint32_t stop) 
     for (uint32_t number = first; number < stop && status == DAB_OK; number++) {
         uint8_t *payload;
         OK(dab_pages_create(pages, number, &payload));
-        status = dab_pages_spill(pages);
+        status = dab_pages_offload(pages);
     }
     dab_pages_abort(pages);
     return status;

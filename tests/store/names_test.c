@@ -178,7 +178,7 @@ Test(names, a_cursor_follows_long_names_while_they_change) {
 }
 
 /* Only blocks change meanwhile, so the cursor makes no new search. */
-Test(names, a_cursor_outlasts_a_spill_of_its_leaf) {
+Test(names, a_cursor_outlasts_an_offload_of_its_leaf) {
     static uint64_t words[1 << 17];
     rng r = seeded(3);
     dab_name_cursor *cursor;

@@ -45,7 +45,7 @@ void page_model_put(page_model *model, dab_pages *pages, uint32_t number) {
     model->versions[number] = ++model->clock;
     paint(payload, number, model->clock);
     dab_store32(pages->root, model->clock);
-    OK(dab_pages_spill(pages));
+    OK(dab_pages_offload(pages));
 }
 
 void page_model_drop(page_model *model, dab_pages *pages, uint32_t number) {

@@ -1,5 +1,5 @@
 /* The cache is never stale. Threads read through one handle with a tiny cache, while another
- * process and a thread commit, abort, spill and compact.
+ * process and a thread commit, abort, offload and compact.
  *
  * The content of each set follows from the *edition* that a blob names, so each reader can make
  * its own model of its snapshot. An edition patches every set a little, and remakes one. */
@@ -177,7 +177,7 @@ static void write_edition(reader *me, dab_txn *txn, uint64_t edition) {
     MUST(dab_blob_put(txn, "edition", &edition, sizeof edition));
 }
 
-/* It reads before and after its changes. Those that it aborts run far ahead, and so spill. */
+/* It reads before and after its changes. Those that it aborts run far ahead, and so offload. */
 static void *write_editions(void *store) {
     reader *const me = malloc(sizeof *me);
     require(me, "malloc");

@@ -18,7 +18,7 @@ enum {
     DAB_SLOT_BYTES = 16,
     DAB_PAGE_SLOTS = (DAB_PAGE_BYTES - DAB_PAGE_HEADER_BYTES) / DAB_SLOT_BYTES,
     DAB_TAG_BYTES = 2,
-    DAB_LINK_BYTES = 5
+    DAB_SEQUEL_LINK_BYTES = 5
 };
 
 /* Each page serves one arena, so that losing derived data loses no blocks. A VM outside the arena
@@ -39,18 +39,18 @@ static inline uint32_t dab_page_use(const uint8_t *payload, uint32_t number) {
 }
 
 /* Adjacent slots of one page. */
-typedef struct dab_extent {
+typedef struct dab_slot_run {
     uint32_t page;
     uint16_t slot;
     uint16_t slots;
-} dab_extent;
+} dab_slot_run;
 
 static inline uint32_t dab_slot_offset(uint32_t slot) {
     return DAB_PAGE_HEADER_BYTES + slot * DAB_SLOT_BYTES;
 }
 
 /* Whether `next` carries on the run of `piece` on the following page. */
-static inline bool dab_extents_meet(dab_extent piece, dab_extent next) {
+static inline bool dab_extents_meet(dab_slot_run piece, dab_slot_run next) {
     return piece.slot + piece.slots == DAB_PAGE_SLOTS && next.page == piece.page + 1 &&
            next.slot == 0;
 }
@@ -72,8 +72,8 @@ typedef struct dab_tag {
 } dab_tag;
 
 static inline dab_tag dab_tag_read(const uint8_t *at) {
-    const uint32_t word = dab_load16(at);
-    return (dab_tag){(word & 0xfff) + 1, (dab_role)(word >> 12 & 3), (dab_sequel)(word >> 14)};
+    const uint32_t bits = dab_load16(at);
+    return (dab_tag){(bits & 0xfff) + 1, (dab_role)(bits >> 12 & 3), (dab_sequel)(bits >> 14)};
 }
 
 static inline void dab_tag_write(uint8_t *at, dab_tag tag) {
@@ -91,7 +91,7 @@ static inline uint32_t dab_bytes_in(uint32_t slots) {
 
 /* The slots of the piece with this tag at `slot`, or 0 if no sound piece there could have it. */
 static inline uint32_t dab_tag_slots(dab_tag tag, uint32_t slot) {
-    const uint32_t used = tag.bytes + (tag.sequel == DAB_SEQUEL_LINK ? DAB_LINK_BYTES : 0);
+    const uint32_t used = tag.bytes + (tag.sequel == DAB_SEQUEL_LINK ? DAB_SEQUEL_LINK_BYTES : 0);
     const uint32_t slots = dab_slots_for(used);
     const bool full = used == dab_bytes_in(slots);
     if (!tag.role || slot + slots > DAB_PAGE_SLOTS)
@@ -105,13 +105,13 @@ static inline uint32_t dab_tag_slots(dab_tag tag, uint32_t slot) {
 
 /* ---- Links and references ---- */
 
-static inline void dab_link_write(uint8_t *at, dab_extent to) {
+static inline void dab_link_write(uint8_t *at, dab_slot_run to) {
     dab_store40(at, (uint64_t)to.page << 8 | to.slot);
 }
 
-static inline dab_extent dab_link_read(const uint8_t *at) {
+static inline dab_slot_run dab_link_read(const uint8_t *at) {
     const uint64_t link = dab_load40(at);
-    return (dab_extent){(uint32_t)(link >> 8), (uint16_t)(link & 0xff), 0};
+    return (dab_slot_run){(uint32_t)(link >> 8), (uint16_t)(link & 0xff), 0};
 }
 
 /* Says where a VM's first run is and how long, in 48 bits. No VM has the reference 0. */

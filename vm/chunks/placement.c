@@ -28,7 +28,7 @@ static dab_sequel sequel_of(const dab_vm *vm, uint32_t index, uint32_t count) {
 /* What piece `index` can hold in a VM of `count` pieces. */
 static uint32_t piece_capacity(const dab_vm *vm, uint32_t index, uint32_t count) {
     return dab_bytes_in(vm->homes[index].slots) -
-           (sequel_of(vm, index, count) == DAB_SEQUEL_LINK ? DAB_LINK_BYTES : 0);
+           (sequel_of(vm, index, count) == DAB_SEQUEL_LINK ? DAB_SEQUEL_LINK_BYTES : 0);
 }
 
 /* What the VM could hold if it ended after `count` pieces. */
@@ -62,7 +62,7 @@ static bool has_too_many_holes(const dab_pages *pages) {
 
 /* A hole for `slots`, or if `may_split` for the first of them. */
 static dab_status choose_hole(dab_pages *pages, dab_arena arena, uint32_t slots, bool may_split,
-                              dab_extent *hole) {
+                              dab_slot_run *hole) {
     DAB_TRY(dab_hole_fitting(pages, arena, slots, hole));
     if (!hole->slots && may_split && has_too_many_holes(pages))
         DAB_TRY(dab_hole_largest(pages, arena, hole));
@@ -78,7 +78,7 @@ static dab_status choose_hole(dab_pages *pages, dab_arena arena, uint32_t slots,
 static dab_status add_piece(dab_pages *pages, dab_arena arena, dab_vm *vm, uint32_t missing) {
     const uint32_t count = vm->view.count;
     const bool may_split = arena == DAB_ARENA_BLOCKS && short_pieces(vm) + 1 < MAX_SHORT_PIECES;
-    dab_extent hole = {0};
+    dab_slot_run hole = {0};
     if (count == DAB_MAX_PIECES)
         return DAB_FAIL(DAB_DAMAGED, "the VM that starts on page %u, slot %u has too many pieces",
                         vm->homes[0].page, vm->homes[0].slot);
@@ -86,14 +86,14 @@ static dab_status add_piece(dab_pages *pages, dab_arena arena, dab_vm *vm, uint3
         DAB_TRY(dab_hole_starting_page(pages, arena, vm->homes[count - 1].page + 1, &hole));
     uint32_t slots = dab_min32(dab_slots_for(missing), DAB_PAGE_SLOTS);
     if (!hole.slots || (hole.slots < slots && !may_split)) {
-        const uint32_t linked = dab_slots_for(missing + (count ? DAB_LINK_BYTES : 0));
+        const uint32_t linked = dab_slots_for(missing + (count ? DAB_SEQUEL_LINK_BYTES : 0));
         DAB_TRY(choose_hole(pages, arena, linked, may_split, &hole));
         if (!count || !dab_extents_meet(vm->homes[count - 1], hole))
             slots = linked;
     }
     slots = dab_min32(slots, hole.slots);
     DAB_TRY(dab_slots_take(pages, arena, hole, slots));
-    vm->homes[vm->view.count++] = (dab_extent){hole.page, hole.slot, (uint16_t)slots};
+    vm->homes[vm->view.count++] = (dab_slot_run){hole.page, hole.slot, (uint16_t)slots};
     return DAB_OK;
 }
 
@@ -101,8 +101,8 @@ static dab_status add_piece(dab_pages *pages, dab_arena arena, dab_vm *vm, uint3
 static dab_status reserve(dab_pages *pages, dab_arena arena, dab_vm *vm, uint32_t bytes) {
     uint32_t held = capacity(vm, vm->view.count);
     if (vm->view.count && held < bytes) {
-        dab_extent *const last = &vm->homes[vm->view.count - 1];
-        dab_extent hole;
+        dab_slot_run *const last = &vm->homes[vm->view.count - 1];
+        dab_slot_run hole;
         DAB_TRY(dab_hole_after(pages, *last, &hole));
         const uint32_t slots = dab_min32(hole.slots, whole_slots(bytes - held));
         if (slots)
@@ -168,8 +168,8 @@ dab_status dab_vm_destroy(dab_chunks *chunks, dab_vm_ref ref) {
 static dab_status pieces_to_keep(dab_pages *pages, dab_arena arena, const dab_vm *vm,
                                  uint32_t missing, uint32_t *kept) {
     const uint32_t count = vm->view.count;
-    const dab_extent last = vm->homes[count - 1];
-    dab_extent hole;
+    const dab_slot_run last = vm->homes[count - 1];
+    dab_slot_run hole;
     DAB_TRY(dab_hole_after(pages, last, &hole));
     *kept = count;
     if (hole.slots >= whole_slots(missing) || last.slots == DAB_PAGE_SLOTS)
@@ -196,9 +196,9 @@ static dab_status rearrange(dab_chunks *chunks, dab_arena arena, dab_vm *vm, uin
     /* The end of the last piece kept moves too, since a link may come or go there. */
     const uint32_t start = start_of(vm, dab_less32(kept, 1));
     const uint32_t end = start_of(vm, kept);
-    const uint32_t from = dab_min32(end - dab_min32(end - start, DAB_LINK_BYTES), count);
+    const uint32_t from = dab_min32(end - dab_min32(end - start, DAB_SEQUEL_LINK_BYTES), count);
     const uint32_t moved = dab_min32(vm->view.bytes, count) - from;
-    uint8_t saved[MOVE_BYTES + DAB_LINK_BYTES];
+    uint8_t saved[MOVE_BYTES + DAB_SEQUEL_LINK_BYTES];
     assert(moved <= sizeof saved);
     dab_view_read(&vm->view, from, moved, saved);
 
@@ -218,7 +218,7 @@ dab_status dab_vm_resize(dab_chunks *chunks, dab_vm *vm, uint32_t count) {
     const uint32_t start = start_of(vm, last);
     if (count == vm->view.bytes)
         return DAB_OK;
-    if (count > start + DAB_LINK_BYTES && count <= DAB_MAX_NODE_BYTES &&
+    if (count > start + DAB_SEQUEL_LINK_BYTES && count <= DAB_MAX_NODE_BYTES &&
         dab_slots_for(count - start) == vm->homes[last].slots)
         return seal(chunks, vm, last, count);
 

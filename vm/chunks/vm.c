@@ -9,7 +9,7 @@
 /* Adds the piece that starts at the next home to the view, and says where the VM goes on. */
 static dab_status follow_piece(dab_pages *pages, dab_vm *vm, dab_sequel *sequel) {
     dab_view *const view = &vm->view;
-    dab_extent *const home = &vm->homes[view->count];
+    dab_slot_run *const home = &vm->homes[view->count];
     const uint8_t *payload;
     DAB_TRY(dab_pages_read(pages, home->page, &payload));
     const uint8_t *const at = payload + dab_slot_offset(dab_min32(home->slot, DAB_PAGE_SLOTS - 1));
@@ -28,7 +28,7 @@ static dab_status follow_piece(dab_pages *pages, dab_vm *vm, dab_sequel *sequel)
     if (tag.sequel == DAB_SEQUEL_LINK)
         home[1] = dab_link_read(at + DAB_TAG_BYTES + tag.bytes);
     else if (tag.sequel == DAB_SEQUEL_NEXT_PAGE)
-        home[1] = (dab_extent){home->page + 1, 0, 0};
+        home[1] = (dab_slot_run){home->page + 1, 0, 0};
     view->bytes += tag.bytes;
     view->pieces[view->count++] = (dab_piece){at + DAB_TAG_BYTES, view->bytes};
     *sequel = tag.sequel;
@@ -38,7 +38,7 @@ static dab_status follow_piece(dab_pages *pages, dab_vm *vm, dab_sequel *sequel)
 dab_status dab_vm_follow(dab_chunks *chunks, dab_vm_ref ref, dab_vm *vm) {
     dab_sequel sequel;
     vm->view.bytes = vm->view.count = 0;
-    vm->homes[0] = (dab_extent){dab_ref_page(ref), (uint16_t)dab_ref_slot(ref), 0};
+    vm->homes[0] = (dab_slot_run){dab_ref_page(ref), (uint16_t)dab_ref_slot(ref), 0};
     do
         DAB_TRY(follow_piece(chunks->pages, vm, &sequel));
     while (sequel != DAB_SEQUEL_NONE);

@@ -11,7 +11,7 @@
 
 /* A file belongs to the first backend that recognises this much of its start. It reaches the second
  * meta page of an LMDB file with pages of 32 KiB, the largest. */
-enum { DAB_HEAD_BYTES = 36864 };
+enum { DAB_FILE_START_BYTES = 36864 };
 
 /* Each backend's own state starts with this. `open` sets all of it. */
 struct dab_pager {
@@ -22,7 +22,7 @@ struct dab_pager {
 
 typedef struct dab_backend_table {
     /* What the file lacks of `head`, or cannot be read, is zeros. */
-    bool (*recognises)(const uint8_t head[DAB_HEAD_BYTES]);
+    bool (*recognises)(const uint8_t head[DAB_FILE_START_BYTES]);
     /* Turns a new, empty, private file into a store without pages. The shared code then syncs it
      * and gives it its real name. */
     dab_status (*format)(const char *path, int descriptor, const uint8_t root[DAB_ROOT_BYTES]);
@@ -42,7 +42,7 @@ typedef struct dab_backend_table {
     dab_status (*write)(dab_pages *pages, uint32_t number, uint8_t **payload);
     dab_status (*create)(dab_pages *pages, uint32_t number, uint8_t **payload);
     dab_status (*drop)(dab_pages *pages, uint32_t number);
-    dab_status (*spill)(dab_pages *pages);
+    dab_status (*offload)(dab_pages *pages);
     dab_status (*measure)(dab_pages *pages, dab_pages_usage *usage);
 } dab_backend_table;
 

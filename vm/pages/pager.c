@@ -12,7 +12,7 @@ static const dab_backend_table *const backends[] = {
 
 enum { BACKEND_COUNT = sizeof backends / sizeof(const dab_backend_table *) };
 
-static const dab_backend_table *recognise(const uint8_t head[DAB_HEAD_BYTES]) {
+static const dab_backend_table *recognise(const uint8_t head[DAB_FILE_START_BYTES]) {
     for (size_t i = 0; i < BACKEND_COUNT; i++)
         if (backends[i]->recognises(head))
             return backends[i];
@@ -21,7 +21,7 @@ static const dab_backend_table *recognise(const uint8_t head[DAB_HEAD_BYTES]) {
 
 /* Reads page by page, so that a bad sector does not hide the other meta page. */
 static dab_status detect(const char *path, const dab_backend_table **backend) {
-    uint8_t head[DAB_HEAD_BYTES] = {0};
+    uint8_t head[DAB_FILE_START_BYTES] = {0};
     dab_file file;
     DAB_TRY(dab_file_open(&file, path, O_RDONLY));
     dab_status failure = DAB_OK;

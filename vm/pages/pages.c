@@ -87,9 +87,9 @@ dab_status dab_pages_drop(dab_pages *pages, uint32_t number) {
     return pages->backend->drop(pages, number);
 }
 
-dab_status dab_pages_spill(dab_pages *pages) {
+dab_status dab_pages_offload(dab_pages *pages) {
     DAB_TRY(check_process(pages->forked));
-    return pages->writable ? pages->backend->spill(pages) : DAB_OK;
+    return pages->writable ? pages->backend->offload(pages) : DAB_OK;
 }
 
 dab_status dab_pages_measure(dab_pages *pages, dab_pages_usage *usage) {
@@ -110,7 +110,7 @@ static dab_status replace_page(dab_pages *pages, dab_pages *source, uint32_t num
     DAB_TRY(dab_pages_read(source, number, &from));
     DAB_TRY(dab_pages_create(pages, number, &to));
     memcpy(to, from, DAB_PAGE_BYTES);
-    return dab_pages_spill(pages);
+    return dab_pages_offload(pages);
 }
 
 dab_status dab_pages_replace(dab_pages *pages, dab_pages *source) {

@@ -4,7 +4,7 @@
  * Copy-on-write, checksums, locks and syncs happen below this line and nowhere else.
  *
  * A payload pointer is followed by DAB_PAGE_OVERREAD readable bytes. It stays readable until
- * dab_pages_spill() or the end of the transaction; once its page has been written, created or
+ * dab_pages_offload() or the end of the transaction; once its page has been written, created or
  * dropped, a pointer from an earlier read may show the old content. */
 #ifndef DAB_PAGES_PAGES_H
 #define DAB_PAGES_PAGES_H
@@ -88,12 +88,12 @@ dab_status dab_pages_drop(dab_pages *pages, uint32_t number);
 
 /* Writes dirty pages out if they exceed their budget, or sooner if nearly all are new. It is nearly
  * free if not. The caller holds no payload pointer. */
-dab_status dab_pages_spill(dab_pages *pages);
+dab_status dab_pages_offload(dab_pages *pages);
 
 dab_status dab_pages_measure(dab_pages *pages, dab_pages_usage *usage);
 
 /* The two steps of compaction. The first makes a writer's pages and root record equal to those of
- * `source`, a transaction on another file of either backend, and spills as it goes. */
+ * `source`, a transaction on another file of either backend, and offloads as it goes. */
 dab_status dab_pages_replace(dab_pages *pages, dab_pages *source);
 /* The second, once that has committed, gives free space back to the file system, as far as open
  * snapshots allow. It takes the writer's lock itself, and changes no content. */

@@ -35,7 +35,8 @@ static bool could_lead(const dab_token *token) {
            token->digits == 1U + (token->id >= 10) + (token->id >= 100) && token->id;
 }
 
-void dab_layout_add_id(dab_layout *layout, dab_gap before, const dab_token *token, uint64_t line) {
+void dab_layout_add_id(dab_layout *layout, dab_spacing before, const dab_token *token,
+                       uint64_t line) {
     dab_line_shape *const now = &layout->now;
     if (now->ids) {
         const uint8_t separator = before.last ? before.last : ' ';
@@ -59,7 +60,7 @@ void dab_layout_add_id(dab_layout *layout, dab_gap before, const dab_token *toke
     now->ids++;
 }
 
-void dab_layout_end_line(dab_layout *layout, dab_gap after) {
+void dab_layout_end_line(dab_layout *layout, dab_spacing after) {
     dab_line_shape *const now = &layout->now;
     if (!now->ids)
         return;

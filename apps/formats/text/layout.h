@@ -6,11 +6,11 @@
 #include "formats/text/token.h"
 
 /* The separators since the last id or the start of the line. */
-typedef struct dab_gap {
+typedef struct dab_spacing {
     uint64_t bytes;
     uint64_t cells; /* ended by those that are not spaces */
     uint8_t last;   /* of those that are not spaces, or 0 */
-} dab_gap;
+} dab_spacing;
 
 /* The evidence that the comma, or the space, separates thousands. */
 typedef struct dab_grouping {
@@ -54,8 +54,9 @@ typedef struct dab_layout {
     dab_grouping spaces;
 } dab_layout;
 
-void dab_layout_add_id(dab_layout *layout, dab_gap before, const dab_token *token, uint64_t line);
-void dab_layout_end_line(dab_layout *layout, dab_gap after);
+void dab_layout_add_id(dab_layout *layout, dab_spacing before, const dab_token *token,
+                       uint64_t line);
+void dab_layout_end_line(dab_layout *layout, dab_spacing after);
 
 /* A shortcut for both, if this line is bare and the last was too. */
 static inline void dab_layout_add_bare_line(dab_layout *layout, uint64_t id) {

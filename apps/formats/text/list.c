@@ -29,7 +29,7 @@ typedef struct list {
     bool header_names_ids;
     uint8_t closer; /* of the bracket that was opened, or 0 */
     bool closed;
-    dab_gap gap;
+    dab_spacing gap;
     dab_layout layout;
     dab_token token;
 } list;
@@ -37,7 +37,7 @@ typedef struct list {
 /* ---- Tokens ---- */
 
 /* Passes the separators, and returns the class of what follows. The end is a line's end too. */
-static inline byte_class pass_gap(dab_scanner *scanner, dab_gap *gap) {
+static inline byte_class pass_gap(dab_scanner *scanner, dab_spacing *gap) {
     for (int byte; (byte = dab_scanner_byte(scanner)) != DAB_END; scanner->at++) {
         const byte_class class = classes[byte];
         if (class != SPACE && class != SEPARATOR)
@@ -102,7 +102,7 @@ static bool starts_with_word(list *l, dab_bytes line) {
     dab_scanner trial = dab_scanner_over(l->scanner, line);
     if (line.count && line.at[0] == '[' && memchr(line.at, ',', line.count))
         return false;
-    for (byte_class class; (class = pass_gap(&trial, &(dab_gap){0})) != LINE_END;) {
+    for (byte_class class; (class = pass_gap(&trial, &(dab_spacing){0})) != LINE_END;) {
         if (class == BRACKET) {
             trial.at++;
             continue;
@@ -120,7 +120,7 @@ static dab_status examine_title(list *l, dab_bytes line, const dab_excerpt *exce
     const bool below_header = l->header_names_ids && l->layout.header_words == 1;
     l->layout.header_cells = 1;
     l->layout.header_words = 0;
-    dab_gap gap = {0};
+    dab_spacing gap = {0};
     bool names_all = false;
     bool lists_ids = dab_is_labelled_list(line);
     for (uint32_t ids = 0; pass_gap(&trial, &gap) != LINE_END; l->layout.header_words++) {
@@ -203,7 +203,7 @@ static dab_status take_token(list *l) {
             return DAB_FAIL_INPUT(scanner->source, scanner->line,
                                   "a number follows the closing \"%c\"", l->closer);
         dab_layout_add_id(&l->layout, l->gap, token, scanner->line);
-        l->gap = (dab_gap){0};
+        l->gap = (dab_spacing){0};
         return dab_id_reader_add(l->reader, token, scanner->line);
     }
     /* Right after a delimiter, it is a cell, and more may follow it. */
@@ -239,7 +239,7 @@ static dab_status read_line(list *l) {
         dab_tally_add(&l->reader->skipped.frames, l->scanner->line);
     else if (!l->reader->ids && !l->closer)
         DAB_TRY(pass_title(l));
-    l->gap = (dab_gap){0};
+    l->gap = (dab_spacing){0};
     for (byte_class class; (class = pass_gap(l->scanner, &l->gap)) != LINE_END;)
         DAB_TRY(class == BRACKET ? take_bracket(l) : take_token(l));
     dab_layout_end_line(&l->layout, l->gap);

@@ -196,7 +196,7 @@ Test(faults, editing_at_random) {
     fail_in_turn("offeee", runner_step, EVERY_FAILURE);
 }
 
-Test(faults, spilling) {
+Test(faults, offloading) {
     fail_in_turn("oS", runner_step, EVERY_FAILURE);
 }
 

@@ -65,7 +65,7 @@ static plan *plan_script(rng *r, const char *script) {
 }
 
 static bool commits(const step *next) {
-    return !strchr((char[]){STEP_OPEN, STEP_ABORT, STEP_ABORT_SPILL, STEP_HOLD, 0},
+    return !strchr((char[]){STEP_OPEN, STEP_ABORT, STEP_ABORT_OFFLOAD, STEP_HOLD, 0},
                    (int)next->kind);
 }
 

@@ -40,7 +40,7 @@ static bool is_interrupted(step_kind kind) {
 
 static bool commits(const step *next) {
     return next->kind == STEP_COMPACT ||
-           (next->edit_count && next->kind != STEP_ABORT && next->kind != STEP_ABORT_SPILL);
+           (next->edit_count && next->kind != STEP_ABORT && next->kind != STEP_ABORT_OFFLOAD);
 }
 
 /* A writer that does nothing comes first, so that the disk can tell mending from the rest. */
@@ -99,8 +99,8 @@ void history_record(history *past, const char *path, const step *steps, uint32_t
         if (next->kind == STEP_TO_FORMAT_1)
             turn_to_format_1(path, &previous);
         past->steps[i].end = disk_call_count(past->recording);
-        CHECK(next->kind != STEP_ABORT_SPILL || past->steps[i].end > calls_before,
-              "nothing spilled");
+        CHECK(next->kind != STEP_ABORT_OFFLOAD || past->steps[i].end > calls_before,
+              "nothing offloaded");
         past->steps[i].during = promise_during(start, next);
         start = promise_after(past->steps[i].during, next, run.options.durability,
                               !i && !start.must_exist);

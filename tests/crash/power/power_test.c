@@ -44,9 +44,9 @@ Test(power, a_kill_or_a_failed_sync_and_then_a_cut_are_survived) {
     survive(5, (trial){"Kofekoexoekokolesdxoe", 700, .tries_a_cut = 16}, 1200);
 }
 
-/* Three spills give the page table a second level, and dropping them takes it away. The commits
+/* Three offloads give the page table a second level, and dropping them takes it away. The commits
  * after that give the space back. */
-Test(power, spilling_and_shrinking_survive_every_cut) {
+Test(power, offloading_and_shrinking_survive_every_cut) {
     survive(6, (trial){"ofeASSSeDeeAece", 1500, .tries_a_cut = 1}, 40);
     survive(7, (trial){"lfSeSeeDeese", 1500, .tries_a_cut = 1}, 40);
 }

@@ -56,8 +56,8 @@ static void crash(const char *path) {
     uint64_t length;
     must(dab_fid_open(begin(path, &options, DAB_WRITE), "v", &fid));
     must(dab_fid_length(fid, &length));
-    const uint64_t spilling = UINT64_C(1) << 23;
-    must(dab_fid_flip_range(fid, 0, length < spilling ? length : spilling));
+    const uint64_t offloading = UINT64_C(1) << 23;
+    must(dab_fid_flip_range(fid, 0, length < offloading ? length : offloading));
     raise(SIGKILL);
 }
 

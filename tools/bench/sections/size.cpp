@@ -86,7 +86,7 @@ static void mass_drop(Report &report) {
                    at_most(1.3, 128));
 }
 
-/* The smallest write budget makes the transaction spill again and again. */
+/* The smallest write budget makes the transaction offload again and again. */
 static void beside_a_reader(Report &report, dab_backend backend, const std::string &name) {
     dab_options options = without_syncs();
     options.backend = backend;

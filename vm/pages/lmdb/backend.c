@@ -280,14 +280,14 @@ static dab_status open_pager(const char *path, const dab_options *options, dab_p
 }
 
 /* Either meta page will do, and the second lies one page in, whatever the size of a page. */
-static bool recognises(const uint8_t head[DAB_HEAD_BYTES]) {
+static bool recognises(const uint8_t head[DAB_FILE_START_BYTES]) {
     bool found = dab_lmdb_has_magic(head);
     for (size_t at = DAB_LMDB_MIN_PAGE_BYTES; !found && at <= DAB_LMDB_MAX_PAGE_BYTES; at *= 2)
         found = dab_lmdb_has_magic(head + at);
     return found;
 }
 
-_Static_assert(DAB_LMDB_MAX_PAGE_BYTES + DAB_LMDB_META_BYTES <= DAB_HEAD_BYTES,
+_Static_assert(DAB_LMDB_MAX_PAGE_BYTES + DAB_LMDB_META_BYTES <= DAB_FILE_START_BYTES,
                "the head has both meta pages");
 
 static dab_status format(const char *path, int descriptor, const uint8_t root[DAB_ROOT_BYTES]) {
@@ -312,6 +312,6 @@ const dab_backend_table dab_lmdb_backend = {
     .write = dab_lmdb_write,
     .create = dab_lmdb_create_page,
     .drop = dab_lmdb_drop,
-    .spill = dab_lmdb_spill,
+    .offload = dab_lmdb_offload,
     .measure = dab_lmdb_measure,
 };

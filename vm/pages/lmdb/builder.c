@@ -12,8 +12,8 @@ enum {
     OFFSET_BYTES = 2,
     KEYED_NODE_BYTES = OFFSET_BYTES + NODE_KEY + DAB_LMDB_KEY_BYTES,
     /* Any leaf has room for the commit record, which is the one value that lies in a leaf. */
-    LEAF_ENTRIES =
-        (PAGE_BYTES - PAGE_HEADER - (DAB_LMDB_RECORD_BYTES - WORD)) / (KEYED_NODE_BYTES + WORD),
+    LEAF_ENTRIES = (PAGE_BYTES - PAGE_HEADER - (DAB_LMDB_RECORD_BYTES - SIZE_T_BYTES)) /
+                   (KEYED_NODE_BYTES + SIZE_T_BYTES),
     BRANCH_CHILDREN = (PAGE_BYTES - PAGE_HEADER) / KEYED_NODE_BYTES,
     BUFFER_PAGES = 64
 };
@@ -47,7 +47,7 @@ static void put32(uint8_t *at, uint32_t value) {
     memcpy(at, &value, sizeof value);
 }
 
-static void put_word(uint8_t *at, size_t value) {
+static void put_size(uint8_t *at, size_t value) {
     memcpy(at, &value, sizeof value);
 }
 
@@ -65,7 +65,7 @@ static dab_status append(builder *build, const uint8_t *page, uint16_t kind, uin
     uint8_t *const place = build->buffer[build->page_count - build->written_count];
     memcpy(place, page, PAGE_BYTES);
     *number = build->page_count++;
-    put_word(place + PAGE_NUMBER, *number);
+    put_size(place + PAGE_NUMBER, *number);
     put16(place + PAGE_KIND, kind);
     return DAB_OK;
 }
@@ -125,7 +125,7 @@ static dab_status add_entry(builder *build, node_page *leaf, uint8_t *key_bytes)
     const uint16_t value_bytes = (uint16_t)dab_lmdb_value_bytes(key.slot);
     const bool overflows = value_bytes == DAB_LMDB_VALUE_BYTES;
     uint8_t *const node =
-        add_node(leaf, key_bytes, DAB_LMDB_KEY_BYTES, overflows ? WORD : value_bytes);
+        add_node(leaf, key_bytes, DAB_LMDB_KEY_BYTES, overflows ? SIZE_T_BYTES : value_bytes);
     uint8_t *const data = node + NODE_KEY + DAB_LMDB_KEY_BYTES;
     put32(node + NODE_LOW, value_bytes);
     if (!overflows) {
@@ -137,7 +137,7 @@ static dab_status add_entry(builder *build, node_page *leaf, uint8_t *key_bytes)
     put32(overflow + PAGE_SPAN, 1);
     DAB_TRY(append(build, overflow, KIND_OVERFLOW, &number));
     put16(node + NODE_FLAGS, FLAG_OVERFLOWS);
-    put_word(data, number);
+    put_size(data, number);
     return DAB_OK;
 }
 
@@ -180,22 +180,22 @@ static dab_status write_metas(builder *build, uint64_t root, uint16_t depth, uin
     memset(build->buffer, 0, DAB_LMDB_META_PAGES * PAGE_BYTES);
     for (uint32_t slot = 0; slot < DAB_LMDB_META_PAGES; slot++) {
         uint8_t *const page = build->buffer[slot];
-        put_word(page + PAGE_NUMBER, slot);
+        put_size(page + PAGE_NUMBER, slot);
         put16(page + PAGE_KIND, KIND_META);
         put32(page + META_MAGIC, MAGIC);
         put32(page + META_VERSION, DATA_VERSION);
-        put_word(page + META_MAP_BYTES, build->page_count * PAGE_BYTES);
+        put_size(page + META_MAP_BYTES, build->page_count * PAGE_BYTES);
         put32(page + META_FREE_TREE + TREE_PAGE_BYTES, PAGE_BYTES);
         put16(page + META_FREE_TREE + TREE_FLAGS, MDB_INTEGERKEY | MDB_NOSUBDIR);
-        put_word(page + META_FREE_TREE + TREE_ROOT, DAB_LMDB_NO_PAGE);
+        put_size(page + META_FREE_TREE + TREE_ROOT, DAB_LMDB_NO_PAGE);
         put16(page + META_MAIN_TREE + TREE_DEPTH, depth);
-        put_word(page + META_MAIN_TREE + TREE_BRANCHES, build->branches);
-        put_word(page + META_MAIN_TREE + TREE_LEAVES, build->leaves);
-        put_word(page + META_MAIN_TREE + TREE_OVERFLOWS, entries - 1);
-        put_word(page + META_MAIN_TREE + TREE_ENTRIES, entries);
-        put_word(page + META_MAIN_TREE + TREE_ROOT, root);
-        put_word(page + META_LAST_PAGE, build->page_count - 1);
-        put_word(page + META_TXN, txn % DAB_LMDB_META_PAGES == slot ? txn : txn - 1);
+        put_size(page + META_MAIN_TREE + TREE_BRANCHES, build->branches);
+        put_size(page + META_MAIN_TREE + TREE_LEAVES, build->leaves);
+        put_size(page + META_MAIN_TREE + TREE_OVERFLOWS, entries - 1);
+        put_size(page + META_MAIN_TREE + TREE_ENTRIES, entries);
+        put_size(page + META_MAIN_TREE + TREE_ROOT, root);
+        put_size(page + META_LAST_PAGE, build->page_count - 1);
+        put_size(page + META_TXN, txn % DAB_LMDB_META_PAGES == slot ? txn : txn - 1);
     }
     struct iovec part = {build->buffer, DAB_LMDB_META_PAGES * PAGE_BYTES};
     return dab_file_write(build->file, 0, &part, 1);

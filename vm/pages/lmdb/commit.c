@@ -73,21 +73,21 @@ static dab_status stage(committer *commit) {
 }
 
 /* Stages all batches but the last, whose pages it leaves dirty and sorted. */
-static dab_status stage_spilled_pages(committer *commit) {
+static dab_status stage_offloaded_pages(committer *commit) {
     dab_lmdb_changes *const changes = &commit->txn->changes;
-    DAB_TRY(dab_lmdb_spill_all(commit->txn));
-    for (uint32_t number = 0; number < changes->spill.page_limit; number++) {
-        if (!dab_lmdb_spill_has(&changes->spill, number))
+    DAB_TRY(dab_lmdb_offload_all(commit->txn));
+    for (uint32_t number = 0; number < changes->offload.page_limit; number++) {
+        if (!dab_lmdb_offload_has(&changes->offload, number))
             continue;
         if (dab_lmdb_batch_is_full(commit->txn)) {
-            dab_lmdb_spill_discard(&changes->spill, number);
+            dab_lmdb_offload_discard(&changes->offload, number);
             DAB_TRY(stage(commit));
         }
         uint8_t *buffer;
         DAB_TRY(dab_dirty_add(&changes->dirty, number, false, &buffer));
-        DAB_TRY(dab_lmdb_spill_read(&changes->spill, number, buffer));
+        DAB_TRY(dab_lmdb_offload_read(&changes->offload, number, buffer));
     }
-    dab_lmdb_spill_close(&changes->spill);
+    dab_lmdb_offload_close(&changes->offload);
     return DAB_OK;
 }
 
@@ -113,8 +113,8 @@ static dab_status list_obsolete(committer *commit, dab_lmdb_batch *batch) {
 static dab_status apply_batches(committer *commit) {
     dab_lmdb_txn *const txn = commit->txn;
     dab_lmdb_batch batch;
-    if (txn->changes.spill.open)
-        DAB_TRY(stage_spilled_pages(commit));
+    if (txn->changes.offload.open)
+        DAB_TRY(stage_offloaded_pages(commit));
     else
         dab_dirty_sort(&txn->changes.dirty, &txn->pages);
     DAB_TRY(seal_dirty_pages(commit, &batch));
@@ -127,7 +127,7 @@ dab_status dab_lmdb_publish(dab_lmdb_txn *txn) {
     const dab_lmdb_changes *const changes = &txn->changes;
     const dab_lmdb_record *const last = &txn->snapshot.record;
     DAB_TRY(dab_lmdb_check_txn(txn));
-    if (!changes->spill.open && !changes->dirty.count && !changes->dropped_words &&
+    if (!changes->offload.open && !changes->dirty.count && !changes->dropped_words &&
         memcmp(txn->pages.root, last->root, DAB_ROOT_BYTES) == 0)
         return DAB_OK;
     /* Surplus entries are what an interrupted commit has staged. */

@@ -20,7 +20,7 @@ static uint32_t native32(const uint8_t *at) {
     return value;
 }
 
-static uint64_t native_word(const uint8_t *at) {
+static uint64_t native_size(const uint8_t *at) {
     size_t value;
     memcpy(&value, at, sizeof value);
     return value;
@@ -33,11 +33,11 @@ bool dab_lmdb_has_magic(const uint8_t *page) {
 }
 
 static dab_lmdb_tree tree_at(const uint8_t *at) {
-    return (dab_lmdb_tree){.root = native_word(at + TREE_ROOT),
-                           .pages = native_word(at + TREE_BRANCHES) +
-                                    native_word(at + TREE_LEAVES) +
-                                    native_word(at + TREE_OVERFLOWS),
-                           .entries = native_word(at + TREE_ENTRIES)};
+    return (dab_lmdb_tree){.root = native_size(at + TREE_ROOT),
+                           .pages = native_size(at + TREE_BRANCHES) +
+                                    native_size(at + TREE_LEAVES) +
+                                    native_size(at + TREE_OVERFLOWS),
+                           .entries = native_size(at + TREE_ENTRIES)};
 }
 
 bool dab_lmdb_meta_read(const uint8_t *page, uint32_t slot, dab_lmdb_meta *meta) {
@@ -45,10 +45,10 @@ bool dab_lmdb_meta_read(const uint8_t *page, uint32_t slot, dab_lmdb_meta *meta)
     *meta = (dab_lmdb_meta){.page_bytes = page_bytes,
                             .free = tree_at(page + META_FREE_TREE),
                             .main = tree_at(page + META_MAIN_TREE),
-                            .page_count = native_word(page + META_LAST_PAGE) + 1,
-                            .txn = native_word(page + META_TXN)};
+                            .page_count = native_size(page + META_LAST_PAGE) + 1,
+                            .txn = native_size(page + META_TXN)};
     return dab_lmdb_has_magic(page) && native32(page + META_VERSION) == DATA_VERSION &&
-           native_word(page + PAGE_NUMBER) == slot && native16(page + PAGE_KIND) == KIND_META &&
+           native_size(page + PAGE_NUMBER) == slot && native16(page + PAGE_KIND) == KIND_META &&
            page_bytes >= DAB_LMDB_MIN_PAGE_BYTES && page_bytes <= DAB_LMDB_MAX_PAGE_BYTES &&
            !(page_bytes & (page_bytes - 1)) && meta->page_count >= DAB_LMDB_META_PAGES &&
            meta->page_count <= MAX_PAGE_COUNT && meta->txn % DAB_LMDB_META_PAGES == slot &&
@@ -74,7 +74,7 @@ static bool open_page(const dab_lmdb_image *image, uint64_t number, tree_page *p
     const uint32_t nodes_start = native16(bytes + PAGE_NODES_START);
     *page = (tree_page){bytes, image->page_bytes, (offsets_end - PAGE_HEADER) / 2, number,
                         kind == KIND_LEAF};
-    return native_word(bytes + PAGE_NUMBER) == number && (page->is_leaf || kind == KIND_BRANCH) &&
+    return native_size(bytes + PAGE_NUMBER) == number && (page->is_leaf || kind == KIND_BRANCH) &&
            offsets_end >= PAGE_HEADER + 2 && offsets_end <= nodes_start &&
            nodes_start <= page->size;
 }
@@ -116,10 +116,10 @@ static bool item_at(const dab_lmdb_image *image, const tree_page *leaf, uint32_t
     item->value_bytes = native32(node + NODE_LOW);
     item->page = leaf->number;
     const size_t room = (size_t)(leaf->bytes + leaf->size - item->value);
-    if (room < (item->overflows ? WORD : item->value_bytes))
+    if (room < (item->overflows ? SIZE_T_BYTES : item->value_bytes))
         return false;
     if (item->overflows) {
-        item->page = native_word(item->value);
+        item->page = native_size(item->value);
         const bool inside = item->page >= DAB_LMDB_META_PAGES && item->page < image->page_count &&
                             least_span(image, item->value_bytes) <= image->page_count - item->page;
         item->value = inside ? overflow_value(image, item->page) : NULL;
@@ -134,7 +134,7 @@ bool dab_lmdb_overflow_span(const dab_lmdb_image *image, const dab_lmdb_item *it
         return false;
     const uint8_t *const page = item->value - PAGE_HEADER;
     const uint32_t stated = native32(page + PAGE_SPAN);
-    if (native_word(page + PAGE_NUMBER) != item->page ||
+    if (native_size(page + PAGE_NUMBER) != item->page ||
         native16(page + PAGE_KIND) != KIND_OVERFLOW || stated < *span ||
         stated > image->page_count - item->page)
         return false;
@@ -308,12 +308,13 @@ bool dab_lmdb_next_place(const dab_lmdb_image *image, const dab_lmdb_sizes *size
 /* ---- The free tree ---- */
 
 bool dab_lmdb_freed_read(const dab_lmdb_item *item, dab_lmdb_freed *freed) {
-    if (item->key_bytes != WORD || !item->value || item->value_bytes < WORD)
+    if (item->key_bytes != SIZE_T_BYTES || !item->value || item->value_bytes < SIZE_T_BYTES)
         return false;
-    *freed = (dab_lmdb_freed){native_word(item->key), native_word(item->value), item->value + WORD};
-    return freed->count < item->value_bytes / WORD;
+    *freed = (dab_lmdb_freed){native_size(item->key), native_size(item->value),
+                              item->value + SIZE_T_BYTES};
+    return freed->count < item->value_bytes / SIZE_T_BYTES;
 }
 
 uint64_t dab_lmdb_freed_page(const dab_lmdb_freed *freed, uint64_t at) {
-    return native_word(freed->pages + at * WORD);
+    return native_size(freed->pages + at * SIZE_T_BYTES);
 }

@@ -60,7 +60,7 @@ static dab_status fetch(dab_pages *pages, uint32_t number, const uint8_t **paylo
                     number, found ? "fails its checksum" : "does not exist");
 }
 
-static dab_status spill(dab_pages *pages) {
+static dab_status offload(dab_pages *pages) {
     (void)pages;
     return DAB_OK;
 }
@@ -83,7 +83,7 @@ static void end(dab_pages *pages) {
 }
 
 static const dab_backend_table TABLE = {
-    .abort = end, .fetch = fetch, .exists = exists, .spill = spill, .measure = measure};
+    .abort = end, .fetch = fetch, .exists = exists, .offload = offload, .measure = measure};
 
 /* ---- The steps ---- */
 

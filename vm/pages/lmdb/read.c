@@ -66,8 +66,8 @@ dab_status dab_lmdb_fetch(dab_pages *pages, uint32_t number, const uint8_t **pay
     if (*payload)
         return DAB_OK;
     DAB_TRY(dab_lmdb_check_txn(txn));
-    DAB_TRY(dab_lmdb_spill_has(&txn->changes.spill, number)
-                ? dab_lmdb_spill_view(&txn->changes.spill, number, payload)
+    DAB_TRY(dab_lmdb_offload_has(&txn->changes.offload, number)
+                ? dab_lmdb_offload_view(&txn->changes.offload, number, payload)
                 : view_committed(txn, number, payload));
     dab_seen_note(&txn->seen, pages, number, *payload);
     txn->pages_touched++;
@@ -80,7 +80,7 @@ dab_status dab_lmdb_exists(dab_pages *pages, uint32_t number, bool *exists) {
     dab_lmdb_item item;
     DAB_TRY(dab_lmdb_check_txn(txn));
     *exists = (number < pages->seen_count && pages->seen[number]) ||
-              dab_lmdb_spill_has(&txn->changes.spill, number);
+              dab_lmdb_offload_has(&txn->changes.offload, number);
     return *exists ? DAB_OK : find_committed(txn, number, exists, &key, &item);
 }
 

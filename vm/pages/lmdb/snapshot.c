@@ -185,8 +185,9 @@ dab_status dab_lmdb_oldest(dab_handle *handle, const dab_lmdb_snapshot *snapshot
     uint64_t oldest;
     DAB_TRY(dab_locks_oldest(&handle->locks, own, &oldest));
     *txn = oldest >> LEAD_BITS;
-    const uint64_t spills = dab_low(own - oldest, LEAD_BITS);
-    const uint64_t commits = snapshot->meta.txn - *txn - dab_min(spills, snapshot->meta.txn - *txn);
+    const uint64_t offloads = dab_low(own - oldest, LEAD_BITS);
+    const uint64_t commits =
+        snapshot->meta.txn - *txn - dab_min(offloads, snapshot->meta.txn - *txn);
     *commit = snapshot->record.commit - dab_min(commits, snapshot->record.commit);
     return DAB_OK;
 }

@@ -4,13 +4,13 @@
 #define DAB_PAGES_LMDB_TXN_H
 
 #include "pages/lmdb/library.h"
-#include "pages/lmdb/spill.h"
+#include "pages/lmdb/offload.h"
 #include "pages/seen.h"
 
 /* What a writer has done. It starts as zeros. */
 typedef struct dab_lmdb_changes {
     dab_dirty dirty;
-    dab_lmdb_spill_file spill;
+    dab_lmdb_offload_file offload;
     uint64_t *dropped; /* a bit for each page number */
     size_t dropped_words;
     bool failed;
@@ -34,7 +34,7 @@ static inline bool dab_lmdb_is_dropped(const dab_lmdb_changes *changes, uint32_t
     return number / 64 < changes->dropped_words && changes->dropped[number / 64] >> number % 64 & 1;
 }
 
-/* DAB_POISONED once a spill has failed. */
+/* DAB_POISONED once an offload has failed. */
 dab_status dab_lmdb_check_txn(const dab_lmdb_txn *txn);
 
 /* The version of a page in the commit that the transaction began on. */
@@ -48,7 +48,7 @@ dab_status dab_lmdb_measure(dab_pages *pages, dab_pages_usage *usage);
 dab_status dab_lmdb_write(dab_pages *pages, uint32_t number, uint8_t **payload);
 dab_status dab_lmdb_create_page(dab_pages *pages, uint32_t number, uint8_t **payload);
 dab_status dab_lmdb_drop(dab_pages *pages, uint32_t number);
-dab_status dab_lmdb_spill(dab_pages *pages);
+dab_status dab_lmdb_offload(dab_pages *pages);
 
 /* Whether the dirty pages are as many as LMDB should get at once. It copies them, so each counts
  * twice against the budget. */
@@ -57,8 +57,8 @@ static inline bool dab_lmdb_batch_is_full(const dab_lmdb_txn *txn) {
     return dab_dirty_over_budget(&doubled, &txn->handle->options);
 }
 
-/* Moves all dirty pages to the spill file. */
-dab_status dab_lmdb_spill_all(dab_lmdb_txn *txn);
+/* Moves all dirty pages to the offload file. */
+dab_status dab_lmdb_offload_all(dab_lmdb_txn *txn);
 
 /* Commits a writer's changes, and leaves it to be ended. */
 dab_status dab_lmdb_publish(dab_lmdb_txn *txn);

@@ -10,7 +10,7 @@ dab_status dab_lmdb_write(dab_pages *pages, uint32_t number, uint8_t **payload) 
     const uint8_t *current;
     DAB_TRY(dab_lmdb_fetch(pages, number, &current));
     *payload = dab_dirty_buffer(txn->snapshot.mapping, current);
-    if (*payload && !dab_lmdb_spill_shows(&txn->changes.spill, current))
+    if (*payload && !dab_lmdb_offload_shows(&txn->changes.offload, current))
         return DAB_OK;
     DAB_TRY(dab_dirty_add(&txn->changes.dirty, number, false, payload));
     dab_seen_note(&txn->seen, pages, number, *payload);
@@ -53,17 +53,17 @@ dab_status dab_lmdb_drop(dab_pages *pages, uint32_t number) {
         changes->dropped_words = words;
     }
     changes->dropped[number / 64] |= UINT64_C(1) << number % 64;
-    dab_lmdb_spill_forget(&changes->spill, number);
+    dab_lmdb_offload_forget(&changes->offload, number);
     pages->seen[number] = NULL;
     return DAB_OK;
 }
 
-dab_status dab_lmdb_spill_all(dab_lmdb_txn *txn) {
+dab_status dab_lmdb_offload_all(dab_lmdb_txn *txn) {
     dab_lmdb_changes *const changes = &txn->changes;
     const uint32_t page_limit = txn->pages.seen_count;
     dab_dirty_sort(&changes->dirty, &txn->pages);
     dab_status status =
-        dab_lmdb_spill_write(&changes->spill, txn->target.real_path, &changes->dirty);
+        dab_lmdb_offload_write(&changes->offload, txn->target.real_path, &changes->dirty);
     dab_dirty_empty(&changes->dirty, &txn->pages);
     dab_seen_clear(&txn->seen, &txn->pages);
     if (status == DAB_OK)
@@ -72,15 +72,15 @@ dab_status dab_lmdb_spill_all(dab_lmdb_txn *txn) {
     return status;
 }
 
-dab_status dab_lmdb_spill(dab_pages *pages) {
+dab_status dab_lmdb_offload(dab_pages *pages) {
     dab_lmdb_txn *const txn = dab_lmdb_txn_of(pages);
     DAB_TRY(dab_lmdb_check_txn(txn));
-    return dab_lmdb_batch_is_full(txn) ? dab_lmdb_spill_all(txn) : DAB_OK;
+    return dab_lmdb_batch_is_full(txn) ? dab_lmdb_offload_all(txn) : DAB_OK;
 }
 
 void dab_lmdb_changes_clear(dab_lmdb_changes *changes) {
     free(changes->dropped);
-    dab_lmdb_spill_close(&changes->spill);
+    dab_lmdb_offload_close(&changes->offload);
     changes->dirty.count = changes->dirty.created = 0;
     dab_dirty_trim(&changes->dirty);
     *changes = (dab_lmdb_changes){.dirty = changes->dirty};

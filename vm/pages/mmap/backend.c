@@ -5,7 +5,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-static bool recognises(const uint8_t head[DAB_HEAD_BYTES]) {
+static bool recognises(const uint8_t head[DAB_FILE_START_BYTES]) {
     return dab_meta_has_magic(head) || dab_meta_has_magic(head + DAB_DISK_PAGE_BYTES);
 }
 
@@ -174,5 +174,5 @@ const dab_backend_table dab_mmap_backend = {.recognises = recognises,
                                             .write = write_page,
                                             .create = create_page,
                                             .drop = drop_page,
-                                            .spill = dab_mmap_spill,
+                                            .offload = dab_mmap_offload,
                                             .measure = measure};

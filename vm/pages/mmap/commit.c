@@ -1,4 +1,4 @@
-/* Writing a transaction's pages, when it spills and when it commits. */
+/* Writing a transaction's pages, when it offloads and when it commits. */
 #include "base/error.h"
 #include "pages/mmap/txn.h"
 
@@ -48,7 +48,7 @@ static dab_status write_pages(dab_mmap_txn *txn, dab_meta *meta) {
     return DAB_OK;
 }
 
-dab_status dab_mmap_spill(dab_pages *pages) {
+dab_status dab_mmap_offload(dab_pages *pages) {
     dab_mmap_txn *const txn = (dab_mmap_txn *)pages;
     DAB_TRY(dab_mmap_check(txn));
     const dab_dirty *const dirty = &txn->pager->dirty;

@@ -9,7 +9,7 @@
 #include <time.h>
 
 /* A live writer makes sound copies look torn or out of step, but only for a moment. */
-static void check_meta_pages(const dab_survey *survey) {
+static void check_meta_pages(const dab_file_survey *survey) {
     enum { ATTEMPTS = 32, PAUSE_NS = 50000 };
     const char *flaws[DAB_META_PAGES];
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
@@ -34,7 +34,7 @@ static uint32_t credible_logical_count(const dab_snapshot *snapshot) {
                              (uint64_t)snapshot->mapped_pages * DAB_TABLE_FANOUT + MARGIN);
 }
 
-static dab_status run(dab_survey *survey) {
+static dab_status run(dab_file_survey *survey) {
     dab_snapshot *const snapshot = &survey->snapshot;
     atomic_bool intact = false;
     dab_records records;
@@ -62,7 +62,7 @@ static dab_status run(dab_survey *survey) {
 }
 
 static void end_survey(dab_pages *pages) {
-    dab_survey *const survey = (dab_survey *)pages;
+    dab_file_survey *const survey = (dab_file_survey *)pages;
     dab_snapshot_close(&survey->snapshot);
     dab_handle_close(&survey->handle);
     dab_seen_free(&survey->seen, pages);
@@ -72,7 +72,7 @@ static void end_survey(dab_pages *pages) {
 }
 
 static dab_status page_exists(dab_pages *pages, uint32_t number, bool *exists) {
-    const dab_survey *const survey = (dab_survey *)pages;
+    const dab_file_survey *const survey = (dab_file_survey *)pages;
     const dab_page_fate fate = number < pages->seen_count ? survey->fates[number] : DAB_FATE_ABSENT;
     *exists = fate == DAB_FATE_LISTED;
     if (fate == DAB_FATE_HIDDEN)
@@ -88,12 +88,12 @@ static dab_status fetch_page(dab_pages *pages, uint32_t number, const uint8_t **
     if (*payload)
         return DAB_OK;
     return DAB_FAIL(DAB_DAMAGED, "%s: logical page %" PRIu32 " %s",
-                    ((dab_survey *)pages)->handle.path, number,
+                    ((dab_file_survey *)pages)->handle.path, number,
                     exists ? "is damaged" : "does not exist");
 }
 
 static dab_status measure(dab_pages *pages, dab_pages_usage *usage) {
-    const dab_survey *const survey = (dab_survey *)pages;
+    const dab_file_survey *const survey = (dab_file_survey *)pages;
     const dab_meta *const meta = &survey->snapshot.meta;
     const uint64_t live_pages = meta->page_count - dab_min(meta->page_count, survey->free_pages);
     *usage = (dab_pages_usage){.backend = DAB_BACKEND_MMAP,
@@ -109,7 +109,7 @@ static dab_status measure(dab_pages *pages, dab_pages_usage *usage) {
 dab_status dab_mmap_inspect(const char *path, const dab_fault_sink *sink, dab_pages **pages) {
     static const dab_backend_table surveyed = {
         .abort = end_survey, .fetch = fetch_page, .exists = page_exists, .measure = measure};
-    dab_survey *const survey = calloc(1, sizeof *survey);
+    dab_file_survey *const survey = calloc(1, sizeof *survey);
     if (!survey)
         return DAB_FAIL_MEMORY();
     const dab_options read_only = {.mode = DAB_OPEN_READ_ONLY};

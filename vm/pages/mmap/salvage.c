@@ -10,7 +10,7 @@
 #include "base/word.h"
 
 /* Keeps the latest version of each hidden page. */
-static void consider(dab_survey *survey, uint32_t physical, dab_trailer found) {
+static void consider(dab_file_survey *survey, uint32_t physical, dab_trailer found) {
     const uint32_t number = found.name.number;
     if (found.name.role != DAB_ROLE_DATA || found.commit > survey->snapshot.meta.commit ||
         number >= survey->pages.seen_count || survey->fates[number] != DAB_FATE_HIDDEN)
@@ -26,7 +26,7 @@ static void consider(dab_survey *survey, uint32_t physical, dab_trailer found) {
 }
 
 /* Returns how many unclaimed pages are lost. */
-static uint64_t search(dab_survey *survey) {
+static uint64_t search(dab_file_survey *survey) {
     const dab_snapshot *const snapshot = &survey->snapshot;
     const uint64_t cut = snapshot->meta.page_count - snapshot->mapped_pages;
     uint64_t lost = cut - dab_min(cut, survey->claimed_cut);
@@ -45,7 +45,7 @@ static uint64_t search(dab_survey *survey) {
     return lost;
 }
 
-void dab_survey_salvage(dab_survey *survey) {
+void dab_survey_salvage(dab_file_survey *survey) {
     const uint64_t lost = search(survey);
     const bool proven = survey->digest == survey->snapshot.meta.digest;
     const bool trusted = proven || (survey->free_list_whole && lost);

@@ -35,12 +35,12 @@ static dab_status move_page(dab_mmap_txn *txn, uint32_t physical) {
         return DAB_OK;
     uint8_t *payload = NULL;
     DAB_TRY(dab_pages_write(&txn->pages, name.number, &payload));
-    return dab_pages_spill(&txn->pages);
+    return dab_pages_offload(&txn->pages);
 }
 
 /* Moves the pages from `first` on. A damaged one stays, for whoever needs it to report. */
 static dab_status move_pages(dab_mmap_txn *txn, const dab_extents *holes, uint32_t first) {
-    /* What a spill has appended stays for a later commit to move. */
+    /* What an offload has appended stays for a later commit to move. */
     const uint32_t end = dab_min32(txn->space.page_count, txn->snapshot.meta.page_count);
     txn->space.lowest_first = true;
     for (size_t i = 0; i <= holes->count; i++) {

@@ -8,7 +8,7 @@
 #include <stdio.h>
 
 /* Stops at the first page that has been claimed before. */
-static bool claim(dab_survey *survey, uint32_t first, uint32_t count) {
+static bool claim(dab_file_survey *survey, uint32_t first, uint32_t count) {
     const uint32_t end = first + count;
     const uint32_t cut = survey->snapshot.mapped_pages;
     survey->claimed_cut += dab_less32(end, (uint32_t)dab_max(first, cut));
@@ -23,7 +23,8 @@ static bool claim(dab_survey *survey, uint32_t first, uint32_t count) {
     return true;
 }
 
-static const char *flaw_of(dab_survey *survey, dab_link link, dab_page_name name, uint8_t *page) {
+static const char *flaw_of(dab_file_survey *survey, dab_link link, dab_page_name name,
+                           uint8_t *page) {
     if (link.physical < DAB_META_PAGES || link.physical >= survey->snapshot.meta.page_count)
         return "lies outside the file";
     if (!claim(survey, link.physical, 1) && name.role == DAB_ROLE_FREE_LIST)
@@ -36,7 +37,7 @@ static const char *flaw_of(dab_survey *survey, dab_link link, dab_page_name name
 }
 
 /* Claims and reads a linked page. False, after a report, if it is not the right one. */
-static bool follow(dab_survey *survey, dab_link link, dab_page_name name, uint8_t *page) {
+static bool follow(dab_file_survey *survey, dab_link link, dab_page_name name, uint8_t *page) {
     static const struct {
         dab_page_fault_kind kind;
         const char *subject;
@@ -53,7 +54,7 @@ static bool follow(dab_survey *survey, dab_link link, dab_page_name name, uint8_
     return false;
 }
 
-static void visit_data(dab_survey *survey, dab_link link, uint32_t number) {
+static void visit_data(dab_file_survey *survey, dab_link link, uint32_t number) {
     uint8_t page[DAB_DISK_PAGE_BYTES];
     survey->fates[number] = DAB_FATE_LISTED;
     survey->digest += link.checksum;
@@ -61,7 +62,7 @@ static void visit_data(dab_survey *survey, dab_link link, uint32_t number) {
         dab_survey_show(survey, number, link.physical);
 }
 
-static void visit_table(dab_survey *survey, dab_link link, uint32_t first, uint32_t level) {
+static void visit_table(dab_file_survey *survey, dab_link link, uint32_t first, uint32_t level) {
     const uint32_t limit = survey->pages.seen_count;
     uint8_t page[DAB_DISK_PAGE_BYTES];
     if (!follow(survey, link, (dab_page_name){DAB_ROLE_TABLE, level, first}, page)) {
@@ -87,7 +88,7 @@ static void visit_table(dab_survey *survey, dab_link link, uint32_t first, uint3
     }
 }
 
-static void claim_extents(dab_survey *survey, uint32_t physical, const dab_extent *extents,
+static void claim_extents(dab_file_survey *survey, uint32_t physical, const dab_extent *extents,
                           uint32_t count) {
     for (uint32_t i = 0; i < count; i++) {
         survey->free_pages += extents[i].count;
@@ -98,7 +99,7 @@ static void claim_extents(dab_survey *survey, uint32_t physical, const dab_exten
     }
 }
 
-static bool visit_free_list(dab_survey *survey) {
+static bool visit_free_list(dab_file_survey *survey) {
     const dab_meta *const meta = &survey->snapshot.meta;
     claim_extents(survey, survey->snapshot.meta_page, meta->extents, meta->extent_count);
     dab_free_node node = {.next = meta->free_list};
@@ -117,7 +118,7 @@ static bool visit_free_list(dab_survey *survey) {
     return true;
 }
 
-void dab_survey_walk(dab_survey *survey) {
+void dab_survey_walk(dab_file_survey *survey) {
     const dab_meta *const meta = &survey->snapshot.meta;
     survey->table_whole = survey->free_list_whole = true;
     if (meta->logical_count)

@@ -1,7 +1,7 @@
 /* The page table: a copy-on-write radix tree from logical pages to links.
  *
  * A writer copies each node that it changes, with the path above it, and keeps the copies in
- * memory until it commits, but for the leaves that a spill finds finished. On disk no node is
+ * memory until it commits, but for the leaves that an offload finds finished. On disk no node is
  * empty, and the tree is as low as it can be. */
 #ifndef DAB_PAGES_MMAP_TABLE_H
 #define DAB_PAGES_MMAP_TABLE_H

@@ -52,7 +52,7 @@ dab_status dab_mmap_cover(dab_mmap_txn *txn, uint32_t page_count, uint32_t logic
 dab_status dab_mmap_check(const dab_mmap_txn *txn);
 
 /* commit.c: writing a transaction's pages. */
-dab_status dab_mmap_spill(dab_pages *pages);
+dab_status dab_mmap_offload(dab_pages *pages);
 /* Commits, but leaves the transaction to be ended. */
 dab_status dab_mmap_publish(dab_mmap_txn *txn);
 

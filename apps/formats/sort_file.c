@@ -1,4 +1,4 @@
-#include "formats/spill.h"
+#include "formats/sort_file.h"
 
 #include "base/bytes.h"
 #include "base/error.h"
@@ -11,7 +11,7 @@
 
 enum { MAX_WAYS = 256, MIN_WAYS = 4, READ_BYTES = 1 << 15, BATCH_IDS = 1 << 10 };
 
-struct dab_spill {
+struct dab_sort_file {
     dab_source *source;
     const char *folder;
     int fd;
@@ -26,78 +26,78 @@ struct dab_spill {
 
 /* ---- Writing runs ---- */
 
-static dab_status create_file(dab_spill *spill) {
+static dab_status create_file(dab_sort_file *file) {
     char *path;
-    if (asprintf(&path, "%s/dabdb-sort-XXXXXX", spill->folder) < 0)
+    if (asprintf(&path, "%s/dabdb-sort-XXXXXX", file->folder) < 0)
         return DAB_FAIL_MEMORY();
     dab_status status;
-    spill->fd = mkostemp(path, O_CLOEXEC);
-    if (spill->fd < 0 || unlink(path) != 0)
-        status = DAB_FAIL_SYSTEM(errno, "cannot make a file in %s to sort %s", spill->folder,
-                                 dab_source_name(spill->source));
+    file->fd = mkostemp(path, O_CLOEXEC);
+    if (file->fd < 0 || unlink(path) != 0)
+        status = DAB_FAIL_SYSTEM(errno, "cannot make a file in %s to sort %s", file->folder,
+                                 dab_source_name(file->source));
     else
-        status = dab_sink_to_fd(spill->fd, path, &spill->sink);
+        status = dab_sink_to_fd(file->fd, path, &file->sink);
     free(path);
     return status;
 }
 
-dab_status dab_spill_open(dab_source *source, const char *folder, size_t memory_bytes,
-                          dab_spill **spill) {
+dab_status dab_sort_file_open(dab_source *source, const char *folder, size_t memory_bytes,
+                              dab_sort_file **file) {
     folder = folder ? folder : secure_getenv("TMPDIR");
-    *spill = malloc(sizeof **spill);
-    if (!*spill)
+    *file = malloc(sizeof **file);
+    if (!*file)
         return DAB_FAIL_MEMORY();
-    **spill = (dab_spill){
+    **file = (dab_sort_file){
         .source = source,
         .folder = folder && *folder ? folder : "/tmp",
         .fd = -1,
         .ways = dab_min(dab_max(memory_bytes / READ_BYTES, MIN_WAYS), MAX_WAYS),
     };
-    const dab_status status = create_file(*spill);
+    const dab_status status = create_file(*file);
     if (status != DAB_OK) {
-        dab_spill_close(*spill);
-        *spill = NULL;
+        dab_sort_file_close(*file);
+        *file = NULL;
     }
     return status;
 }
 
-void dab_spill_close(dab_spill *spill) {
-    if (!spill)
+void dab_sort_file_close(dab_sort_file *file) {
+    if (!file)
         return;
-    if (spill->fd >= 0)
-        (void)close(spill->fd);
-    dab_sink_close(spill->sink);
-    free(spill->run_ends);
-    free(spill);
+    if (file->fd >= 0)
+        (void)close(file->fd);
+    dab_sink_close(file->sink);
+    free(file->run_ends);
+    free(file);
 }
 
-dab_status dab_spill_write(dab_spill *spill, const uint64_t *ids, size_t count) {
+dab_status dab_sort_file_write(dab_sort_file *file, const uint64_t *ids, size_t count) {
     for (size_t at = 0; at < count;) {
         uint8_t *room;
-        DAB_TRY(dab_sink_reserve(spill->sink, BATCH_IDS * DAB_MAX_VARINT_BYTES, &room));
+        DAB_TRY(dab_sink_reserve(file->sink, BATCH_IDS * DAB_MAX_VARINT_BYTES, &room));
         uint8_t *out = room;
         for (const size_t stop = dab_min(at + BATCH_IDS, count); at < stop; at++) {
-            out = dab_store_varint(out, ids[at] - spill->previous);
-            spill->previous = ids[at];
+            out = dab_store_varint(out, ids[at] - file->previous);
+            file->previous = ids[at];
         }
-        dab_sink_advance(spill->sink, (size_t)(out - room));
-        spill->written += (size_t)(out - room);
+        dab_sink_advance(file->sink, (size_t)(out - room));
+        file->written += (size_t)(out - room);
     }
     return DAB_OK;
 }
 
-dab_status dab_spill_end_run(dab_spill *spill) {
-    if (spill->runs == spill->run_capacity) {
-        const size_t capacity = 2 * spill->run_capacity + MIN_WAYS;
-        uint64_t *const ends = reallocarray(spill->run_ends, capacity, sizeof *ends);
+dab_status dab_sort_file_end_run(dab_sort_file *file) {
+    if (file->runs == file->run_capacity) {
+        const size_t capacity = 2 * file->run_capacity + MIN_WAYS;
+        uint64_t *const ends = reallocarray(file->run_ends, capacity, sizeof *ends);
         if (!ends)
             return DAB_FAIL_MEMORY();
-        spill->run_ends = ends;
-        spill->run_capacity = capacity;
+        file->run_ends = ends;
+        file->run_capacity = capacity;
     }
-    spill->run_ends[spill->runs++] = spill->written;
-    spill->previous = 0;
-    return dab_sink_flush(spill->sink);
+    file->run_ends[file->runs++] = file->written;
+    file->previous = 0;
+    return dab_sink_flush(file->sink);
 }
 
 /* ---- Reading a run ---- */
@@ -113,18 +113,18 @@ typedef struct run_reader {
     uint8_t buffer[READ_BYTES];
 } run_reader;
 
-static dab_status refill(const dab_spill *spill, run_reader *run) {
-    DAB_TRY(dab_source_poll(spill->source));
+static dab_status refill(const dab_sort_file *file, run_reader *run) {
+    DAB_TRY(dab_source_poll(file->source));
     run->offset += (size_t)(run->at - run->buffer);
     const size_t want = dab_min(READ_BYTES, run->stop - run->offset);
     for (size_t done = 0; done < want;) {
         const ssize_t got =
-            pread(spill->fd, run->buffer + done, want - done, (off_t)(run->offset + done));
+            pread(file->fd, run->buffer + done, want - done, (off_t)(run->offset + done));
         if (got > 0)
             done += (size_t)got;
         else if (got == 0 || errno != EINTR)
             return DAB_FAIL_SYSTEM(got ? errno : EIO, "cannot read the sort file in %s",
-                                   spill->folder);
+                                   file->folder);
     }
     run->at = run->buffer;
     run->end = run->buffer + want;
@@ -132,17 +132,17 @@ static dab_status refill(const dab_spill *spill, run_reader *run) {
 }
 
 /* Steps *id to the run's next. */
-static inline dab_status advance(const dab_spill *spill, run_reader *run, uint64_t *id) {
+static inline dab_status advance(const dab_sort_file *file, run_reader *run, uint64_t *id) {
     if (run->end - run->at < DAB_MAX_VARINT_BYTES &&
         run->offset + (size_t)(run->end - run->buffer) < run->stop)
-        DAB_TRY(refill(spill, run));
+        DAB_TRY(refill(file, run));
     uint64_t step;
     if (run->at == run->end)
         *id = no_id;
     else if (dab_load_varint(&run->at, run->end, &step) && step < no_id - *id)
         *id += step;
     else
-        return DAB_FAIL(DAB_IO, "the sort file in %s is damaged", spill->folder);
+        return DAB_FAIL(DAB_IO, "the sort file in %s is damaged", file->folder);
     return DAB_OK;
 }
 
@@ -176,41 +176,41 @@ static inline contender replay(contender *losers, size_t ways, contender winner)
 }
 
 /* Merges `ways` runs from `first` into the builder or, without one, into the open run. */
-static dab_status merge_runs(dab_spill *spill, run_reader *readers, size_t first, size_t ways,
+static dab_status merge_runs(dab_sort_file *file, run_reader *readers, size_t first, size_t ways,
                              dab_builder *builder) {
     contender leaves[MAX_WAYS] = {0};
     contender losers[MAX_WAYS] = {0};
     for (size_t r = 0; r < ways; r++) {
-        readers[r].offset = first + r ? spill->run_ends[first + r - 1] : 0;
-        readers[r].stop = spill->run_ends[first + r];
+        readers[r].offset = first + r ? file->run_ends[first + r - 1] : 0;
+        readers[r].stop = file->run_ends[first + r];
         readers[r].at = readers[r].end = readers[r].buffer;
         leaves[r].run = r;
-        DAB_TRY(advance(spill, &readers[r], &leaves[r].id));
+        DAB_TRY(advance(file, &readers[r], &leaves[r].id));
     }
     for (contender winner = play(leaves, losers, ways, 1); winner.id != no_id;) {
         uint64_t batch[BATCH_IDS];
         size_t count = 0;
         while (count < BATCH_IDS && winner.id != no_id) {
             batch[count++] = winner.id;
-            DAB_TRY(advance(spill, &readers[winner.run], &winner.id));
+            DAB_TRY(advance(file, &readers[winner.run], &winner.id));
             winner = replay(losers, ways, winner);
         }
         DAB_TRY(builder ? dab_builder_add_ones(builder, batch, count)
-                        : dab_spill_write(spill, batch, count));
+                        : dab_sort_file_write(file, batch, count));
     }
-    return builder ? DAB_OK : dab_spill_end_run(spill);
+    return builder ? DAB_OK : dab_sort_file_end_run(file);
 }
 
-dab_status dab_spill_merge(dab_spill *spill, dab_builder *builder) {
-    run_reader *const readers = calloc(dab_min(spill->ways, spill->runs), sizeof *readers);
+dab_status dab_sort_file_merge(dab_sort_file *file, dab_builder *builder) {
+    run_reader *const readers = calloc(dab_min(file->ways, file->runs), sizeof *readers);
     if (!readers)
         return DAB_FAIL_MEMORY();
     dab_status status = DAB_OK;
     size_t first = 0;
-    for (; status == DAB_OK && spill->runs - first > spill->ways; first += spill->ways)
-        status = merge_runs(spill, readers, first, spill->ways, NULL);
+    for (; status == DAB_OK && file->runs - first > file->ways; first += file->ways)
+        status = merge_runs(file, readers, first, file->ways, NULL);
     if (status == DAB_OK)
-        status = merge_runs(spill, readers, first, spill->runs - first, builder);
+        status = merge_runs(file, readers, first, file->runs - first, builder);
     free(readers);
     return status;
 }
