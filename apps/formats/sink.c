@@ -2,6 +2,7 @@
 #include "formats/sink.h"
 
 #include "base/error.h"
+#include "base/size_limit.h"
 #include "base/word.h"
 
 #include <assert.h>
@@ -111,7 +112,10 @@ dab_status dab_sink_progress(dab_sink *sink, uint64_t done, uint64_t total) {
 static dab_status write_fd(const dab_sink *sink, const uint8_t *bytes, size_t count) {
     while (count) {
         DAB_TRY(report(sink));
+        dab_size_guard guard;
+        dab_size_guard_begin(&guard);
         const ssize_t written = write(sink->fd, bytes, count);
+        dab_size_guard_end(&guard, written < 0);
         if (written > 0) {
             bytes += written;
             count -= (size_t)written;

@@ -2,6 +2,7 @@
 #include "concurrency/child.h"
 #include "pages/io.h"
 
+#include <dabdb/formats.h>
 #include <fcntl.h>
 #include <sched.h>
 #include <signal.h>
@@ -151,4 +152,28 @@ Test(surroundings, a_size_limit_gives_a_status_and_leaves_the_signal_mask_alone)
     SAME(await(&writer), false);
     join_child(&writer);
     expect_verified(scratch_path("store"));
+}
+
+static dab_status export_past_the_limit(const child *parent, const char *path) {
+    dab_store *store;
+    dab_txn *txn;
+    dab_fid *fid;
+    dab_sink *sink;
+    DAB_TRY(open_tight(path, DAB_OPEN_READ_ONLY, &store));
+    DAB_TRY(dab_begin(store, DAB_READ, &txn));
+    DAB_TRY(dab_fid_open(txn, "bits", &fid));
+    DAB_TRY(dab_sink_to_fd(open(scratch_path("export"), O_WRONLY | O_CREAT, 0600), "out", &sink));
+    signal(SIGXFSZ, SIG_DFL);
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){100, 100});
+    tell(parent, dab_fid_export(fid, DAB_FORMAT_BITS, sink));
+    return DAB_OK;
+}
+
+Test(surroundings, an_export_past_the_size_limit_gives_a_status_too) {
+    dab_store *const store = open_store(scratch_path("store"));
+    commit_steps(store, 1);
+    dab_close(store);
+    child exporter = start_child(export_past_the_limit, scratch_path("store"));
+    SAME(await(&exporter), DAB_NO_SPACE);
+    join_child(&exporter);
 }
