@@ -13,8 +13,8 @@ typedef struct dab_output {
     const dab_extent *extent; /* the first of enough for all the pages */
     bool sync_follows;
     uint32_t writes;
-    uint32_t used;            /* of its pages */
-    uint32_t waiting;         /* the last ones of those */
+    uint32_t used;    /* of its pages */
+    uint32_t waiting; /* the last ones of those */
     struct iovec parts[DAB_OUTPUT_BATCH];
 } dab_output;
 
