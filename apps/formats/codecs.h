@@ -6,7 +6,7 @@
 #ifndef DAB_FORMATS_CODECS_H
 #define DAB_FORMATS_CODECS_H
 
-#include "formats/builder.h"
+#include "formats/fill/builder.h"
 #include "formats/sink.h"
 
 #include <dabdb/query.h>

@@ -29,11 +29,9 @@ dab_status dab_lines_open(dab_source *source, dab_lines **lines) {
 static dab_status extend(dab_lines *lines, size_t length, dab_bytes piece) {
     if (memchr(piece.at, 0, piece.count))
         return DAB_FAIL_INPUT(lines->source, lines->number, "a NUL byte: this is not text");
-    if (length + piece.count > DAB_MAX_LINE_BYTES) {
-        dab_source_set_error(lines->source, lines->number, "the line is longer than %d MiB",
-                             DAB_MAX_LINE_BYTES >> 20);
-        return DAB_LIMIT;
-    }
+    if (length + piece.count > DAB_MAX_LINE_BYTES)
+        return DAB_FAIL_PAST_LIMIT(lines->source, lines->number, "the line is longer than %d MiB",
+                                   DAB_MAX_LINE_BYTES >> 20);
     if (length + piece.count >= lines->capacity) {
         const size_t capacity = dab_min(2 * (length + piece.count), DAB_MAX_LINE_BYTES) + 1;
         char *const text = realloc(lines->text, capacity);

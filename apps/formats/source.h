@@ -51,4 +51,7 @@ dab_source_set_error(const dab_source *source, uint64_t line, const char *format
 #define DAB_FAIL_INPUT(source, line, ...)                                                          \
     (dab_source_set_error(source, line, __VA_ARGS__), DAB_BAD_INPUT)
 
+#define DAB_FAIL_PAST_LIMIT(source, line, ...)                                                     \
+    (dab_source_set_error(source, line, __VA_ARGS__), DAB_LIMIT)
+
 #endif

@@ -1,74 +1,9 @@
 /* Id lists and tables as people save them. */
-#include "formats/fixture.h"
+#include "formats/examples.h"
 
 #include <stdio.h>
 
 TestSuite(lists, .init = start_fixture, .timeout = 120);
-
-typedef struct example {
-    const char *text;
-    const char *expected; /* the ids with a space after each, or part of the message */
-    const char *column;
-    const char *notice; /* part of one */
-} example;
-
-#define EACH(e, examples)                                                                          \
-    for (const example *(e) = examples; (e) < (examples) + sizeof(examples) / sizeof *(examples);  \
-         (e)++)
-
-/* Enough to send what stands before it down the quick paths, which look ahead. */
-static const char padding[] = "\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n";
-
-static dab_import_options options_of(const example *e) {
-    dab_import_options options = options_for(DAB_FORMAT_AUTO);
-    options.column = e->column;
-    return options;
-}
-
-static void expect_read_as(const example *e, buffer input, size_t step) {
-    const dab_status status = import_in_steps(input, options_of(e), step);
-    CHECK(status == DAB_OK, "\"%s\" was refused: %s", e->text, dab_last_error());
-    char *const ids = (char *)exported(DAB_FORMAT_INTS).at;
-    for (char *end = ids; (end = strchr(end, '\n'));)
-        *end = ' ';
-    CHECK(strcmp(ids, e->expected) == 0, "\"%s\" was read as %s", e->text, ids);
-    CHECK(!e->notice || (*e->notice ? strstr(notices, e->notice) != NULL : !*notices),
-          "\"%s\" gave the notices: %s", e->text, notices);
-}
-
-static buffer with_line_ends(const char *text, const char *end) {
-    buffer out = make_buffer(NULL, 2 * strlen(text));
-    for (out.count = 0; *text; text++)
-        out.count += (size_t)(*text == '\n' ? sprintf((char *)out.at + out.count, "%s", end)
-                                            : sprintf((char *)out.at + out.count, "%c", *text));
-    return out;
-}
-
-/* However the text is saved, and however the reads cut it. */
-static void expect_read(const example *e) {
-    static const char *const encodings[] = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE",
-                                            "UTF-32BE"};
-    expect_read_as(e, TEXT(e->text), SIZE_MAX);
-    expect_read_as(e, joined(TEXT(e->text), TEXT(padding)), SIZE_MAX);
-    expect_read_as(e, with_line_ends(e->text, "\r"), 1);
-    expect_read_as(e, gzipped(TEXT(e->text)), 1);
-    const buffer windows = with_line_ends(e->text, "\r\n");
-    for (size_t i = 0; i < sizeof encodings / sizeof *encodings; i++) {
-        expect_read_as(e, encoded(windows, encodings[i]), 3);
-        expect_read_as(e, encoded(joined(TEXT("\ufeff"), windows), encodings[i]), 1);
-    }
-    forget_buffers();
-}
-
-static void expect_each_refused(const example *examples, size_t count) {
-    for (const example *e = examples; e < examples + count; e++) {
-        expect_refused(TEXT(e->text), options_of(e), e->expected);
-        expect_refused(joined(TEXT(e->text), TEXT(padding)), options_of(e), e->expected);
-        expect_refused(encoded(with_line_ends(e->text, "\r\n"), "UTF-16"), options_of(e),
-                       e->expected);
-    }
-    end_fixture();
-}
 
 Test(lists, any_order_and_any_separator_give_the_same_ids) {
     static const example examples[] = {
@@ -161,14 +96,14 @@ Test(lists, titles_and_comments_are_skipped_and_named) {
 }
 
 Test(lists, a_database_shell_s_printout_is_read_without_its_frame) {
-    static const char frame[] = "in:2: skipped a ruled line or a count of rows, and 1 more";
     static const example examples[] = {
-        {" id \n----\n 10\n  3\n(2 rows)\n\n", "3 10 ", NULL, frame},
-        {" id \n----\n 10\n  3\n(2 rows)\n\n", "3 10 ", "id", frame},
-        {" name | id \n------+----\n A, 5 |  3\n(1 row)\n", "3 ", "id", frame},
-        {" name | id \n------+----\n A, 5 |  3\n(1 row)\n", "3 ", "2", frame},
-        {" id \n----\n(0 rows)\n", "", NULL, frame},
-        {"n  id\n-- --\n 1  3\n\n(1 rows affected)\n", "3 ", "id", frame},
+        {" id \n----\n 10\n  3\n(2 rows)\n\n", "3 10 ", NULL, ""},
+        {" id \n----\n 10\n  3\n(2 rows)\n\n", "3 10 ", "id", ""},
+        {" name | id \n------+----\n A, 5 |  3\n(1 row)\n", "3 ", "id", ""},
+        {" name | id \n------+----\n A, 5 |  3\n(1 row)\n", "3 ", "2", ""},
+        {"id\n10\n3\n(2 rows)\n", "3 10 ", NULL, "in:4: skipped a ruled line or a count of rows"},
+        {" id \n----\n(0 rows)\n", "", NULL, "holds no ids"},
+        {"n  id\n-- --\n 1  3\n\n(1 rows affected)\n", "3 ", "id", ""},
         {"+----+\n| id |\n+----+\n|  3 |\n| 10 |\n+----+\n", "3 10 "},
         {"+---+----+\n| n | id |\n+---+----+\n| 1 |  3 |\n+---+----+\n", "3 ", "id"},
         {"| n | id |\n|:--|---:|\n| 1 | 3 |\n", "3 ", "id"},
@@ -193,7 +128,7 @@ Test(lists, one_pair_of_brackets_may_enclose_the_ids) {
 
 Test(lists, a_column_is_found_by_name_or_number) {
     static const example examples[] = {
-        {"name,id\nann,10\nbob,3\n", "3 10 ", "id", "in:1: skipped the header \"name,id\""},
+        {"name,id\nann,10\nbob,3\n", "3 10 ", "id", ""},
         {"name,id\nann,10\nbob,3", "3 10 ", "2", "in:1: skipped the header \"name,id\""},
         {"1,100\n2,200\n", "100 200 ", "2", ""},
         {"ID\n3\n\n10\n", "3 10 ", "id"},

@@ -30,7 +30,7 @@ extern const char introduction[], conventions[];
 #define SESSION_OPTIONS (CREATOR_OPTIONS | WITH(CACHE))
 
 /* The options that say how to read a file of ids. */
-#define ID_FILE_OPTIONS (WITH(FORMAT) | WITH(COLUMN) | WITH(SORT_MEMORY))
+#define ID_FILE_OPTIONS (WITH(FORMAT) | WITH(COLUMN) | WITH(TOTALS) | WITH(SORT_MEMORY))
 
 command_fn run_new, run_list, run_drop, run_rename, run_blob;
 command_fn run_import, run_export;

@@ -36,7 +36,8 @@ typedef struct import_plan {
 } import_plan;
 
 static outcome plan_import(const arguments *args, import_plan *plan) {
-    static const option_id fid_options[] = {OPTION_LENGTH, OPTION_COLUMN, OPTION_SORT_MEMORY};
+    static const option_id fid_options[] = {OPTION_LENGTH, OPTION_COLUMN, OPTION_TOTALS,
+                                            OPTION_SORT_MEMORY};
     const char *const format_name = args->options[OPTION_FORMAT].text;
     *plan = (import_plan){args, kind_option(args), DAB_IMPORT_OPTIONS_INIT};
     plan->options.format = fid_format_option(args);
@@ -53,6 +54,7 @@ static outcome plan_import(const arguments *args, import_plan *plan) {
         return FAIL(WRONG_USAGE, "--column is for the format ints, not %s", format_name);
 
     plan->options.column = args->options[OPTION_COLUMN].text;
+    plan->options.totals = (dab_totals)args->options[OPTION_TOTALS].number;
     plan->options.has_length = given(args, OPTION_LENGTH);
     plan->options.length = args->options[OPTION_LENGTH].number;
     plan->options.replace = given(args, OPTION_REPLACE);

@@ -13,6 +13,8 @@ const option known_options[OPTION_COUNT] = {
     [OPTION_LENGTH] = {"length", 0, "N", "the length of the FID, in bits"},
     [OPTION_COLUMN] = {"column", 0, "COLUMN",
                        "the column of a table that holds the ids: its name, or its number from 1"},
+    [OPTION_TOTALS] = {"totals", 0, "TOTALS",
+                       "keep or skip the rows of a table that look like totals"},
     [OPTION_FROM] = {"from", 0, "FILE",
                      "take the ids of FILE too, which is read as import reads it"},
     [OPTION_FROM_NAME] = {"from", 0, "NAME", "start at NAME, or at the next name if there is none"},
@@ -77,6 +79,7 @@ static const placeholder known_placeholders[] = {
     {"BYTES", .type = WORD_NUMBER, .least = DAB_MIN_BLOCK_BYTES, .most = DAB_MAX_BLOCK_BYTES},
     /* BACKEND is in the order of dab_backend, and the operations in that of dab_set_operation. */
     {"BACKEND", .type = WORD_CHOICE, .choices = "mmap|lmdb"},
+    {"TOTALS", .type = WORD_CHOICE, .choices = "auto|keep|skip"}, /* as in dab_totals */
     {"KIND", .type = WORD_CHOICE, .choices = "fid|sequence|tree|blob"},
     {"and|or|xor|andnot", .type = WORD_CHOICE, .choices = "and|or|xor|andnot"},
     {"FORMAT", .type = WORD_CHOICE,

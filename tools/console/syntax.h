@@ -16,6 +16,7 @@ typedef enum option_id {
     OPTION_FORMAT,
     OPTION_LENGTH,
     OPTION_COLUMN,
+    OPTION_TOTALS,
     OPTION_FROM,
     OPTION_FROM_NAME,
     OPTION_PREFIX,

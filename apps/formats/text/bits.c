@@ -3,7 +3,8 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "formats/codecs.h"
-#include "formats/text/token.h"
+#include "formats/text/blanks.h"
+#include "formats/text/skipped.h"
 #include "formats/text/words.h"
 #include "query/query.h"
 

@@ -2,13 +2,11 @@
 
 #include "base/error.h"
 #include "base/word.h"
-#include "formats/text/words.h"
 
-#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { SAMPLE_BYTES = 1024, LINE_BYTES = 4096 };
+enum { SAMPLE_BYTES = 1024 };
 
 static dab_status refuse_other_files(dab_source *source, dab_bytes sample) {
     static const struct {
@@ -71,7 +69,7 @@ dab_bytes dab_scanner_ahead(dab_scanner *scanner, size_t want) {
 }
 
 dab_bytes dab_scanner_line(dab_scanner *scanner) {
-    const dab_bytes ahead = dab_scanner_ahead(scanner, LINE_BYTES);
+    const dab_bytes ahead = dab_scanner_ahead(scanner, DAB_PEEKED_LINE_BYTES);
     const uint8_t *const end = memchr(ahead.at, '\n', ahead.count);
     return (dab_bytes){ahead.at, end ? (size_t)(end - ahead.at) : ahead.count};
 }
@@ -81,55 +79,6 @@ void dab_scanner_skip_line(dab_scanner *scanner) {
         scanner->at++;
 }
 
-bool dab_scanner_skip_frame(dab_scanner *scanner) {
-    if (dab_scanner_byte(scanner) >= '0' && !strchr("=|:;", *scanner->at))
-        return false;
-    if (!dab_is_frame(dab_scanner_ahead(scanner, LINE_BYTES)))
-        return false;
-    dab_scanner_skip_line(scanner);
-    return true;
-}
-
 dab_status dab_scanner_verdict(const dab_scanner *scanner, dab_status status) {
     return scanner->failure == DAB_OK ? status : DAB_FAIL(scanner->failure, "%s", scanner->cause);
-}
-
-dab_excerpt dab_excerpt_of(dab_bytes bytes) {
-    static const char more[] = "...";
-    dab_excerpt excerpt = {0};
-    size_t count = bytes.count;
-    if (count >= sizeof excerpt.text) {
-        count = sizeof excerpt.text - sizeof more;
-        for (int i = 0; i < 3 && (bytes.at[count] & 0xc0) == 0x80; i++)
-            count--; /* to the start of a UTF-8 character */
-        memcpy(excerpt.text + count, more, sizeof more);
-    }
-    for (size_t i = 0; i < count; i++)
-        excerpt.text[i] = (char)(bytes.at[i] ? bytes.at[i] : '?');
-    return excerpt;
-}
-
-void dab_tally_report(const dab_tally *tally, dab_source *source, const char *sort) {
-    if (tally->count == 1)
-        dab_source_notice(source, tally->first_line, "skipped %s", sort);
-    else if (tally->count)
-        dab_source_notice(source, tally->first_line, "skipped %s, and %" PRIu64 " more below", sort,
-                          tally->count - 1);
-}
-
-bool dab_skipped_add_title(dab_skipped *skipped, uint64_t line, dab_excerpt text) {
-    if (skipped->titles == DAB_MAX_TITLES)
-        return false;
-    skipped->title_lines[skipped->titles] = line;
-    skipped->title_texts[skipped->titles++] = text;
-    return true;
-}
-
-void dab_skipped_report(const dab_skipped *skipped, dab_source *source) {
-    for (size_t i = 0; i < skipped->titles; i++)
-        dab_source_notice(source, skipped->title_lines[i], "skipped the %s \"%s\"",
-                          i + 1 < skipped->titles ? "title" : "header",
-                          skipped->title_texts[i].text);
-    dab_tally_report(&skipped->comments, source, "a comment");
-    dab_tally_report(&skipped->frames, source, "a ruled line or a count of rows");
 }

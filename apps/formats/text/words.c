@@ -1,28 +1,12 @@
 #include "formats/text/words.h"
 
-#include <string.h>
+#include "formats/text/blanks.h"
+
 #include <strings.h>
 
 enum { MAX_COMMENT_MARKS = 3 };
 
 static const char digits[] = "0123456789";
-
-/* Takes the leading bytes that are among `choices`, and counts them. */
-static size_t take_all(dab_bytes *text, const char *choices) {
-    size_t count = 0;
-    while (count < text->count && text->at[count] && strchr(choices, text->at[count]))
-        count++;
-    *text = (dab_bytes){text->at + count, text->count - count};
-    return count;
-}
-
-static bool take_text(dab_bytes *text, const char *start) {
-    const size_t count = strlen(start);
-    if (text->count < count || memcmp(text->at, start, count) != 0)
-        return false;
-    *text = (dab_bytes){text->at + count, text->count - count};
-    return true;
-}
 
 bool dab_spells(dab_bytes text, const char *word) {
     return text.count == strlen(word) && strncasecmp((const char *)text.at, word, text.count) == 0;
@@ -38,12 +22,12 @@ static bool is_missing(dab_bytes word) {
 }
 
 bool dab_starts_comment(dab_bytes text) {
-    if (take_text(&text, "//"))
+    if (dab_take_text(&text, "//"))
         return true;
     const bool missing = is_missing(text) && !memchr(text.at, ' ', text.count);
-    const size_t marks = take_all(&text, "#");
+    const size_t marks = dab_take_all(&text, "#");
     return marks && marks <= MAX_COMMENT_MARKS && !missing &&
-           (!text.count || take_all(&text, " \t") || (text.at[0] >= 'a' && text.at[0] <= 'z'));
+           (!text.count || dab_take_all(&text, " \t") || (text.at[0] >= 'a' && text.at[0] <= 'z'));
 }
 
 bool dab_names_ids(dab_bytes word) {
@@ -62,41 +46,35 @@ bool dab_stands_for_id(dab_bytes word, bool below_header) {
 }
 
 bool dab_is_labelled_list(dab_bytes line) {
-    while (line.count && !take_all(&line, ":="))
+    while (line.count && !dab_take_all(&line, ":="))
         line = (dab_bytes){line.at + 1, line.count - 1};
-    (void)take_all(&line, " [{(");
-    if (!take_all(&line, digits) || take_all(&line, ",;") != 1)
+    (void)dab_take_all(&line, " [{(");
+    if (!dab_take_all(&line, digits) || dab_take_all(&line, ",;") != 1)
         return false;
-    (void)take_all(&line, " ");
-    return !line.count || take_all(&line, digits);
+    (void)dab_take_all(&line, " ");
+    return !line.count || dab_take_all(&line, digits);
 }
 
 bool dab_is_json_object(dab_bytes line) {
-    (void)take_all(&line, " [");
-    return take_text(&line, "{") && memmem(line.at, line.count, "\":", 2);
+    (void)dab_take_all(&line, " [");
+    return dab_take_text(&line, "{") && memmem(line.at, line.count, "\":", 2);
 }
 
 bool dab_is_xml_declaration(dab_bytes line) {
-    return take_text(&line, "<?xml");
+    return dab_take_text(&line, "<?xml");
 }
 
-static bool take_rule(dab_bytes *text) {
-    bool drawn = false;
-    do
-        drawn |= take_all(text, "-=") > 1;
-    while (take_all(text, "+|:,; \t"));
-    return drawn;
-}
-
-static bool take_row_count(dab_bytes *text) {
-    if (!take_all(text, digits) || !take_text(text, " row"))
+bool dab_is_numeral(dab_bytes text) {
+    (void)dab_take_all(&text, "+-");
+    if (!dab_take_all(&text, digits))
         return false;
-    (void)take_text(text, "s");
-    (void)take_text(text, " affected");
-    return take_text(text, ")");
+    (void)dab_take_all(&text, "0123456789.,eE+-");
+    return !text.count;
 }
 
-bool dab_is_frame(dab_bytes text) {
-    const bool taken = take_text(&text, "(") ? take_row_count(&text) : take_rule(&text);
-    return taken && (!text.count || text.at[0] == '\n');
+bool dab_may_hold_ids(dab_bytes line) {
+    if (dab_is_labelled_list(line))
+        return !dab_starts_with(line, "shape: (");
+    (void)dab_take_all(&line, " \t,;|\"'[{(");
+    return dab_take_all(&line, digits) != 0;
 }

@@ -1,4 +1,4 @@
-/* What the text around ids means: comments, headers, missing values, and a printout's frame. */
+/* What the text around ids means: comments, headers and missing values. */
 #ifndef DAB_FORMATS_TEXT_WORDS_H
 #define DAB_FORMATS_TEXT_WORDS_H
 
@@ -23,8 +23,10 @@ bool dab_is_labelled_list(dab_bytes line);
 bool dab_is_json_object(dab_bytes line);
 bool dab_is_xml_declaration(dab_bytes line);
 
-/* Whether the first line of the text is one that database shells print around their rows: a rule
- * such as "----+---", or a count such as "(3 rows)". */
-bool dab_is_frame(dab_bytes text);
+/* Whether the text is a number of any kind, and nothing else. */
+bool dab_is_numeral(dab_bytes text);
+
+/* Whether a line starts with a number, or with a label and a list, and so is no title. */
+bool dab_may_hold_ids(dab_bytes line);
 
 #endif

@@ -87,6 +87,13 @@ DAB_API const char *dab_format_name(dab_format format);
 /* DAB_INVALID, with a message that lists the formats, if none has that name. */
 DAB_API dab_status dab_format_from_name(const char *name, dab_format *format);
 
+/* What to do with a table's row that is labelled as a total. */
+typedef enum dab_totals {
+    DAB_TOTALS_AUTO = 0, /* skip it if its id adds up those above, and give a notice if in doubt */
+    DAB_TOTALS_KEEP = 1,
+    DAB_TOTALS_SKIP = 2
+} dab_totals;
+
 /* Start from DAB_IMPORT_OPTIONS_INIT. Zero is every field's default. */
 typedef struct dab_import_options {
     uint32_t size;
@@ -101,10 +108,11 @@ typedef struct dab_import_options {
     bool replace;             /* an object of that name gives way, once the import has succeeded */
     uint32_t sort_memory_kib; /* for ids that come out of order; 64 MiB by default */
     const char *temp_dir;     /* for what exceeds that memory; $TMPDIR or /tmp by default */
+    dab_totals totals;
 } dab_import_options;
 
 #define DAB_IMPORT_OPTIONS_INIT                                                                    \
-    { sizeof(dab_import_options), DAB_FORMAT_AUTO, NULL, 0, false, false, 0, NULL }
+    { sizeof(dab_import_options), DAB_FORMAT_AUTO, NULL, 0, false, false, 0, NULL, DAB_TOTALS_AUTO }
 
 /* Makes a new FID of all that the source holds. `options` and `fid` may be NULL. Malformed or
  * ambiguous input is DAB_BAD_INPUT, with the source's name, the line or byte, and the cause. After

@@ -1,8 +1,8 @@
 /* Reading portable Roaring in one pass. Every count, offset and order in it is checked. */
 #include "base/bytes.h"
 #include "base/error.h"
+#include "formats/binary/roaring.h"
 #include "formats/codecs.h"
-#include "formats/roaring.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "formats/text/token.h"
+#include "formats/ids/token.h"
 
 #include "base/error.h"
 #include "base/word.h"
@@ -16,75 +16,17 @@ static const char not_plain[] = "is not an id: write each as a plain decimal num
 static const char separated[] = "may be one number with separators, a fraction or several ids: "
                                 "save each id as plain digits";
 
-/* ---- Blanks and quotes ---- */
+/* ---- Numbers ---- */
 
 static bool is_digit(uint8_t byte) {
     return byte >= '0' && byte <= '9';
 }
 
-static bool starts_with(dab_bytes text, const char *start) {
-    return text.count >= strlen(start) && memcmp(text.at, start, strlen(start)) == 0;
-}
-
-static dab_bytes after(dab_bytes text, size_t count) {
-    return (dab_bytes){text.at + count, text.count - count};
-}
-
-size_t dab_blank_bytes(dab_bytes text) {
-    static const char *const blanks[] = {
-        " ",      "\t",     "\v",           "\f",           "\x1a", /* which DOS ends a file with */
-        "\xa0", /* the no-break space of code pages */
-        "\u00a0", "\u2002", "\u2003",       "\u2007",       "\u2009",       "\u200b",
-        "\u200e", "\u200f", "\xe2\x80\xaa", "\xe2\x80\xac", "\xe2\x80\xad", "\u202f",
-        "\u2060", "\u3000", "\ufeff", /* where files were joined */
-    };
-    if (!text.count || (text.at[0] > ' ' && text.at[0] < 0x80))
-        return 0;
-    for (size_t i = 0; i < sizeof blanks / sizeof *blanks; i++)
-        if (starts_with(text, blanks[i]))
-            return strlen(blanks[i]);
-    return 0;
-}
-
-static dab_bytes trim(dab_bytes text) {
-    for (size_t blank; (blank = dab_blank_bytes(text));)
-        text = after(text, blank);
-    size_t end = 0;
-    for (size_t at = 0; at < text.count;) {
-        const size_t blank = dab_blank_bytes(after(text, at));
-        /* Within a character, the byte 0xa0 is no blank. */
-        const bool within =
-            blank == 1 && text.at[at] == 0xa0 && at == end && at && text.at[at - 1] >= 0x80;
-        at += blank ? blank : 1;
-        end = blank && !within ? end : at;
-    }
-    return (dab_bytes){text.at, end};
-}
-
-dab_bytes dab_token_bare(const dab_token *token) {
-    /* The last two are how spreadsheets are told to keep a number as text. */
-    static const char *const quotes[][2] = {
-        {"\"", "\""},         {"'", "'"},    {"\u201c", "\u201d"},
-        {"\u2018", "\u2019"}, {"=\"", "\""}, {"'", ""},
-    };
-    const dab_bytes text = trim((dab_bytes){token->text, token->count});
-    for (size_t i = 0; i < sizeof quotes / sizeof *quotes; i++) {
-        const size_t open = strlen(quotes[i][0]);
-        const size_t close = strlen(quotes[i][1]);
-        if (text.count >= open + close && starts_with(text, quotes[i][0]) &&
-            starts_with(after(text, text.count - close), quotes[i][1]))
-            return trim((dab_bytes){text.at + open, text.count - open - close});
-    }
-    return text;
-}
-
-/* ---- Numbers ---- */
-
 static dab_bytes take_digits(dab_bytes *text) {
     dab_bytes digits = {text->at, 0};
     while (digits.count < text->count && is_digit(text->at[digits.count]))
         digits.count++;
-    *text = after(*text, digits.count);
+    *text = dab_after(*text, digits.count);
     return digits;
 }
 
@@ -92,7 +34,7 @@ static dab_bytes take_digits(dab_bytes *text) {
 static uint8_t take_one_of(dab_bytes *text, const char *choices) {
     if (!text->count || !text->at[0] || !strchr(choices, text->at[0]))
         return 0;
-    *text = after(*text, 1);
+    *text = dab_after(*text, 1);
     return text->at[-1];
 }
 
@@ -128,7 +70,7 @@ static const char *read_exponent(dab_token *token, dab_bytes fraction, dab_bytes
         return "is in scientific notation, which may have lost digits: save the ids in full, as "
                "whole numbers or as text";
     token->digits = 0; /* so that it is never taken for a group of thousands */
-    return all_below(after(fraction, exponent), '1') ? NULL : not_plain;
+    return all_below(dab_after(fraction, exponent), '1') ? NULL : not_plain;
 }
 
 static const char *read_number(dab_token *token, dab_bytes text) {
@@ -167,7 +109,7 @@ static bool starts_with_other_digit(dab_bytes text) {
     } sets[] = {{"\xef\xbc", 0x90}, {"\xd9", 0xa0}, {"\xdb", 0xb0}};
     for (size_t i = 0; i < sizeof sets / sizeof *sets; i++) {
         const size_t at = strlen(sets[i].prefix);
-        if (text.count > at && starts_with(text, sets[i].prefix) &&
+        if (text.count > at && dab_starts_with(text, sets[i].prefix) &&
             (uint8_t)(text.at[at] - sets[i].zero) < 10)
             return true;
     }
@@ -177,11 +119,11 @@ static bool starts_with_other_digit(dab_bytes text) {
 static bool starts_as_number(dab_bytes text) {
     static const char *const signs[] = {"\u2212", "\u2013", "\u20ac", "\u00a3",
                                         "\u00ab", "\u201c", "\u201e"};
-    if (starts_with(text, "\x1b")) /* a terminal's colour code, which may hide a number */
+    if (dab_starts_with(text, "\x1b")) /* a terminal's colour code, which may hide a number */
         return true;
     for (size_t i = 0; i < sizeof signs / sizeof *signs; i++)
-        if (starts_with(text, signs[i]))
-            text = after(text, strlen(signs[i]));
+        if (dab_starts_with(text, signs[i]))
+            text = dab_after(text, strlen(signs[i]));
     for (int i = 0; i < 3; i++)
         (void)take_one_of(&text, "+-.#$~\"'=([{<>*`\\@!?:");
     return (text.count && is_digit(text.at[0])) || starts_with_other_digit(text);
@@ -213,11 +155,19 @@ void dab_token_classify(dab_token *token) {
         token->flaw = read_number(token, text);
         token->flaw = token->flaw || !token->overlong ? token->flaw : not_plain;
         token->kind = token->flaw ? DAB_TOKEN_FLAWED : DAB_TOKEN_ID;
-    } else if (dab_starts_comment(trim((dab_bytes){token->text, token->count}))) {
+    } else if (dab_starts_comment(dab_trimmed((dab_bytes){token->text, token->count}))) {
         token->kind = DAB_TOKEN_COMMENT;
     } else {
         token->kind = text.count || token->overlong ? DAB_TOKEN_WORD : DAB_TOKEN_BLANK;
     }
+}
+
+void dab_token_of(dab_bytes text, dab_token *token) {
+    text = dab_unpadded(text);
+    token->count = dab_min(text.count, DAB_TOKEN_BYTES);
+    token->overlong = text.count > DAB_TOKEN_BYTES;
+    memcpy(token->text, text.at, token->count);
+    dab_token_classify(token);
 }
 
 /* ---- Messages ---- */
@@ -232,6 +182,13 @@ dab_status dab_token_refuse(const dab_token *token, const dab_source *source, ui
     if (token->kind == DAB_TOKEN_FLAWED)
         return DAB_FAIL_INPUT(source, line, "\"%s\" %s", excerpt.text, token->flaw);
     return DAB_FAIL_INPUT(source, line, "\"%s\" is not an id%s", excerpt.text, advice);
+}
+
+dab_status dab_refuse_wrapped(const dab_source *source, uint64_t line, dab_bytes cell) {
+    return DAB_FAIL_INPUT(source, line,
+                          "\"%s\" takes several lines, and may be one id that was wrapped: print "
+                          "the table wider, or save it as CSV",
+                          dab_excerpt_of(cell).text);
 }
 
 void dab_fractions_add(dab_fractions *fractions, const dab_token *token, uint64_t line) {

@@ -1,8 +1,9 @@
 /* A list of ids: titles, then numbers between separators, perhaps inside one pair of brackets.
  * It is read token by token, so a line may have any length. */
 #include "base/bytes.h"
-#include "formats/text/ids.h"
-#include "formats/text/layout.h"
+#include "formats/ids/ids.h"
+#include "formats/ids/layout.h"
+#include "formats/text/frame.h"
 #include "formats/text/words.h"
 
 #include <string.h>
@@ -114,6 +115,10 @@ static bool starts_with_word(list *l, dab_bytes line) {
     return false;
 }
 
+static dab_status refuse_all(const dab_source *source, uint64_t line) {
+    return DAB_FAIL_INPUT(source, line, "a column is named \"all\": choose it by its number");
+}
+
 /* Measures the line as a header, and refuses one that cannot be passed over. */
 static dab_status examine_title(list *l, dab_bytes line, const dab_excerpt *excerpt) {
     dab_scanner trial = dab_scanner_over(l->scanner, line);
@@ -131,8 +136,7 @@ static dab_status examine_title(list *l, dab_bytes line, const dab_excerpt *exce
         lists_ids |= ids == IDS_IN_NO_TITLE && !l->any_layout;
         names_all |= dab_spells(dab_token_bare(&l->token), "all");
         if (l->any_layout && gap.cells && names_all)
-            return DAB_FAIL_INPUT(trial.source, trial.line,
-                                  "a column is named \"all\": choose it by its number");
+            return refuse_all(trial.source, trial.line);
     }
     if (lists_ids)
         return DAB_FAIL_INPUT(trial.source, trial.line,
@@ -235,7 +239,7 @@ static dab_status read_bare_lines(list *l) {
 static dab_status read_line(list *l) {
     if (l->layout.last_bare && !l->closed)
         DAB_TRY(read_bare_lines(l));
-    if (dab_scanner_skip_frame(l->scanner))
+    if (dab_skip_frame(l->scanner))
         dab_tally_add(&l->reader->skipped.frames, l->scanner->line);
     else if (!l->reader->ids && !l->closer)
         DAB_TRY(pass_title(l));
@@ -246,15 +250,51 @@ static dab_status read_line(list *l) {
     return DAB_OK;
 }
 
-dab_status dab_read_list(dab_id_reader *reader, bool any_layout) {
-    list l = {reader, &reader->scanner, .any_layout = any_layout};
-    dab_scanner *const scanner = l.scanner;
-    for (;; scanner->at++, scanner->line++) {
-        DAB_TRY(read_line(&l));
+static dab_status read_lines(list *l) {
+    for (dab_scanner *const scanner = l->scanner;; scanner->at++, scanner->line++) {
+        DAB_TRY(read_line(l));
         if (dab_scanner_byte(scanner) == DAB_END ||
-            (!any_layout && !l.closer && dab_layout_is_hopeless(&l.layout)))
-            break;
+            (!l->any_layout && !l->closer && dab_layout_is_hopeless(&l->layout)))
+            return DAB_OK;
     }
+}
+
+/* Each cell of a printout is a line of the list. Only one column may have any text. */
+static dab_status read_cells(list *l, dab_rows *rows) {
+    dab_scanner *const cell = l->scanner;
+    size_t column = SIZE_MAX;
+    for (;;) {
+        const dab_row *row;
+        DAB_TRY(dab_rows_next(rows, &row));
+        if (!row)
+            return DAB_OK;
+        for (size_t i = 0; i < row->filled; i++) {
+            const dab_bytes text = row->cells[i].text;
+            if (dab_is_blank_text(text))
+                continue;
+            if (column != SIZE_MAX && column != i && !l->any_layout)
+                return dab_refuse_table(cell->source, row->line, row->count);
+            if (memchr(text.at, '\n', text.count))
+                return dab_refuse_wrapped(cell->source, row->line, text);
+            column = i;
+            cell->at = text.at;
+            cell->end = text.at + text.count;
+            cell->line = row->line;
+            DAB_TRY(read_line(l));
+        }
+    }
+}
+
+dab_status dab_read_list(dab_id_reader *reader, dab_rows *printout, bool any_layout) {
+    dab_scanner *const scanner = &reader->scanner;
+    dab_scanner cell = dab_scanner_over(scanner, dab_scanner_ahead(scanner, 0));
+    list l = {reader, printout ? &cell : scanner, .any_layout = any_layout};
+    const dab_row *const header = printout ? dab_rows_header(printout) : NULL;
+    if (header && any_layout && header->count > 1 && dab_row_find(header, "all").found)
+        return refuse_all(scanner->source, header->line);
+    l.header_names_ids = header != NULL;
+    l.layout.header_words = header && dab_names_ids(header->cells[0].text);
+    DAB_TRY(printout ? read_cells(&l, printout) : read_lines(&l));
     DAB_TRY(dab_scanner_verdict(scanner, DAB_OK));
     if (l.closer && !l.closed)
         return DAB_FAIL_INPUT(scanner->source, scanner->line,

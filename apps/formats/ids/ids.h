@@ -1,11 +1,13 @@
 /* The two ways in which text holds ids. Each reads to the end and gives the ids to the sorter. */
-#ifndef DAB_FORMATS_TEXT_IDS_H
-#define DAB_FORMATS_TEXT_IDS_H
+#ifndef DAB_FORMATS_IDS_IDS_H
+#define DAB_FORMATS_IDS_IDS_H
 
-#include "formats/sorter.h"
-#include "formats/text/token.h"
+#include "formats/fill/sorter.h"
+#include "formats/ids/token.h"
+#include "formats/rows/rows.h"
 
 typedef struct dab_id_reader {
+    const dab_import_options *options;
     dab_scanner scanner;
     dab_sorter sorter;
     dab_skipped skipped;
@@ -21,8 +23,9 @@ static inline dab_status dab_id_reader_add(dab_id_reader *reader, const dab_toke
     return dab_sorter_add(&reader->sorter, line, token->id);
 }
 
-/* Every number is an id. Unless `any_layout`, what may be a table is refused. */
-dab_status dab_read_list(dab_id_reader *reader, bool any_layout);
+/* Every number is an id. Unless `any_layout`, what may be a table is refused. `printout`, unless
+ * NULL, gives the lines. */
+dab_status dab_read_list(dab_id_reader *reader, dab_rows *printout, bool any_layout);
 
 /* The ids are one column of a table, given by its name or its number. */
 dab_status dab_read_column(dab_id_reader *reader, const char *column);

@@ -1,4 +1,4 @@
-#include "formats/sorter.h"
+#include "formats/fill/sorter.h"
 
 #include "vector/order.h"
 

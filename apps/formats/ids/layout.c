@@ -1,4 +1,4 @@
-#include "formats/text/layout.h"
+#include "formats/ids/layout.h"
 
 #include "base/error.h"
 
@@ -139,6 +139,14 @@ static dab_status judge_grouping(const dab_grouping *grouping, char separator, d
                           grouping->left, separator, grouping->right);
 }
 
+dab_status dab_refuse_table(const dab_source *source, uint64_t line, uint64_t columns) {
+    return DAB_FAIL_INPUT(source, line,
+                          "this looks like a table of %" PRIu64 " columns: choose the one "
+                          "with the ids by --column NAME or --column N, or take every number "
+                          "with --column all",
+                          columns);
+}
+
 dab_status dab_layout_judge(const dab_layout *layout, dab_source *source) {
     if (!layout->lines)
         return DAB_OK;
@@ -149,11 +157,8 @@ dab_status dab_layout_judge(const dab_layout *layout, dab_source *source) {
         DAB_TRY(judge_grouping(&layout->spaces, ' ', source));
     }
     if (is_table(layout))
-        return DAB_FAIL_INPUT(source, widest->line,
-                              "this looks like a table of %" PRIu64 " columns: choose the one "
-                              "with the ids by --column NAME or --column N, or take every number "
-                              "with --column all",
-                              widest->cells > 1 ? widest->cells : widest->ids);
+        return dab_refuse_table(source, widest->line,
+                                widest->cells > 1 ? widest->cells : widest->ids);
     if (layout->lines == 1 && grouping->line && !grouping->refuted &&
         (widest->ids == 2 || grouping->left < 100))
         dab_source_notice(source, widest->line, "read %" PRIu64 " and %" PRIu64 " as two ids",

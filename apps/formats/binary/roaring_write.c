@@ -4,8 +4,8 @@
  * runs of ones plans each 32-bit bitmap, and a second follows it and writes the containers. */
 #include "base/bytes.h"
 #include "base/error.h"
+#include "formats/binary/roaring.h"
 #include "formats/codecs.h"
-#include "formats/roaring.h"
 #include "query/run_feed.h"
 
 #include <stdlib.h>

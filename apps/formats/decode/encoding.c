@@ -7,7 +7,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { SAMPLE_BYTES = 1024, MAX_CHARACTER_BYTES = 4 };
+enum { SAMPLE_BYTES = 1024, MAX_CHARACTER_BYTES = 4, BOX_DRAWING = 0x25 };
 
 typedef struct encoding {
     const char *name;
@@ -126,8 +126,16 @@ static const encoding *guess_by_zeros(dab_bytes sample) {
         return &encodings[UTF32LE];
     if (quads && zeros[0] >= quads && zeros[1] > quads / 2 && zeros[3] <= quads / 2)
         return &encodings[UTF32BE];
-    const size_t even = zeros[0] + zeros[2];
-    const size_t odd = zeros[1] + zeros[3];
+    size_t even = zeros[0] + zeros[2];
+    size_t odd = zeros[1] + zeros[3];
+    /* Box drawing, U+25xx, is no evidence: its commonest character has a zero on the other side. */
+    for (size_t i = 0, count = sample.count; i + 1 < count; i += 2) {
+        if (sample.at[i] == BOX_DRAWING || sample.at[i + 1] == BOX_DRAWING) {
+            even -= !sample.at[i];
+            odd -= !sample.at[i + 1];
+            sample.count -= 2;
+        }
+    }
     if (odd > sample.count / 8 && odd > 4 * even)
         return &encodings[UTF16LE];
     if (even > sample.count / 8 && even > 4 * odd)

@@ -1,9 +1,9 @@
 /* Telling a list of ids from what only looks like one: a table of numbers, or numbers written with
  * thousands separators. It gathers a few facts about each line, and judges the whole input. */
-#ifndef DAB_FORMATS_TEXT_LAYOUT_H
-#define DAB_FORMATS_TEXT_LAYOUT_H
+#ifndef DAB_FORMATS_IDS_LAYOUT_H
+#define DAB_FORMATS_IDS_LAYOUT_H
 
-#include "formats/text/token.h"
+#include "formats/ids/token.h"
 
 /* The separators since the last id or the start of the line. */
 typedef struct dab_spacing {
@@ -72,5 +72,7 @@ bool dab_layout_is_hopeless(const dab_layout *layout);
 
 /* DAB_BAD_INPUT unless the input is a list. Where it had to weigh the evidence, it says so. */
 dab_status dab_layout_judge(const dab_layout *layout, dab_source *source);
+
+dab_status dab_refuse_table(const dab_source *source, uint64_t line, uint64_t columns);
 
 #endif

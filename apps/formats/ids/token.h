@@ -2,10 +2,11 @@
  *
  * A token that starts as a number does is an id or a flaw, and never a word. So a number that was
  * spoilt is not passed over as a title. */
-#ifndef DAB_FORMATS_TEXT_TOKEN_H
-#define DAB_FORMATS_TEXT_TOKEN_H
+#ifndef DAB_FORMATS_IDS_TOKEN_H
+#define DAB_FORMATS_IDS_TOKEN_H
 
-#include "formats/text/scanner.h"
+#include "formats/text/blanks.h"
+#include "formats/text/skipped.h"
 
 enum { DAB_TOKEN_BYTES = 256 };
 
@@ -49,8 +50,13 @@ static inline void dab_token_append(dab_token *token, uint8_t byte) {
 /* Sets the other fields from the text. */
 void dab_token_classify(dab_token *token);
 
+/* Takes the text of a cell, and classifies it. */
+void dab_token_of(dab_bytes text, dab_token *token);
+
 /* The text without the blanks and quotes around it. */
-dab_bytes dab_token_bare(const dab_token *token);
+static inline dab_bytes dab_token_bare(const dab_token *token) {
+    return dab_bare((dab_bytes){token->text, token->count});
+}
 
 dab_excerpt dab_token_excerpt(const dab_token *token);
 
@@ -58,8 +64,8 @@ dab_excerpt dab_token_excerpt(const dab_token *token);
 dab_status dab_token_refuse(const dab_token *token, const dab_source *source, uint64_t line,
                             const char *advice);
 
-/* The bytes of the blank that `text` starts with, or 0. Line ends are not blanks. */
-size_t dab_blank_bytes(dab_bytes text);
+/* Likewise for a cell of several lines. */
+dab_status dab_refuse_wrapped(const dab_source *source, uint64_t line, dab_bytes cell);
 
 /* Whether a file's doubtful fractions are fractions: one like 1234.000 settles it. */
 typedef struct dab_fractions {

@@ -1,4 +1,4 @@
-#include "formats/builder.h"
+#include "formats/fill/builder.h"
 
 #include "base/error.h"
 

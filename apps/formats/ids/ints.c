@@ -1,15 +1,28 @@
 /* The format ints: the positions of the ones, as text. */
 #include "base/bytes.h"
 #include "formats/codecs.h"
-#include "formats/text/ids.h"
+#include "formats/ids/ids.h"
 #include "formats/text/words.h"
 
 #include <string.h>
 
 enum { BATCH_IDS = 1 << 10, MAX_DIGITS = 20 };
 
+static dab_status read_all_numbers(dab_id_reader *reader, bool any_layout) {
+    dab_rows *rows;
+    DAB_TRY(dab_rows_open(&reader->scanner, &(dab_rows_wish){.search = DAB_HEADER_IF_PRINTED},
+                          &reader->skipped, &rows));
+    const dab_dialect *const dialect = dab_rows_dialect(rows);
+    const bool is_lines = dialect->style == DAB_ROWS_DELIMITED && dialect->row_end == '\n';
+    const dab_status status = dab_read_list(reader, is_lines ? NULL : rows, any_layout);
+    dab_rows_close(rows);
+    return status;
+}
+
 static dab_status read_ids(dab_id_reader *reader, const char *column) {
     dab_source *const source = reader->scanner.source;
+    if ((unsigned)reader->options->totals > DAB_TOTALS_SKIP)
+        return DAB_FAIL(DAB_INVALID, "%d is not a choice for totals", (int)reader->options->totals);
     const dab_bytes first_line = dab_scanner_line(&reader->scanner);
     if (dab_is_xml_declaration(first_line))
         return DAB_FAIL_INPUT(source, 1, "this is XML, which imports as a tree, not as a FID");
@@ -17,7 +30,7 @@ static dab_status read_ids(dab_id_reader *reader, const char *column) {
         return DAB_FAIL_INPUT(source, 1,
                               "this is a JSON object: pick out the array of ids first, as with jq");
     const dab_status status = !column || strcmp(column, "all") == 0
-                                  ? dab_read_list(reader, column != NULL)
+                                  ? read_all_numbers(reader, column != NULL)
                                   : dab_read_column(reader, column);
     DAB_TRY(dab_scanner_verdict(&reader->scanner, status));
     DAB_TRY(dab_fractions_check(&reader->fractions, source));
@@ -28,7 +41,7 @@ static dab_status read_ids(dab_id_reader *reader, const char *column) {
 }
 
 dab_status dab_read_ints(dab_builder *builder, const dab_import_options *options) {
-    dab_id_reader reader = {.sorter = dab_sorter_make(builder, options)};
+    dab_id_reader reader = {options, .sorter = dab_sorter_make(builder, options)};
     DAB_TRY(dab_scanner_open(builder->source, &reader.scanner));
     const dab_status status = read_ids(&reader, options->column);
     dab_sorter_free(&reader.sorter);

@@ -3,11 +3,11 @@
  * While ids ascend they stream straight through. After the first that does not, they are sorted
  * in batches and written to a file, along with those already built, and all are merged at the end.
  */
-#ifndef DAB_FORMATS_SORTER_H
-#define DAB_FORMATS_SORTER_H
+#ifndef DAB_FORMATS_FILL_SORTER_H
+#define DAB_FORMATS_FILL_SORTER_H
 
 #include "base/error.h"
-#include "formats/sort_file.h"
+#include "formats/fill/sort_file.h"
 
 typedef struct dab_sorter {
     dab_builder *builder;

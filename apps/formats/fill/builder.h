@@ -2,8 +2,8 @@
  *
  * Zeros are added only when a one follows them, so what is built ends at its last one until
  * dab_builder_finish(). Each addition starts at or after `end`. */
-#ifndef DAB_FORMATS_BUILDER_H
-#define DAB_FORMATS_BUILDER_H
+#ifndef DAB_FORMATS_FILL_BUILDER_H
+#define DAB_FORMATS_FILL_BUILDER_H
 
 #include "formats/source.h"
 #include "vector/vector.h"

@@ -1,4 +1,4 @@
-#include "formats/sort_file.h"
+#include "formats/fill/sort_file.h"
 
 #include "base/bytes.h"
 #include "base/error.h"

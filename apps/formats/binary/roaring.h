@@ -8,8 +8,8 @@
  *   containers   u16 runs, then u16 start, u16 length - 1 for each; or else up to MAX_ARRAY u16
  *                members; or else 2^16 bits
  * A 64-bit bitmap is u64 buckets, then for each the u32 high half and a 32-bit bitmap. */
-#ifndef DAB_FORMATS_ROARING_H
-#define DAB_FORMATS_ROARING_H
+#ifndef DAB_FORMATS_BINARY_ROARING_H
+#define DAB_FORMATS_BINARY_ROARING_H
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -2,10 +2,10 @@
  *
  * The file has no name, so it goes with the process. A run holds the differences between its ids,
  * as varints. */
-#ifndef DAB_FORMATS_SORT_FILE_H
-#define DAB_FORMATS_SORT_FILE_H
+#ifndef DAB_FORMATS_FILL_SORT_FILE_H
+#define DAB_FORMATS_FILL_SORT_FILE_H
 
-#include "formats/builder.h"
+#include "formats/fill/builder.h"
 
 typedef struct dab_sort_file dab_sort_file;
 
