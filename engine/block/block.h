@@ -7,6 +7,7 @@
 
 #include "bits/bits.h"
 #include "chunks/view.h"
+#include "code/strips.h"
 
 /* 1 <= length, and ones <= length. */
 typedef struct dab_block {
@@ -15,7 +16,15 @@ typedef struct dab_block {
     uint64_t ones;
 } dab_block;
 
-/* Appends [begin, end) to `bits`, decoding only the subtrees that it meets. */
+/* Fills empty strips with their range of a block that starts at the position `start`. It decodes
+ * only the subtrees that the range meets. */
+dab_status dab_block_strips(const dab_block *block, uint64_t start, dab_strips *strips);
+
+/* Copies [begin, end) to bit `at` of `words`, as dab_bits_unpack() does. */
+dab_status dab_block_unpack(const dab_block *block, uint64_t begin, uint64_t end, uint64_t *words,
+                            uint64_t at);
+
+/* Appends [begin, end) to `bits`. */
 dab_status dab_block_decode(const dab_block *block, uint64_t begin, uint64_t end, dab_bits *bits);
 
 /* Decodes the block to its leaves into the empty `bits`, and recomputes every label, spill and

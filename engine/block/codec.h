@@ -11,6 +11,7 @@ struct dab_finger;
 struct dab_plan;
 struct dab_sketch;
 struct dab_stretch;
+struct dab_walker;
 
 enum { DAB_MAX_PROBES = 16 };
 
@@ -52,9 +53,9 @@ struct dab_codec {
     bool (*probe)(const dab_codec *codec, dab_question query, dab_probe *probes, uint32_t count,
                   const dab_run ahead[DAB_MAX_PROBES]);
 
-    /* Appends [begin, end) of a static, succinct node to `bits`, which has room for them. */
-    bool (*unpack)(const dab_node *node, const uint8_t *string, uint32_t at, uint64_t begin,
-                   uint64_t end, dab_bits *bits);
+    /* Fills empty strips with their range of the node here, which starts at the position `start`,
+     * and trims them. */
+    dab_status (*unpack)(struct dab_walker *walker, uint64_t start, dab_strips *strips);
 
     /* Moves a finger to `position`. The other two take a position that the finger covers, and count
      * as its `start` does. A seek gives up at a leaf that is no word, and at damage. */

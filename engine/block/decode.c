@@ -10,37 +10,33 @@ dab_status dab_block_walk(dab_walker *walker, const dab_codec *codec, const dab_
     return DAB_FAIL(DAB_DAMAGED, "a block's root does not agree with its length and ones");
 }
 
-static dab_status decode_succinct(const dab_codec *codec, const dab_frame *frame, uint64_t begin,
-                                  uint64_t end, dab_bits *bits) {
-    const dab_node *const node = &frame->node;
-    const uint64_t most_listed =
-        dab_min((end - begin) / 64, 2 * dab_minority(node->length, node->label));
-    DAB_TRY(dab_bits_reserve(bits, most_listed + 6));
-    if (!codec->unpack(node, frame->string, frame->at, begin, end, bits))
-        return DAB_FAIL(DAB_DAMAGED, "a subtree of a block has no valid code");
-    return DAB_OK;
-}
-
-static dab_status decode_child(dab_walker *walker, uint32_t side, uint64_t begin, uint64_t end,
-                               dab_bits *bits) {
-    if (begin >= end)
-        return DAB_OK;
-    DAB_TRY(dab_walker_enter(walker, side));
-    DAB_TRY(dab_decode_here(walker, begin, end, bits));
-    dab_walker_leave(walker);
-    return DAB_OK;
-}
-
 dab_status dab_decode_here(dab_walker *walker, uint64_t begin, uint64_t end, dab_bits *bits) {
-    const dab_frame *const frame = dab_walker_here(walker);
-    if (dab_is_relaxed_leaf(&frame->node) || dab_is_constant(&frame->node))
-        return dab_leaf_decode(&frame->node, frame->string, frame->at, begin, end, bits);
-    if (dab_is_unit(walker, frame))
-        return decode_succinct((const dab_codec *)walker->family, frame, begin, end, bits);
-    DAB_TRY(dab_walker_split(walker));
-    const uint64_t cut = frame->fork.children[0].length;
-    DAB_TRY(decode_child(walker, 0, begin, dab_min(end, cut), bits));
-    return decode_child(walker, 1, dab_max(begin, cut) - cut, dab_max(end, cut) - cut, bits);
+    dab_strips strips = dab_strips_for(&walker->scratch, begin, end);
+    DAB_TRY(((const dab_codec *)walker->family)->unpack(walker, 0, &strips));
+    return dab_strips_append_to(&strips, bits);
+}
+
+dab_status dab_block_strips(const dab_block *block, uint64_t start, dab_strips *strips) {
+    assert(!strips->first);
+    const dab_codec *const codec = dab_codec_for(dab_cpu());
+    dab_walker walker;
+    dab_status status = dab_block_walk(&walker, codec, block);
+    if (status == DAB_OK && strips->begin < strips->end)
+        status = codec->unpack(&walker, start, strips);
+    dab_walker_end(&walker);
+    return status;
+}
+
+dab_status dab_block_unpack(const dab_block *block, uint64_t begin, uint64_t end, uint64_t *words,
+                            uint64_t at) {
+    dab_scratch scratch;
+    dab_scratch_start(&scratch);
+    dab_strips strips = dab_strips_for(&scratch, begin, end);
+    const dab_status status = dab_block_strips(block, 0, &strips);
+    if (status == DAB_OK)
+        dab_strips_unpack(&strips, words, at);
+    dab_scratch_end(&scratch);
+    return status;
 }
 
 dab_status dab_block_decode(const dab_block *block, uint64_t begin, uint64_t end, dab_bits *bits) {

@@ -171,7 +171,7 @@ static void make_shape(uint32_t level, uint32_t ones) {
     const uint64_t scale = choose_row(level, ones, &need, fixed_bits);
     shape->own_bits = (uint8_t)(DAB_CHOICE_BITS + spill_over(scale, shape));
     shape->memory_bits = (uint16_t)(fixed_bits + shape->own_bits);
-    require(shape->own_bits <= 56, "a node's own bits exceed a field");
+    require(shape->own_bits < DAB_CHOICE_BITS + 32, "a node's own bits exceed a lane");
     for (uint32_t fewer = 0; fewer <= ones / 2; fewer++)
         require(dab_absorbed_bits(shape, child_shape(level, fewer),
                                   child_shape(level, ones - fewer)) <= shape->own_bits,

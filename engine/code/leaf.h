@@ -21,10 +21,22 @@ typedef struct dab_halves {
     uint32_t index[2];
 } dab_halves;
 
+/* The ones in the low half. *index then counts among the words that have as many there. */
+static inline uint32_t dab_low_ones_of_64(uint32_t ones, uint64_t *index) {
+    const uint32_t low = dab_search64(dab_before64[ones], *index);
+    *index -= dab_before64[ones][(low - 1) % 32] & dab_fill(low);
+    return low;
+}
+
+static inline uint32_t dab_low_ones_of_32(uint32_t ones, uint32_t *index) {
+    const uint32_t low = dab_search32(dab_before32[ones], *index);
+    *index -= dab_before32[ones][(low - 1) % 16] & (uint32_t)dab_fill(low);
+    return low;
+}
+
 /* A damaged index gives halves with the right ones, whose indexes may be out of range too. */
 static inline dab_halves dab_halves_of_64(uint32_t ones, uint64_t index) {
-    const uint32_t low = dab_search64(dab_before64[ones], index);
-    index -= dab_before64[ones][(low - 1) % 32] & dab_fill(low);
+    const uint32_t low = dab_low_ones_of_64(ones, &index);
     const uint32_t high_words = dab_words32[ones - low];
     return (dab_halves){
         {low, ones - low},
@@ -32,8 +44,7 @@ static inline dab_halves dab_halves_of_64(uint32_t ones, uint64_t index) {
 }
 
 static inline dab_halves dab_halves_of_32(uint32_t ones, uint32_t index) {
-    const uint32_t low = dab_search32(dab_before32[ones], index);
-    index -= dab_before32[ones][(low - 1) % 16] & (uint32_t)dab_fill(low);
+    const uint32_t low = dab_low_ones_of_32(ones, &index);
     const uint32_t high_words = dab_words16[ones - low];
     return (dab_halves){{low, ones - low}, {index / high_words, index % high_words}};
 }

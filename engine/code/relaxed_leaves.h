@@ -102,13 +102,13 @@ static inline bool dab_leaf_select(const dab_node *leaf, const uint8_t *string, 
     DAB_ASK_KIND(leaf, select(leaf, string, at, bit, k));
 }
 
-/* Appends [begin, end) to `bits`, for begin < end. */
+/* Adds the leaf, which starts at the position `start`, to the strips. It may leave out what lies
+ * outside their range. */
 static inline dab_status dab_leaf_decode(const dab_node *leaf, const uint8_t *string, uint32_t at,
-                                         uint64_t begin, uint64_t end, dab_bits *bits) {
-    assert(begin < end && end <= leaf->length);
+                                         uint64_t start, dab_strips *strips) {
     if (dab_is_constant(leaf))
-        return dab_bits_append_run(bits, leaf->label, end - begin);
-    DAB_ASK_KIND(leaf, decode(leaf, string, at, begin, end, bits));
+        return dab_strips_add_run(strips, leaf->label, start, leaf->length);
+    DAB_ASK_KIND(leaf, decode(leaf, string, at, start, strips));
 }
 
 #endif

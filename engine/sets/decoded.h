@@ -6,7 +6,7 @@
 #ifndef DAB_SETS_DECODED_H
 #define DAB_SETS_DECODED_H
 
-#include "bits/bits.h"
+#include "code/strips.h"
 #include "sets/segment.h"
 
 enum { DAB_WORDS_PER_RANK = 8 };
@@ -28,9 +28,9 @@ typedef struct dab_decoded {
     dab_ranked_segment segments[];
 } dab_decoded;
 
-/* Of [begin, end), from `bits` that start with zeros at position begin / 64 * 64. The caller frees
- * the result, which is NULL without memory. */
-dab_decoded *dab_decoded_make(const dab_bits *bits, uint64_t begin, uint64_t end);
+/* Of the range of trimmed strips, which it uses up. A `lasting` one is made for many uses, and any
+ * other as cheaply as it can be. The caller frees the result, which is NULL without memory. */
+dab_decoded *dab_decoded_make(dab_strips *strips, bool lasting);
 
 /* ---- Queries. Positions are absolute, and ones count from `begin`. ---- */
 

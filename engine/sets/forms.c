@@ -1,255 +1,350 @@
-/* Cutting decoded bits into segments, and choosing the form of each.
+/* Joining strips into segments, and choosing the form of each.
  *
- * Listed words form *clusters*, which long gaps and the edges of zones keep apart. A dense cluster
- * is a segment of its own, and neighbouring sparse ones share a segment. One pass sizes the
- * segments, and a second fills them in. */
+ * Strips form *clusters*, which long gaps and the edges of zones keep apart. A dense cluster is a
+ * segment of its own, and neighbouring sparse ones share a segment. One pass sizes the segments
+ * from the strips' counts, and a second fills them in. */
 #include "sets/decoded.h"
 
-#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum {
     LONG_GAP_WORDS = 256,
-    MOST_WORDS_PER_RUN = 4, /* of a segment with words */
+    /* Of a segment with words. Painting them pays sooner if they will be used many times. */
+    MOST_WORDS_PER_RUN = 1,
+    MOST_LASTING_WORDS_PER_RUN = 4,
     FEWEST_DENSE_RUNS = 64,
     MOST_INTERVALS_PER_WORD = 4, /* of a segment with both forms */
-    ZONE_WORDS = 1 << 26,
+    MOST_COUNTED_BITS = 256,     /* of a strip of words whose runs are always counted */
     LINE_WORDS = 8
 };
 
-typedef struct former {
-    const dab_bits *bits;
-    uint64_t origin; /* the absolute index of its word 0 */
-    /* While sizing, `decoded` is NULL and only the counts move. */
-    dab_decoded *decoded;
-    uint64_t *words;
-    uint32_t *numbers;
-    uint64_t begin;
-    uint64_t end;
-    uint32_t segment_count;
-    size_t word_count;
-    size_t number_count;
-    uint64_t ones;
-} former;
-
-/* The listed words [first, stop), with the runs and the ones from the first to the last. */
+/* The strips from `first` to `last`, and then the segment that they make. */
 typedef struct group {
-    size_t first;
-    size_t stop;
-    uint64_t runs;
+    const dab_strip *first;
+    const dab_strip *last;
+    uint64_t runs; /* of ones, at most */
     uint64_t ones;
+    struct group *next;
+    bool has_words;
+    bool as_positions;
+    uint32_t intervals;
 } group;
 
-static uint64_t index_at(const former *f, size_t at) {
-    return f->origin + f->bits->words[at].index;
+static size_t words_spanned(const group *g) {
+    return dab_words_met(g->first->begin, dab_strip_end(g->last));
 }
 
-/* Without the bits that repeat past the end. */
-static uint64_t word_at(const former *f, size_t at) {
-    const uint64_t word = f->bits->words[at].word;
-    return at + 1 < f->bits->count ? word : dab_first(word, f->end - 64 * index_at(f, at));
+static bool is_constant(const group *g) {
+    return g->first == g->last && dab_strip_is_constant(g->first);
 }
 
-/* The unlisted words of ones after a listed word that is not the last. */
-static uint64_t full_words_after(const former *f, size_t at) {
-    return (index_at(f, at + 1) - index_at(f, at) - 1) & dab_bits_gap(f->bits, at + 1);
-}
+/* ---- Strips as intervals ---- */
 
 static uint64_t run_starts(uint64_t word, uint64_t word_before) {
     return word & ~(word << 1 | word_before >> 63);
 }
 
-static bool in_one_zone(const former *f, size_t a, size_t b) {
-    return index_at(f, a) / ZONE_WORDS == index_at(f, b) / ZONE_WORDS;
+/* How many intervals put_runs() writes. It is only a bound for places of zeros, and for long strips
+ * of words unless it is to be `exact`. */
+static uint64_t runs_in(const dab_strip *strip, bool exact) {
+    if (strip->form == DAB_STRIP_EDGES)
+        return (strip->count + 1U + strip->bit) / 2;
+    if (strip->form == DAB_STRIP_PLACES)
+        return strip->count + strip->bit;
+    if (!exact && strip->length > MOST_COUNTED_BITS)
+        return dab_min(strip->ones, strip->length - strip->ones + 1);
+    uint64_t runs = 0;
+    for (uint64_t i = 0, before = 0, word; 64 * i < strip->length; i++, before = word)
+        runs += dab_popcount(run_starts(word = dab_strip_word(strip, i), before));
+    return runs;
 }
 
-static group cluster_at(const former *f, size_t first) {
-    group cluster = {first, first, 0, 0};
-    for (uint64_t before = 0;;) {
-        const size_t at = cluster.stop++;
-        const uint64_t word = word_at(f, at);
-        cluster.runs += dab_popcount(run_starts(word, before));
-        cluster.ones += dab_popcount(word);
-        if (at + 1 == f->bits->count || index_at(f, at + 1) - index_at(f, at) > LONG_GAP_WORDS ||
-            !in_one_zone(f, at, at + 1))
-            return cluster;
-        cluster.ones += 64 * full_words_after(f, at);
-        before = word;
-    }
-}
-
-static uint64_t words_spanned(const former *f, const group *g) {
-    return index_at(f, g->stop - 1) - index_at(f, g->first) + 1;
-}
-
-static bool is_dense(const former *f, const group *g) {
-    return g->runs >= FEWEST_DENSE_RUNS && words_spanned(f, g) <= MOST_WORDS_PER_RUN * g->runs;
-}
-
-/* Adds the cluster after a group to it. A run that bridges their gap counts once. */
-static void join(const former *f, group *g, const group *next) {
-    g->runs += next->runs - (word_at(f, g->stop - 1) >> 63 & word_at(f, next->first));
-    g->ones += next->ones + 64 * full_words_after(f, g->stop - 1);
-    g->stop = next->stop;
-}
-
-/* ---- Filling ---- */
-
-static uint32_t *put_places(uint32_t *to, uint64_t index, uint64_t word) {
+static uint32_t *put_places(uint32_t *to, uint64_t origin, uint64_t word) {
     for (; word; word &= word - 1)
-        *to++ = (uint32_t)(64 * index) + dab_lowest(word);
+        *to++ = (uint32_t)origin + dab_lowest(word);
     return to;
 }
 
-static void fill_positions(const former *f, const group *g, uint32_t *to) {
-    for (size_t at = g->first; at < g->stop; at++) {
-        to = put_places(to, index_at(f, at), word_at(f, at));
-        for (uint64_t full = 0; at + 1 < g->stop && full < full_words_after(f, at); full++)
-            to = put_places(to, index_at(f, at) + 1 + full, UINT64_MAX);
-    }
-}
-
-static void fill_runs(const former *f, const group *g, uint32_t *first, uint32_t *last) {
+static uint32_t put_runs_of_words(const dab_strip *strip, uint32_t *first, uint32_t *last) {
+    const uint32_t *const start = first;
     uint64_t before = 0;
-    for (size_t at = g->first; at < g->stop; at++) {
-        const uint64_t index = index_at(f, at);
-        const uint64_t word = word_at(f, at);
-        /* A run that reaches the top of a word ends where the next listed word starts with 0. */
-        if (before >> 63 & ~word)
-            *last++ = (uint32_t)(64 * index - 1);
-        first = put_places(first, index, run_starts(word, before));
-        last = put_places(last, index, word & ~(word >> 1) & UINT64_MAX >> (at + 1 < g->stop));
-        before = word;
+    for (uint64_t i = 0, word; 64 * i < strip->length; i++, before = word) {
+        word = dab_strip_word(strip, i);
+        first = put_places(first, strip->begin + 64 * i, run_starts(word, before));
+        /* A run of ones ends just before a run of zeros starts. */
+        last = put_places(last, strip->begin + 64 * i - 1, run_starts(~word, ~before));
+    }
+    if (before >> 63)
+        *last = (uint32_t)(dab_strip_end(strip) - 1);
+    return (uint32_t)(first - start);
+}
+
+/* Returns how many it has written. */
+static uint32_t put_runs(const dab_strip *strip, uint32_t *restrict first,
+                         uint32_t *restrict last) {
+    if (strip->form == DAB_STRIP_WORDS)
+        return put_runs_of_words(strip, first, last);
+    const uint32_t *const numbers = strip->numbers;
+    const uint32_t end = (uint32_t)dab_strip_end(strip);
+    if (strip->form == DAB_STRIP_EDGES) {
+        const size_t runs = runs_in(strip, true);
+        const size_t ended = (strip->count + strip->bit) / 2; /* by an edge */
+        first[0] = (uint32_t)strip->begin;
+        last[runs - 1] = end - 1;
+        for (size_t i = strip->bit; i < runs; i++)
+            first[i] = numbers[2 * i - strip->bit];
+        for (size_t i = 0; i < ended; i++)
+            last[i] = numbers[2 * i + 1 - strip->bit] - 1;
+        return (uint32_t)runs;
+    }
+    if (!strip->bit) {
+        memcpy(first, numbers, strip->count * sizeof *numbers);
+        memcpy(last, numbers, strip->count * sizeof *numbers);
+        return strip->count;
+    }
+    uint32_t runs = 0;
+    for (uint32_t i = 0, from = (uint32_t)strip->begin, zero; i <= strip->count;
+         i++, from = zero + 1) {
+        zero = i < strip->count ? numbers[i] : end;
+        first[runs] = from;
+        last[runs] = zero - 1;
+        runs += zero != from;
+    }
+    return runs;
+}
+
+static uint32_t *put_range(uint32_t *to, uint32_t begin, uint32_t end) {
+    while (begin != end)
+        *to++ = begin++;
+    return to;
+}
+
+static void put_positions(const dab_strip *strip, uint32_t *to) {
+    const uint32_t *const numbers = strip->numbers;
+    const uint32_t count = strip->count;
+    if (strip->form == DAB_STRIP_WORDS) {
+        for (size_t i = 0; 64 * i < strip->length; i++)
+            to = put_places(to, strip->begin + 64 * i, dab_strip_word(strip, i));
+    } else if (strip->form == DAB_STRIP_PLACES && !strip->bit) {
+        memcpy(to, numbers, count * sizeof *numbers);
+    } else {
+        /* Ones lie between each two places of zeros, or between every other two edges. */
+        const bool has_edges = strip->form == DAB_STRIP_EDGES;
+        for (uint32_t i = !strip->bit; i <= count; i += 1U + has_edges)
+            to = put_range(to, i ? numbers[i - 1] + !has_edges : (uint32_t)strip->begin,
+                           i < count ? numbers[i] : (uint32_t)dab_strip_end(strip));
     }
 }
 
-static void fill_words(const former *f, const group *g, uint64_t *words, uint32_t *ranks) {
-    size_t count = 0;
-    for (size_t at = g->first; at < g->stop; at++) {
-        while (count < index_at(f, at) - index_at(f, g->first))
-            words[count++] = dab_bits_gap(f->bits, at);
-        words[count++] = word_at(f, at);
+/* ---- Grouping ---- */
+
+/* Drops the zeros before the first one of a strip of numbers, and after its last. */
+static void tighten(dab_strip *strip) {
+    if (strip->form == DAB_STRIP_WORDS || !strip->count)
+        return;
+    const bool has_edges = strip->form == DAB_STRIP_EDGES;
+    if (strip->bit == (has_edges && strip->count % 2)) {
+        strip->length = dab_strip_offset(strip, strip->count - 1) + !has_edges;
+        strip->count -= has_edges;
     }
-    uint32_t ones = 0;
-    for (size_t i = 0; i < count; ones += dab_popcount(words[i++]))
-        if (i % DAB_WORDS_PER_RANK == 0)
-            ranks[i / DAB_WORDS_PER_RANK] = ones;
-}
-
-static void rank_intervals(const dab_intervals *intervals, uint32_t *ranks) {
-    for (uint32_t i = 0, ones = 0; i < intervals->count; i++) {
-        ranks[i] = ones;
-        ones += intervals->last[i] - intervals->first[i] + 1;
+    if (!strip->bit) {
+        const uint32_t lead = dab_strip_offset(strip, 0);
+        strip->begin += lead;
+        strip->length -= lead;
+        strip->numbers += has_edges;
+        strip->count -= has_edges;
+        strip->bit = has_edges;
     }
 }
 
-/* ---- Adding segments ---- */
-
-/* Both give NULL while sizing. */
-static uint32_t *take_numbers(former *f, size_t count) {
-    f->number_count += count;
-    return f->decoded ? f->numbers + f->number_count - count : NULL;
+/* Leaves only strips that have ones, and that are constant or lie in one zone. */
+static bool prepare(dab_strips *strips) {
+    for (dab_strip **link = &strips->first, *strip; (strip = *link);) {
+        const uint64_t zone = dab_zone_of(dab_strip_end(strip) - 1);
+        if (zone > strip->begin && !dab_strip_is_constant(strip)) {
+            dab_strip *const beyond = dab_scratch_take(strips->scratch, sizeof *beyond);
+            if (!beyond)
+                return false;
+            *beyond = dab_strip_slice(strip, zone, dab_strip_end(strip));
+            *strip = dab_strip_slice(strip, strip->begin, zone);
+            strip->next = beyond;
+        }
+        if (strip->ones) {
+            tighten(strip);
+            link = &strip->next;
+        } else {
+            *link = strip->next;
+        }
+    }
+    return true;
 }
 
-static uint64_t *take_words(former *f, uint64_t first_index, size_t count) {
+static bool in_one_zone(const dab_strip *first, const dab_strip *last) {
+    return dab_zone_of(first->begin) == dab_zone_of(dab_strip_end(last) - 1);
+}
+
+/* Whether a strip has a long gap or run in it, going by its counts. */
+static bool is_loose(const dab_strip *strip, uint64_t runs) {
+    return strip->length / 64 > LONG_GAP_WORDS + MOST_LASTING_WORDS_PER_RUN * runs;
+}
+
+static group cluster_at(const dab_strip *first, bool lasting) {
+    group cluster = {first, first, runs_in(first, false), first->ones, .next = NULL};
+    for (const dab_strip *next = is_loose(first, cluster.runs) ? NULL : first->next; next;
+         next = next->next) {
+        const uint64_t runs = runs_in(next, false);
+        if ((next->begin - dab_strip_end(cluster.last)) / 64 > LONG_GAP_WORDS ||
+            is_loose(next, runs) || !in_one_zone(first, next))
+            break;
+        cluster.last = next;
+        cluster.runs += runs;
+        cluster.ones += next->ones;
+    }
+    cluster.has_words =
+        cluster.runs >= FEWEST_DENSE_RUNS &&
+        words_spanned(&cluster) <=
+            (lasting ? MOST_LASTING_WORDS_PER_RUN : MOST_WORDS_PER_RUN) * cluster.runs;
+    return cluster;
+}
+
+/* Decides whether a group has intervals, and of which kind. */
+static void choose_intervals(group *g, bool lasting) {
+    if (is_constant(g) || (g->has_words && !lasting))
+        return;
+    g->as_positions = g->ones <= 2 * g->runs;
+    if (g->has_words &&
+        (g->as_positions ? g->ones : 8 * g->runs) > MOST_INTERVALS_PER_WORD * words_spanned(g))
+        return;
+    if (g->as_positions)
+        g->intervals = (uint32_t)g->ones;
+    for (const dab_strip *strip = g->first; !g->as_positions && strip != g->last->next;
+         strip = strip->next)
+        g->intervals += (uint32_t)runs_in(strip, true);
+}
+
+/* False for lack of memory. */
+static bool make_groups(const dab_strips *strips, bool lasting, group **groups) {
+    group *g = *groups = NULL;
+    for (const dab_strip *strip = strips->first; strip; strip = g->last->next) {
+        const group cluster = cluster_at(strip, lasting);
+        if (g && !g->has_words && !cluster.has_words && in_one_zone(g->first, cluster.last)) {
+            g->last = cluster.last;
+            g->runs += cluster.runs;
+            g->ones += cluster.ones;
+            continue;
+        }
+        group **const link = g ? &g->next : groups;
+        if (!(g = *link = dab_scratch_take(strips->scratch, sizeof *g)))
+            return false;
+        *g = cluster;
+    }
+    for (g = *groups; g; g = g->next)
+        choose_intervals(g, lasting);
+    return true;
+}
+
+/* ---- Segments ---- */
+
+/* What the segments so far take of the allocation. */
+typedef struct usage {
+    size_t words;
+    size_t numbers;
+} usage;
+
+static size_t ranks_of(const group *g) {
+    if (g->has_words)
+        return (words_spanned(g) - 1) / DAB_WORDS_PER_RANK + 1;
+    return g->as_positions ? 0 : g->intervals;
+}
+
+/* Returns where the group's words and numbers start. */
+static usage take_room(usage *used, const group *g) {
     /* Words keep their place in a cache line, so that those of all segments align alike. */
-    f->word_count += (size_t)((first_index - f->word_count) % LINE_WORDS) + count;
-    return f->decoded ? f->words + f->word_count - count : NULL;
+    if (g->has_words)
+        used->words += (size_t)((g->first->begin / 64 - used->words) % LINE_WORDS);
+    const usage start = *used;
+    used->words += g->has_words ? words_spanned(g) : 0;
+    used->numbers += ranks_of(g) + (size_t)g->intervals * (g->as_positions ? 1 : 2);
+    return start;
 }
 
-static void add(former *f, dab_segment segment, const uint32_t *ranks, uint64_t ones) {
-    if (f->decoded)
-        f->decoded->segments[f->segment_count] = (dab_ranked_segment){segment, f->ones, ranks};
-    f->segment_count++;
-    f->ones += ones;
-}
-
-static dab_intervals take_intervals(former *f, const group *g, bool as_positions) {
-    const uint32_t count = (uint32_t)(as_positions ? g->ones : g->runs);
-    uint32_t *const first = take_numbers(f, count);
-    uint32_t *const last = as_positions ? first : take_numbers(f, count);
-    if (first && as_positions)
-        fill_positions(f, g, first);
-    else if (first)
-        fill_runs(f, g, first, last);
+static dab_intervals fill_intervals(const group *g, uint32_t *first) {
+    uint32_t *const last = g->as_positions ? first : first + g->intervals;
+    uint32_t count = 0;
+    for (const dab_strip *strip = g->first; strip != g->last->next; strip = strip->next) {
+        if (g->as_positions)
+            put_positions(strip, first + count);
+        count +=
+            g->as_positions ? (uint32_t)strip->ones : put_runs(strip, first + count, last + count);
+    }
+    assert(count && count <= g->intervals);
+    for (uint32_t i = count; i < g->intervals; i++)
+        first[i] = last[i] = 0; /* kernels read past the end */
     return (dab_intervals){first, last, count};
 }
 
-static uint64_t end_of_word(const former *f, size_t at) {
-    return dab_min(64 * index_at(f, at) + 63, f->end - 1) + 1;
+static void fill_words(const group *g, uint64_t *words, uint32_t *ranks) {
+    const size_t count = words_spanned(g);
+    memset(words, 0, count * sizeof *words);
+    for (const dab_strip *strip = g->first; strip != g->last->next; strip = strip->next)
+        dab_strip_paint(strip, words, strip->begin - g->first->begin / 64 * 64);
+    ranks[0] = 0;
+    for (size_t i = 1; i < ranks_of(g); i++, words += DAB_WORDS_PER_RANK) {
+        uint32_t ones = ranks[i - 1];
+        for (size_t j = 0; j < DAB_WORDS_PER_RANK; j++)
+            ones += dab_popcount(words[j]);
+        ranks[i] = ones;
+    }
 }
 
-static void add_group(former *f, const group *g, bool dense) {
-    dab_segment segment = {.begin = dab_max(64 * index_at(f, g->first), f->begin),
-                           .end = end_of_word(f, g->stop - 1)};
-    const size_t span = (size_t)words_spanned(f, g);
-    const bool as_positions = g->ones <= 2 * g->runs;
-    uint32_t *ranks = NULL;
-    if (!dense || (as_positions ? g->ones : 8 * g->runs) <= MOST_INTERVALS_PER_WORD * span)
-        segment.intervals = take_intervals(f, g, as_positions);
-    if (dense) {
-        uint64_t *const words = take_words(f, index_at(f, g->first), span);
-        ranks = take_numbers(f, (span - 1) / DAB_WORDS_PER_RANK + 1);
-        if (words)
-            fill_words(f, g, words, ranks);
+static void rank_intervals(dab_intervals intervals, uint32_t *ranks) {
+    for (uint32_t i = 0, ones = 0; i < intervals.count; i++) {
+        ranks[i] = ones;
+        ones += intervals.last[i] - intervals.first[i] + 1;
+    }
+}
+
+static void add_segment(dab_decoded *decoded, const group *g, uint64_t *words, uint32_t *numbers) {
+    dab_segment segment =
+        dab_constant_segment(g->first->begin, dab_strip_end(g->last), is_constant(g));
+    if (g->intervals)
+        segment.intervals = fill_intervals(g, numbers + ranks_of(g));
+    if (g->has_words) {
+        fill_words(g, words, numbers);
         segment.words = words;
-    } else if (!as_positions) {
-        ranks = take_numbers(f, segment.intervals.count);
-        if (ranks)
-            rank_intervals(&segment.intervals, ranks);
+    } else if (!g->as_positions) {
+        rank_intervals(segment.intervals, numbers);
     }
-    add(f, segment, ranks, g->ones);
+    decoded->segments[decoded->count++] =
+        (dab_ranked_segment){segment, decoded->ones, ranks_of(g) ? numbers : NULL};
+    decoded->ones += g->ones;
 }
 
-/* The unlisted words before words[at], or after the last, if they are ones. */
-static void add_gap(former *f, size_t at) {
-    const uint64_t begin = end_of_word(f, at - 1);
-    const uint64_t end = at < f->bits->count ? 64 * index_at(f, at) : f->end;
-    if (begin < end && dab_bits_gap(f->bits, at))
-        add(f, dab_constant_segment(begin, end, true), NULL, end - begin);
-}
-
-static void add_all(former *f) {
-    const size_t count = f->bits->count;
-    group next = count ? cluster_at(f, 0) : (group){0};
-    for (size_t done = 0; done < count;) {
-        group g = next;
-        const bool dense = is_dense(f, &g);
-        while (g.stop < count) {
-            next = cluster_at(f, g.stop);
-            if (dense || is_dense(f, &next) || !in_one_zone(f, g.first, next.first))
-                break;
-            join(f, &g, &next);
-        }
-        if (g.ones)
-            add_group(f, &g, dense);
-        done = g.stop;
-        add_gap(f, done);
-    }
-}
-
-dab_decoded *dab_decoded_make(const dab_bits *bits, uint64_t begin, uint64_t end) {
-    assert(begin < end && bits->length == end - begin / 64 * 64);
-    const former start = {.bits = bits, .origin = begin / 64, .begin = begin, .end = end};
-    former sizes = start;
-    add_all(&sizes);
-    const size_t head_bytes =
-        sizeof(dab_decoded) + sizes.segment_count * sizeof(dab_ranked_segment);
+dab_decoded *dab_decoded_make(dab_strips *strips, bool lasting) {
+    assert(strips->begin < strips->end);
+    group *groups;
+    if (!prepare(strips) || !make_groups(strips, lasting, &groups))
+        return NULL;
+    usage all = {0};
+    size_t head_bytes = sizeof(dab_decoded);
+    for (const group *g = groups; g; g = g->next, head_bytes += sizeof(dab_ranked_segment))
+        take_room(&all, g);
     const size_t line_bytes = LINE_WORDS * sizeof(uint64_t);
-    const size_t bytes = head_bytes + (sizes.word_count ? line_bytes : 0) +
-                         sizes.word_count * sizeof(uint64_t) +
-                         (sizes.number_count + DAB_INTERVAL_SLACK) * sizeof(uint32_t);
+    const size_t bytes = head_bytes + (all.words ? line_bytes : 0) + all.words * sizeof(uint64_t) +
+                         (all.numbers + DAB_INTERVAL_SLACK) * sizeof(uint32_t);
     dab_decoded *const decoded = malloc(bytes);
     if (!decoded)
         return NULL;
     uint8_t *const body = (uint8_t *)decoded + head_bytes;
-    former f = start;
-    f.decoded = decoded;
-    f.words = (uint64_t *)(body + (sizes.word_count ? -(uintptr_t)body % line_bytes : 0));
-    f.numbers = (uint32_t *)(f.words + sizes.word_count);
-    memset(f.numbers + sizes.number_count, 0, DAB_INTERVAL_SLACK * sizeof(uint32_t));
-    *decoded = (dab_decoded){begin, end, sizes.ones, bytes, sizes.segment_count};
-    add_all(&f);
+    uint64_t *const words = (uint64_t *)(body + (all.words ? -(uintptr_t)body % line_bytes : 0));
+    uint32_t *const numbers = (uint32_t *)(words + all.words);
+    memset(numbers + all.numbers, 0, DAB_INTERVAL_SLACK * sizeof(uint32_t));
+    *decoded = (dab_decoded){strips->begin, strips->end, .bytes = bytes};
+    usage used = {0};
+    for (const group *g = groups; g; g = g->next) {
+        const usage start = take_room(&used, g);
+        add_segment(decoded, g, words + start.words, numbers + start.numbers);
+    }
     return decoded;
 }

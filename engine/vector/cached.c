@@ -19,26 +19,16 @@ dab_memo *dab_vector_enter(dab_vector *vector) {
     return workspace->memo;
 }
 
-static dab_status decode_aligned(const dab_site *site, uint64_t begin, uint64_t end,
-                                 dab_bits *bits) {
-    const dab_place *const place = &site->place;
-    const uint64_t most_listed =
-        dab_min((end - begin) / 64, 2 * dab_minority(place->length, place->ones));
-    /* A long block with many ones is made of runs, and lists far fewer words. */
-    DAB_TRY(dab_bits_reserve(bits, dab_min(most_listed, DAB_MAX_BLOCK_BYTES) + 16));
-    DAB_TRY(dab_bits_append_run(bits, false, begin % 64));
-    if (site->held)
-        return dab_bits_append_slice(bits, &site->held->bits, begin - place->start,
-                                     end - place->start, false);
-    return dab_block_decode(&site->block, begin - place->start, end - place->start, bits);
-}
-
 dab_status dab_site_decode(dab_vector *vector, const dab_site *site, uint64_t begin, uint64_t end,
-                           dab_decoded **decoded) {
-    dab_bits bits = {0};
-    const dab_status status = decode_aligned(site, begin, end, &bits);
-    *decoded = status == DAB_OK ? dab_decoded_make(&bits, begin, end) : NULL;
-    dab_bits_free(&bits);
+                           bool lasting, dab_decoded **decoded) {
+    dab_scratch scratch;
+    dab_scratch_start(&scratch);
+    dab_strips strips = dab_strips_for(&scratch, begin, end);
+    const dab_status status =
+        site->held ? dab_strips_add_bits(&strips, &site->held->bits, site->place.start)
+                   : dab_block_strips(&site->block, site->place.start, &strips);
+    *decoded = status == DAB_OK ? dab_decoded_make(&strips, lasting) : NULL;
+    dab_scratch_end(&scratch);
     if (!*decoded)
         return status == DAB_DAMAGED ? dab_vector_bad_block(vector, &site->place)
                                      : DAB_FAIL_MEMORY();
@@ -91,7 +81,7 @@ static const dab_decoded *ask_cache(dab_vector *vector, dab_memo *memo, const da
         return NULL;
     const dab_decoded *decoded = dab_site_look_up(vector, memo, &site, &key);
     if (decoded || !key.length || !dab_cache_wants(memo->cache, &key, cost, false) ||
-        dab_site_decode(vector, &site, place->start, place->start + place->length, &fresh) !=
+        dab_site_decode(vector, &site, place->start, place->start + place->length, true, &fresh) !=
             DAB_OK)
         return decoded;
     decoded = dab_vector_offer(vector, memo, place, &key, fresh);

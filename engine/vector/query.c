@@ -192,27 +192,30 @@ static bool unpack_cached(dab_vector *vector, const dab_span *block, uint64_t be
     return decoded != NULL;
 }
 
-static dab_status unpack_blocks(dab_vector *vector, uint64_t begin, uint64_t end, uint64_t *words,
-                                dab_bits *piece) {
-    for (uint64_t at = begin, stop; at < end; at = stop) {
-        dab_span block = {0};
-        DAB_TRY(dab_vector_block_at(vector, at, &block));
-        stop = dab_min(end, block.start + block.length);
-        if (unpack_cached(vector, &block, at, stop, words, at - begin))
-            continue;
-        dab_bits_clear(piece);
-        DAB_TRY(dab_vector_read(vector, at, stop, piece));
-        dab_bits_unpack(piece, 0, piece->length, words, at - begin);
+/* Likewise from the block itself. */
+static dab_status unpack_block(dab_vector *vector, uint64_t begin, uint64_t end, uint64_t *words,
+                               uint64_t at) {
+    dab_site site;
+    DAB_TRY(find(vector, DAB_KEY_POSITION, begin, &site));
+    const uint64_t start = site.place.start;
+    if (site.held) {
+        dab_bits_unpack(&site.held->bits, begin - start, end - start, words, at);
+        return DAB_OK;
     }
-    return DAB_OK;
+    const dab_status status = dab_block_unpack(&site.block, begin - start, end - start, words, at);
+    return status == DAB_DAMAGED ? dab_vector_bad_block(vector, &site.place) : status;
 }
 
 dab_status dab_vector_read_words(dab_vector *vector, uint64_t begin, uint64_t end,
                                  uint64_t *words) {
-    dab_bits piece = {0};
-    const dab_status status = unpack_blocks(vector, begin, end, words, &piece);
-    dab_bits_free(&piece);
-    return status;
+    for (uint64_t at = begin, stop; at < end; at = stop) {
+        dab_span block = {0};
+        DAB_TRY(dab_vector_block_at(vector, at, &block));
+        stop = dab_min(end, block.start + block.length);
+        if (!unpack_cached(vector, &block, at, stop, words, at - begin))
+            DAB_TRY(unpack_block(vector, at, stop, words, at - begin));
+    }
+    return DAB_OK;
 }
 
 dab_status dab_vector_block_at(dab_vector *vector, uint64_t position, dab_span *block) {

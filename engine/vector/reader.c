@@ -115,7 +115,7 @@ static dab_status decode(dab_reader *reader, uint64_t begin, uint64_t end, bool 
     dab_site site;
     dab_decoded *fresh;
     DAB_TRY(dab_vector_find(reader->vector, DAB_KEY_POSITION, position, &site, NULL));
-    DAB_TRY(dab_site_decode(reader->vector, &site, begin, end, &fresh));
+    DAB_TRY(dab_site_decode(reader->vector, &site, begin, end, for_cache, &fresh));
     const dab_decoded *const cached = for_cache ? dab_vector_offer(reader->vector, memo_of(reader),
                                                                    &site.place, &reader->key, fresh)
                                                 : NULL;

@@ -1,6 +1,6 @@
 /* Decoded blocks of every form against the model, wherever they start. */
+#include "block/fixture.h"
 #include "sets/decoded.h"
-#include "support/model.h"
 
 #include <stdlib.h>
 
@@ -8,14 +8,21 @@ typedef struct forms_seen {
     size_t words, both, positions, runs, constants;
 } forms_seen;
 
-static dab_decoded *decode(const bit_model *model, uint64_t begin) {
-    dab_bits plain = bit_model_bits(model), aligned = {0};
-    OK(dab_bits_append_run(&aligned, false, begin % 64));
-    OK(dab_bits_append_slice(&aligned, &plain, 0, plain.length, false));
-    dab_decoded *const decoded = dab_decoded_make(&aligned, begin, begin + model->length);
+/* Either from a stored block, which may cut the model short, or from bits in memory. */
+static dab_decoded *decode(bit_model *model, uint64_t begin, bool stored, bool lasting) {
+    dab_bits plain = bit_model_bits(model);
+    test_block built;
+    if (stored)
+        build_from_model(model, &built);
+    dab_scratch scratch;
+    dab_scratch_start(&scratch);
+    dab_strips strips = dab_strips_for(&scratch, begin, begin + model->length);
+    OK(stored ? dab_block_strips(&built.block, begin, &strips)
+              : dab_strips_add_bits(&strips, &plain, begin));
+    dab_decoded *const decoded = dab_decoded_make(&strips, lasting);
     CHECK(decoded, "out of memory");
+    dab_scratch_end(&scratch);
     dab_bits_free(&plain);
-    dab_bits_free(&aligned);
     return decoded;
 }
 
@@ -89,7 +96,8 @@ Test(decoded, every_form_answers_as_the_model_does) {
                 model.bits[at] = at / 20000 % 2 ? round % 2 : model.bits[at] && rng_chance(&r, 0.2);
         const uint64_t begins[] = {0, rng_below(&r, 1000), UINT64_MAX - model.length,
                                    (UINT64_C(3) << 32) - rng_below(&r, model.length + 1)};
-        dab_decoded *const decoded = decode(&model, begins[rng_below(&r, 4)]);
+        dab_decoded *const decoded =
+            decode(&model, begins[rng_below(&r, 4)], rng_chance(&r, 0.6), rng_chance(&r, 0.5));
         check_unpacking(&r, decoded, &model);
         check_queries(decoded, &model);
         check_segments(&r, decoded, &model, &forms);

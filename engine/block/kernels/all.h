@@ -12,7 +12,7 @@
 #define DAB_KERNELS                                                                                \
     {                                                                                              \
         {DAB_STATIC_BITS, dab_ones_split, dab_ones_join}, query_access, query_select,              \
-            query_probes, unpack_static, point_finger, finger_window, finger_seek, choose_scheme,  \
+            query_probes, unpack_strips, point_finger, finger_window, finger_seek, choose_scheme,  \
             pack_static, &patcher                                                                  \
     }
 

@@ -6,6 +6,10 @@
 #include "block/kernels/lanes.h"
 #include "block/kernels/queries.h"
 
+enum { LANES = DAB_MAX_PROBES };
+
+_Static_assert(LANES % WIDTH == 0, "a batch is whole vectors");
+
 /* Only as much of the buffer is touched as a static subtree is long. */
 typedef struct room {
     _Alignas(32) uint8_t buffer[DAB_ROUTE_BYTES];
@@ -13,7 +17,13 @@ typedef struct room {
 } room;
 
 typedef struct batch {
-    lanes lanes;
+    /* A descent in each lane. One that is at a leaf stays there. */
+    _Alignas(64) uint32_t nodes[NODE_FIELDS * LANES];
+    uint32_t targets[LANES];
+    uint32_t passed_in_lane[LANES];
+    uint32_t went_right[LANES]; /* a mask, of the last turn */
+    const uint8_t *strings[LANES];
+    uint32_t lost; /* a bit for each lane that met a rare split, and whose answer is wrong */
     size_t lane_count;
     dab_probe *probes[LANES];
     uint64_t passed[LANES]; /* before each took its lane */
@@ -22,14 +32,24 @@ typedef struct batch {
     room rooms[LANES];
 } batch;
 
-DAB_HOT uint32_t bit_of_buffer(const batch *all, const uint8_t *buffer) {
-    return 8 * (uint32_t)(buffer - (const uint8_t *)all->rooms);
+DAB_HOT node_table nodes_of(batch *all) {
+    return (node_table){all->nodes, LANES};
 }
 
 DAB_HOT void take_lane(batch *all, dab_probe *probe, const descent *d, uint32_t held) {
-    enter_lane(&all->lanes, all->lane_count, d, bit_of_buffer(all, d->string) + d->at, held);
-    all->passed[all->lane_count] = d->passed;
-    all->probes[all->lane_count++] = probe;
+    const size_t i = all->lane_count++;
+    put_node(nodes_of(all), i, &(placed_node){d->node, d->front, d->at, d->level}, held);
+    all->targets[i] = (uint32_t)d->target;
+    all->passed_in_lane[i] = 0;
+    all->strings[i] = d->string;
+    all->passed[i] = d->passed;
+    all->probes[i] = probe;
+}
+
+DAB_HOT descent leave_lane(batch *all, size_t i) {
+    const placed_node leaf = get_node(nodes_of(all), i, all->strings[i]);
+    return (descent){leaf.node, leaf.level, .front = leaf.front, .target = all->targets[i],
+                     .passed = all->passed[i] + all->passed_in_lane[i]};
 }
 
 /* Takes a lane at the root, if that is succinct and worth more than one turn. */
@@ -115,52 +135,107 @@ DAB_HOT bool route_alone(const dab_codec *codec, dab_question query, goal wanted
     return true;
 }
 
+/* As choose() and take_turn(): moves a vector of lanes on to the children that hold their targets.
+ * Returns the set of those that are then at a fork. */
+DAB_HOT uint32_t choose_children(batch *all, const splits *s, size_t first, goal wanted,
+                                 uint32_t static_bits) {
+    const node_lanes forks = load_nodes(nodes_of(all), first);
+    const lanes moves = is_below(all_lanes(0), WINDOW_IN(forks.of[CODING]));
+    all->lost |= lanes_set_in(moves & ~is_listed(&forks, s, first)) << first;
+
+    /* Under an adapter, only the left child's head comes before the right one's. */
+    const lanes left_bits = LOW_HALF(load_lanes(s->sizes[0] + first));
+    const lanes in_bricks =
+        excess(left_bits, all_lanes(DAB_MIN_HEAD_BITS)) / DAB_BRICK_BITS * DAB_BRICK_BITS;
+    const lanes adapted = is_below(all_lanes(static_bits), HIGH_HALF(forks.of[EXTENT]));
+    node_lanes children[2];
+    open_lanes(&forks, s, first, left_bits - (in_bricks & adapted), children);
+
+    const lanes half = half_of(&forks);
+    const lanes left_ones = children[0].of[ONES];
+    const lanes in_left = !wanted.selects ? half : wanted.invert ? half - left_ones : left_ones;
+    const lanes target = load_lanes(all->targets + first);
+    const lanes right = ~is_below(target, in_left) & moves;
+    store_lanes(all->went_right + first, right);
+    store_lanes(all->targets + first, target - (in_left & right));
+    store_lanes(all->passed_in_lane + first, load_lanes(all->passed_in_lane + first) +
+                                                 ((wanted.selects ? half : left_ones) & right));
+    for (size_t field = 0; field < NODE_FIELDS; field++) {
+        const lanes child = choose_lanes(right, children[1].of[field], children[0].of[field]);
+        store_lanes(field_of(nodes_of(all), field) + first,
+                    choose_lanes(moves, child, forks.of[field]));
+    }
+    return lanes_set_in(
+        is_below(all_lanes(0), WINDOW_IN(load_lanes(field_of(nodes_of(all), CODING) + first))));
+}
+
 /* After a turn: crosses adapters, and gives those who are past the last one their bricks. */
-DAB_HOT void advance_routes(batch *all, uint32_t static_bits) {
-    lanes *const l = &all->lanes;
+DAB_HOT void advance_routes(batch *all, const splits *s, uint32_t static_bits) {
     uint32_t addresses[LANES];
     uint32_t head_bits[LANES];
-    EACH_LANE (i) {
+#pragma GCC unroll 4 /* unrolled in full, it would not be vectorised */
+    for (size_t i = 0; i < LANES; i++) {
         const crossing to =
-            crossing_to(l->sizes[0][i] & UINT16_MAX, l->sizes[1][i] & UINT16_MAX, l->right[i]);
+            crossing_to(LOW_HALF(s->sizes[0][i]), LOW_HALF(s->sizes[1][i]), all->went_right[i]);
         addresses[i] = to.addresses;
         head_bits[i] = to.head_bits;
     }
     for (uint32_t routed = all->routed; routed; routed &= routed - 1) {
         const size_t i = dab_lowest(routed);
         route *const r = &all->routes[i];
-        const uint32_t origin = bit_of_buffer(all, r->buffer);
-        const uint32_t bits = l->memory_bits[i];
+        uint32_t *const child = field_of(nodes_of(all), EXTENT) + i;
+        const uint32_t bits = HIGH_HALF(*child);
         bool has_arrived = true;
         if (r->memory_bits <= static_bits) {
-            gather(r, bricks_around(r, l->at[i] - origin, bits));
+            gather(r, bricks_around(r, LOW_HALF(*child), bits));
         } else {
             gather(r, top_bricks);
-            l->at[i] = origin + cross_adapter(r, l->at[i] - origin,
-                                              (crossing){addresses[i], bits, head_bits[i]});
+            *child = bits << 16 | cross_adapter(r, LOW_HALF(*child),
+                                                (crossing){addresses[i], bits, head_bits[i]});
             has_arrived = head_bits[i] == bits; /* it may be a leaf, which takes no turn */
         }
         all->routed ^= (uint32_t)has_arrived << i;
     }
 }
 
+/* Takes every lane one level down, and returns whether any is still at a fork. Meanwhile it fetches
+ * a little more of each run ahead: memory keeps up only if the requests are spread out like this.
+ */
+DAB_HOT bool turn_lanes(batch *all, goal wanted, uint32_t static_bits, const dab_run *ahead,
+                        size_t fetched) {
+    splits s;
+    for (size_t i = 0; i < LANES; i++) {
+        find_step(nodes_of(all), i, all->strings[i], &s);
+        if (fetched < ahead[i].bytes)
+            dab_run_prefetch(&ahead[i], fetched);
+    }
+    find_children(nodes_of(all), LANES, &s);
+    fetch_shapes(LANES, &s);
+    uint32_t at_forks = 0;
+    for (size_t i = 0; i < LANES; i += WIDTH)
+        at_forks |= choose_children(all, &s, i, wanted, static_bits);
+    if (all->routed)
+        advance_routes(all, &s, static_bits);
+    return at_forks;
+}
+
 DAB_HOT bool run_lanes(const dab_codec *codec, dab_question query, goal wanted, batch *all,
                        const dab_run *ahead) {
-    const uint8_t *const strings = (const uint8_t *)all->rooms;
-    const descent idle = {.node.shape = dab_shape_of(DAB_WORD_LEVEL, 0), .level = DAB_WORD_LEVEL};
-    for (size_t i = all->lane_count; i < LANES; i++)
-        enter_lane(&all->lanes, i, &idle, 0, 0);
-    for (size_t fetched = 0; !lanes_have_ended(&all->lanes); fetched += DAB_PREFETCH_BYTES) {
-        turn_lanes(&all->lanes, strings, wanted, codec->family.static_bits, ahead, fetched);
-        if (all->routed)
-            advance_routes(all, codec->family.static_bits);
-    }
-    for (size_t i = 0; i < all->lane_count; i++) {
+    const size_t count = all->lane_count;
+    const descent idle = {.node.shape = dab_shape_of(DAB_WORD_LEVEL, 0),
+                          .level = DAB_WORD_LEVEL,
+                          .string = all->rooms->buffer};
+    while (all->lane_count < LANES)
+        take_lane(all, NULL, &idle, 0);
+    all->lost = 0;
+    bool at_forks = count;
+    for (size_t fetched = 0; at_forks; fetched += DAB_PREFETCH_BYTES)
+        at_forks = turn_lanes(all, wanted, codec->family.static_bits, ahead, fetched);
+    for (size_t i = 0; i < count; i++) {
         dab_probe *const probe = all->probes[i];
-        descent d = leave_lane(&all->lanes, i, strings);
-        d.passed += all->passed[i];
-        if (!(all->lanes.is_lost[i] ? answer_alone(codec, query, probe)
-                                    : answer_at_leaf(query, wanted, &d, NULL, probe)))
+        descent d = leave_lane(all, i);
+        if (!(all->lost >> i & 1 ? answer_alone(codec, query, probe)
+                                 : answer_at_leaf(query, wanted, &d, NULL, probe)))
             return false;
     }
     return true;

@@ -1,118 +1,271 @@
-/* Decoding all of a static, succinct fork into plain words, in sweeps: down it level by level, then
- * across its leaves. No step of a sweep waits for the one before it, and none branches on the
- * tree's form. Every index is checked. */
+/* Decoding many static, succinct subtrees at once, in vector lanes.
+ *
+ * Nodes wait in three piles: forks, word leaves and leaves of a few bits. A round opens the forks
+ * on top of their pile, and sorts the children onto the piles. Leaves are decoded whenever enough
+ * have gathered. Each node knows where its bits go, so their order does not matter, and no node of
+ * a round waits for another. Every index is checked, so what comes out agrees with the labels. */
 #ifndef DAB_BLOCK_KERNELS_EXPAND_H
 #define DAB_BLOCK_KERNELS_EXPAND_H
 
-#include "block/kernels/descent.h"
-#include "code/leaf.h"
+#include "block/kernels/leaf_lanes.h"
 
-enum { EXPANDED_LEVEL = 16, EXPANDED_WORDS = 1 << (EXPANDED_LEVEL - DAB_WORD_LEVEL) };
+/* Where the bits go. An *odd* bit is one that differs from `usual`. */
+typedef struct harvest {
+    bool usual;
+    uint64_t *words; /* filled with `usual`, for the odd bits to be flipped in; or else NULL, and */
+    uint32_t *numbers; /* the places of the odd bits are listed here */
+} harvest;
 
-enum { STAGED_WORDS = 64 };
+enum {
+    /* One more field: the bit of `words` or the number at which a node starts. The high half of
+     * SPILL has the node's *rank*, which is the index in `numbers` of its first odd bit. */
+    PLACE = NODE_FIELDS,
+    PILE_FIELDS,
+    /* The forks of a pile do not overlap, and each has over 30 bits of a block's entropy. */
+    MAX_FORKS = (DAB_MAX_TREE_BITS + DAB_SPILL_BITS) / 30,
+    FORK_STRIDE = (MAX_FORKS / 16 + 2) * 16,
+    LEAF_STRIDE = MAX_LEAVES_AT_ONCE + 2 * MAX_FORKS_AT_ONCE + 16
+};
 
-typedef struct opened_node {
-    uint64_t front;
-    const dab_shape *shape;
-    uint32_t ones;
-    uint32_t at;
-    uint32_t spill;
-    uint16_t first_word;
-    uint16_t level;
-} opened_node;
+typedef enum pile_name { FORKS, WORD_LEAVES, FEW_LEAVES, PILES } pile_name;
 
-DAB_HOT opened_node opened_node_of(const placed_node *tree, uint32_t first_word) {
-    return (opened_node){
-        tree->front,      tree->node.shape,     (uint32_t)tree->node.ones, tree->at,
-        tree->node.spill, (uint16_t)first_word, (uint16_t)tree->level};
+typedef struct expansion {
+    _Alignas(64) uint32_t forks[PILE_FIELDS * FORK_STRIDE];
+    uint32_t leaves[2][PILE_FIELDS * LEAF_STRIDE];
+    uint32_t heights[PILES];
+    const uint8_t *string;
+    harvest to;
+    bool is_damaged;
+} expansion;
+
+/* A pile from its node `first` on. */
+DAB_HOT node_table pile(expansion *e, pile_name name, size_t first) {
+    return name == FORKS ? (node_table){e->forks + first, FORK_STRIDE}
+                         : (node_table){e->leaves[name - WORD_LEAVES] + first, LEAF_STRIDE};
 }
 
-DAB_HOT dab_counted counted_of(const opened_node *node) {
-    return (dab_counted){node->ones, node->shape, node->spill};
+DAB_HOT uint64_t odd_bits_in(const harvest *to, const placed_node *node) {
+    return to->usual ? (UINT64_C(1) << node->level) - node->node.ones : node->node.ones;
 }
 
-/* A node's left child takes its place, so the nodes end up as the leaves, in no order. Returns how
- * many there are, or 0 for damage. */
-DAB_HOT uint32_t open_to_leaves(const uint8_t *string, opened_node nodes[EXPANDED_WORDS]) {
-    uint16_t forks[EXPANDED_WORDS];
-    uint32_t fork_count = 1;
-    forks[0] = 0;
-    for (uint32_t i = 0; i < fork_count; i++) {
-        const uint16_t place = forks[i];
-        const opened_node node = nodes[place];
-        placed_node left;
-        placed_node right;
-        if (!open_fork(string, (placed_node){counted_of(&node), node.front, node.at, node.level},
-                       &left, &right))
-            return 0;
-        nodes[place] = opened_node_of(&left, node.first_word);
-        nodes[i + 1] =
-            opened_node_of(&right, node.first_word + (1U << (right.level - DAB_WORD_LEVEL)));
-        forks[fork_count] = place;
-        fork_count += left.node.shape->window != 0;
-        forks[fork_count] = (uint16_t)(i + 1);
-        fork_count += right.node.shape->window != 0;
+DAB_HOT void pile_up(expansion *e, const placed_node *node, uint32_t place, uint32_t rank) {
+    const pile_name name = node->node.shape->window        ? FORKS
+                           : node->level == DAB_WORD_LEVEL ? WORD_LEAVES
+                                                           : FEW_LEAVES;
+    const node_table top = pile(e, name, e->heights[name]++);
+    assert(e->heights[name] + WIDTH <= top.stride);
+    put_node(top, 0, node, DAB_ABSORBED_BITS);
+    *field_of(top, SPILL) |= rank << 16;
+    *field_of(top, PLACE) = place;
+}
+
+/* ---- Leaves ---- */
+
+static void harvest_words(expansion *e, uint32_t count) {
+    const node_table leaves = pile(e, WORD_LEAVES, e->heights[WORD_LEAVES] -= count);
+    const harvest to = e->to;
+    cuts quarters[2];
+    if (!cut_into_quarters(leaves, count, e->string, quarters)) {
+        e->is_damaged = true;
+        return;
     }
-    return fork_count + 1;
+    for (size_t i = 0; to.words && i < count; i++)
+        to.words[field_of(leaves, PLACE)[i] / 64] = word_of_quarters(quarters, i);
+    for (size_t i = 0; !to.words && i < count; i++) {
+        uint32_t *number = to.numbers + HIGH_HALF(field_of(leaves, SPILL)[i]);
+        for (uint64_t odd = word_of_quarters(quarters, i) ^ dab_fill(to.usual); odd; odd &= odd - 1)
+            *number++ = field_of(leaves, PLACE)[i] + dab_lowest(odd);
+    }
 }
 
-/* In stages, because a word's searches and divisions are too long a chain to overlap the next's. */
-DAB_HOT bool expand_words(const opened_node *nodes, const uint16_t *places, uint32_t count,
-                          uint64_t *words) {
-    dab_halves halves[STAGED_WORDS];
-    dab_halves quarters[2 * STAGED_WORDS];
-    for (uint32_t i = 0; i < count; i++) {
-        const opened_node *const leaf = &nodes[places[i]];
-        const uint64_t index = dab_index_in(counted_of(leaf), leaf->front);
-        if (index >= dab_words64[leaf->ones])
-            return false;
-        halves[i] = dab_halves_of_64(leaf->ones, index);
-    }
-    for (uint32_t i = 0; i < count; i++)
-        for (uint32_t side = 0; side < 2; side++)
-            quarters[2 * i + side] = dab_halves_of_32(halves[i].ones[side], halves[i].index[side]);
-    for (uint32_t i = 0; i < count; i++) {
-        uint64_t word = 0;
-        for (uint32_t j = 0; j < 4; j++) {
-            const dab_halves *const pair = &quarters[2 * i + j / 2];
-            word |= dab_word_of_16(pair->ones[j % 2], pair->index[j % 2]) << 16 * j;
-        }
-        words[nodes[places[i]].first_word] = word;
-    }
-    return true;
-}
-
-DAB_HOT bool expand_few(const opened_node *leaf, uint64_t *words) {
-    const uint64_t index = dab_index_in(counted_of(leaf), leaf->front);
-    words += leaf->first_word;
+/* A leaf whose few bits are the usual ones, and all the others odd. */
+static void harvest_contrary(expansion *e, node_table leaves, size_t i) {
+    const placed_node leaf = get_node(leaves, i, e->string);
+    const uint32_t place = field_of(leaves, PLACE)[i];
+    const uint32_t length = UINT32_C(1) << leaf.level;
     dab_few few;
-    if (!dab_few_of_index(leaf->level, leaf->ones, index, &few))
-        return false;
-    if (!few.odd_bit)
-        memset(words, 0xff, (size_t)1 << leaf->level >> 3);
-    for (uint32_t i = 0; i < few.count; i++)
-        words[few.places[i] / 64] ^= UINT64_C(1) << few.places[i] % 64;
-    return true;
+    if (!dab_few_of_index(leaf.level, leaf.node.ones, dab_index_in(leaf.node, leaf.front), &few)) {
+        e->is_damaged = true;
+    } else if (e->to.words) {
+        uint64_t *const words = e->to.words + place / 64;
+        memset(words, e->to.usual ? 0 : UINT8_MAX, length / 8);
+        for (uint32_t k = 0; k < few.count; k++)
+            words[few.places[k] / 64] ^= UINT64_C(1) << few.places[k] % 64;
+    } else {
+        uint32_t *number = e->to.numbers + HIGH_HALF(field_of(leaves, SPILL)[i]);
+        for (uint32_t at = 0, k = 0; at < length; at++) {
+            if (k < few.count && few.places[k] == at)
+                k++;
+            else
+                *number++ = place + at;
+        }
+    }
 }
 
-DAB_HOT bool expand(const uint8_t *string, const opened_node *root, uint64_t *words) {
-    opened_node nodes[EXPANDED_WORDS];
-    nodes[0] = *root;
-    const uint32_t leaves = open_to_leaves(string, nodes);
-    memset(words, 0, (size_t)1 << root->level >> 3);
-    uint16_t staged[STAGED_WORDS];
-    for (uint32_t i = 0; i < leaves;) {
-        uint32_t count = 0;
-        for (; i < leaves && count < STAGED_WORDS; i++) {
-            if (nodes[i].level == DAB_WORD_LEVEL)
-                staged[count++] = (uint16_t)i;
-            else if (!expand_few(&nodes[i], words))
-                return false;
-        }
-        if (!expand_words(nodes, staged, count, words))
-            return false;
+/* The odd bits that some leaves have, in no order. */
+typedef struct odd_bits {
+    uint32_t places[DAB_MAX_FEW * MAX_LEAVES_AT_ONCE + WIDTH];
+    uint32_t ranks[DAB_MAX_FEW * MAX_LEAVES_AT_ONCE + WIDTH];
+} odd_bits;
+
+/* Lists those of a vector of leaves from `found` on, and returns where the list then ends. */
+DAB_HOT uint32_t list_odd_bits(expansion *e, node_table leaves, few_lanes *few, uint32_t used,
+                               odd_bits *list, uint32_t found) {
+    const lanes ones = load_lanes(field_of(leaves, ONES));
+    few->above = all_lanes(1) << LEVEL_IN(load_lanes(field_of(leaves, FRONT)));
+    few->count = e->to.usual ? few->above - ones : ones;
+    const uint32_t contrary = lanes_set_in(is_below(all_lanes(DAB_MAX_FEW), few->count)) & used;
+    for (uint32_t left = contrary; left; left &= left - 1)
+        harvest_contrary(e, leaves, dab_lowest(left));
+    used &= ~contrary;
+#pragma GCC unroll 5
+    for (uint32_t k = DAB_MAX_FEW; k; k--) {
+        const lanes has = is_below(all_lanes(k - 1), few->count);
+        const uint32_t set = lanes_set_in(has) & used;
+        if (!set)
+            continue;
+        const lanes places = load_lanes(field_of(leaves, PLACE)) + take_place(few, k, has);
+        store_some(list->places + found, places, set);
+        store_some(list->ranks + found, HIGH_HALF(load_lanes(field_of(leaves, SPILL))) + (k - 1),
+                   set);
+        found += dab_popcount(set);
     }
-    return leaves;
+    e->is_damaged |= (lanes_set_in(few->unsound) & used) != 0;
+    return found;
+}
+
+static void harvest_few(expansion *e, uint32_t count) {
+    const uint32_t first = e->heights[FEW_LEAVES] -= count;
+    _Alignas(64) uint32_t indexes[2][MAX_LEAVES_AT_ONCE];
+    for (size_t i = 0; i < count; i++) {
+        const uint64_t index = index_of_node(pile(e, FEW_LEAVES, first), i, e->string);
+        indexes[0][i] = (uint32_t)index;
+        indexes[1][i] = (uint32_t)(index >> 31);
+    }
+    odd_bits list;
+    uint32_t found = 0;
+    for (uint32_t i = 0; i < count; i += WIDTH) {
+        few_lanes few = {.index = load_lanes(indexes[0] + i), .top = load_lanes(indexes[1] + i)};
+        found = list_odd_bits(e, pile(e, FEW_LEAVES, first + i), &few, lanes_in_use(count - i),
+                              &list, found);
+    }
+    if (e->is_damaged) /* then a place may lie outside its leaf */
+        return;
+    const harvest to = e->to;
+    for (uint32_t i = 0; to.words && i < found; i++)
+        to.words[list.places[i] / 64] ^= UINT64_C(1) << list.places[i] % 64;
+    for (uint32_t i = 0; !to.words && i < found; i++)
+        to.numbers[list.ranks[i]] = list.places[i];
+}
+
+/* Decodes leaves until fewer than `least_left` are in each pile. */
+DAB_HOT void harvest_leaves(expansion *e, uint32_t least_left) {
+    while (e->heights[WORD_LEAVES] >= least_left)
+        harvest_words(e, dab_min32(e->heights[WORD_LEAVES], MAX_LEAVES_AT_ONCE));
+    while (e->heights[FEW_LEAVES] >= least_left)
+        harvest_few(e, dab_min32(e->heights[FEW_LEAVES], MAX_LEAVES_AT_ONCE));
+}
+
+/* ---- Forks ---- */
+
+DAB_HOT void pile_up_lanes(expansion *e, pile_name name, const node_lanes *nodes, lanes place,
+                           uint32_t set) {
+    if (!set)
+        return;
+    const node_table top = pile(e, name, e->heights[name]);
+    e->heights[name] += dab_popcount(set);
+    assert(e->heights[name] + WIDTH <= top.stride);
+    for (size_t field = 0; field < NODE_FIELDS; field++)
+        store_some(field_of(top, field), nodes->of[field], set);
+    store_some(field_of(top, PLACE), place, set);
+}
+
+/* Sorts the children of a set of forks onto the piles, and drops those that have no odd bits. */
+DAB_HOT void sort_children(expansion *e, const node_lanes *forks, node_lanes children[2],
+                           lanes place, uint32_t set) {
+    const lanes half = half_of(forks);
+    const uint32_t words = lanes_set_in(is_same(half, all_lanes(64)));
+    lanes rank = HIGH_HALF(forks->of[SPILL]);
+#pragma GCC unroll 2
+    for (size_t side = 0; side < 2; side++) {
+        node_lanes *const child = &children[side];
+        const lanes odd = e->to.usual ? half - child->of[ONES] : child->of[ONES];
+        const uint32_t kept = set & ~lanes_set_in(is_same(odd, all_lanes(0)));
+        const uint32_t leaves = lanes_set_in(is_same(WINDOW_IN(child->of[CODING]), all_lanes(0)));
+        child->of[SPILL] |= rank << 16;
+        pile_up_lanes(e, FORKS, child, place, kept & ~leaves);
+        pile_up_lanes(e, WORD_LEAVES, child, place, kept & words);
+        pile_up_lanes(e, FEW_LEAVES, child, place, kept & leaves & ~words);
+        place += half;
+        rank += odd;
+    }
+}
+
+static void open_rare_fork(expansion *e, node_table forks, size_t i) {
+    placed_node left;
+    placed_node right;
+    if (!open_fork(e->string, get_node(forks, i, e->string), &left, &right)) {
+        e->is_damaged = true;
+        return;
+    }
+    const uint32_t place = field_of(forks, PLACE)[i];
+    const uint32_t rank = HIGH_HALF(field_of(forks, SPILL)[i]);
+    pile_up(e, &left, place, rank);
+    pile_up(e, &right, place + (UINT32_C(1) << left.level),
+            rank + (uint32_t)odd_bits_in(&e->to, &left));
+}
+
+static void open_round(expansion *e) {
+    const uint32_t count = dab_min32(e->heights[FORKS], MAX_FORKS_AT_ONCE);
+    const node_table top = pile(e, FORKS, e->heights[FORKS] -= count);
+    /* The children take their parents' places in the pile, so the parents move out first. */
+    _Alignas(64) uint32_t parents[PILE_FIELDS * MAX_FORKS_AT_ONCE];
+    const node_table table = {parents, MAX_FORKS_AT_ONCE};
+    for (size_t i = 0; i < count; i += WIDTH)
+        for (size_t field = 0; field < PILE_FIELDS; field++)
+            store_lanes(field_of(table, field) + i, load_lanes(field_of(top, field) + i));
+    splits s;
+    for (size_t i = 0; i < count; i++)
+        find_step(top, i, e->string, &s);
+    find_children(table, count, &s);
+    fetch_shapes(count, &s);
+    uint64_t rare = 0;
+    for (uint32_t i = 0; i < count; i += WIDTH) {
+        const node_lanes forks = load_nodes(table, i);
+        const uint32_t used = lanes_in_use(count - i);
+        const uint32_t listed = lanes_set_in(is_listed(&forks, &s, i));
+        node_lanes children[2];
+        open_lanes(&forks, &s, i, LOW_HALF(load_lanes(s.sizes[0] + i)), children);
+        sort_children(e, &forks, children, load_lanes(field_of(table, PLACE) + i), used & listed);
+        rare |= (uint64_t)(used & ~listed) << i;
+    }
+    for (; rare; rare &= rare - 1)
+        open_rare_fork(e, table, dab_lowest(rare));
+}
+
+/* ---- Use: start, plant each subtree, and finish ---- */
+
+DAB_HOT void start_expansion(expansion *e, const uint8_t *string, harvest to) {
+    memset(e->heights, 0, sizeof e->heights);
+    e->string = string;
+    e->to = to;
+    e->is_damaged = false;
+}
+
+/* The subtrees of one expansion are parts of one block, and do not overlap. */
+DAB_HOT void plant(expansion *e, const placed_node *root, uint32_t place, uint32_t rank) {
+    pile_up(e, root, place, rank);
+    harvest_leaves(e, MAX_LEAVES_AT_ONCE);
+}
+
+/* False means damage. */
+DAB_HOT bool finish_expansion(expansion *e) {
+    while (e->heights[FORKS]) {
+        open_round(e);
+        harvest_leaves(e, MAX_LEAVES_AT_ONCE);
+    }
+    harvest_leaves(e, 1);
+    return !e->is_damaged;
 }
 
 #endif

@@ -1,51 +1,66 @@
-/* Many descents through succinct nodes at once: take_turn() as loops over arrays. The loops that
- * look things up are kept apart from those that compute, which the compiler turns into vector code.
- */
+/* The step through a succinct fork in vector lanes: what dab_spillover_split() and child_start()
+ * do, for many forks at once. Batches of queries and the decoding of whole subtrees both use it.
+ *
+ * Vectors compute well and look things up badly. So the step has stages that take turns, and each
+ * goes over all the forks before the next starts:
+ *
+ *   find_step()      one by one   reads the own bits, and searches the row for the split's step
+ *   find_children()  in lanes     works out the children's ones, and where their shapes are
+ *   fetch_shapes()   one by one   loads those shapes
+ *   open_lanes()     in lanes     works out the children's spills, places and absorbed bits
+ *
+ * A split past the row's window is *rare*. The caller must take such a fork the scalar way. On any
+ * bits at all, the children of the others have shapes and lie within their parent. */
 #ifndef DAB_BLOCK_KERNELS_LANES_H
 #define DAB_BLOCK_KERNELS_LANES_H
 
-#include "block/codec.h"
 #include "block/kernels/descent.h"
+#include "block/kernels/simd.h"
 
-enum { LANES = DAB_MAX_PROBES, MAX_LANE_LEVEL = 30 };
+enum { MAX_LANE_LEVEL = 30, MAX_FORKS_AT_ONCE = 64 };
 
-/* Unrolled first, a loop would not be vectorised. */
-#define EACH_LANE(i) _Pragma("GCC unroll 4") for (size_t i = 0; (i) < LANES; (i)++)
+/* A node in a lane is these numbers. They are packed, as each costs a move when nodes are sorted.
+ * A *table* of nodes is an array for each field, `stride` numbers apart. */
+typedef enum node_field {
+    ONES,
+    CODING, /* of its shape: window << 24 | own_bits << 16 | row */
+    EXTENT, /* memory_bits << 16 | where its string starts */
+    FRONT,  /* the first bits of its string << 10 | level << 5 | how many bits those are */
+    SPILL,  /* in the low 16 bits. The others are the caller's, and a child has zeros there */
+    NODE_FIELDS
+} node_field;
 
-/* A descent in each lane. One that is at a leaf stays there. */
-typedef struct lanes {
-    _Alignas(64) uint32_t shape[LANES]; /* its place in dab_shapes */
-    uint32_t level[LANES];
-    uint32_t ones[LANES];
-    uint32_t spill[LANES];
-    uint32_t at[LANES]; /* all the strings are in one array */
-    uint32_t absorbed[LANES];
-    uint32_t held[LANES];
-    uint32_t target[LANES];
-    uint32_t passed[LANES];
-    uint32_t is_lost[LANES]; /* it met a split past the window, and its answer is wrong */
-    /* Of the last turn. */
-    uint32_t sizes[2][LANES]; /* see sizes_of() */
-    uint32_t right[LANES];
-    uint32_t memory_bits[LANES];
-} lanes;
+typedef struct node_table {
+    uint32_t *numbers;
+    size_t stride;
+} node_table;
 
-/* What the stages of a turn hand on. */
-typedef struct turning {
-    _Alignas(64) uint64_t front[LANES];
-    uint64_t x[LANES];
-    uint32_t coding[LANES]; /* see coding_of() */
-    uint32_t first_shape[LANES];
-    uint32_t row[LANES];
-    uint32_t window[LANES];
-    uint32_t quantile[LANES];
-    uint32_t mirrored[LANES];
-    uint32_t step[LANES];
-    uint32_t bounds[LANES]; /* the step's two entries of the row, in either order */
-    uint32_t left_ones[LANES];
-    uint32_t shapes[2][LANES];
-    uint32_t spills[LANES];
-} turning;
+typedef struct node_lanes {
+    lanes of[NODE_FIELDS];
+} node_lanes;
+
+/* These unpack a number or a vector alike. */
+#define LOW_HALF(field) ((field)&UINT16_MAX)
+#define HIGH_HALF(field) ((field) >> 16)
+#define WINDOW_IN(coding) ((coding) >> 24)
+#define OWN_BITS_IN(coding) ((coding) >> 16 & UINT8_MAX)
+#define HELD_IN(front) ((front)&31)
+#define LEVEL_IN(front) ((front) >> 5 & 31)
+#define ABSORBED_IN(front) ((front) >> 10)
+#define FRONT_FIELD(absorbed, level, held) ((absorbed) << 10 | (level) << 5 | (held))
+
+_Static_assert(DAB_ABSORBED_BITS <= 22, "the absorbed bits must fit FRONT");
+
+DAB_HOT uint32_t *field_of(node_table table, size_t field) {
+    return table.numbers + field * table.stride;
+}
+
+DAB_HOT node_lanes load_nodes(node_table table, size_t first) {
+    node_lanes nodes;
+    for (size_t field = 0; field < NODE_FIELDS; field++)
+        nodes.of[field] = load_lanes(field_of(table, field) + first);
+    return nodes;
+}
 
 /* A shape as two numbers, each of which is one load. */
 DAB_HOT uint32_t sizes_of(const dab_shape *shape) {
@@ -56,160 +71,154 @@ DAB_HOT uint32_t coding_of(const dab_shape *shape) {
     return (uint32_t)shape->window << 24 | (uint32_t)shape->own_bits << 16 | shape->row;
 }
 
-DAB_HOT uint32_t own_bits_of(uint32_t coding) {
-    return coding >> 16 & UINT8_MAX;
+/* Of the node's front, the first `held` bits are kept. The rest will be read from its string. */
+DAB_HOT void put_node(node_table table, size_t i, const placed_node *node, uint32_t held) {
+    assert(node->level <= MAX_LANE_LEVEL && held <= DAB_ABSORBED_BITS);
+    assert(node->at + node->node.shape->memory_bits <= UINT16_MAX);
+    field_of(table, ONES)[i] = (uint32_t)node->node.ones;
+    field_of(table, CODING)[i] = coding_of(node->node.shape);
+    field_of(table, EXTENT)[i] = (uint32_t)node->node.shape->memory_bits << 16 | node->at;
+    field_of(table, FRONT)[i] =
+        FRONT_FIELD((uint32_t)dab_low(node->front, held), node->level, held);
+    field_of(table, SPILL)[i] = node->node.spill;
 }
 
-DAB_HOT uint32_t fill32(bool bit) {
-    return -(uint32_t)bit;
+DAB_HOT uint64_t front_of_node(node_table table, size_t i, const uint8_t *string) {
+    const uint32_t front = field_of(table, FRONT)[i];
+    return read_front(string, LOW_HALF(field_of(table, EXTENT)[i]), ABSORBED_IN(front),
+                      HELD_IN(front));
 }
 
-/* Starts a lane on a node whose string is at `at`, but for the first `held` bits of its front. */
-DAB_HOT void enter_lane(lanes *l, size_t i, const descent *d, uint32_t at, uint32_t held) {
-    l->shape[i] = (uint32_t)(d->node.shape - dab_shapes);
-    l->memory_bits[i] = d->node.shape->memory_bits;
-    l->level[i] = d->level;
-    l->ones[i] = (uint32_t)d->node.ones;
-    l->spill[i] = d->node.spill;
-    l->at[i] = at;
-    l->absorbed[i] = (uint32_t)dab_low(d->front, held);
-    l->held[i] = held;
-    l->target[i] = (uint32_t)d->target;
-    l->passed[i] = l->is_lost[i] = 0;
+DAB_HOT placed_node get_node(node_table table, size_t i, const uint8_t *string) {
+    const uint32_t level = LEVEL_IN(field_of(table, FRONT)[i]);
+    const uint32_t ones = field_of(table, ONES)[i];
+    return (placed_node){{ones, dab_shape_of(level, ones), LOW_HALF(field_of(table, SPILL)[i])},
+                         front_of_node(table, i, string),
+                         LOW_HALF(field_of(table, EXTENT)[i]),
+                         level};
 }
 
-DAB_HOT uint64_t front_in_lane(const lanes *l, size_t i, const uint8_t *strings) {
-    return read_front(strings, l->at[i], l->absorbed[i], l->held[i]);
+/* What the stages hand on, by fork. Pairs are for the left child and the right. */
+typedef struct splits {
+    _Alignas(64) uint32_t choice[MAX_FORKS_AT_ONCE]; /* the front from bit 0 */
+    uint32_t beyond[MAX_FORKS_AT_ONCE];              /* and from bit DAB_CHOICE_BITS */
+    uint32_t step[MAX_FORKS_AT_ONCE];
+    uint32_t bounds[MAX_FORKS_AT_ONCE];      /* row[step] and row[step + 1], in either order */
+    uint32_t first_shape[MAX_FORKS_AT_ONCE]; /* of the children's level */
+    uint32_t left_ones[MAX_FORKS_AT_ONCE];
+    uint32_t shapes[2][MAX_FORKS_AT_ONCE];
+    uint32_t sizes[2][MAX_FORKS_AT_ONCE];
+    uint32_t codings[2][MAX_FORKS_AT_ONCE];
+} splits;
+
+/* For the fork i, whose string is in `string`. A leaf may go through all the stages too: it counts
+ * as rare, and the children that it gets mean nothing. */
+DAB_HOT void find_step(node_table forks, size_t i, const uint8_t *string, splits *restrict s) {
+    const uint64_t front = front_of_node(forks, i, string);
+    const uint32_t coding = field_of(forks, CODING)[i];
+    const uint32_t level = LEVEL_IN(field_of(forks, FRONT)[i]);
+    const uint16_t *const row = dab_split_rows + (size_t)LOW_HALF(coding) * DAB_ROW_LINE;
+    const size_t step = dab_search_row(row, WINDOW_IN(coding), (uint16_t)front / 2U);
+    s->choice[i] = (uint32_t)front;
+    s->beyond[i] = (uint32_t)(front >> DAB_CHOICE_BITS);
+    s->step[i] = (uint32_t)step;
+    memcpy(&s->bounds[i], row + step, sizeof s->bounds[i]);
+    s->first_shape[i] = dab_levels[(size_t)level - 1].first;
 }
 
-DAB_HOT descent leave_lane(const lanes *l, size_t i, const uint8_t *strings) {
-    return (descent){{l->ones[i], dab_shapes + l->shape[i], l->spill[i]},
-                     l->level[i],
-                     .front = front_in_lane(l, i, strings),
-                     .target = l->target[i],
-                     .passed = l->passed[i]};
+DAB_HOT lanes is_listed(const node_lanes *forks, const splits *s, size_t first) {
+    return is_below(load_lanes(s->step + first), WINDOW_IN(forks->of[CODING]));
 }
 
-DAB_HOT bool lanes_have_ended(const lanes *l) {
-    EACH_LANE (i)
-        if (dab_shapes[l->shape[i]].window)
-            return false;
-    return true;
+/* The length of a child. */
+DAB_HOT lanes half_of(const node_lanes *forks) {
+    return all_lanes(1) << LEVEL_IN(forks->of[FRONT]) >> 1;
 }
 
-DAB_HOT void read_fronts(const lanes *restrict l, turning *restrict t,
-                         const uint8_t *restrict strings) {
-    EACH_LANE (i) {
-        t->front[i] = dab_load64(strings + l->at[i] / 8);
-        t->coding[i] = coding_of(dab_shapes + l->shape[i]);
-        t->first_shape[i] = dab_levels[(size_t)l->level[i] - 1].first;
-    }
-    EACH_LANE (i) {
-        const uint32_t own_bits = own_bits_of(t->coding[i]);
-        const uint64_t front =
-            t->front[i] >> (l->at[i] % 8 + l->held[i]) << l->held[i] | l->absorbed[i];
-        t->x[i] = (((front >> own_bits ^ l->spill[i]) << own_bits) ^ front) >> DAB_CHOICE_BITS;
-        t->quantile[i] = ((uint32_t)front & UINT16_MAX) / 2;
-        t->mirrored[i] = (uint32_t)front & 1;
-        t->row[i] = (t->coding[i] & UINT16_MAX) * DAB_ROW_LINE;
-        t->window[i] = t->coding[i] >> 24;
-    }
-}
-
-/* Meanwhile it fetches a little more of each run ahead. Memory keeps up
- * only if the requests are spread out like this. */
-DAB_HOT void search_rows(turning *restrict t, const dab_run *ahead, size_t fetched) {
-    EACH_LANE (i) {
-        const uint16_t *const row = dab_split_rows + t->row[i];
-        const size_t step = dab_search_row(row, t->window[i], t->quantile[i]);
-        t->step[i] = (uint32_t)step;
-        memcpy(&t->bounds[i], row + step, sizeof t->bounds[i]);
-        if (fetched < ahead[i].bytes)
-            dab_run_prefetch(&ahead[i], fetched);
-    }
-}
-
-DAB_HOT void find_children(lanes *restrict l, turning *restrict t) {
-    EACH_LANE (i) {
-        const uint32_t is_listed = fill32((int32_t)t->step[i] < (int32_t)t->window[i]);
-        l->is_lost[i] |= t->window[i] & ~is_listed;
-        const uint32_t ones = l->ones[i];
-        const uint32_t fewer = ones / 2 - (t->step[i] & is_listed);
-        const uint32_t left = pick32(-(t->mirrored[i]), fewer, ones - fewer);
-        const uint32_t half = UINT32_C(1) << (l->level[i] - 1);
-        t->left_ones[i] = left;
-        t->shapes[0][i] = t->first_shape[i] + dab_min32(left, half - left);
-        t->shapes[1][i] = t->first_shape[i] + dab_min32(ones - left, half - (ones - left));
-    }
-    EACH_LANE (i) {
-        l->sizes[0][i] = sizes_of(dab_shapes + t->shapes[0][i]);
-        l->sizes[1][i] = sizes_of(dab_shapes + t->shapes[1][i]);
+DAB_HOT void find_children(node_table table, size_t count, splits *restrict s) {
+    for (size_t i = 0; i < count; i += WIDTH) {
+        const node_lanes forks = load_nodes(table, i);
+        const lanes ones = forks.of[ONES];
+        /* A rare fork goes on as if it split evenly, which keeps its look-ups in bounds. */
+        const lanes fewer = ones / 2 - (load_lanes(s->step + i) & is_listed(&forks, s, i));
+        const lanes left = choose_lanes(-(load_lanes(s->choice + i) & 1), ones - fewer, fewer);
+        const lanes right = ones - left;
+        /* A shape is listed under the smaller of its ones and zeros. */
+        const lanes half = half_of(&forks);
+        const lanes first_shape = load_lanes(s->first_shape + i);
+        store_lanes(s->left_ones + i, left);
+        store_lanes(s->shapes[0] + i, first_shape + least(left, half - left));
+        store_lanes(s->shapes[1] + i, first_shape + least(right, half - right));
     }
 }
 
-/* Moves each lane to the string of the child that holds its target. */
-DAB_HOT void choose_children(lanes *restrict l, turning *restrict t, goal wanted,
-                             uint32_t static_bits) {
-    EACH_LANE (i) {
-        const uint32_t moves = fill32(t->window[i]);
-        const uint32_t half = UINT32_C(1) << (l->level[i] - 1);
-        const uint32_t left_ones = t->left_ones[i];
-        const uint32_t right_ones = l->ones[i] - left_ones;
-        const uint32_t in_left =
-            wanted.selects ? pick32((uint32_t)wanted.invert, left_ones, half - left_ones) : half;
-        const uint32_t right = fill32((int32_t)l->target[i] >= (int32_t)in_left) & moves;
-        l->right[i] = right;
-        l->target[i] -= in_left & right;
-        l->passed[i] += (wanted.selects ? half : left_ones) & right;
-        l->ones[i] = pick32(moves, l->ones[i], pick32(right, left_ones, right_ones));
-        l->shape[i] = pick32(moves, l->shape[i], pick32(right, t->shapes[0][i], t->shapes[1][i]));
-        l->level[i] += moves;
-
-        const uint32_t bits = l->memory_bits[i];
-        const uint32_t left_bits = l->sizes[0][i] & UINT16_MAX;
-        const uint32_t right_bits = l->sizes[1][i] & UINT16_MAX;
-        const uint32_t absorbed_bits =
-            dab_less32(left_bits + right_bits, bits - own_bits_of(t->coding[i])) & moves;
-        const uint32_t skip = (bits > static_bits ? dab_head_of(left_bits) : left_bits) & right;
-        const uint32_t held = dab_less32(absorbed_bits, skip);
-        l->memory_bits[i] = pick32(right, left_bits, right_bits);
-        l->at[i] += (own_bits_of(t->coding[i]) - absorbed_bits + skip) & moves;
-        l->held[i] = pick32(moves, l->held[i], held);
-
-        const uint32_t even = left_ones == right_ones;
-        const uint32_t start = dab_min32(t->bounds[i] & UINT16_MAX, t->bounds[i] >> 16);
-        const uint32_t quantiles = (t->bounds[i] & UINT16_MAX) + (t->bounds[i] >> 16) - 2 * start;
-        const uint64_t code = t->x[i] * (quantiles << even) +
-                              ((t->quantile[i] - start) << even | (t->mirrored[i] & even));
-        const uint32_t absorbed = (uint32_t)code & ((UINT32_C(1) << absorbed_bits) - 1);
-        l->absorbed[i] = pick32(moves, l->absorbed[i], absorbed >> (absorbed_bits - held));
-        t->spills[i] = (uint32_t)(code >> absorbed_bits);
+DAB_HOT void fetch_shapes(size_t count, splits *restrict s) {
+    for (size_t i = 0; i < count; i++) {
+        for (size_t side = 0; side < 2; side++) {
+            const dab_shape *const shape = dab_shapes + s->shapes[side][i];
+            s->sizes[side][i] = sizes_of(shape);
+            s->codings[side][i] = coding_of(shape);
+        }
     }
 }
 
-/* In doubles, which have vector division and are exact here. Only signed numbers convert quickly,
- * so the quotient's last bit is found apart. */
-DAB_HOT void divide_spills(lanes *restrict l, const turning *restrict t) {
-    EACH_LANE (i) {
-        const uint32_t spills = t->spills[i];
-        const uint32_t divisor = (l->sizes[1][i] >> 16) + 1;
-        const uint32_t pairs =
-            (uint32_t)(int32_t)((double)(int32_t)(spills / 2) / (int32_t)divisor);
-        const uint32_t rest = spills - 2 * pairs * divisor;
-        const uint32_t over = fill32(rest >= divisor);
-        const uint32_t spill = pick32(l->right[i], 2 * pairs - over, rest - (divisor & over));
-        l->spill[i] = pick32(fill32(t->window[i]), l->spill[i], spill & UINT16_MAX);
+/* A fork's code is x * scale + offset, where x is its spill followed by the `bits` of `beyond`. Its
+ * low `absorbed_bits` are the rest, and those above are the quotient. The code has up to 54 bits,
+ * so every other lane is widened to 64, and then the lanes between. */
+DAB_HOT divided cut_code(lanes spill, lanes beyond, lanes bits, lanes scale, lanes offset,
+                         lanes absorbed_bits) {
+    lane_pairs above = {0};
+    lane_pairs below = {0};
+    for (uint32_t shift = 0; shift < 64; shift += 32) {
+#define WIDENED(values) ((lane_pairs)(values) >> shift & UINT32_MAX)
+        const lane_pairs x = WIDENED(spill) << WIDENED(bits) | WIDENED(beyond);
+        const lane_pairs code = x * WIDENED(scale) + WIDENED(offset);
+        above |= (code >> WIDENED(absorbed_bits) & UINT32_MAX) << shift;
+        below |= (code & UINT32_MAX) << shift;
+#undef WIDENED
     }
+    return (divided){(lanes)above, low_bits((lanes)below, absorbed_bits)};
 }
 
-DAB_HOT void turn_lanes(lanes *restrict l, const uint8_t *restrict strings, goal wanted,
-                        uint32_t static_bits, const dab_run *ahead, size_t fetched) {
-    turning t;
-    read_fronts(l, &t, strings);
-    search_rows(&t, ahead, fetched);
-    find_children(l, &t);
-    choose_children(l, &t, wanted, static_bits);
-    divide_spills(l, &t);
+/* As dab_find_split(): the children's spills as one number, and the absorbed bits as the rest. */
+DAB_HOT divided decode_lanes(const node_lanes *forks, const splits *s, size_t first,
+                             lanes absorbed_bits) {
+    const lanes choice = load_lanes(s->choice + first);
+    const lanes bounds = load_lanes(s->bounds + first);
+    const lanes start = least(LOW_HALF(bounds), HIGH_HALF(bounds));
+    const lanes quantiles = LOW_HALF(bounds) + HIGH_HALF(bounds) - 2 * start;
+    /* An even split has no use for the mirror bit, which then is the lowest bit of its code. */
+    const lanes even = is_same(2 * load_lanes(s->left_ones + first), forks->of[ONES]) & 1;
+    const lanes offset = (LOW_HALF(choice) / 2 - start) << even | (choice & even);
+    const lanes bits = (OWN_BITS_IN(forks->of[CODING]) - DAB_CHOICE_BITS) & 31;
+    return cut_code(LOW_HALF(forks->of[SPILL]), low_bits(load_lanes(s->beyond + first), bits), bits,
+                    quantiles << even, offset, absorbed_bits);
+}
+
+/* The children of a vector of forks. The right one starts `skip` bits after the left: that is the
+ * left one's memory bits in a static fork, and those of its head in a fork with an adapter. */
+DAB_HOT void open_lanes(const node_lanes *forks, const splits *s, size_t first, lanes skip,
+                        node_lanes children[2]) {
+    const lanes sizes[2] = {load_lanes(s->sizes[0] + first), load_lanes(s->sizes[1] + first)};
+    const lanes own_bits = OWN_BITS_IN(forks->of[CODING]);
+    /* The fork absorbs those of its children's bits that it has no room for after its own. */
+    const lanes absorbed_bits =
+        excess(LOW_HALF(sizes[0]) + LOW_HALF(sizes[1]), HIGH_HALF(forks->of[EXTENT]) - own_bits) &
+        31;
+    const divided code = decode_lanes(forks, s, first, absorbed_bits);
+    const divided spills = divide_narrow(code.quotient, HIGH_HALF(sizes[1]) + 1);
+    const lanes at = LOW_HALF(forks->of[EXTENT]) + own_bits - absorbed_bits;
+    const lanes level = LEVEL_IN(forks->of[FRONT]) - 1;
+    const lanes left_ones = load_lanes(s->left_ones + first);
+    children[0] =
+        (node_lanes){{left_ones, load_lanes(s->codings[0] + first), sizes[0] << 16 | at,
+                      FRONT_FIELD(code.rest, level, absorbed_bits), LOW_HALF(spills.quotient)}};
+    /* A short left child leaves some of the absorbed bits to the right one. */
+    const lanes passed = least(absorbed_bits, skip);
+    children[1] = (node_lanes){{forks->of[ONES] - left_ones, load_lanes(s->codings[1] + first),
+                                sizes[1] << 16 | (at + skip),
+                                FRONT_FIELD(code.rest >> passed, level, absorbed_bits - passed),
+                                LOW_HALF(spills.rest)}};
 }
 
 #endif

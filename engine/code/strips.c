@@ -1,0 +1,216 @@
+#include "code/strips.h"
+
+#include "bits/push.h"
+
+/* ---- From decoded bits ---- */
+
+/* Adds the listed words from *at on that follow each other without a gap. */
+static dab_status add_listed(dab_strips *strips, const dab_bits *bits, uint64_t origin,
+                             uint64_t end, size_t *at) {
+    const dab_listed_word *const listed = bits->words + *at;
+    const uint64_t begin = 64 * listed->index;
+    const size_t most =
+        dab_min(bits->count - *at, dab_min(end - begin - 1, DAB_MAX_STRIP_BITS - 1) / 64 + 1);
+    size_t count = 1;
+    while (count < most && listed[count].index == listed->index + count)
+        count++;
+    *at += count;
+    const dab_strip wanted = {.begin = origin + begin, .length = dab_min(64 * count, end - begin)};
+    dab_strip *const strip = dab_strips_add(strips, wanted, count * sizeof(uint64_t));
+    if (!strip)
+        return DAB_FAIL_MEMORY();
+    for (size_t i = 0; i < count; i++) {
+        strip->words[i] = dab_first(listed[i].word, strip->length - 64 * i);
+        strip->ones += dab_popcount(strip->words[i]);
+    }
+    return DAB_OK;
+}
+
+dab_status dab_strips_add_bits(dab_strips *strips, const dab_bits *bits, uint64_t origin) {
+    assert(origin <= strips->begin && strips->end - origin <= bits->length);
+    const uint64_t end = strips->end - origin;
+    uint64_t done = (strips->begin - origin) / 64 * 64;
+    for (size_t at = dab_bits_find(bits, done / 64); done < end;) {
+        const uint64_t next = at < bits->count ? dab_min(64 * bits->words[at].index, end) : end;
+        DAB_TRY(dab_strips_add_run(strips, dab_bits_gap(bits, at), origin + done, next - done));
+        if (next == end)
+            break;
+        DAB_TRY(add_listed(strips, bits, origin, end, &at));
+        done = dab_strip_end(strips->last) - origin;
+    }
+    dab_strips_trim(strips);
+    return DAB_OK;
+}
+
+/* ---- Cutting ---- */
+
+static uint32_t numbers_below(const dab_strip *strip, uint64_t offset) {
+    uint32_t low = 0;
+    for (uint32_t high = strip->count; low < high;) {
+        const uint32_t middle = (low + high) / 2;
+        if (dab_strip_offset(strip, middle) < offset)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static uint64_t count_ones(const dab_strip *strip) {
+    if (strip->form == DAB_STRIP_PLACES)
+        return strip->bit ? strip->length - strip->count : strip->count;
+    uint64_t ones = 0;
+    if (strip->form == DAB_STRIP_WORDS) {
+        for (size_t i = 0; 64 * i < strip->length; i++)
+            ones += dab_popcount(dab_strip_word(strip, i));
+        return ones;
+    }
+    /* Each run of ones adds its end and takes away its start. */
+    bool bit = strip->bit;
+    for (uint32_t i = 0; i < strip->count; i++, bit = !bit)
+        ones += bit ? dab_strip_offset(strip, i) : -(uint64_t)dab_strip_offset(strip, i);
+    return ones + (strip->length & dab_fill(bit));
+}
+
+dab_strip dab_strip_slice(const dab_strip *strip, uint64_t begin, uint64_t end) {
+    assert(strip->begin <= begin && begin < end && end <= dab_strip_end(strip));
+    const uint64_t offset = begin - strip->begin;
+    dab_strip part = *strip;
+    part.begin = begin;
+    part.length = end - begin;
+    if (strip->form == DAB_STRIP_WORDS) {
+        part.words += (strip->skipped + offset) / 64;
+        part.skipped = (strip->skipped + offset) % 64;
+    } else {
+        /* An edge at the very start only changes the first bit. */
+        const bool has_edges = strip->form == DAB_STRIP_EDGES;
+        const uint32_t dropped = numbers_below(strip, offset + has_edges);
+        part.numbers += dropped;
+        part.count = numbers_below(strip, end - strip->begin) - dropped;
+        part.bit = strip->bit != (has_edges && dropped % 2);
+    }
+    part.ones = count_ones(&part);
+    return part;
+}
+
+void dab_strips_trim(dab_strips *strips) {
+    while (strips->first && dab_strip_end(strips->first) <= strips->begin)
+        strips->first = strips->first->next;
+    strips->last = NULL;
+    dab_strip **link = &strips->first;
+    for (dab_strip *strip; (strip = *link) && strip->begin < strips->end; link = &strip->next) {
+        if (strip->begin < strips->begin || dab_strip_end(strip) > strips->end)
+            *strip = dab_strip_slice(strip, dab_max(strip->begin, strips->begin),
+                                     dab_min(dab_strip_end(strip), strips->end));
+        strips->last = strip;
+    }
+    *link = NULL;
+}
+
+/* ---- To plain words ---- */
+
+static void paint_run(uint64_t *words, uint64_t begin, uint64_t end) {
+    uint64_t bits = UINT64_MAX << begin % 64;
+    for (uint64_t at = begin / 64; at < (end - 1) / 64; at++, bits = UINT64_MAX)
+        words[at] |= bits;
+    words[(end - 1) / 64] |= bits & UINT64_MAX >> (63 - (end - 1) % 64);
+}
+
+static void paint_words(const dab_strip *strip, uint64_t *words, uint32_t shift) {
+    size_t i = 0;
+    if (!shift && !strip->skipped) {
+        i = strip->length / 64;
+        memcpy(words, strip->words, i * sizeof *words);
+    }
+    uint64_t carried = 0;
+    for (; 64 * i < strip->length; i++) {
+        const uint64_t word = dab_strip_word(strip, i);
+        words[i] |= word << shift | carried;
+        carried = word >> 1 >> (63 - shift);
+    }
+    if (carried)
+        words[i] |= carried;
+}
+
+void dab_strip_paint(const dab_strip *shared, uint64_t *words, uint64_t at) {
+    const dab_strip strip = *shared; /* a local copy stays in registers */
+    if (strip.form == DAB_STRIP_WORDS) {
+        paint_words(&strip, words + at / 64, at % 64);
+    } else if (strip.form == DAB_STRIP_PLACES) {
+        if (strip.bit)
+            paint_run(words, at, at + strip.length);
+        for (uint32_t i = 0; i < strip.count; i++) {
+            const uint64_t place = at + dab_strip_offset(&strip, i);
+            words[place / 64] ^= UINT64_C(1) << place % 64;
+        }
+    } else {
+        /* Run i lies between the edges i - 1 and i. */
+        for (uint32_t i = !strip.bit; i <= strip.count; i += 2)
+            paint_run(words, at + (i ? dab_strip_offset(&strip, i - 1) : 0),
+                      at + (i < strip.count ? dab_strip_offset(&strip, i) : strip.length));
+    }
+}
+
+void dab_strips_unpack(const dab_strips *strips, uint64_t *words, uint64_t at) {
+    if (strips->begin == strips->end)
+        return;
+    const uint64_t last = (at + (strips->end - strips->begin) - 1) / 64;
+    words[at / 64] = at % 64 ? dab_low(words[at / 64], at % 64) : 0;
+    memset(words + at / 64 + 1, 0, (last - at / 64) * sizeof *words);
+    for (const dab_strip *strip = strips->first; strip; strip = strip->next)
+        dab_strip_paint(strip, words, at + (strip->begin - strips->begin));
+}
+
+/* ---- To decoded bits ---- */
+
+static void push_words(const dab_strip *strip, dab_bits *bits) {
+    size_t i = 0;
+    if (!strip->skipped && strip->length % 64 == 0) {
+        i = strip->length / 64;
+        dab_bits_push_words(bits, strip->words, i, strip->ones);
+    }
+    for (; 64 * i < strip->length; i++)
+        dab_bits_push_word(bits, dab_strip_word(strip, i),
+                           (uint32_t)dab_min(strip->length - 64 * i, 64));
+}
+
+/* Pushes each 64 bits that have numbers as one word, and the runs between those. */
+static void push_numbers(const dab_strip *strip, dab_bits *bits) {
+    const uint64_t flipped = strip->form == DAB_STRIP_EDGES ? UINT64_MAX : 1;
+    uint64_t fill = dab_fill(strip->bit);
+    uint64_t done = 0;
+    for (uint32_t i = 0; i < strip->count;) {
+        const uint32_t start = dab_strip_offset(strip, i) / 64 * 64;
+        const uint32_t count = (uint32_t)dab_min(strip->length - start, 64);
+        dab_bits_push_run(bits, fill, start - done);
+        uint64_t word = fill;
+        for (; i < strip->count && dab_strip_offset(strip, i) - start < 64; i++)
+            word ^= flipped << dab_strip_offset(strip, i) % 64;
+        dab_bits_push_word(bits, word, count);
+        if (strip->form == DAB_STRIP_EDGES)
+            fill = dab_fill(word >> 63);
+        done = start + count;
+    }
+    dab_bits_push_run(bits, fill, strip->length - done);
+}
+
+dab_status dab_strips_append_to(const dab_strips *strips, dab_bits *bits) {
+    enum { SPARE_WORDS = 8 }; /* that the ends of a strip and the gap before it may list */
+    uint64_t done = strips->begin;
+    for (const dab_strip *strip = strips->first; strip; strip = strip->next) {
+        const bool has_words = strip->form == DAB_STRIP_WORDS;
+        const uint64_t listed =
+            dab_min(strip->length / 64, has_words ? UINT64_MAX : 3 * strip->count);
+        DAB_TRY(dab_bits_reserve(bits, listed + SPARE_WORDS));
+        dab_bits out = *bits; /* a local copy stays in registers */
+        dab_bits_push_run(&out, 0, strip->begin - done);
+        if (has_words)
+            push_words(strip, &out);
+        else
+            push_numbers(strip, &out);
+        assert(out.count < out.capacity && out.ones - bits->ones == strip->ones);
+        *bits = out;
+        done = dab_strip_end(strip);
+    }
+    return dab_bits_append_run(bits, false, strips->end - done);
+}
