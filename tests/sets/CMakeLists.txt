@@ -1,1 +1,2 @@
 dabdb_test(sets)
+target_sources(test_sets PRIVATE ../block/fixture.c)
