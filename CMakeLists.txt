@@ -14,6 +14,7 @@ option(DABDB_BENCHMARKS "Build the benchmarks, which need the peers' packages" O
 option(DABDB_FUZZ "Build for libFuzzer, with clang; such a build ignores checksums" OFF)
 option(DABDB_INSTALL "Generate the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(DABDB_WERROR "Treat warnings as errors" OFF)
+set(DABDB_PYTHON "" CACHE FILEPATH "The interpreter to build the Python package for, if any")
 set(DABDB_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 include(GNUInstallDirs)
@@ -29,6 +30,9 @@ add_subdirectory(adapters)
 add_subdirectory(engine)
 add_subdirectory(apps)
 add_subdirectory(tools)
+if(DABDB_PYTHON)
+    add_subdirectory(apps/python)
+endif()
 
 if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING)
     pkg_check_modules(CRITERION IMPORTED_TARGET criterion)

@@ -23,10 +23,11 @@ endfunction()
 
 # Makes the object library dabdb_<name> of the C files below the current folder. It sees its own
 # headers and those of the targets named after it, and no others: that is what keeps the layers.
-# A file named generate_*.c is a build tool and no part of the layer.
+# A file named generate_*.c is a build tool, and python/ is a user of the library. Neither is part
+# of the layer.
 function(dabdb_layer name)
-    file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
-    list(FILTER sources EXCLUDE REGEX "/generate_[a-z_]*\\.c$")
+    file(GLOB_RECURSE sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *.c)
+    list(FILTER sources EXCLUDE REGEX "^python/|(^|/)generate_[a-z_]*\\.c$")
     add_library(dabdb_${name} OBJECT ${sources})
     target_include_directories(dabdb_${name} PUBLIC . include)
     target_link_libraries(dabdb_${name} PUBLIC ${ARGN})

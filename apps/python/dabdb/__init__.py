@@ -1,0 +1,90 @@
+"""An embedded transactional store for sets of ids, tables, sequences and trees.
+
+with dabdb.open("shop.dab") as db:
+    with db.write() as txn:
+        txn["buyers"] = [3, 5, 8]
+        txn["blocked"] = range(4, 6)
+    with db.read() as txn:
+        print(list(txn["buyers"] - txn["blocked"]))
+"""
+
+from . import _core
+from .bits import Bits
+from .check import Fault, Report, recover, verify
+from .dabtree import Branch, DabTree, DabTreeInfo
+from .errors import (
+    AccessError,
+    BadInputError,
+    BusyError,
+    ClosedError,
+    DamagedError,
+    Error,
+    ExistsError,
+    FileError,
+    FileTakenError,
+    ForkedError,
+    InvalidError,
+    LimitError,
+    MissingFileError,
+    NewerFormatError,
+    NoAnswerError,
+    NotAStoreError,
+    NotFoundError,
+    OutOfMemoryError,
+    OutOfRangeError,
+    PoisonedError,
+    ReadOnlyError,
+    WrongKindError,
+)
+from .query import Ids, Query
+from .sequence import Sequence
+from .set import Set
+from .store import CacheInfo, Store, open
+from .transaction import ObjectInfo, StoreInfo, Transaction
+from .tree import Tree
+
+__version__ = _core.version()
+
+__all__ = [
+    "AccessError",
+    "BadInputError",
+    "Bits",
+    "Branch",
+    "BusyError",
+    "CacheInfo",
+    "ClosedError",
+    "DabTree",
+    "DabTreeInfo",
+    "DamagedError",
+    "Error",
+    "ExistsError",
+    "Fault",
+    "FileError",
+    "FileTakenError",
+    "ForkedError",
+    "Ids",
+    "InvalidError",
+    "LimitError",
+    "MissingFileError",
+    "NewerFormatError",
+    "NoAnswerError",
+    "NotAStoreError",
+    "NotFoundError",
+    "ObjectInfo",
+    "OutOfMemoryError",
+    "OutOfRangeError",
+    "PoisonedError",
+    "Query",
+    "ReadOnlyError",
+    "Report",
+    "Sequence",
+    "Set",
+    "Store",
+    "StoreInfo",
+    "Transaction",
+    "Tree",
+    "WrongKindError",
+    "open",
+    "recover",
+    "verify",
+]

@@ -1,0 +1,387 @@
+"""Transactions, as mappings from names to objects."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator, MutableMapping
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+from . import _core
+from ._arrays import NO_ID, PIECE, Integers, frozen, pieces, whole, words
+from ._files import Input, Output, Path, Progress, import_options, sink_of, source_of
+from ._object import batch_sizes, flattened
+from .dabtree import DabTree
+from .errors import (
+    ClosedError,
+    Error,
+    InvalidError,
+    LimitError,
+    NewerFormatError,
+    NotFoundError,
+    WrongKindError,
+)
+from .query import Ids, Query, Term
+from .sequence import Sequence
+from .set import Set
+from .tree import Tree
+
+if TYPE_CHECKING:
+    from .store import Store
+
+BACKENDS = ("mmap", "lmdb")
+
+_TREE_FORMATS = ("auto", "parens", "xml")
+
+_OPENERS: dict[str, tuple[Callable[..., Any], type]] = {
+    "fid": (_core.fid_open, Set),
+    "sequence": (_core.sequence_open, Sequence),
+    "tree": (_core.tree_open, Tree),
+    "dabtree": (_core.dabtree_open, DabTree),
+}
+
+
+def choice(what: str, word: str, choices: tuple[str, ...]) -> int:
+    """Return the number that the library has for a word."""
+    if word not in choices:
+        raise InvalidError(f"{word!r} is no {what}; there are {', '.join(map(repr, choices))}")
+    return choices.index(word)
+
+
+class StoreInfo(NamedTuple):
+    """A store as a transaction sees it. The sizes are those of dab_store_info."""
+
+    backend: str
+    format_version: int
+    block_bytes: int
+    commit_id: int
+    oldest_reader: int
+    file_bytes: int
+    live_bytes: int
+    pinned_bytes: int
+    block_page_bytes: int
+    index_page_bytes: int
+    catalog_page_bytes: int
+
+
+class ObjectInfo(NamedTuple):
+    """Where an object's bytes go. `stored_bytes` is the sum of the last four."""
+
+    kind: str
+    blocks: int
+    stored_bytes: int
+    tree_bytes: int
+    header_bytes: int
+    index_bytes: int
+    catalog_bytes: int
+
+
+class Transaction(_core.Handle, MutableMapping[str, Any]):
+    """A snapshot of a store, and a mapping from its names to their objects.
+
+    A blob is its bytes. As a context manager it commits, or aborts on an exception. A transaction
+    that is dropped while it is open aborts.
+    """
+
+    __slots__ = ("__weakref__", "_store", "_writes")
+
+    _store: Store
+    _writes: bool
+
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+    @property
+    def store(self) -> Store:
+        """The store that it belongs to."""
+        return self._store
+
+    @property
+    def closed(self) -> bool:
+        """Whether it has ended."""
+        return not self._is_open
+
+    def commit(self) -> None:
+        """Keep the changes. This ends the transaction and its objects, even if it fails."""
+        _core.txn_commit(self)
+
+    def abort(self) -> None:
+        """Undo the changes, and end the transaction unless it has ended."""
+        with suppress(ClosedError):
+            _core.txn_abort(self)
+
+    def __enter__(self) -> Self:
+        return self._checked(self)
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if kind is not None or not self._writes:
+            self.abort()
+        elif self._address:  # also if the store is closed, so that the loss is not silent
+            self.commit()
+
+    def __repr__(self) -> str:
+        state = "ended" if self.closed else "write" if self._writes else "read"
+        return f"<dabdb.Transaction of {self._store.path!r}: {state}>"
+
+    # ---- Names ----
+
+    def kind(self, name: str) -> str:
+        """Return "fid" for a set, or "table", "sequence", "tree", "blob" or "dabtree"."""
+        try:
+            return _core.kind_of(self, name)
+        except (InvalidError, LimitError, TypeError) as error:
+            _core.names(self, None, None, False, 0)  # raises if the name is not at fault
+            raise NotFoundError(f"{name!r:.300} cannot be a name: {error}") from None
+
+    def __contains__(self, name: Any) -> bool:
+        try:
+            self.kind(name)
+        except NotFoundError:
+            return False
+        except NewerFormatError:
+            pass
+        return True
+
+    def __getitem__(self, name: str) -> Any:
+        kind = self.kind(name)
+        if kind == "blob":
+            return self.read_blob(name)
+        opener, cls = _OPENERS[kind]
+        return opener(self, name, cls)._bind(self, name)
+
+    def __setitem__(self, name: str, value: bytes | bytearray | memoryview | Integers) -> None:
+        """Store bytes as a blob, or ids as a set, in place of whatever has the name."""
+        if isinstance(value, bytes | bytearray | memoryview):
+            self._put_blob(name, frozen(value))
+        elif isinstance(value, _core.Handle) and self._is_named(value, name):
+            return  # as after txn[name] |= ids
+        elif isinstance(value, str | _core.Handle) and not isinstance(value, Set):
+            raise TypeError(f"only bytes and ids can be assigned, not a {type(value).__name__}")
+        else:
+            self.create_set(name, value, replace=True)
+
+    def _is_named(self, value: _core.Handle, name: str) -> bool:
+        value._checked(None)
+        return getattr(self.get(name), "_address", None) == value._address
+
+    def __delitem__(self, name: str) -> None:
+        _core.drop(self, name)
+
+    def _batches(self, prefix: str, start: str | None, reverse: bool) -> Iterator[list[str]]:
+        last = None
+        for size in batch_sizes(8, 1024):
+            listed = _core.names(self, prefix, start, reverse, size)
+            batch = str(listed, "utf-8", "surrogateescape").split("\0")[:-1]
+            yield batch[1:] if batch[:1] == [last] else batch
+            if len(batch) < size:
+                return
+            start = last = batch[-1]
+
+    def names(
+        self, prefix: str = "", *, start: str | None = None, reverse: bool = False
+    ) -> Iterator[str]:
+        """Iterate over the names with a prefix in byte order, from `start` on or back."""
+        return flattened(self, self._batches(prefix, start, reverse))
+
+    def __iter__(self) -> Iterator[str]:
+        return self.names()
+
+    def __reversed__(self) -> Iterator[str]:
+        return self.names(reverse=True)
+
+    def __len__(self) -> int:
+        return sum(map(len, self._batches("", None, False)))
+
+    def __bool__(self) -> bool:
+        return next(self.names(), None) is not None
+
+    def rename(self, old: str, new: str) -> None:
+        """Give an object a name that is not taken."""
+        _core.rename_object(self, old, new)
+
+    def drop_prefix(self, prefix: str) -> int:
+        """Drop every object whose name starts so, and count them."""
+        return _core.drop_prefix(self, prefix)
+
+    def clear(self) -> None:
+        """Drop every object."""
+        self.drop_prefix("")
+
+    def stat(self) -> StoreInfo:
+        """Describe the store."""
+        backend, *sizes = words(_core.store_stat(self))
+        return StoreInfo(BACKENDS[backend], *sizes)
+
+    def stat_object(self, name: str) -> ObjectInfo:
+        """Measure an object, in time that follows its size."""
+        return ObjectInfo(self.kind(name), *words(_core.object_stat(self, name)))
+
+    # ---- Sets and queries ----
+
+    @contextmanager
+    def _draft(self, name: str | None = None, length: int = 0) -> Iterator[Set]:
+        """Yield a new set, which an exception drops again."""
+        name = f"draft:{os.urandom(16).hex()}" if name is None else name
+        made = _core.fid_create(self, name, length, Set)._bind(self, name)
+        try:
+            yield made
+        except BaseException:
+            with suppress(Error):
+                del self[name]
+            raise
+
+    @contextmanager
+    def _operand(self, ids: Iterable[Any], lenient: bool) -> Iterator[Ids]:
+        """Yield any iterable as an operand of queries. If lenient, what is no id is left out."""
+        if isinstance(ids, Ids):
+            yield ids
+            return
+        with self._draft() as made:
+            if not lenient:
+                made.update(ids)
+            elif isinstance(ids, range) and ids.step == 1:
+                made.update(range(max(ids.start, 0), min(ids.stop, NO_ID)))
+            else:
+                for piece in pieces(ids, lenient=True):
+                    _core.fid_add_ids(made, piece)
+            yield made
+        del self[made.name]
+
+    def create_set(
+        self, name: str, ids: Integers = (), *, length: int = 0, replace: bool = False
+    ) -> Set:
+        """Make a set of whatever Set.update() takes, whose bits are at least `length` long."""
+        if isinstance(ids, Ids):
+            made = _core.query_store(self, name, ids._query(), replace, Set)
+            if length > made.bits.length:
+                made.bits.resize(length)
+            return made._bind(self, name)
+        replaces = replace and name in self
+        with self._draft(None if replaces else name, length) as made:
+            made.update(ids)
+            if replaces:
+                del self[name]
+                self.rename(made.name, name)
+        return made._bind(self, name)
+
+    def import_set(
+        self,
+        name: str,
+        data: Input,
+        *,
+        format: str = "auto",
+        column: str | int | None = None,
+        length: int | None = None,
+        replace: bool = False,
+        sort_memory_kib: int = 0,
+        temp_dir: Path | None = None,
+        progress: Progress = None,
+    ) -> Set:
+        """Make a set of a path, a binary file or bytes. Lists and Roaring are told by content."""
+        options = import_options(
+            format=format,
+            column=column,
+            length=length,
+            replace=replace,
+            sort_memory_kib=sort_memory_kib,
+            temp_dir=temp_dir,
+        )
+        with source_of(data) as source:
+            return _core.fid_import(self, name, source, options, progress, Set)._bind(self, name)
+
+    def query(self, expression: str, *values: Set | int | str) -> Query:
+        """Open an expression such as "(a or ?) and not b", with a value for each ?."""
+        handle = _core.query_open(self, expression, values, _core.Handle)
+        return Query(self, Term(expression, values, "?", self), handle)
+
+    # ---- Sequences and trees ----
+
+    def create_sequence(self, name: str, symbols: bytes = b"") -> Sequence:
+        """Make a sequence."""
+        data = frozen(symbols)
+        if data:
+            return self.import_sequence(name, data)
+        return _core.sequence_create(self, name, Sequence)._bind(self, name)
+
+    def import_sequence(
+        self, name: str, data: Input, *, replace: bool = False, progress: Progress = None
+    ) -> Sequence:
+        """Make a sequence of a path, a binary file or bytes."""
+        with source_of(data) as source:
+            options = import_options(replace=replace)
+            made = _core.sequence_import(self, name, source, options, progress, Sequence)
+        return made._bind(self, name)
+
+    def create_tree(self, name: str, parentheses: str = "") -> Tree:
+        """Make a tree, such as "(()())"."""
+        if parentheses:
+            return self.import_tree(name, parentheses.encode(), format="parens")
+        return _core.tree_create(self, name, Tree)._bind(self, name)
+
+    def import_tree(
+        self,
+        name: str,
+        data: Input,
+        *,
+        format: str = "auto",
+        replace: bool = False,
+        progress: Progress = None,
+    ) -> Tree:
+        """Make a tree of a path, a binary file or bytes, in the format "parens" or "xml"."""
+        number = choice("format of a tree", format, _TREE_FORMATS)
+        with source_of(data) as source:
+            options = import_options(replace=replace)
+            made = _core.tree_import(self, name, source, number, options, progress, Tree)
+        return made._bind(self, name)
+
+    def create_dabtree(
+        self,
+        name: str,
+        symbols: Integers,
+        *,
+        alphabet: int,
+        labels: int,
+        leaf: Callable[[int], int],
+        combine: Callable[[int, int, int], int],
+    ) -> DabTree:
+        """Make a general daB-tree, whose labels are leaf(symbol) and combine(left, right, length).
+
+        The functions are called only now. The number of symbols is a power of two.
+        """
+        array = whole(symbols)
+        made = _core.dabtree_create(self, name, array, alphabet, labels, leaf, combine, DabTree)
+        return made._bind(self, name)
+
+    # ---- Blobs ----
+
+    def _put_blob(self, name: str, data: bytes) -> None:
+        if len(data) <= PIECE:
+            with suppress(WrongKindError):
+                return _core.blob_put(self, name, data)
+        self.import_blob(name, data, replace=True)
+
+    def read_blob(self, name: str, offset: int = 0, size: int | None = None) -> bytes:
+        """Return `size` bytes of a blob from an offset, or all from there."""
+        size = max(self.blob_size(name) - offset, 0) if size is None else size
+        if size <= PIECE:
+            return bytes(_core.blob_read(self, name, offset, size))
+        starts = range(0, size, PIECE)
+        return b"".join(
+            _core.blob_read(self, name, offset + i, min(PIECE, size - i)) for i in starts
+        )
+
+    def blob_size(self, name: str) -> int:
+        """Count the bytes of a blob."""
+        return _core.blob_size(self, name)
+
+    def import_blob(
+        self, name: str, data: Input, *, replace: bool = False, progress: Progress = None
+    ) -> None:
+        """Make a blob of a path, a binary file or bytes."""
+        with source_of(data) as source:
+            _core.blob_import(self, name, source, import_options(replace=replace), progress)
+
+    def export_blob(self, name: str, output: Output, *, progress: Progress = None) -> None:
+        """Write a blob to a path or a binary file."""
+        with sink_of(output, self._store.path) as sink:
+            _core.blob_export(self, name, sink, progress)

@@ -1,0 +1,78 @@
+"""Import and export."""
+
+import gzip
+import io
+import os
+import threading
+
+import pytest
+
+import dabdb
+
+IDS = [0, 7, 8, 70000]
+
+
+@pytest.mark.parametrize("format", ["ints", "bits", "raw", "redis", "roaring", "roaring64"])
+def test_sets_make_the_round_trip(txn, tmp_path, format):
+    ids, file = txn.create_set("a", IDS), tmp_path / "ids"
+    ids.export(file, format)
+    data = (ids | ids).to_bytes(format)
+    assert data == file.read_bytes()
+    for source in (file, str(file), data, bytearray(data), io.BytesIO(data)):
+        assert list(txn.import_set("b", source, format=format, replace=True)) == IDS
+
+
+def test_options_and_notices(txn, caplog):
+    data = gzip.compress(b"name,id\nx,4\ny,2\n")
+    ids = txn.import_set("a", data, column="id", length=10)
+    assert (list(ids), len(ids.bits)) == ([2, 4], 10)
+    ids.add_from(b"id\n9\n")
+    ids.remove_from(b"2")
+    assert list(ids) == [4, 9] and 'skipped the header "id"' in caplog.text
+
+
+def test_bad_input_names_its_cause_and_changes_nothing(txn, tmp_path):
+    txn["a"] = IDS
+    (tmp_path / "bad.txt").write_text("1\n2\nthree\n")
+    for source, options, error, words in [
+        (tmp_path / "bad.txt", {}, dabdb.BadInputError, "bad.txt:3"),
+        (tmp_path / "none.txt", {}, dabdb.MissingFileError, "none.txt"),
+        (b"1", {"format": "xls"}, ValueError, "roaring64"),
+        (io.StringIO("1"), {}, TypeError, "binary mode"),
+    ]:
+        with pytest.raises(error, match=words):
+            txn.import_set("a", source, replace=True, **options)
+    assert list(txn["a"]) == IDS
+
+
+def test_a_failed_export_leaves_the_old_file(txn, path, tmp_path):
+    ids, file = txn.create_set("a", [2**40]), tmp_path / "out" / "ids"
+    file.parent.mkdir()
+    file.write_text("old")
+    file.chmod(0o600)
+    with pytest.raises(dabdb.LimitError, match="roaring64"):
+        ids.export(file, "roaring")
+    assert file.read_text() == "old" and os.listdir(file.parent) == ["ids"]
+    ids.export(file)
+    assert file.read_text() == f"{2**40}\n" and file.stat().st_mode & 0o777 == 0o600
+    with pytest.raises(ValueError, match="the store itself"):
+        ids.export(path)
+
+
+def test_pipes_and_short_writes(db, txn, tmp_path):
+    class Trickle(io.RawIOBase):
+        def write(self, data):
+            written.append(data[0])
+            return 1
+
+    written, pipe = bytearray(), tmp_path / "pipe"
+    txn.import_blob("a", io.BytesIO(b"bytes"))
+    txn.export_blob("a", Trickle())
+    assert written == b"bytes"
+
+    os.mkfifo(pipe)
+    with dabdb.open(tmp_path / "other.dab") as other, other.write() as sender:
+        writer = threading.Thread(target=sender.create_set("a", IDS).export, args=[pipe])
+        writer.start()
+        assert list(txn.import_set("b", pipe)) == IDS
+        writer.join()
