@@ -29,6 +29,9 @@ def test_options_and_notices(txn, caplog):
     ids.add_from(b"id\n9\n")
     ids.remove_from(b"2")
     assert list(ids) == [4, 9] and 'skipped the header "id"' in caplog.text
+    for totals, kept in [("keep", [2, 4, 6]), ("skip", [2, 4])]:
+        table = b"name,id\nx,4\ny,2\nTotal,6\n"
+        assert list(txn.import_set(totals, table, column="id", totals=totals)) == kept
 
 
 def test_bad_input_names_its_cause_and_changes_nothing(txn, tmp_path):

@@ -43,6 +43,17 @@ else()
 endif()
 add_dependencies(dabdb-bench dabdb-bench-probe dabdb-bench-probe-lmdb)
 
+# The Python section loads the C side of its comparisons with ctypes.
+add_library(dabdb-bench-calls MODULE python/calls.c)
+target_link_libraries(dabdb-bench-calls PRIVATE dabdb::dabdb)
+dabdb_strict_warnings(dabdb-bench-calls)
+set_property(SOURCE sections/python.cpp PROPERTY COMPILE_DEFINITIONS PYTHON="${DABDB_PYTHON}"
+             PYTHON_PATH="${PROJECT_BINARY_DIR}/python"
+             PYTHON_CALLS="$<TARGET_FILE:dabdb-bench-calls>")
+if(DABDB_PYTHON)
+    add_dependencies(dabdb-bench dabdb-bench-calls dabdb_python)
+endif()
+
 foreach(target dabdb-bench dabdb-bench-blocks dabdb-bench-probe dabdb-bench-probe-lmdb)
     dabdb_strict_warnings(${target})
 endforeach()

@@ -25,6 +25,7 @@ const Section SECTIONS[] = {
     {"cache", cache_section, "the cache under threads, point queries and too much data"},
     {"adds", adds_section, "batches of ids added to a set"},
     {"key-value", key_value_section, "small blobs against LMDB"},
+    {"python", python_section, "the Python package against C and pyroaring"},
     {"queries", queries_section, "random rank and select"},
     {"batches", batches_section, "the _many calls"},
     {"curve", curve_section, "all peers and block sizes, and the plot"},

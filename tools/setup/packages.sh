@@ -2,11 +2,18 @@
 # The Debian packages that each job needs, and the function that installs the missing ones.
 
 build_packages="gcc libc6-dev make cmake pkgconf liblmdb-dev libxxhash-dev zlib1g-dev libexpat1-dev"
-test_packages="$build_packages libcriterion-dev libroaring-dev lmdb-utils g++ git dpkg-dev file
+python_packages="python3-dev python3-numpy"
+test_packages="$build_packages $python_packages python3-pytest python3-pip python3-venv
+               libcriterion-dev libroaring-dev lmdb-utils g++ git dpkg-dev file
                xz-utils wamerican bowtie2-examples shared-mime-info jq groff-base valgrind"
-bench_packages="$build_packages g++ libsdsl-dev libsqlite3-dev libroaring-dev xz-utils wamerican"
+bench_packages="$build_packages $python_packages
+                g++ libsdsl-dev libsqlite3-dev libroaring-dev xz-utils wamerican"
 ci_packages="$test_packages $bench_packages clang clang-format clang-tidy
              libclang-rt-dev shellcheck ninja-build"
+
+# The interpreter that sees Debian's packages, which another on the PATH might not.
+python=/usr/bin/python3
+command -v dpkg-query >/dev/null || python=$(command -v python3) || python=
 
 as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
@@ -48,4 +55,15 @@ install_peers() {
             return
     fi
     echo "CRoaring 4 is missing, so its rows will be skipped; micromamba can install it." >&2
+}
+
+# Likewise the peers of the Python package, and its linters.
+install_python_peers() {
+    [ ! -e "$1/bin/ruff" ] || return 0
+    if command -v micromamba >/dev/null; then
+        echo "Installing pyroaring, python-lmdb, pandas, ruff and mypy from conda-forge" >&2
+        micromamba create -q -y -p "$1" --override-channels -c conda-forge python=3.12 numpy \
+            'pyroaring>=1' python-lmdb pandas pytest ruff=0.16 mypy=1.20 >&2 && return
+    fi
+    echo "pyroaring, ruff and mypy are missing; micromamba can install them." >&2
 }

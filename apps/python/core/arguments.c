@@ -90,11 +90,15 @@ static bool take_store_options(PyObject *object, dab_options *options) {
 }
 
 static bool take_import_options(call *self, PyObject *object, dab_import_options *options) {
-    enum { FORMAT, COLUMN, LENGTH, REPLACE, SORT_MEMORY_KIB, TEMP_DIR, FIELDS };
+    enum { FORMAT, COLUMN, LENGTH, REPLACE, SORT_MEMORY_KIB, TEMP_DIR, TOTALS, FIELDS };
     *options = (dab_import_options)DAB_IMPORT_OPTIONS_INIT;
     const char *format;
     if (!has_fields(object, FIELDS) || !take_text(self, PyTuple_GetItem(object, FORMAT), &format))
         return false;
+    uint32_t totals;
+    if (!take_bounded(PyTuple_GetItem(object, TOTALS), DAB_TOTALS_SKIP, &totals))
+        return false;
+    options->totals = (dab_totals)totals;
     PyObject *const length = PyTuple_GetItem(object, LENGTH);
     options->has_length = length != Py_None;
     return succeeded(dab_format_from_name(format, &options->format)) &&

@@ -23,6 +23,13 @@ Sink: TypeAlias = tuple[Callable[[bytes], object], bytes | str | None]
 ImportOptions: TypeAlias = tuple[object, ...]
 
 
+def choice(what: str, word: str, choices: tuple[str, ...]) -> int:
+    """Return the number that the library has for a word."""
+    if word not in choices:
+        raise InvalidError(f"{word!r} is no {what}; there are {', '.join(map(repr, choices))}")
+    return choices.index(word)
+
+
 def import_options(
     *,
     format: str = "auto",
@@ -31,11 +38,13 @@ def import_options(
     replace: bool = False,
     sort_memory_kib: int = 0,
     temp_dir: Path | None = None,
+    totals: str = "auto",
 ) -> ImportOptions:
     """Return the fields of dab_import_options, in the order that the extension takes."""
     column_name = None if column is None else str(column)
     folder = None if temp_dir is None else os.fsencode(temp_dir)
-    return format, column_name, length, replace, sort_memory_kib, folder
+    rule = choice("rule for totals", totals, ("auto", "keep", "skip"))
+    return format, column_name, length, replace, sort_memory_kib, folder, rule
 
 
 def _notice(message: bytes) -> None:

@@ -12,9 +12,9 @@ from typing import NamedTuple, Self, TypeVar
 
 from . import _core
 from ._arrays import words
-from ._files import Path, Progress, is_same_file
+from ._files import Path, Progress, choice, is_same_file
 from .errors import BusyError, InvalidError, _about_files
-from .transaction import BACKENDS, Transaction, choice
+from .transaction import BACKENDS, Transaction
 
 T = TypeVar("T")
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from . import _core
 from ._arrays import NO_ID, PIECE, Integers, frozen, pieces, whole, words
-from ._files import Input, Output, Path, Progress, import_options, sink_of, source_of
+from ._files import Input, Output, Path, Progress, choice, import_options, sink_of, source_of
 from ._object import batch_sizes, flattened
 from .dabtree import DabTree
 from .errors import (
@@ -39,13 +39,6 @@ _OPENERS: dict[str, tuple[Callable[..., Any], type]] = {
     "tree": (_core.tree_open, Tree),
     "dabtree": (_core.dabtree_open, DabTree),
 }
-
-
-def choice(what: str, word: str, choices: tuple[str, ...]) -> int:
-    """Return the number that the library has for a word."""
-    if word not in choices:
-        raise InvalidError(f"{word!r} is no {what}; there are {', '.join(map(repr, choices))}")
-    return choices.index(word)
 
 
 class StoreInfo(NamedTuple):
@@ -275,6 +268,7 @@ class Transaction(_core.Handle, MutableMapping[str, Any]):
         replace: bool = False,
         sort_memory_kib: int = 0,
         temp_dir: Path | None = None,
+        totals: str = "auto",
         progress: Progress = None,
     ) -> Set:
         """Make a set of a path, a binary file or bytes. Lists and Roaring are told by content."""
@@ -285,6 +279,7 @@ class Transaction(_core.Handle, MutableMapping[str, Any]):
             replace=replace,
             sort_memory_kib=sort_memory_kib,
             temp_dir=temp_dir,
+            totals=totals,
         )
         with source_of(data) as source:
             return _core.fid_import(self, name, source, options, progress, Set)._bind(self, name)
