@@ -171,7 +171,7 @@ static void make_shape(uint32_t level, uint32_t ones) {
     const uint64_t scale = choose_row(level, ones, &need, fixed_bits);
     shape->own_bits = (uint8_t)(DAB_CHOICE_BITS + spill_over(scale, shape));
     shape->memory_bits = (uint16_t)(fixed_bits + shape->own_bits);
-    require(shape->own_bits < DAB_CHOICE_BITS + 32, "a node's own bits exceed a lane");
+    require(shape->own_bits <= DAB_CHOICE_BITS + 30, "a node's own bits exceed a lane");
     for (uint32_t fewer = 0; fewer <= ones / 2; fewer++)
         require(dab_absorbed_bits(shape, child_shape(level, fewer),
                                   child_shape(level, ones - fewer)) <= shape->own_bits,
@@ -219,6 +219,14 @@ static void print_nodes(FILE *out) {
     (void)fputs("};\n", out);
 }
 
+/* The words of so many bits and ones that have fewer than `low` ones in their low half. */
+static uint64_t words_before(uint32_t bits, uint32_t ones, uint32_t low) {
+    uint64_t before = 0;
+    for (uint32_t fewer = 0; fewer < low && fewer <= ones; fewer++)
+        before += pascal[bits / 2][fewer] * pascal[bits / 2][ones - fewer];
+    return before;
+}
+
 static void print_word_size(FILE *out, uint32_t bits) {
     const uint32_t type = bits == 64 ? 64 : 32;
     (void)fprintf(out, "const uint%" PRIu32 "_t dab_words%" PRIu32 "[] = {\n", type, bits);
@@ -227,14 +235,32 @@ static void print_word_size(FILE *out, uint32_t bits) {
     (void)fputs("};\n", out);
     if (bits == 16)
         return;
+    const uint32_t zeros = bits == 64 ? DAB_BEFORE_64 + 1 : 0;
     (void)fprintf(out, "_Alignas(64) const uint%" PRIu32 "_t dab_before%" PRIu32, type, bits);
-    (void)fprintf(out, "[][%" PRIu32 "] = {\n", bits / 2);
+    (void)fprintf(out, "[][%" PRIu32 "] = {\n", zeros + bits / 2);
     for (uint32_t ones = 0; ones <= bits; ones++) {
         (void)fputc('{', out);
-        uint64_t before = 0;
-        for (uint32_t low = 0; low < bits / 2; low++) {
-            before += low < ones ? pascal[bits / 2][low] * pascal[bits / 2][ones - low] : 0;
-            print(out, low < ones ? before : UINT64_MAX >> (65 - type));
+        for (uint32_t i = 0; i < zeros; i++)
+            print(out, 0);
+        for (uint32_t low = 1; low <= bits / 2; low++)
+            print(out, low <= ones ? words_before(bits, ones, low) : UINT64_MAX >> (65 - type));
+        (void)fputs("},", out);
+    }
+    (void)fputs("};\n", out);
+}
+
+static uint64_t first16(uint32_t ones) {
+    return ones ? first16(ones - 1) + pascal[16][ones - 1] : 0;
+}
+
+static void print_cuts(FILE *out) {
+    (void)fputs("const uint64_t dab_cuts32[][17] = {\n", out);
+    for (uint32_t ones = 0; ones <= 32; ones++) {
+        (void)fputc('{', out);
+        for (uint32_t low = 0; low <= 16; low++) {
+            const uint32_t high = dab_min32(ones - low, 16); /* any will do where there is none */
+            const uint64_t base = words_before(32, ones, low) - first16(low) * pascal[16][high];
+            print(out, first16(high) << 48 | pascal[16][high] << 32 | (base & UINT32_MAX));
         }
         (void)fputs("},", out);
     }
@@ -243,8 +269,8 @@ static void print_word_size(FILE *out, uint32_t bits) {
 
 static void print_short_words(FILE *out) {
     (void)fputs("const uint32_t dab_first16[] = {\n", out);
-    for (uint64_t ones = 0, first = 0; ones <= 16; first += pascal[16][ones++])
-        print(out, first);
+    for (uint32_t ones = 0; ones <= 16; ones++)
+        print(out, first16(ones));
     (void)fputs("};\nconst uint16_t dab_sorted16[] = {\n", out);
     for (uint32_t ones = 0; ones <= 16; ones++)
         for (uint32_t word = 0; word <= UINT16_MAX; word++)
@@ -282,6 +308,7 @@ int main(int argc, char **argv) {
     for (uint32_t bits = 16; bits <= 64; bits *= 2)
         print_word_size(out, bits);
     print_short_words(out);
+    print_cuts(out);
     print_choices(out);
     return ferror(out) | fclose(out);
 }

@@ -23,14 +23,9 @@ typedef struct dab_halves {
 
 /* The ones in the low half. *index then counts among the words that have as many there. */
 static inline uint32_t dab_low_ones_of_64(uint32_t ones, uint64_t *index) {
-    const uint32_t low = dab_search64(dab_before64[ones], *index);
-    *index -= dab_before64[ones][(low - 1) % 32] & dab_fill(low);
-    return low;
-}
-
-static inline uint32_t dab_low_ones_of_32(uint32_t ones, uint32_t *index) {
-    const uint32_t low = dab_search32(dab_before32[ones], *index);
-    *index -= dab_before32[ones][(low - 1) % 16] & (uint32_t)dab_fill(low);
+    const uint64_t *const before = dab_before64[ones] + DAB_BEFORE_64;
+    const uint32_t low = dab_search64(before + 1, *index);
+    *index -= before[low];
     return low;
 }
 
@@ -44,7 +39,8 @@ static inline dab_halves dab_halves_of_64(uint32_t ones, uint64_t index) {
 }
 
 static inline dab_halves dab_halves_of_32(uint32_t ones, uint32_t index) {
-    const uint32_t low = dab_low_ones_of_32(ones, &index);
+    const uint32_t low = dab_search32(dab_before32[ones], index);
+    index -= dab_before32[ones][(low - 1) % 16] & (uint32_t)dab_fill(low);
     const uint32_t high_words = dab_words16[ones - low];
     return (dab_halves){{low, ones - low}, {index / high_words, index % high_words}};
 }
@@ -77,7 +73,7 @@ static inline uint64_t dab_index_of_32(uint32_t word, uint32_t ones) {
 static inline uint64_t dab_index_of_64(uint64_t word, uint32_t ones) {
     assert(dab_popcount(word) == ones);
     const uint32_t low = dab_popcount(word & UINT32_MAX);
-    return (dab_before64[ones][(low - 1) % 32] & dab_fill(low)) +
+    return dab_before64[ones][DAB_BEFORE_64 + low] +
            dab_index_of_32((uint32_t)word, low) * dab_words32[ones - low] +
            dab_index_of_32((uint32_t)(word >> 32), ones - low);
 }

@@ -21,10 +21,11 @@ static inline size_t dab_count_above(const uint16_t *line, uint32_t quantile) {
 
 static inline uint32_t dab_search64(const uint64_t row[32], uint64_t index) {
     const __m512i value = _mm512_set1_epi64((int64_t)index);
-    uint32_t count = 0;
-    for (uint32_t i = 0; i < 32; i += 8)
-        count += dab_popcount(_mm512_cmpge_epu64_mask(value, _mm512_load_si512(row + i)));
-    return count;
+    __mmask16 reached[4];
+    for (size_t i = 0; i < 4; i++)
+        reached[i] = _mm512_cmpge_epu64_mask(value, _mm512_load_si512(row + 8 * i));
+    return dab_popcount(_mm512_kunpackw(_mm512_kunpackb(reached[0], reached[1]),
+                                        _mm512_kunpackb(reached[2], reached[3])));
 }
 
 static inline uint32_t dab_search32(const uint32_t row[16], uint32_t index) {
@@ -34,7 +35,8 @@ static inline uint32_t dab_search32(const uint32_t row[16], uint32_t index) {
 
 #elif defined(__AVX2__)
 
-/* AVX2 lacks unsigned comparisons, so these count the signs of value - entry. Packing keeps the
+/* AVX2 lacks unsigned comparisons, so these count the signs of differences or of signed
+ * comparisons. Packing keeps the
  * signs, and the order does not matter. */
 static inline __m256i dab_load256(const void *at) {
     return _mm256_load_si256(at);
@@ -51,24 +53,25 @@ static inline size_t dab_count_above(const uint16_t *line, uint32_t quantile) {
     return dab_negative_bytes(_mm256_packs_epi16(low, high));
 }
 
-static inline __m256i dab_above64(const uint64_t eight[8], __m256i value) {
-    return _mm256_packs_epi32(_mm256_cmpgt_epi64(dab_load256(eight), value),
-                              _mm256_cmpgt_epi64(dab_load256(eight + 4), value));
+static inline __m256i dab_below64(const uint64_t eight[8], __m256i value) {
+    return _mm256_packs_epi32(_mm256_cmpgt_epi64(value, dab_load256(eight)),
+                              _mm256_cmpgt_epi64(value, dab_load256(eight + 4)));
 }
 
 static inline uint32_t dab_search64(const uint64_t row[32], uint64_t index) {
-    const __m256i value = _mm256_set1_epi64x((int64_t)index);
-    const __m256i low = _mm256_packs_epi32(dab_above64(row, value), dab_above64(row + 8, value));
+    const __m256i next =
+        _mm256_add_epi64(_mm256_set1_epi64x((int64_t)index), _mm256_set1_epi64x(1));
+    const __m256i low = _mm256_packs_epi32(dab_below64(row, next), dab_below64(row + 8, next));
     const __m256i high =
-        _mm256_packs_epi32(dab_above64(row + 16, value), dab_above64(row + 24, value));
-    return 32 - dab_negative_bytes(_mm256_packs_epi16(low, high));
+        _mm256_packs_epi32(dab_below64(row + 16, next), dab_below64(row + 24, next));
+    return dab_negative_bytes(_mm256_packs_epi16(low, high));
 }
 
 static inline uint32_t dab_search32(const uint32_t row[16], uint32_t index) {
-    const __m256i value = _mm256_set1_epi32((int32_t)index);
-    const __m256i low = _mm256_cmpgt_epi32(dab_load256(row), value);
-    const __m256i high = _mm256_cmpgt_epi32(dab_load256(row + 8), value);
-    return 16 - dab_negative_bytes(_mm256_packs_epi32(low, high)) / 2;
+    const __m256i next = _mm256_add_epi32(_mm256_set1_epi32((int32_t)index), _mm256_set1_epi32(1));
+    const __m256i low = _mm256_cmpgt_epi32(next, dab_load256(row));
+    const __m256i high = _mm256_cmpgt_epi32(next, dab_load256(row + 8));
+    return dab_negative_bytes(_mm256_packs_epi32(low, high)) / 2;
 }
 
 #else

@@ -46,9 +46,18 @@ extern const uint64_t dab_words64[65];
 extern const uint32_t dab_words32[33];
 extern const uint32_t dab_words16[17];
 
-/* [k][a - 1]: the words with k ones that have fewer than a of them in their low half. */
-extern const uint64_t dab_before64[65][32];
+/* [k][DAB_BEFORE_64 + a]: the words with k ones that have fewer than a of them in their low half.
+ * The entries for a = 1 to 32, which a search compares, are whole cache lines. */
+enum { DAB_BEFORE_64 = 7 };
+extern const uint64_t dab_before64[65][DAB_BEFORE_64 + 33];
+
+/* [k][a - 1]: likewise for 32 bits. */
 extern const uint32_t dab_before32[33][16];
+
+/* [k][a]: how the index of 32 bits with k ones, a of them in the low half, becomes the places of
+ * both halves in dab_sorted16. Take away the low 32 bits of the entry, and divide by the next 16.
+ * The quotient is the low half's place, and the rest plus the top 16 bits is the high half's. */
+extern const uint64_t dab_cuts32[33][17];
 
 /* The 16-bit words by count and then value, where each count starts, and each one's place in it. */
 extern const uint16_t dab_sorted16[1 << 16];

@@ -144,7 +144,7 @@ DAB_HOT uint32_t choose_children(batch *all, const splits *s, size_t first, goal
     all->lost |= lanes_set_in(moves & ~is_listed(&forks, s, first)) << first;
 
     /* Under an adapter, only the left child's head comes before the right one's. */
-    const lanes left_bits = LOW_HALF(load_lanes(s->sizes[0] + first));
+    const lanes left_bits = bits_of_child(s, 0, first);
     const lanes in_bricks =
         excess(left_bits, all_lanes(DAB_MIN_HEAD_BITS)) / DAB_BRICK_BITS * DAB_BRICK_BITS;
     const lanes adapted = is_below(all_lanes(static_bits), HIGH_HALF(forks.of[EXTENT]));
@@ -173,10 +173,9 @@ DAB_HOT uint32_t choose_children(batch *all, const splits *s, size_t first, goal
 DAB_HOT void advance_routes(batch *all, const splits *s, uint32_t static_bits) {
     uint32_t addresses[LANES];
     uint32_t head_bits[LANES];
-#pragma GCC unroll 4 /* unrolled in full, it would not be vectorised */
-    for (size_t i = 0; i < LANES; i++) {
+    EACH_LANE (i, LANES) {
         const crossing to =
-            crossing_to(LOW_HALF(s->sizes[0][i]), LOW_HALF(s->sizes[1][i]), all->went_right[i]);
+            crossing_to((uint16_t)s->shapes[0][i], (uint16_t)s->shapes[1][i], all->went_right[i]);
         addresses[i] = to.addresses;
         head_bits[i] = to.head_bits;
     }
@@ -204,8 +203,11 @@ DAB_HOT void advance_routes(batch *all, const splits *s, uint32_t static_bits) {
 DAB_HOT bool turn_lanes(batch *all, goal wanted, uint32_t static_bits, const dab_run *ahead,
                         size_t fetched) {
     splits s;
-    for (size_t i = 0; i < LANES; i++) {
-        find_step(nodes_of(all), i, all->strings[i], &s);
+    EACH_LANE (i, LANES)
+        s.fetched[i] = fetch_front(nodes_of(all), i, all->strings[i]);
+    read_choices(nodes_of(all), LANES, &s);
+    EACH_LANE (i, LANES) {
+        find_step(i, &s);
         if (fetched < ahead[i].bytes)
             dab_run_prefetch(&ahead[i], fetched);
     }

@@ -1,7 +1,7 @@
 /* Decoding many static, succinct subtrees at once, in vector lanes.
  *
- * Nodes wait in three piles: forks, word leaves and leaves of a few bits. A round opens the forks
- * on top of their pile, and sorts the children onto the piles. Leaves are decoded whenever enough
+ * Nodes wait in three piles: forks, word leaves and leaves of a few bits. A round opens the oldest
+ * forks, and sorts the children onto the piles. Leaves are decoded whenever enough
  * have gathered. Each node knows where its bits go, so their order does not matter, and no node of
  * a round waits for another. Every index is checked, so what comes out agrees with the labels. */
 #ifndef DAB_BLOCK_KERNELS_EXPAND_H
@@ -21,9 +21,9 @@ enum {
      * SPILL has the node's *rank*, which is the index in `numbers` of its first odd bit. */
     PLACE = NODE_FIELDS,
     PILE_FIELDS,
-    /* The forks of a pile do not overlap, and each has over 30 bits of a block's entropy. */
+    /* The forks that wait do not overlap, and each has over 30 bits of a block's entropy. */
     MAX_FORKS = (DAB_MAX_TREE_BITS + DAB_SPILL_BITS) / 30,
-    FORK_STRIDE = (MAX_FORKS / 16 + 2) * 16,
+    FORK_STRIDE = (MAX_FORKS / 16 + 2) * 16 + 2 * MAX_FORKS_AT_ONCE,
     LEAF_STRIDE = MAX_LEAVES_AT_ONCE + 2 * MAX_FORKS_AT_ONCE + 16
 };
 
@@ -33,6 +33,7 @@ typedef struct expansion {
     _Alignas(64) uint32_t forks[PILE_FIELDS * FORK_STRIDE];
     uint32_t leaves[2][PILE_FIELDS * LEAF_STRIDE];
     uint32_t heights[PILES];
+    uint32_t opened; /* the forks at the bottom of their pile that are done with */
     const uint8_t *string;
     harvest to;
     bool is_damaged;
@@ -64,16 +65,16 @@ DAB_HOT void pile_up(expansion *e, const placed_node *node, uint32_t place, uint
 static void harvest_words(expansion *e, uint32_t count) {
     const node_table leaves = pile(e, WORD_LEAVES, e->heights[WORD_LEAVES] -= count);
     const harvest to = e->to;
-    cuts quarters[2];
-    if (!cut_into_quarters(leaves, count, e->string, quarters)) {
+    quarters cut;
+    if (!cut_into_quarters(leaves, count, e->string, &cut)) {
         e->is_damaged = true;
         return;
     }
     for (size_t i = 0; to.words && i < count; i++)
-        to.words[field_of(leaves, PLACE)[i] / 64] = word_of_quarters(quarters, i);
+        to.words[field_of(leaves, PLACE)[i] / 64] = word_of_quarters(&cut, i);
     for (size_t i = 0; !to.words && i < count; i++) {
         uint32_t *number = to.numbers + HIGH_HALF(field_of(leaves, SPILL)[i]);
-        for (uint64_t odd = word_of_quarters(quarters, i) ^ dab_fill(to.usual); odd; odd &= odd - 1)
+        for (uint64_t odd = word_of_quarters(&cut, i) ^ dab_fill(to.usual); odd; odd &= odd - 1)
             *number++ = field_of(leaves, PLACE)[i] + dab_lowest(odd);
     }
 }
@@ -136,16 +137,13 @@ DAB_HOT uint32_t list_odd_bits(expansion *e, node_table leaves, few_lanes *few, 
 
 static void harvest_few(expansion *e, uint32_t count) {
     const uint32_t first = e->heights[FEW_LEAVES] -= count;
-    _Alignas(64) uint32_t indexes[2][MAX_LEAVES_AT_ONCE];
-    for (size_t i = 0; i < count; i++) {
-        const uint64_t index = index_of_node(pile(e, FEW_LEAVES, first), i, e->string);
-        indexes[0][i] = (uint32_t)index;
-        indexes[1][i] = (uint32_t)(index >> 31);
-    }
+    _Alignas(64) uint64_t fetched[MAX_LEAVES_AT_ONCE];
+    fetch_fronts(pile(e, FEW_LEAVES, first), count, e->string, fetched);
     odd_bits list;
     uint32_t found = 0;
     for (uint32_t i = 0; i < count; i += WIDTH) {
-        few_lanes few = {.index = load_lanes(indexes[0] + i), .top = load_lanes(indexes[1] + i)};
+        const node_lanes leaves = load_nodes(pile(e, FEW_LEAVES, first), i);
+        few_lanes few = {.index = indexes_of(&leaves, fetched + i)};
         found = list_odd_bits(e, pile(e, FEW_LEAVES, first + i), &few, lanes_in_use(count - i),
                               &list, found);
     }
@@ -215,18 +213,29 @@ static void open_rare_fork(expansion *e, node_table forks, size_t i) {
             rank + (uint32_t)odd_bits_in(&e->to, &left));
 }
 
+/* Moves the waiting forks down over the opened ones, if a round's children might not fit above. */
+DAB_HOT void make_room(expansion *e) {
+    if (e->heights[FORKS] + 2 * MAX_FORKS_AT_ONCE + WIDTH <= FORK_STRIDE)
+        return;
+    e->heights[FORKS] -= e->opened;
+    for (size_t field = 0; field < PILE_FIELDS; field++)
+        memmove(field_of(pile(e, FORKS, 0), field), field_of(pile(e, FORKS, e->opened), field),
+                e->heights[FORKS] * sizeof(uint32_t));
+    e->opened = 0;
+}
+
 static void open_round(expansion *e) {
-    const uint32_t count = dab_min32(e->heights[FORKS], MAX_FORKS_AT_ONCE);
-    const node_table top = pile(e, FORKS, e->heights[FORKS] -= count);
-    /* The children take their parents' places in the pile, so the parents move out first. */
-    _Alignas(64) uint32_t parents[PILE_FIELDS * MAX_FORKS_AT_ONCE];
-    const node_table table = {parents, MAX_FORKS_AT_ONCE};
-    for (size_t i = 0; i < count; i += WIDTH)
-        for (size_t field = 0; field < PILE_FIELDS; field++)
-            store_lanes(field_of(table, field) + i, load_lanes(field_of(top, field) + i));
+    make_room(e);
+    const uint32_t count = dab_min32(e->heights[FORKS] - e->opened, MAX_FORKS_AT_ONCE);
+    const node_table table = pile(e, FORKS, e->opened);
+    e->opened += count;
+    const uint8_t *const string = e->string;
     splits s;
-    for (size_t i = 0; i < count; i++)
-        find_step(top, i, e->string, &s);
+    EACH_LANE (i, count)
+        s.fetched[i] = fetch_front(table, i, string);
+    read_choices(table, count, &s);
+    EACH_LANE (i, count)
+        find_step(i, &s);
     find_children(table, count, &s);
     fetch_shapes(count, &s);
     uint64_t rare = 0;
@@ -235,7 +244,7 @@ static void open_round(expansion *e) {
         const uint32_t used = lanes_in_use(count - i);
         const uint32_t listed = lanes_set_in(is_listed(&forks, &s, i));
         node_lanes children[2];
-        open_lanes(&forks, &s, i, LOW_HALF(load_lanes(s.sizes[0] + i)), children);
+        open_lanes(&forks, &s, i, bits_of_child(&s, 0, i), children);
         sort_children(e, &forks, children, load_lanes(field_of(table, PLACE) + i), used & listed);
         rare |= (uint64_t)(used & ~listed) << i;
     }
@@ -247,6 +256,7 @@ static void open_round(expansion *e) {
 
 DAB_HOT void start_expansion(expansion *e, const uint8_t *string, harvest to) {
     memset(e->heights, 0, sizeof e->heights);
+    e->opened = 0;
     e->string = string;
     e->to = to;
     e->is_damaged = false;
@@ -260,7 +270,7 @@ DAB_HOT void plant(expansion *e, const placed_node *root, uint32_t place, uint32
 
 /* False means damage. */
 DAB_HOT bool finish_expansion(expansion *e) {
-    while (e->heights[FORKS]) {
+    while (e->opened < e->heights[FORKS]) {
         open_round(e);
         harvest_leaves(e, MAX_LEAVES_AT_ONCE);
     }

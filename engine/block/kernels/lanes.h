@@ -4,7 +4,9 @@
  * Vectors compute well and look things up badly. So the step has stages that take turns, and each
  * goes over all the forks before the next starts:
  *
- *   find_step()      one by one   reads the own bits, and searches the row for the split's step
+ *   fetch_front()    one by one   loads the bytes where each fork's string starts
+ *   read_choices()   in lanes     makes the own bits of those and of the absorbed ones
+ *   find_step()      one by one   searches the row for the split's step
  *   find_children()  in lanes     works out the children's ones, and where their shapes are
  *   fetch_shapes()   one by one   loads those shapes
  *   open_lanes()     in lanes     works out the children's spills, places and absorbed bits
@@ -62,13 +64,10 @@ DAB_HOT node_lanes load_nodes(node_table table, size_t first) {
     return nodes;
 }
 
-/* A shape as two numbers, each of which is one load. */
-DAB_HOT uint32_t sizes_of(const dab_shape *shape) {
-    return (uint32_t)shape->spill_max << 16 | shape->memory_bits;
-}
-
-DAB_HOT uint32_t coding_of(const dab_shape *shape) {
-    return (uint32_t)shape->window << 24 | (uint32_t)shape->own_bits << 16 | shape->row;
+/* A shape as one number, which is one load. The low half is its *sizes*, the high its coding. */
+DAB_HOT uint64_t number_of(const dab_shape *shape) {
+    return (uint64_t)shape->window << 56 | (uint64_t)shape->own_bits << 48 |
+           (uint64_t)shape->row << 32 | (uint64_t)shape->spill_max << 16 | shape->memory_bits;
 }
 
 /* Of the node's front, the first `held` bits are kept. The rest will be read from its string. */
@@ -76,54 +75,78 @@ DAB_HOT void put_node(node_table table, size_t i, const placed_node *node, uint3
     assert(node->level <= MAX_LANE_LEVEL && held <= DAB_ABSORBED_BITS);
     assert(node->at + node->node.shape->memory_bits <= UINT16_MAX);
     field_of(table, ONES)[i] = (uint32_t)node->node.ones;
-    field_of(table, CODING)[i] = coding_of(node->node.shape);
+    field_of(table, CODING)[i] = (uint32_t)(number_of(node->node.shape) >> 32);
     field_of(table, EXTENT)[i] = (uint32_t)node->node.shape->memory_bits << 16 | node->at;
     field_of(table, FRONT)[i] =
         FRONT_FIELD((uint32_t)dab_low(node->front, held), node->level, held);
     field_of(table, SPILL)[i] = node->node.spill;
 }
 
-DAB_HOT uint64_t front_of_node(node_table table, size_t i, const uint8_t *string) {
-    const uint32_t front = field_of(table, FRONT)[i];
-    return read_front(string, LOW_HALF(field_of(table, EXTENT)[i]), ABSORBED_IN(front),
-                      HELD_IN(front));
-}
-
 DAB_HOT placed_node get_node(node_table table, size_t i, const uint8_t *string) {
-    const uint32_t level = LEVEL_IN(field_of(table, FRONT)[i]);
+    const uint32_t front = field_of(table, FRONT)[i];
+    const uint32_t level = LEVEL_IN(front);
+    const uint32_t at = LOW_HALF(field_of(table, EXTENT)[i]);
     const uint32_t ones = field_of(table, ONES)[i];
     return (placed_node){{ones, dab_shape_of(level, ones), LOW_HALF(field_of(table, SPILL)[i])},
-                         front_of_node(table, i, string),
-                         LOW_HALF(field_of(table, EXTENT)[i]),
+                         read_front(string, at, ABSORBED_IN(front), HELD_IN(front)),
+                         at,
                          level};
 }
 
-/* What the stages hand on, by fork. Pairs are for the left child and the right. */
+/* The eight bytes in which the string of the node i starts. */
+DAB_HOT uint64_t fetch_front(node_table table, size_t i, const uint8_t *string) {
+    return dab_load64(string + LOW_HALF(field_of(table, EXTENT)[i]) / 8);
+}
+
+/* As read_front(), from what fetch_front() gave. */
+DAB_HOT wide_lanes fronts_of(const node_lanes *nodes, const uint64_t *fetched) {
+    const wide_lanes bytes = load_wide(fetched);
+    const lanes shift = nodes->of[EXTENT] % 8;
+    const lanes held = HELD_IN(nodes->of[FRONT]);
+    const lanes stored = bytes.low >> shift | bytes.high << 1 << (31 - shift);
+    return (wide_lanes){stored >> held << held | ABSORBED_IN(nodes->of[FRONT]),
+                        bytes.high >> shift};
+}
+
+/* What the stages hand on, by fork. Pairs are for the left child and the right. A leaf may go
+ * through them too: it counts as rare, and the children that it gets mean nothing. */
 typedef struct splits {
-    _Alignas(64) uint32_t choice[MAX_FORKS_AT_ONCE]; /* the front from bit 0 */
-    uint32_t beyond[MAX_FORKS_AT_ONCE];              /* and from bit DAB_CHOICE_BITS */
+    _Alignas(64) uint64_t fetched[MAX_FORKS_AT_ONCE];
+    uint32_t choice[MAX_FORKS_AT_ONCE]; /* the quantile, and the mirror bit as bit 16 */
+    uint32_t beyond[MAX_FORKS_AT_ONCE]; /* the front from bit DAB_CHOICE_BITS */
+    uint32_t row[MAX_FORKS_AT_ONCE];    /* where it starts in dab_split_rows */
     uint32_t step[MAX_FORKS_AT_ONCE];
     uint32_t bounds[MAX_FORKS_AT_ONCE];      /* row[step] and row[step + 1], in either order */
-    uint32_t first_shape[MAX_FORKS_AT_ONCE]; /* of the children's level */
+    uint32_t level[MAX_FORKS_AT_ONCE];       /* the children's */
+    uint32_t first_shape[MAX_FORKS_AT_ONCE]; /* of that level */
     uint32_t left_ones[MAX_FORKS_AT_ONCE];
-    uint32_t shapes[2][MAX_FORKS_AT_ONCE];
-    uint32_t sizes[2][MAX_FORKS_AT_ONCE];
-    uint32_t codings[2][MAX_FORKS_AT_ONCE];
+    uint32_t places[2][MAX_FORKS_AT_ONCE]; /* in dab_shapes */
+    uint64_t shapes[2][MAX_FORKS_AT_ONCE];
 } splits;
 
-/* For the fork i, whose string is in `string`. A leaf may go through all the stages too: it counts
- * as rare, and the children that it gets mean nothing. */
-DAB_HOT void find_step(node_table forks, size_t i, const uint8_t *string, splits *restrict s) {
-    const uint64_t front = front_of_node(forks, i, string);
-    const uint32_t coding = field_of(forks, CODING)[i];
-    const uint32_t level = LEVEL_IN(field_of(forks, FRONT)[i]);
-    const uint16_t *const row = dab_split_rows + (size_t)LOW_HALF(coding) * DAB_ROW_LINE;
-    const size_t step = dab_search_row(row, WINDOW_IN(coding), (uint16_t)front / 2U);
-    s->choice[i] = (uint32_t)front;
-    s->beyond[i] = (uint32_t)(front >> DAB_CHOICE_BITS);
-    s->step[i] = (uint32_t)step;
-    memcpy(&s->bounds[i], row + step, sizeof s->bounds[i]);
-    s->first_shape[i] = dab_levels[(size_t)level - 1].first;
+DAB_HOT void read_choices(node_table table, size_t count, splits *restrict s) {
+    for (size_t i = 0; i < count; i += WIDTH) {
+        const node_lanes forks = load_nodes(table, i);
+        const wide_lanes front = fronts_of(&forks, s->fetched + i);
+        store_lanes(s->choice + i, LOW_HALF(front.low) / 2 | (front.low & 1) << 16);
+        store_lanes(s->beyond + i, HIGH_HALF(front.low) | front.high << 16);
+        store_lanes(s->row + i, LOW_HALF(forks.of[CODING]) * DAB_ROW_LINE);
+        store_lanes(s->level + i, LEVEL_IN(forks.of[FRONT]) - 1);
+    }
+}
+
+/* Unlike dab_search_row(), it stops at the first line that has an entry above the quantile, which
+ * every row has. That is nearly always the first, and a wrong guess holds up no other fork. */
+DAB_HOT void find_step(size_t i, splits *restrict s) {
+    const uint16_t *const row = dab_split_rows + s->row[i];
+    const uint16_t quantile = (uint16_t)s->choice[i];
+    size_t last = DAB_ROW_LINE - 1;
+    size_t above = dab_count_above(row, quantile);
+    for (; __builtin_expect(!above, 0); last += DAB_ROW_LINE)
+        above = dab_count_above(row + last + 1, quantile);
+    s->step[i] = (uint32_t)(last - above);
+    memcpy(&s->bounds[i], row + (last - above), sizeof s->bounds[i]);
+    s->first_shape[i] = dab_levels[s->level[i]].first;
 }
 
 DAB_HOT lanes is_listed(const node_lanes *forks, const splits *s, size_t first) {
@@ -141,43 +164,43 @@ DAB_HOT void find_children(node_table table, size_t count, splits *restrict s) {
         const lanes ones = forks.of[ONES];
         /* A rare fork goes on as if it split evenly, which keeps its look-ups in bounds. */
         const lanes fewer = ones / 2 - (load_lanes(s->step + i) & is_listed(&forks, s, i));
-        const lanes left = choose_lanes(-(load_lanes(s->choice + i) & 1), ones - fewer, fewer);
+        const lanes left = choose_lanes(-HIGH_HALF(load_lanes(s->choice + i)), ones - fewer, fewer);
         const lanes right = ones - left;
         /* A shape is listed under the smaller of its ones and zeros. */
         const lanes half = half_of(&forks);
         const lanes first_shape = load_lanes(s->first_shape + i);
         store_lanes(s->left_ones + i, left);
-        store_lanes(s->shapes[0] + i, first_shape + least(left, half - left));
-        store_lanes(s->shapes[1] + i, first_shape + least(right, half - right));
+        store_lanes(s->places[0] + i, first_shape + least(left, half - left));
+        store_lanes(s->places[1] + i, first_shape + least(right, half - right));
     }
 }
 
 DAB_HOT void fetch_shapes(size_t count, splits *restrict s) {
-    for (size_t i = 0; i < count; i++) {
-        for (size_t side = 0; side < 2; side++) {
-            const dab_shape *const shape = dab_shapes + s->shapes[side][i];
-            s->sizes[side][i] = sizes_of(shape);
-            s->codings[side][i] = coding_of(shape);
-        }
+    EACH_LANE (i, count) {
+        s->shapes[0][i] = number_of(dab_shapes + s->places[0][i]);
+        s->shapes[1][i] = number_of(dab_shapes + s->places[1][i]);
     }
 }
 
-/* A fork's code is x * scale + offset, where x is its spill followed by the `bits` of `beyond`. Its
- * low `absorbed_bits` are the rest, and those above are the quotient. The code has up to 54 bits,
- * so every other lane is widened to 64, and then the lanes between. */
+/* The memory bits of a child. */
+DAB_HOT lanes bits_of_child(const splits *s, size_t side, size_t first) {
+    return LOW_HALF(load_wide(s->shapes[side] + first).low);
+}
+
+/* A fork's code is x * scale + offset, where x is its spill followed by the `bits` of `beyond`, and
+ * offset < scale <= 2^16. Gives its low `absorbed_bits` as the rest, and the 32 above those as the
+ * quotient. The code has up to 54 bits, so this is long multiplication, with x as three digits. */
 DAB_HOT divided cut_code(lanes spill, lanes beyond, lanes bits, lanes scale, lanes offset,
                          lanes absorbed_bits) {
-    lane_pairs above = {0};
-    lane_pairs below = {0};
-    for (uint32_t shift = 0; shift < 64; shift += 32) {
-#define WIDENED(values) ((lane_pairs)(values) >> shift & UINT32_MAX)
-        const lane_pairs x = WIDENED(spill) << WIDENED(bits) | WIDENED(beyond);
-        const lane_pairs code = x * WIDENED(scale) + WIDENED(offset);
-        above |= (code >> WIDENED(absorbed_bits) & UINT32_MAX) << shift;
-        below |= (code & UINT32_MAX) << shift;
-#undef WIDENED
-    }
-    return (divided){(lanes)above, low_bits((lanes)below, absorbed_bits)};
+    const lanes first_bits = bits / 2;
+    const lanes first = low_bits(beyond, first_bits) * scale + offset;
+    const lanes second = (beyond >> first_bits) * scale + (first >> first_bits);
+    /* The code from bit `bits` on, and the bits below that. */
+    const lanes upper = spill * scale + (second >> (bits - first_bits));
+    const lanes lower = low_bits(second << first_bits | low_bits(first, first_bits), bits);
+    const lanes shared = least(bits, absorbed_bits);
+    return (divided){upper << (bits - shared) >> (absorbed_bits - shared) | lower >> absorbed_bits,
+                     low_bits(upper << bits | lower, absorbed_bits)};
 }
 
 /* As dab_find_split(): the children's spills as one number, and the absorbed bits as the rest. */
@@ -189,7 +212,7 @@ DAB_HOT divided decode_lanes(const node_lanes *forks, const splits *s, size_t fi
     const lanes quantiles = LOW_HALF(bounds) + HIGH_HALF(bounds) - 2 * start;
     /* An even split has no use for the mirror bit, which then is the lowest bit of its code. */
     const lanes even = is_same(2 * load_lanes(s->left_ones + first), forks->of[ONES]) & 1;
-    const lanes offset = (LOW_HALF(choice) / 2 - start) << even | (choice & even);
+    const lanes offset = (LOW_HALF(choice) - start) << even | (HIGH_HALF(choice) & even);
     const lanes bits = (OWN_BITS_IN(forks->of[CODING]) - DAB_CHOICE_BITS) & 31;
     return cut_code(LOW_HALF(forks->of[SPILL]), low_bits(load_lanes(s->beyond + first), bits), bits,
                     quantiles << even, offset, absorbed_bits);
@@ -199,26 +222,26 @@ DAB_HOT divided decode_lanes(const node_lanes *forks, const splits *s, size_t fi
  * left one's memory bits in a static fork, and those of its head in a fork with an adapter. */
 DAB_HOT void open_lanes(const node_lanes *forks, const splits *s, size_t first, lanes skip,
                         node_lanes children[2]) {
-    const lanes sizes[2] = {load_lanes(s->sizes[0] + first), load_lanes(s->sizes[1] + first)};
+    const wide_lanes left = load_wide(s->shapes[0] + first);
+    const wide_lanes right = load_wide(s->shapes[1] + first);
     const lanes own_bits = OWN_BITS_IN(forks->of[CODING]);
     /* The fork absorbs those of its children's bits that it has no room for after its own. */
     const lanes absorbed_bits =
-        excess(LOW_HALF(sizes[0]) + LOW_HALF(sizes[1]), HIGH_HALF(forks->of[EXTENT]) - own_bits) &
+        excess(LOW_HALF(left.low) + LOW_HALF(right.low), HIGH_HALF(forks->of[EXTENT]) - own_bits) &
         31;
     const divided code = decode_lanes(forks, s, first, absorbed_bits);
-    const divided spills = divide_narrow(code.quotient, HIGH_HALF(sizes[1]) + 1);
+    const divided spills = divide_narrow(code.quotient, HIGH_HALF(right.low) + 1);
     const lanes at = LOW_HALF(forks->of[EXTENT]) + own_bits - absorbed_bits;
-    const lanes level = LEVEL_IN(forks->of[FRONT]) - 1;
+    const lanes level = load_lanes(s->level + first);
     const lanes left_ones = load_lanes(s->left_ones + first);
     children[0] =
-        (node_lanes){{left_ones, load_lanes(s->codings[0] + first), sizes[0] << 16 | at,
+        (node_lanes){{left_ones, left.high, left.low << 16 | at,
                       FRONT_FIELD(code.rest, level, absorbed_bits), LOW_HALF(spills.quotient)}};
     /* A short left child leaves some of the absorbed bits to the right one. */
     const lanes passed = least(absorbed_bits, skip);
-    children[1] = (node_lanes){{forks->of[ONES] - left_ones, load_lanes(s->codings[1] + first),
-                                sizes[1] << 16 | (at + skip),
-                                FRONT_FIELD(code.rest >> passed, level, absorbed_bits - passed),
-                                LOW_HALF(spills.rest)}};
+    children[1] = (node_lanes){
+        {forks->of[ONES] - left_ones, right.high, right.low << 16 | (at + skip),
+         FRONT_FIELD(code.rest >> passed, level, absorbed_bits - passed), LOW_HALF(spills.rest)}};
 }
 
 #endif

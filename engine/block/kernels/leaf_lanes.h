@@ -8,82 +8,98 @@
 
 enum { MAX_LEAVES_AT_ONCE = 64 };
 
-DAB_HOT uint64_t index_of_node(node_table leaves, size_t i, const uint8_t *string) {
-    const uint32_t own_bits = OWN_BITS_IN(field_of(leaves, CODING)[i]);
-    return (uint64_t)LOW_HALF(field_of(leaves, SPILL)[i]) << own_bits |
-           dab_low(front_of_node(leaves, i, string), own_bits);
+DAB_HOT void fetch_fronts(node_table leaves, size_t count, const uint8_t *string,
+                          uint64_t *restrict fetched) {
+    assert(count <= MAX_LEAVES_AT_ONCE);
+    EACH_LANE (i, count)
+        fetched[i] = fetch_front(leaves, i, string);
+}
+
+/* As dab_index_in(). A shift must be below 32, so the index is first put together as its low 31
+ * bits and the others. */
+DAB_HOT wide_lanes indexes_of(const node_lanes *leaves, const uint64_t *fetched) {
+    const wide_lanes front = fronts_of(leaves, fetched);
+    const lanes spill = LOW_HALF(leaves->of[SPILL]);
+    const lanes own_bits = OWN_BITS_IN(leaves->of[CODING]);
+    const lanes lower_bits = least(own_bits, all_lanes(31));
+    const lanes upper_bits = (own_bits - lower_bits) & 31;
+    const lanes lower = (spill << lower_bits | low_bits(front.low, lower_bits)) & INT32_MAX;
+    const lanes upper = spill << upper_bits >> (31 - lower_bits) |
+                        low_bits(front.high << 1 | front.low >> 31, upper_bits);
+    return (wide_lanes){lower | upper << 31, upper >> 1};
 }
 
 /* ---- Words ---- */
 
-/* Words or halves of words, on their way to being cut in two. */
-typedef struct cuts {
-    _Alignas(64) uint32_t ones[2][MAX_LEAVES_AT_ONCE]; /* of the low part and the high */
-    /* At first the index among those with the same ones in each part, and the number of high parts.
-     * Dividing leaves the index of the low part and that of the high. */
+/* Words that are cut in two. Pairs are for the low half and the high. */
+typedef struct halves {
+    _Alignas(64) uint32_t ones[2][MAX_LEAVES_AT_ONCE];
     uint32_t index[2][MAX_LEAVES_AT_ONCE];
-} cuts;
+} halves;
+
+/* And in four: where each quarter is in dab_sorted16. */
+typedef struct quarters {
+    _Alignas(64) uint32_t places[4][MAX_LEAVES_AT_ONCE];
+} quarters;
 
 /* As dab_halves_of_64(). False if an index is out of range. */
-DAB_HOT bool cut_words(node_table leaves, size_t count, const uint8_t *string, cuts *restrict to) {
-    _Alignas(64) uint32_t top[MAX_LEAVES_AT_ONCE];
-    for (size_t i = 0; i < count; i++) {
-        const uint32_t ones = field_of(leaves, ONES)[i];
-        uint64_t index = index_of_node(leaves, i, string);
-        if (index >= dab_words64[ones])
-            return false;
-        const uint32_t low = dab_low_ones_of_64(ones, &index);
-        to->ones[0][i] = low;
-        to->ones[1][i] = ones - low;
-        to->index[0][i] = (uint32_t)index;
-        to->index[1][i] = dab_words32[ones - low];
-        top[i] = (uint32_t)(index >> 31);
-    }
+DAB_HOT bool cut_words(node_table table, size_t count, const uint8_t *string, halves *restrict to) {
+    _Alignas(64) uint64_t indexes[MAX_LEAVES_AT_ONCE];
+    _Alignas(64) uint32_t high_halves[MAX_LEAVES_AT_ONCE]; /* how many there could be */
+    fetch_fronts(table, count, string, indexes);
     for (size_t i = 0; i < count; i += WIDTH) {
-        const divided parts = divide_wide(load_lanes(to->index[0] + i), load_lanes(top + i),
-                                          load_lanes(to->index[1] + i));
+        const node_lanes leaves = load_nodes(table, i);
+        store_wide(indexes + i, indexes_of(&leaves, indexes + i));
+    }
+    const uint32_t *const ones = field_of(table, ONES);
+    for (size_t i = 0; i < count; i++) {
+        if (indexes[i] >= dab_words64[ones[i]])
+            return false;
+        to->ones[0][i] = dab_low_ones_of_64(ones[i], &indexes[i]);
+    }
+    for (size_t i = 0; i < count; i += WIDTH)
+        store_lanes(to->ones[1] + i, load_lanes(ones + i) - load_lanes(to->ones[0] + i));
+    EACH_LANE (i, count)
+        high_halves[i] = dab_words32[to->ones[1][i]];
+    for (size_t i = 0; i < count; i += WIDTH) {
+        const divided parts = divide_wide(load_wide(indexes + i), load_lanes(high_halves + i));
         store_lanes(to->index[0] + i, parts.quotient);
         store_lanes(to->index[1] + i, parts.rest);
     }
     return true;
 }
 
-/* As dab_halves_of_32(). */
-DAB_HOT void cut_halves(const uint32_t *ones, const uint32_t *indexes, size_t count,
-                        cuts *restrict to) {
-    for (size_t i = 0; i < count; i++) {
-        uint32_t index = indexes[i];
-        const uint32_t low = dab_low_ones_of_32(ones[i], &index);
-        to->ones[0][i] = low;
-        to->ones[1][i] = ones[i] - low;
-        to->index[0][i] = index;
-        to->index[1][i] = dab_words16[ones[i] - low];
+/* As dab_halves_of_32(), and on to the places of the two quarters. */
+DAB_HOT void cut_halves(const halves *from, size_t side, size_t count, quarters *restrict to) {
+    _Alignas(64) uint64_t cuts[MAX_LEAVES_AT_ONCE];
+    EACH_LANE (i, count) {
+        const size_t ones = from->ones[side][i];
+        cuts[i] = dab_cuts32[ones][dab_search32(dab_before32[ones], from->index[side][i])];
     }
     for (size_t i = 0; i < count; i += WIDTH) {
+        const wide_lanes cut = load_wide(cuts + i);
         const divided parts =
-            divide_narrow(load_lanes(to->index[0] + i), load_lanes(to->index[1] + i));
-        store_lanes(to->index[0] + i, parts.quotient);
-        store_lanes(to->index[1] + i, parts.rest);
+            divide_narrow(load_lanes(from->index[side] + i) - cut.low, LOW_HALF(cut.high));
+        store_lanes(to->places[2 * side] + i, parts.quotient);
+        store_lanes(to->places[2 * side + 1] + i, parts.rest + HIGH_HALF(cut.high));
     }
 }
 
-/* Cuts word leaves into quarters, which word_of_quarters() looks up. False means damage. */
+/* False means damage. */
 DAB_HOT bool cut_into_quarters(node_table leaves, size_t count, const uint8_t *string,
-                               cuts quarters[2]) {
-    assert(count <= MAX_LEAVES_AT_ONCE);
-    cuts halves;
-    if (!cut_words(leaves, count, string, &halves))
+                               quarters *to) {
+    halves cut;
+    if (!cut_words(leaves, count, string, &cut))
         return false;
     for (size_t side = 0; side < 2; side++)
-        cut_halves(halves.ones[side], halves.index[side], count, &quarters[side]);
+        cut_halves(&cut, side, count, to);
     return true;
 }
 
-DAB_HOT uint64_t word_of_quarters(const cuts quarters[2], size_t i) {
+DAB_HOT uint64_t word_of_quarters(const quarters *cut, size_t i) {
     uint64_t word = 0;
     for (size_t j = 0; j < 4; j++)
-        word |= dab_word_of_16(quarters[j / 2].ones[j % 2][i], quarters[j / 2].index[j % 2][i])
-                << 16 * j;
+        word |= (uint64_t)dab_sorted16[cut->places[j][i]] << 16 * j;
     return word;
 }
 
@@ -132,32 +148,31 @@ DAB_HOT divided highest_of_few(lanes index, uint32_t k) {
     return mend_place(index, p, next_binomial(below, p, k), below);
 }
 
-/* For k = 2, whose index is a wide number of up to 56 bits. */
-DAB_HOT divided higher_of_pair(lanes low, lanes high) {
-    double_lanes roots = WIDE_TO_DOUBLES(low, high) * 2 + 1;
+/* For k = 2, whose index has up to 56 bits. */
+DAB_HOT divided higher_of_pair(wide_lanes index) {
+    double_lanes roots = WIDE_TO_DOUBLES(index) * 2 + 1;
     for (size_t i = 0; i < WIDTH; i++)
         roots[i] = __builtin_sqrt(roots[i]);
     const lanes p = TRUNCATED(roots);
     /* C(p, 2) modulo 2^32: the even factor is halved first. */
-    return mend_place(low, p, p / 2 * ((p - 1) | 1), p);
+    return mend_place(index.low, p, p / 2 * ((p - 1) | 1), p);
 }
 
 /* A vector of leaves, whose odd bits are found from the highest down. */
 typedef struct few_lanes {
-    lanes count; /* of odd bits */
-    lanes index; /* what is left of it, as a wide number */
-    lanes top;
-    lanes above;   /* the place found last, or at first the length */
-    lanes unsound; /* a mask of the leaves whose index is out of range */
+    lanes count;      /* of odd bits */
+    wide_lanes index; /* what is left of it; only a pair's has a high half */
+    lanes above;      /* the place found last, or at first the length */
+    lanes unsound;    /* a mask of the leaves whose index is out of range */
 } few_lanes;
 
 /* The place of the kth odd bit, in the lanes of the mask `has`, once all higher ones are found. */
 DAB_HOT lanes take_place(few_lanes *few, uint32_t k, lanes has) {
-    const divided found = k == 1   ? (divided){few->index, few->index}
-                          : k == 2 ? higher_of_pair(few->index, few->top)
-                                   : highest_of_few(few->index, k);
+    const divided found = k == 1   ? (divided){few->index.low, few->index.low}
+                          : k == 2 ? higher_of_pair(few->index)
+                                   : highest_of_few(few->index.low, k);
     few->unsound |= has & (lanes)(found.quotient >= few->above);
-    few->index = choose_lanes(has, found.rest, few->index);
+    few->index.low = choose_lanes(has, found.rest, few->index.low);
     few->above = choose_lanes(has, found.quotient, few->above);
     return found.quotient;
 }

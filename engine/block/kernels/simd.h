@@ -23,13 +23,13 @@ enum { WIDTH = 8 };
 enum { WIDTH = 4 };
 #endif
 
+/* A loop that looks things up one by one. Its turns are so short that counting them would show. */
+#define EACH_LANE(i, count) _Pragma("GCC unroll 4") for (size_t i = 0; (i) < (count); (i)++)
+
 typedef uint32_t lanes __attribute__((vector_size(4 * WIDTH)));
 typedef int32_t signed_lanes __attribute__((vector_size(4 * WIDTH)));
 typedef float float_lanes __attribute__((vector_size(4 * WIDTH)));
 typedef double double_lanes __attribute__((vector_size(8 * WIDTH)));
-
-/* The same register as half as many lanes of 64 bits. */
-typedef uint64_t lane_pairs __attribute__((vector_size(4 * WIDTH)));
 
 /* Conversions of numbers below 2^31. */
 #define TO_FLOATS(values) __builtin_convertvector((signed_lanes)(values), float_lanes)
@@ -84,6 +84,59 @@ DAB_HOT lanes excess(lanes a, lanes b) {
     return a - least(a, b);
 }
 
+/* ---- Numbers of 64 bits ---- */
+
+typedef struct wide_lanes {
+    lanes low;
+    lanes high;
+} wide_lanes;
+
+DAB_HOT wide_lanes load_wide(const uint64_t *from) {
+#if defined(__AVX512F__)
+    const lanes even = {0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30};
+    const __m512i a = _mm512_loadu_si512(from);
+    const __m512i b = _mm512_loadu_si512(from + 8);
+    return (wide_lanes){(lanes)_mm512_permutex2var_epi32(a, (__m512i)even, b),
+                        (lanes)_mm512_permutex2var_epi32(a, (__m512i)(even + 1), b)};
+#elif defined(__AVX2__)
+    /* A shuffle stays within each half of a register, so the halves are loaded crosswise. */
+    const __m128i *const pairs = (const __m128i *)from;
+    const __m256 a = (__m256)_mm256_loadu2_m128i(pairs + 2, pairs);
+    const __m256 b = (__m256)_mm256_loadu2_m128i(pairs + 3, pairs + 1);
+    return (wide_lanes){(lanes)_mm256_shuffle_ps(a, b, 0x88), (lanes)_mm256_shuffle_ps(a, b, 0xdd)};
+#else
+    wide_lanes values = {{0}, {0}};
+    for (size_t i = 0; i < WIDTH; i++) {
+        values.low[i] = (uint32_t)from[i];
+        values.high[i] = (uint32_t)(from[i] >> 32);
+    }
+    return values;
+#endif
+}
+
+DAB_HOT void store_wide(uint64_t *to, wide_lanes values) {
+#if defined(__AVX512F__)
+    const lanes zipped = {0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23};
+    for (uint32_t i = 0; i < WIDTH; i += 8)
+        _mm512_storeu_si512(to + i,
+                            _mm512_permutex2var_epi32((__m512i)values.low, (__m512i)(zipped + i),
+                                                      (__m512i)values.high));
+#elif defined(__AVX2__)
+    __m128i *const pairs = (__m128i *)to;
+    _mm256_storeu2_m128i(pairs + 2, pairs,
+                         _mm256_unpacklo_epi32((__m256i)values.low, (__m256i)values.high));
+    _mm256_storeu2_m128i(pairs + 3, pairs + 1,
+                         _mm256_unpackhi_epi32((__m256i)values.low, (__m256i)values.high));
+#else
+    for (size_t i = 0; i < WIDTH; i++)
+        to[i] = (uint64_t)values.high[i] << 32 | values.low[i];
+#endif
+}
+
+/* Only signed numbers convert, so the low half is moved down by 2^31 and back. */
+#define WIDE_TO_DOUBLES(wide)                                                                      \
+    (TO_DOUBLES((wide).high) * 0x1p32 + (TO_DOUBLES((wide).low ^ 0x80000000) + 0x1p31))
+
 /* ---- Division, which vectors have only for floating point ---- */
 
 typedef struct divided {
@@ -109,13 +162,10 @@ DAB_HOT divided divide_narrow(lanes dividend, lanes divisor) {
     return mend_quotient(dividend, divisor, TRUNCATED(rounded / TO_FLOATS(divisor) - 0.5F));
 }
 
-/* A number of up to 62 bits is two lanes: its low 32 bits, and those from bit 31 on. */
-#define WIDE_TO_DOUBLES(low, high) (TO_DOUBLES(high) * 0x1p31 + TO_DOUBLES((low)&INT32_MAX))
-
 /* For quotients and divisors below 2^30. */
-DAB_HOT divided divide_wide(lanes low, lanes high, lanes divisor) {
-    return mend_quotient(low, divisor,
-                         TRUNCATED(WIDE_TO_DOUBLES(low, high) / TO_DOUBLES(divisor) - 0.5));
+DAB_HOT divided divide_wide(wide_lanes dividend, lanes divisor) {
+    return mend_quotient(dividend.low, divisor,
+                         TRUNCATED(WIDE_TO_DOUBLES(dividend) / TO_DOUBLES(divisor) - 0.5));
 }
 
 /* ---- Sets of lanes, as one bit for each ---- */
