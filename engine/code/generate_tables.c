@@ -233,17 +233,27 @@ static void print_word_size(FILE *out, uint32_t bits) {
     for (uint32_t ones = 0; ones <= bits; ones++)
         print(out, pascal[bits][ones]);
     (void)fputs("};\n", out);
-    if (bits == 16)
-        return;
-    const uint32_t zeros = bits == 64 ? DAB_BEFORE_64 + 1 : 0;
-    (void)fprintf(out, "_Alignas(64) const uint%" PRIu32 "_t dab_before%" PRIu32, type, bits);
-    (void)fprintf(out, "[][%" PRIu32 "] = {\n", zeros + bits / 2);
-    for (uint32_t ones = 0; ones <= bits; ones++) {
+}
+
+static void print_halves(FILE *out) {
+    (void)fputs("const uint64_t dab_before64[] = {\n", out);
+    for (uint32_t ones = 0; ones <= 64; ones++)
+        for (uint32_t low = 0; low <= 33; low++)
+            print(out, low <= dab_min32(ones, 32) ? words_before(64, ones, low) : INT64_MAX);
+    (void)fputs("};\n_Alignas(64) const uint16_t dab_word_rows[][DAB_ROW_LINE] = {\n", out);
+    for (uint32_t ones = 0; ones <= 64; ones++) {
         (void)fputc('{', out);
-        for (uint32_t i = 0; i < zeros; i++)
-            print(out, 0);
-        for (uint32_t low = 1; low <= bits / 2; low++)
-            print(out, low <= ones ? words_before(bits, ones, low) : UINT64_MAX >> (65 - type));
+        for (uint32_t low = dab_first_low(ones) + 1, i = 0; i < DAB_ROW_LINE; i++, low++)
+            print(out, low <= dab_min32(ones, 32) + 1
+                           ? words_before(64, ones, low) >> dab_quantile_shift(pascal[64][ones])
+                           : DAB_QUANTILES);
+        (void)fputs("},", out);
+    }
+    (void)fputs("};\n_Alignas(64) const uint32_t dab_before32[][16] = {\n", out);
+    for (uint32_t ones = 0; ones <= 32; ones++) {
+        (void)fputc('{', out);
+        for (uint32_t low = 1; low <= 16; low++)
+            print(out, low <= ones ? words_before(32, ones, low) : INT32_MAX);
         (void)fputs("},", out);
     }
     (void)fputs("};\n", out);
@@ -254,15 +264,13 @@ static uint64_t first16(uint32_t ones) {
 }
 
 static void print_cuts(FILE *out) {
-    (void)fputs("const uint64_t dab_cuts32[][17] = {\n", out);
+    (void)fputs("const uint64_t dab_cuts32[] = {\n", out);
     for (uint32_t ones = 0; ones <= 32; ones++) {
-        (void)fputc('{', out);
         for (uint32_t low = 0; low <= 16; low++) {
             const uint32_t high = dab_min32(ones - low, 16); /* any will do where there is none */
             const uint64_t base = words_before(32, ones, low) - first16(low) * pascal[16][high];
             print(out, first16(high) << 48 | pascal[16][high] << 32 | (base & UINT32_MAX));
         }
-        (void)fputs("},", out);
     }
     (void)fputs("};\n", out);
 }
@@ -308,6 +316,7 @@ int main(int argc, char **argv) {
     for (uint32_t bits = 16; bits <= 64; bits *= 2)
         print_word_size(out, bits);
     print_short_words(out);
+    print_halves(out);
     print_cuts(out);
     print_choices(out);
     return ferror(out) | fclose(out);

@@ -21,17 +21,22 @@ typedef struct dab_halves {
     uint32_t index[2];
 } dab_halves;
 
-/* The ones in the low half. *index then counts among the words that have as many there. */
-static inline uint32_t dab_low_ones_of_64(uint32_t ones, uint64_t *index) {
-    const uint64_t *const before = dab_before64[ones] + DAB_BEFORE_64;
-    const uint32_t low = dab_search64(before + 1, *index);
-    *index -= before[low];
+/* The ones in a word's low half. The row gives too many if the index shares its quantile with the
+ * start of the next case, which is rare. */
+static inline uint32_t dab_low_ones_of(uint32_t ones, uint64_t index) {
+    const uint32_t quantile = (uint32_t)(index >> dab_quantile_shift(dab_words64[ones]));
+    assert(quantile < DAB_QUANTILES);
+    uint32_t low = dab_first_low(ones) + DAB_ROW_LINE -
+                   (uint32_t)dab_count_above(dab_word_rows[ones], quantile);
+    while (__builtin_expect(index < dab_before64[34 * ones + low], 0))
+        low--;
     return low;
 }
 
 /* A damaged index gives halves with the right ones, whose indexes may be out of range too. */
 static inline dab_halves dab_halves_of_64(uint32_t ones, uint64_t index) {
-    const uint32_t low = dab_low_ones_of_64(ones, &index);
+    const uint32_t low = dab_low_ones_of(ones, index);
+    index -= dab_before64[34 * ones + low];
     const uint32_t high_words = dab_words32[ones - low];
     return (dab_halves){
         {low, ones - low},
@@ -73,7 +78,7 @@ static inline uint64_t dab_index_of_32(uint32_t word, uint32_t ones) {
 static inline uint64_t dab_index_of_64(uint64_t word, uint32_t ones) {
     assert(dab_popcount(word) == ones);
     const uint32_t low = dab_popcount(word & UINT32_MAX);
-    return dab_before64[ones][DAB_BEFORE_64 + low] +
+    return dab_before64[34 * ones + low] +
            dab_index_of_32((uint32_t)word, low) * dab_words32[ones - low] +
            dab_index_of_32((uint32_t)(word >> 32), ones - low);
 }

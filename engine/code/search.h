@@ -19,15 +19,6 @@ static inline size_t dab_count_above(const uint16_t *line, uint32_t quantile) {
     return dab_popcount(_mm512_cmplt_epu16_mask(value, _mm512_load_si512(line)));
 }
 
-static inline uint32_t dab_search64(const uint64_t row[32], uint64_t index) {
-    const __m512i value = _mm512_set1_epi64((int64_t)index);
-    __mmask16 reached[4];
-    for (size_t i = 0; i < 4; i++)
-        reached[i] = _mm512_cmpge_epu64_mask(value, _mm512_load_si512(row + 8 * i));
-    return dab_popcount(_mm512_kunpackw(_mm512_kunpackb(reached[0], reached[1]),
-                                        _mm512_kunpackb(reached[2], reached[3])));
-}
-
 static inline uint32_t dab_search32(const uint32_t row[16], uint32_t index) {
     const __m512i value = _mm512_set1_epi32((int32_t)index);
     return dab_popcount(_mm512_cmpge_epu32_mask(value, _mm512_load_si512(row)));
@@ -53,20 +44,6 @@ static inline size_t dab_count_above(const uint16_t *line, uint32_t quantile) {
     return dab_negative_bytes(_mm256_packs_epi16(low, high));
 }
 
-static inline __m256i dab_below64(const uint64_t eight[8], __m256i value) {
-    return _mm256_packs_epi32(_mm256_cmpgt_epi64(value, dab_load256(eight)),
-                              _mm256_cmpgt_epi64(value, dab_load256(eight + 4)));
-}
-
-static inline uint32_t dab_search64(const uint64_t row[32], uint64_t index) {
-    const __m256i next =
-        _mm256_add_epi64(_mm256_set1_epi64x((int64_t)index), _mm256_set1_epi64x(1));
-    const __m256i low = _mm256_packs_epi32(dab_below64(row, next), dab_below64(row + 8, next));
-    const __m256i high =
-        _mm256_packs_epi32(dab_below64(row + 16, next), dab_below64(row + 24, next));
-    return dab_negative_bytes(_mm256_packs_epi16(low, high));
-}
-
 static inline uint32_t dab_search32(const uint32_t row[16], uint32_t index) {
     const __m256i next = _mm256_add_epi32(_mm256_set1_epi32((int32_t)index), _mm256_set1_epi32(1));
     const __m256i low = _mm256_cmpgt_epi32(next, dab_load256(row));
@@ -81,13 +58,6 @@ static inline size_t dab_count_above(const uint16_t *line, uint32_t quantile) {
     for (uint32_t i = 0; i < DAB_ROW_LINE; i++)
         count = (uint16_t)(count + (line[i] > (uint16_t)quantile));
     return count;
-}
-
-static inline uint32_t dab_search64(const uint64_t row[32], uint64_t index) {
-    uint32_t count = 0;
-    for (uint32_t half = 16; half; half /= 2)
-        count += half & -(uint32_t)(row[count + half - 1] <= index);
-    return count + (row[count] <= index);
 }
 
 static inline uint32_t dab_search32(const uint32_t row[16], uint32_t index) {

@@ -46,18 +46,22 @@ extern const uint64_t dab_words64[65];
 extern const uint32_t dab_words32[33];
 extern const uint32_t dab_words16[17];
 
-/* [k][DAB_BEFORE_64 + a]: the words with k ones that have fewer than a of them in their low half.
- * The entries for a = 1 to 32, which a search compares, are whole cache lines. */
-enum { DAB_BEFORE_64 = 7 };
-extern const uint64_t dab_before64[65][DAB_BEFORE_64 + 33];
+/* [34 k + a]: the words with k ones that have fewer than a of them in their low half. It is
+ * INT64_MAX where the low half cannot have as many as a. */
+extern const uint64_t dab_before64[65 * 34];
+
+/* [k][i]: that count for a = dab_first_low(k) + i + 1, as a quantile: its bits above
+ * dab_quantile_shift(k). DAB_QUANTILES follows the first count that is all the words. */
+extern const uint16_t dab_word_rows[65][DAB_ROW_LINE];
 
 /* [k][a - 1]: likewise for 32 bits. */
 extern const uint32_t dab_before32[33][16];
 
-/* [k][a]: how the index of 32 bits with k ones, a of them in the low half, becomes the places of
- * both halves in dab_sorted16. Take away the low 32 bits of the entry, and divide by the next 16.
- * The quotient is the low half's place, and the rest plus the top 16 bits is the high half's. */
-extern const uint64_t dab_cuts32[33][17];
+/* [17 k + a]: how the index of 32 bits with k ones, a of them in the low half, becomes the places
+ * of both halves in dab_sorted16. Take away the low 32 bits of the entry, and divide by the
+ * next 16. The quotient is the low half's place, and the rest plus the top 16 bits is the high
+ * half's. */
+extern const uint64_t dab_cuts32[33 * 17];
 
 /* The 16-bit words by count and then value, where each count starts, and each one's place in it. */
 extern const uint16_t dab_sorted16[1 << 16];
@@ -66,6 +70,17 @@ extern const uint16_t dab_index16[1 << 16];
 
 /* [k - 3][x]: C(x, k), for as many places as a leaf with k odd bits has. */
 extern const uint32_t dab_choices[DAB_MAX_FEW - 2][1024];
+
+/* Where a row of dab_word_rows starts. From 32 ones on, that leaves out the fewest that the low
+ * half can have, so that the row fits a line. */
+static inline uint32_t dab_first_low(uint32_t ones) {
+    return dab_less32(ones, 31);
+}
+
+/* So that a word leaf's quantile is half its spill. */
+static inline uint32_t dab_quantile_shift(uint64_t words) {
+    return dab_width((words - 1) | UINT16_MAX) - (DAB_SPILL_BITS - 1);
+}
 
 static inline uint64_t dab_minority(uint64_t length, uint64_t ones) {
     return dab_min(ones, length - ones);

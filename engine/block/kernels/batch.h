@@ -211,8 +211,7 @@ DAB_HOT bool turn_lanes(batch *all, goal wanted, uint32_t static_bits, const dab
         if (fetched < ahead[i].bytes)
             dab_run_prefetch(&ahead[i], fetched);
     }
-    find_children(nodes_of(all), LANES, &s);
-    fetch_shapes(LANES, &s);
+    decode_splits(nodes_of(all), LANES, &s);
     uint32_t at_forks = 0;
     for (size_t i = 0; i < LANES; i += WIDTH)
         at_forks |= choose_children(all, &s, i, wanted, static_bits);

@@ -70,11 +70,16 @@ static void harvest_words(expansion *e, uint32_t count) {
         e->is_damaged = true;
         return;
     }
-    for (size_t i = 0; to.words && i < count; i++)
-        to.words[field_of(leaves, PLACE)[i] / 64] = word_of_quarters(&cut, i);
-    for (size_t i = 0; !to.words && i < count; i++) {
+    if (to.words) {
+        EACH_LANE (i, count)
+            store_quarters(&cut, i, to.words + field_of(leaves, PLACE)[i] / 64);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint64_t odd;
+        store_quarters(&cut, i, &odd);
         uint32_t *number = to.numbers + HIGH_HALF(field_of(leaves, SPILL)[i]);
-        for (uint64_t odd = word_of_quarters(&cut, i) ^ dab_fill(to.usual); odd; odd &= odd - 1)
+        for (odd ^= dab_fill(to.usual); odd; odd &= odd - 1)
             *number++ = field_of(leaves, PLACE)[i] + dab_lowest(odd);
     }
 }
@@ -103,57 +108,76 @@ static void harvest_contrary(expansion *e, node_table leaves, size_t i) {
     }
 }
 
+/* Fills in `few`, with no odd bits for spare lanes and for contrary leaves, which it decodes. */
+DAB_HOT void start_few(expansion *e, node_table table, uint32_t count, few_leaves *few) {
+    _Alignas(64) uint64_t fetched[MAX_LEAVES_AT_ONCE];
+    fetch_fronts(table, count, e->string, fetched);
+    uint64_t contrary = 0;
+    for (uint32_t i = 0; i < count; i += WIDTH) {
+        const node_lanes leaves = load_nodes(table, i);
+        const wide_lanes index = indexes_of(&leaves, fetched + i);
+        const lanes length = all_lanes(1) << LEVEL_IN(leaves.of[FRONT]);
+        const lanes odd =
+            (e->to.usual ? length - leaves.of[ONES] : leaves.of[ONES]) & mask_in_use(count - i);
+        const lanes is_contrary = is_below(all_lanes(DAB_MAX_FEW), odd);
+        store_lanes(few->count + i, odd & ~is_contrary);
+        store_lanes(few->index[0] + i, index.low);
+        store_lanes(few->index[1] + i, index.high);
+        store_lanes(few->place + i, length);
+        contrary |= (uint64_t)lanes_set_in(is_contrary) << i;
+    }
+    few->unsound = all_lanes(0);
+    for (; contrary; contrary &= contrary - 1)
+        harvest_contrary(e, table, dab_lowest(contrary));
+}
+
 /* The odd bits that some leaves have, in no order. */
 typedef struct odd_bits {
     uint32_t places[DAB_MAX_FEW * MAX_LEAVES_AT_ONCE + WIDTH];
     uint32_t ranks[DAB_MAX_FEW * MAX_LEAVES_AT_ONCE + WIDTH];
 } odd_bits;
 
-/* Lists those of a vector of leaves from `found` on, and returns where the list then ends. */
-DAB_HOT uint32_t list_odd_bits(expansion *e, node_table leaves, few_lanes *few, uint32_t used,
+/* Lists the kth odd bit of each leaf that has one, from `found` on. Returns where the list ends. */
+DAB_HOT uint32_t list_odd_bits(node_table table, uint32_t count, few_leaves *few, uint32_t k,
                                odd_bits *list, uint32_t found) {
-    const lanes ones = load_lanes(field_of(leaves, ONES));
-    few->above = all_lanes(1) << LEVEL_IN(load_lanes(field_of(leaves, FRONT)));
-    few->count = e->to.usual ? few->above - ones : ones;
-    const uint32_t contrary = lanes_set_in(is_below(all_lanes(DAB_MAX_FEW), few->count)) & used;
-    for (uint32_t left = contrary; left; left &= left - 1)
-        harvest_contrary(e, leaves, dab_lowest(left));
-    used &= ~contrary;
-#pragma GCC unroll 5
-    for (uint32_t k = DAB_MAX_FEW; k; k--) {
-        const lanes has = is_below(all_lanes(k - 1), few->count);
-        const uint32_t set = lanes_set_in(has) & used;
-        if (!set)
-            continue;
-        const lanes places = load_lanes(field_of(leaves, PLACE)) + take_place(few, k, has);
-        store_some(list->places + found, places, set);
-        store_some(list->ranks + found, HIGH_HALF(load_lanes(field_of(leaves, SPILL))) + (k - 1),
-                   set);
-        found += dab_popcount(set);
+    uint32_t sets[MAX_LEAVES_AT_ONCE / WIDTH];
+    uint64_t busy = 0;
+    for (uint32_t i = 0; i < count; i += WIDTH) {
+        sets[i / WIDTH] = lanes_set_in(is_below(all_lanes(k - 1), load_lanes(few->count + i)));
+        busy |= (uint64_t)(sets[i / WIDTH] != 0) << i;
     }
-    e->is_damaged |= (lanes_set_in(few->unsound) & used) != 0;
+    find_places(few, busy, k);
+    for (; busy; busy &= busy - 1) {
+        const size_t i = dab_lowest(busy);
+        const lanes places = load_lanes(field_of(table, PLACE) + i) + load_lanes(few->place + i);
+        const lanes ranks = HIGH_HALF(load_lanes(field_of(table, SPILL) + i)) + (k - 1);
+        store_some(list->places + found, places, sets[i / WIDTH]);
+        store_some(list->ranks + found, ranks, sets[i / WIDTH]);
+        found += dab_popcount(sets[i / WIDTH]);
+    }
     return found;
 }
 
 static void harvest_few(expansion *e, uint32_t count) {
-    const uint32_t first = e->heights[FEW_LEAVES] -= count;
-    _Alignas(64) uint64_t fetched[MAX_LEAVES_AT_ONCE];
-    fetch_fronts(pile(e, FEW_LEAVES, first), count, e->string, fetched);
+    const node_table table = pile(e, FEW_LEAVES, e->heights[FEW_LEAVES] -= count);
+    few_leaves few;
+    start_few(e, table, count, &few);
     odd_bits list;
     uint32_t found = 0;
-    for (uint32_t i = 0; i < count; i += WIDTH) {
-        const node_lanes leaves = load_nodes(pile(e, FEW_LEAVES, first), i);
-        few_lanes few = {.index = indexes_of(&leaves, fetched + i)};
-        found = list_odd_bits(e, pile(e, FEW_LEAVES, first + i), &few, lanes_in_use(count - i),
-                              &list, found);
-    }
+#pragma GCC unroll 5
+    for (uint32_t k = DAB_MAX_FEW; k; k--)
+        found = list_odd_bits(table, count, &few, k, &list, found);
+    e->is_damaged |= lanes_set_in(few.unsound) != 0;
     if (e->is_damaged) /* then a place may lie outside its leaf */
         return;
     const harvest to = e->to;
-    for (uint32_t i = 0; to.words && i < found; i++)
-        to.words[list.places[i] / 64] ^= UINT64_C(1) << list.places[i] % 64;
-    for (uint32_t i = 0; !to.words && i < found; i++)
-        to.numbers[list.ranks[i]] = list.places[i];
+    if (to.words) {
+        EACH_LANE (i, found)
+            to.words[list.places[i] / 64] ^= UINT64_C(1) << list.places[i] % 64;
+    } else {
+        EACH_LANE (i, found)
+            to.numbers[list.ranks[i]] = list.places[i];
+    }
 }
 
 /* Decodes leaves until fewer than `least_left` are in each pile. */
@@ -236,8 +260,7 @@ static void open_round(expansion *e) {
     read_choices(table, count, &s);
     EACH_LANE (i, count)
         find_step(i, &s);
-    find_children(table, count, &s);
-    fetch_shapes(count, &s);
+    decode_splits(table, count, &s);
     uint64_t rare = 0;
     for (uint32_t i = 0; i < count; i += WIDTH) {
         const node_lanes forks = load_nodes(table, i);

@@ -1,15 +1,17 @@
 /* The step through a succinct fork in vector lanes: what dab_spillover_split() and child_start()
  * do, for many forks at once. Batches of queries and the decoding of whole subtrees both use it.
  *
- * Vectors compute well and look things up badly. So the step has stages that take turns, and each
- * goes over all the forks before the next starts:
+ * Vectors compute well and look things up badly, and the processor overlaps the turns of a loop
+ * only if they are short. So the step has stages, and each goes over all the forks before the next:
  *
  *   fetch_front()    one by one   loads the bytes where each fork's string starts
  *   read_choices()   in lanes     makes the own bits of those and of the absorbed ones
  *   find_step()      one by one   searches the row for the split's step
  *   find_children()  in lanes     works out the children's ones, and where their shapes are
- *   fetch_shapes()   one by one   loads those shapes
- *   open_lanes()     in lanes     works out the children's spills, places and absorbed bits
+ *   fetch_shapes()   one by one   loads those shapes, and the step's quantiles
+ *   read_codes()     in lanes     works out the absorbed bits, and both spills as one number
+ *   part_spills()    in lanes     divides that number
+ *   open_lanes()     in lanes     puts the children together
  *
  * A split past the row's window is *rare*. The caller must take such a fork the scalar way. On any
  * bits at all, the children of the others have shapes and lie within their parent. */
@@ -122,6 +124,10 @@ typedef struct splits {
     uint32_t left_ones[MAX_FORKS_AT_ONCE];
     uint32_t places[2][MAX_FORKS_AT_ONCE]; /* in dab_shapes */
     uint64_t shapes[2][MAX_FORKS_AT_ONCE];
+    uint32_t absorbed_bits[MAX_FORKS_AT_ONCE];
+    uint32_t absorbed[MAX_FORKS_AT_ONCE];
+    uint32_t spills[2]
+                   [MAX_FORKS_AT_ONCE]; /* at first both as one number, and what to divide it by */
 } splits;
 
 DAB_HOT void read_choices(node_table table, size_t count, splits *restrict s) {
@@ -145,7 +151,6 @@ DAB_HOT void find_step(size_t i, splits *restrict s) {
     for (; __builtin_expect(!above, 0); last += DAB_ROW_LINE)
         above = dab_count_above(row + last + 1, quantile);
     s->step[i] = (uint32_t)(last - above);
-    memcpy(&s->bounds[i], row + (last - above), sizeof s->bounds[i]);
     s->first_shape[i] = dab_levels[s->level[i]].first;
 }
 
@@ -176,6 +181,8 @@ DAB_HOT void find_children(node_table table, size_t count, splits *restrict s) {
 }
 
 DAB_HOT void fetch_shapes(size_t count, splits *restrict s) {
+    EACH_LANE (i, count)
+        memcpy(&s->bounds[i], dab_split_rows + s->row[i] + s->step[i], sizeof s->bounds[i]);
     EACH_LANE (i, count) {
         s->shapes[0][i] = number_of(dab_shapes + s->places[0][i]);
         s->shapes[1][i] = number_of(dab_shapes + s->places[1][i]);
@@ -218,6 +225,39 @@ DAB_HOT divided decode_lanes(const node_lanes *forks, const splits *s, size_t fi
                     quantiles << even, offset, absorbed_bits);
 }
 
+DAB_HOT void read_codes(node_table table, size_t count, splits *restrict s) {
+    for (size_t i = 0; i < count; i += WIDTH) {
+        const node_lanes forks = load_nodes(table, i);
+        const lanes right_sizes = load_wide(s->shapes[1] + i).low;
+        /* The fork absorbs those of its children's bits that it has no room for after its own. */
+        const lanes space = HIGH_HALF(forks.of[EXTENT]) - OWN_BITS_IN(forks.of[CODING]);
+        const lanes absorbed_bits =
+            excess(bits_of_child(s, 0, i) + LOW_HALF(right_sizes), space) & 31;
+        const divided code = decode_lanes(&forks, s, i, absorbed_bits);
+        store_lanes(s->absorbed_bits + i, absorbed_bits);
+        store_lanes(s->absorbed + i, code.rest);
+        store_lanes(s->spills[0] + i, code.quotient);
+        store_lanes(s->spills[1] + i, HIGH_HALF(right_sizes) + 1);
+    }
+}
+
+DAB_HOT void part_spills(size_t count, splits *restrict s) {
+    for (size_t i = 0; i < count; i += WIDTH) {
+        const divided spills =
+            divide_narrow(load_lanes(s->spills[0] + i), load_lanes(s->spills[1] + i));
+        store_lanes(s->spills[0] + i, LOW_HALF(spills.quotient));
+        store_lanes(s->spills[1] + i, LOW_HALF(spills.rest));
+    }
+}
+
+/* All the stages between find_step() and open_lanes(). */
+DAB_HOT void decode_splits(node_table forks, size_t count, splits *s) {
+    find_children(forks, count, s);
+    fetch_shapes(count, s);
+    read_codes(forks, count, s);
+    part_spills(count, s);
+}
+
 /* The children of a vector of forks. The right one starts `skip` bits after the left: that is the
  * left one's memory bits in a static fork, and those of its head in a fork with an adapter. */
 DAB_HOT void open_lanes(const node_lanes *forks, const splits *s, size_t first, lanes skip,
@@ -225,23 +265,20 @@ DAB_HOT void open_lanes(const node_lanes *forks, const splits *s, size_t first, 
     const wide_lanes left = load_wide(s->shapes[0] + first);
     const wide_lanes right = load_wide(s->shapes[1] + first);
     const lanes own_bits = OWN_BITS_IN(forks->of[CODING]);
-    /* The fork absorbs those of its children's bits that it has no room for after its own. */
-    const lanes absorbed_bits =
-        excess(LOW_HALF(left.low) + LOW_HALF(right.low), HIGH_HALF(forks->of[EXTENT]) - own_bits) &
-        31;
-    const divided code = decode_lanes(forks, s, first, absorbed_bits);
-    const divided spills = divide_narrow(code.quotient, HIGH_HALF(right.low) + 1);
+    const lanes absorbed_bits = load_lanes(s->absorbed_bits + first);
+    const lanes absorbed = load_lanes(s->absorbed + first);
     const lanes at = LOW_HALF(forks->of[EXTENT]) + own_bits - absorbed_bits;
     const lanes level = load_lanes(s->level + first);
     const lanes left_ones = load_lanes(s->left_ones + first);
-    children[0] =
-        (node_lanes){{left_ones, left.high, left.low << 16 | at,
-                      FRONT_FIELD(code.rest, level, absorbed_bits), LOW_HALF(spills.quotient)}};
+    children[0] = (node_lanes){{left_ones, left.high, left.low << 16 | at,
+                                FRONT_FIELD(absorbed, level, absorbed_bits),
+                                load_lanes(s->spills[0] + first)}};
     /* A short left child leaves some of the absorbed bits to the right one. */
     const lanes passed = least(absorbed_bits, skip);
-    children[1] = (node_lanes){
-        {forks->of[ONES] - left_ones, right.high, right.low << 16 | (at + skip),
-         FRONT_FIELD(code.rest >> passed, level, absorbed_bits - passed), LOW_HALF(spills.rest)}};
+    children[1] =
+        (node_lanes){{forks->of[ONES] - left_ones, right.high, right.low << 16 | (at + skip),
+                      FRONT_FIELD(absorbed >> passed, level, absorbed_bits - passed),
+                      load_lanes(s->spills[1] + first)}};
 }
 
 #endif

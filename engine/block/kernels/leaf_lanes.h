@@ -42,40 +42,86 @@ typedef struct quarters {
     _Alignas(64) uint32_t places[4][MAX_LEAVES_AT_ONCE];
 } quarters;
 
-/* As dab_halves_of_64(). False if an index is out of range. */
-DAB_HOT bool cut_words(node_table table, size_t count, const uint8_t *string, halves *restrict to) {
-    _Alignas(64) uint64_t indexes[MAX_LEAVES_AT_ONCE];
-    _Alignas(64) uint32_t high_halves[MAX_LEAVES_AT_ONCE]; /* how many there could be */
-    fetch_fronts(table, count, string, indexes);
-    for (size_t i = 0; i < count; i += WIDTH) {
-        const node_lanes leaves = load_nodes(table, i);
-        store_wide(indexes + i, indexes_of(&leaves, indexes + i));
-    }
+/* As dab_low_ones_of(), but for its loop: the number may be too high. */
+DAB_HOT void guess_low_ones(node_table table, size_t count, uint32_t *restrict low_ones) {
     const uint32_t *const ones = field_of(table, ONES);
-    for (size_t i = 0; i < count; i++) {
-        if (indexes[i] >= dab_words64[ones[i]])
-            return false;
-        to->ones[0][i] = dab_low_ones_of_64(ones[i], &indexes[i]);
-    }
+    _Alignas(64) uint32_t quantiles[MAX_LEAVES_AT_ONCE];
     for (size_t i = 0; i < count; i += WIDTH)
-        store_lanes(to->ones[1] + i, load_lanes(ones + i) - load_lanes(to->ones[0] + i));
+        store_lanes(quantiles + i, LOW_HALF(load_lanes(field_of(table, SPILL) + i)) / 2);
     EACH_LANE (i, count)
-        high_halves[i] = dab_words32[to->ones[1][i]];
+        low_ones[i] = (uint32_t)dab_count_above(dab_word_rows[ones[i]], quantiles[i]);
+    for (size_t i = 0; i < count; i += WIDTH)
+        store_lanes(low_ones + i, excess(load_lanes(ones + i), all_lanes(31)) + DAB_ROW_LINE -
+                                      load_lanes(low_ones + i));
+}
+
+/* The scalar way, for a set of leaves. */
+static bool cut_words_slowly(node_table table, uint64_t set, const uint8_t *string, halves *to) {
+    for (; set; set &= set - 1) {
+        const size_t i = dab_lowest(set);
+        const placed_node leaf = get_node(table, i, string);
+        const uint64_t index = dab_index_in(leaf.node, leaf.front);
+        if (index >= dab_words64[leaf.node.ones])
+            return false;
+        const dab_halves cut = dab_halves_of_64((uint32_t)leaf.node.ones, index);
+        for (size_t side = 0; side < 2; side++) {
+            to->ones[side][i] = cut.ones[side];
+            to->index[side][i] = cut.index[side];
+        }
+    }
+    return true;
+}
+
+/* As dab_halves_of_64(). False if an index is out of range. */
+DAB_HOT bool cut_words(node_table table, uint32_t count, const uint8_t *string,
+                       halves *restrict to) {
+    _Alignas(64) uint64_t fetched[MAX_LEAVES_AT_ONCE];
+    _Alignas(64) uint64_t before[MAX_LEAVES_AT_ONCE];
+    _Alignas(64) uint32_t cases[MAX_LEAVES_AT_ONCE];
+    _Alignas(64) uint32_t high_halves[MAX_LEAVES_AT_ONCE]; /* how many there could be */
+    fetch_fronts(table, count, string, fetched);
+    guess_low_ones(table, count, to->ones[0]);
     for (size_t i = 0; i < count; i += WIDTH) {
-        const divided parts = divide_wide(load_wide(indexes + i), load_lanes(high_halves + i));
+        const lanes ones = load_lanes(field_of(table, ONES) + i);
+        const lanes low = load_lanes(to->ones[0] + i);
+        store_lanes(cases + i, 34 * ones + low);
+        store_lanes(to->ones[1] + i, excess(ones, low));
+    }
+    EACH_LANE (i, count) {
+        before[i] = dab_before64[cases[i]];
+        high_halves[i] = dab_words32[to->ones[1][i]];
+    }
+    /* A guess that is too high leaves a negative index. So does any index that is out of range. */
+    uint64_t missed = 0;
+    for (uint32_t i = 0; i < count; i += WIDTH) {
+        const node_lanes leaves = load_nodes(table, i);
+        const wide_lanes index =
+            subtract_wide(indexes_of(&leaves, fetched + i), load_wide(before + i));
+        missed |=
+            (uint64_t)(lanes_set_in(is_below(index.high, all_lanes(0))) & lanes_in_use(count - i))
+            << i;
+        store_lanes(to->index[0] + i, index.low);
+        store_lanes(to->index[1] + i, index.high);
+    }
+    for (size_t i = 0; i < count; i += WIDTH) {
+        const wide_lanes index = {load_lanes(to->index[0] + i), load_lanes(to->index[1] + i)};
+        const divided parts = divide_wide(index, load_lanes(high_halves + i));
         store_lanes(to->index[0] + i, parts.quotient);
         store_lanes(to->index[1] + i, parts.rest);
     }
-    return true;
+    return !missed || cut_words_slowly(table, missed, string, to);
 }
 
 /* As dab_halves_of_32(), and on to the places of the two quarters. */
 DAB_HOT void cut_halves(const halves *from, size_t side, size_t count, quarters *restrict to) {
     _Alignas(64) uint64_t cuts[MAX_LEAVES_AT_ONCE];
-    EACH_LANE (i, count) {
-        const size_t ones = from->ones[side][i];
-        cuts[i] = dab_cuts32[ones][dab_search32(dab_before32[ones], from->index[side][i])];
-    }
+    _Alignas(64) uint32_t cases[MAX_LEAVES_AT_ONCE];
+    EACH_LANE (i, count)
+        cases[i] = dab_search32(dab_before32[from->ones[side][i]], from->index[side][i]);
+    for (size_t i = 0; i < count; i += WIDTH)
+        store_lanes(cases + i, load_lanes(from->ones[side] + i) * 17 + load_lanes(cases + i));
+    EACH_LANE (i, count)
+        cuts[i] = dab_cuts32[cases[i]];
     for (size_t i = 0; i < count; i += WIDTH) {
         const wide_lanes cut = load_wide(cuts + i);
         const divided parts =
@@ -86,7 +132,7 @@ DAB_HOT void cut_halves(const halves *from, size_t side, size_t count, quarters 
 }
 
 /* False means damage. */
-DAB_HOT bool cut_into_quarters(node_table leaves, size_t count, const uint8_t *string,
+DAB_HOT bool cut_into_quarters(node_table leaves, uint32_t count, const uint8_t *string,
                                quarters *to) {
     halves cut;
     if (!cut_words(leaves, count, string, &cut))
@@ -96,11 +142,11 @@ DAB_HOT bool cut_into_quarters(node_table leaves, size_t count, const uint8_t *s
     return true;
 }
 
-DAB_HOT uint64_t word_of_quarters(const quarters *cut, size_t i) {
-    uint64_t word = 0;
+/* Four stores are quicker than shifting the quarters together. */
+DAB_HOT void store_quarters(const quarters *cut, size_t i, uint64_t *word) {
     for (size_t j = 0; j < 4; j++)
-        word |= (uint64_t)dab_sorted16[cut->places[j][i]] << 16 * j;
-    return word;
+        memcpy((uint8_t *)word + 2 * (__BYTE_ORDER == __LITTLE_ENDIAN ? j : 3 - j),
+               &dab_sorted16[cut->places[j][i]], sizeof(uint16_t));
 }
 
 /* ---- A few odd bits ----
@@ -109,72 +155,84 @@ DAB_HOT uint64_t word_of_quarters(const quarters *cut, size_t i) {
  * the index gives the others. C(p, k) is a little below (p - (k - 1) / 2)^k / k!, so a kth root
  * gives p or p - 1, and exact arithmetic decides between the two. */
 
-/* The kth root of positive numbers, to about one part in 100,000. */
+/* The kth root of positive numbers, to about one part in 10,000. */
 DAB_HOT float_lanes root_of(float_lanes values, uint32_t k) {
     /* A float's bits are nearly its logarithm plus a constant, so dividing them gives a start. */
     const float one = 0x3f7a0000;
-    float_lanes root = (float_lanes)TRUNCATED((TO_FLOATS(values) - one) * (1.0F / (float)k) + one);
-    for (int round = 0; round < 2; round++) { /* of Newton's method */
-        float_lanes power = root;
-        for (uint32_t i = 2; i < k; i++)
-            power *= root;
-        root = (root * (float)(k - 1) + values / power) * (1.0F / (float)k);
-    }
-    return root;
+    const float_lanes start =
+        (float_lanes)TRUNCATED(TO_FLOATS(values) * (1.0F / (float)k) + (one - one / (float)k));
+    const float_lanes square = start * start;
+    const float_lanes power = k == 3   ? square * start
+                              : k == 4 ? square * square
+                                       : square * square * start;
+    /* One step of Halley's method. */
+    const float more = (float)(k + 1);
+    const float fewer = (float)(k - 1);
+    return start * (power * fewer + values * more) / (power * more + values * fewer);
 }
 
-/* C(p, k) from C(p, k - 1). The division by k leaves no rest, so for an odd k it is a product with
- * k's inverse modulo 2^32. */
+/* C(p, k) from C(p, k - 1). For k from 3. The division by k leaves no rest, so for an odd k it is a
+ * product with k's inverse modulo 2^32. */
 DAB_HOT lanes next_binomial(lanes below, lanes p, uint32_t k) {
     const lanes product = below * (p - (k - 1));
     return k == 3 ? product * 0xaaaaaaab : k == 5 ? product * 0xcccccccd : product / k;
 }
 
-/* Given a guess that may be one too small, and C(guess, k) and C(guess, k - 1), which add up to
- * C(guess + 1, k): the place as the quotient, and what is left of the index as the rest. */
-DAB_HOT divided mend_place(lanes index, lanes guess, lanes binomial, lanes below) {
+/* The guess for the highest of k odd bits. Only a pair's index, of up to 56 bits, is wide. */
+DAB_HOT lanes guess_place(wide_lanes index, uint32_t k) {
+    if (k == 2) {
+        double_lanes roots = WIDE_TO_DOUBLES(index) * 2 + 1;
+        for (size_t i = 0; i < WIDTH; i++)
+            roots[i] = __builtin_sqrt(roots[i]);
+        return TRUNCATED(roots);
+    }
+    const float factorial = k == 3 ? 6 : k == 4 ? 24 : 120;
+    const float_lanes root = root_of(TO_FLOATS(index.low) * factorial + 0.01F, k);
+    const lanes guess = TRUNCATED(root + ((float)(k - 1) / 2 - 0.25F));
+    return excess(guess, all_lanes(k - 1)) + (k - 1);
+}
+
+/* The place as the quotient, and what is left of the index as the rest. C(guess, k) and
+ * C(guess, k - 1) add up to C(guess + 1, k), so this is the same test as after a division. */
+DAB_HOT divided mend_place(lanes index, lanes guess, uint32_t k) {
+    if (k == 1)
+        return (divided){index, index};
+    lanes below = guess;
+    lanes binomial = guess / 2 * ((guess - 1) | 1); /* halved first, as it may wrap */
+    for (uint32_t i = 3; i <= k; i++) {
+        below = binomial;
+        binomial = next_binomial(below, guess, i);
+    }
     return mend(guess, index - binomial, below);
 }
 
-/* For k from 3, whose indexes are below 2^30. */
-DAB_HOT divided highest_of_few(lanes index, uint32_t k) {
-    const float factorial = k == 3 ? 6 : k == 4 ? 24 : 120;
-    const float_lanes root = root_of((TO_FLOATS(index) + 0.01F) * factorial, k);
-    const lanes guess = TRUNCATED(root + ((float)(k - 1) / 2 - 0.25F));
-    const lanes p = excess(guess, all_lanes(k - 1)) + (k - 1);
-    lanes below = p;
-    for (uint32_t i = 2; i < k; i++)
-        below = next_binomial(below, p, i);
-    return mend_place(index, p, next_binomial(below, p, k), below);
-}
+/* Leaves whose odd bits are being found, from the highest down. */
+typedef struct few_leaves {
+    _Alignas(64) uint32_t count[MAX_LEAVES_AT_ONCE]; /* of odd bits */
+    uint32_t index[2][MAX_LEAVES_AT_ONCE]; /* what is left of it: the low half, the high */
+    uint32_t place[MAX_LEAVES_AT_ONCE];    /* the one found last, or at first the length */
+    lanes unsound; /* a mask: some leaf in this lane had an index out of range */
+} few_leaves;
 
-/* For k = 2, whose index has up to 56 bits. */
-DAB_HOT divided higher_of_pair(wide_lanes index) {
-    double_lanes roots = WIDE_TO_DOUBLES(index) * 2 + 1;
-    for (size_t i = 0; i < WIDTH; i++)
-        roots[i] = __builtin_sqrt(roots[i]);
-    const lanes p = TRUNCATED(roots);
-    /* C(p, 2) modulo 2^32: the even factor is halved first. */
-    return mend_place(index.low, p, p / 2 * ((p - 1) | 1), p);
-}
-
-/* A vector of leaves, whose odd bits are found from the highest down. */
-typedef struct few_lanes {
-    lanes count;      /* of odd bits */
-    wide_lanes index; /* what is left of it; only a pair's has a high half */
-    lanes above;      /* the place found last, or at first the length */
-    lanes unsound;    /* a mask of the leaves whose index is out of range */
-} few_lanes;
-
-/* The place of the kth odd bit, in the lanes of the mask `has`, once all higher ones are found. */
-DAB_HOT lanes take_place(few_lanes *few, uint32_t k, lanes has) {
-    const divided found = k == 1   ? (divided){few->index.low, few->index.low}
-                          : k == 2 ? higher_of_pair(few->index)
-                                   : highest_of_few(few->index.low, k);
-    few->unsound |= has & (lanes)(found.quotient >= few->above);
-    few->index.low = choose_lanes(has, found.rest, few->index.low);
-    few->above = choose_lanes(has, found.quotient, few->above);
-    return found.quotient;
+/* Finds the place of the kth odd bit of each leaf that has one, once all higher ones are found.
+ * Bit i of `busy` says whether the vector from the leaf i on has any such leaf. */
+DAB_HOT void find_places(few_leaves *restrict few, uint64_t busy, uint32_t k) {
+    _Alignas(64) uint32_t guesses[MAX_LEAVES_AT_ONCE];
+    for (uint64_t left = busy; left && k > 1; left &= left - 1) {
+        const size_t i = dab_lowest(left);
+        const wide_lanes index = {load_lanes(few->index[0] + i), load_lanes(few->index[1] + i)};
+        store_lanes(guesses + i, guess_place(index, k));
+    }
+    for (uint64_t left = busy; left; left &= left - 1) {
+        const size_t i = dab_lowest(left);
+        const lanes has = is_below(all_lanes(k - 1), load_lanes(few->count + i));
+        const lanes index = load_lanes(few->index[0] + i);
+        const lanes above = load_lanes(few->place + i);
+        const divided found = mend_place(index, k > 1 ? load_lanes(guesses + i) : index, k);
+        few->unsound |= has & (lanes)(found.quotient >= above);
+        store_lanes(few->index[0] + i, choose_lanes(has, found.rest, index));
+        store_lanes(few->place + i, choose_lanes(has, found.quotient, above));
+    }
 }
 
 #endif

@@ -114,23 +114,8 @@ DAB_HOT wide_lanes load_wide(const uint64_t *from) {
 #endif
 }
 
-DAB_HOT void store_wide(uint64_t *to, wide_lanes values) {
-#if defined(__AVX512F__)
-    const lanes zipped = {0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23};
-    for (uint32_t i = 0; i < WIDTH; i += 8)
-        _mm512_storeu_si512(to + i,
-                            _mm512_permutex2var_epi32((__m512i)values.low, (__m512i)(zipped + i),
-                                                      (__m512i)values.high));
-#elif defined(__AVX2__)
-    __m128i *const pairs = (__m128i *)to;
-    _mm256_storeu2_m128i(pairs + 2, pairs,
-                         _mm256_unpacklo_epi32((__m256i)values.low, (__m256i)values.high));
-    _mm256_storeu2_m128i(pairs + 3, pairs + 1,
-                         _mm256_unpackhi_epi32((__m256i)values.low, (__m256i)values.high));
-#else
-    for (size_t i = 0; i < WIDTH; i++)
-        to[i] = (uint64_t)values.high[i] << 32 | values.low[i];
-#endif
+DAB_HOT wide_lanes subtract_wide(wide_lanes a, wide_lanes b) {
+    return (wide_lanes){a.low - b.low, a.high - b.high + (lanes)(a.low < b.low)};
 }
 
 /* Only signed numbers convert, so the low half is moved down by 2^31 and back. */
@@ -186,6 +171,13 @@ DAB_HOT uint32_t lanes_set_in(lanes mask) {
 /* The lanes that are not spare, where `left` items remain. */
 DAB_HOT uint32_t lanes_in_use(uint32_t left) {
     return (UINT32_C(1) << dab_min32(left, WIDTH)) - 1;
+}
+
+DAB_HOT lanes mask_in_use(uint32_t left) {
+    lanes numbers = {0};
+    for (uint32_t i = 0; i < WIDTH; i++)
+        numbers[i] = i;
+    return is_below(numbers, all_lanes(left));
 }
 
 /* Stores the lanes of a set next to each other. It may write over a whole vector. */
