@@ -1,1 +1,3 @@
 dabdb_test(block)
+target_compile_definitions(test_block PRIVATE
+                           WORKED_EXAMPLE="${PROJECT_SOURCE_DIR}/docs/worked-example.md")
