@@ -25,13 +25,17 @@ typedef struct dab_combine_options {
 #define DAB_COMBINE_OPTIONS_INIT                                                                   \
     { sizeof(dab_combine_options), false, NULL, NULL }
 
-/* Makes a new FID of one operand or more, which may repeat and may belong to other transactions or
- * stores. `options` and `result` may be NULL. A cancelled call stores nothing. */
+/* Makes a new FID of one operand or more, which may repeat and may belong to other transactions
+ * or stores. `options` and `result` may be NULL. A refused or cancelled call stores nothing.
+ * - DAB_EXISTS: the name is taken, and the options do not say to replace it.
+ * - DAB_INVALID: there is no operand, or no such operation.
+ * - DAB_CANCELLED: the progress callback returned false. */
 DAB_API dab_status dab_fid_combine(dab_txn *txn, const char *name, dab_set_operation operation,
                                    dab_fid *const *operands, size_t n,
                                    const dab_combine_options *options, dab_fid **result);
 
-/* The ones that the result would have. It stores nothing, and works in a read transaction. */
+/* Counts the ones that the result would have. It stores nothing, and works in a read
+ * transaction. It gives DAB_INVALID and DAB_CANCELLED as dab_fid_combine() does. */
 DAB_API dab_status dab_fid_combine_count(dab_set_operation operation, dab_fid *const *operands,
                                          size_t n, const dab_combine_options *options,
                                          uint64_t *ones);

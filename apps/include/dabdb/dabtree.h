@@ -42,13 +42,19 @@ typedef struct dab_label_family {
 #define DAB_LABEL_FAMILY_INIT                                                                      \
     { sizeof(dab_label_family), 0, 0, NULL, NULL, NULL }
 
-/* A tree of `length` symbols, which is a power of two; all 0 if `symbols` is NULL. Past a limit it
- * gives DAB_LIMIT before calling either function. */
+/* Makes a tree of `length` symbols, which is a power of two; they are all 0 if `symbols` is
+ * NULL.
+ * - DAB_EXISTS: the name is taken.
+ * - DAB_LIMIT: a limit above is passed. Neither function has been called then.
+ * - DAB_INVALID: the length is no power of two, the family has no symbols or no labels, or one
+ * of its functions gives a label that is too large.
+ * - DAB_OUT_OF_RANGE: a symbol is outside the alphabet. */
 DAB_API dab_status dab_dabtree_create(dab_txn *txn, const char *name,
                                       const dab_label_family *family, const uint32_t *symbols,
                                       uint32_t length, dab_dabtree **tree);
 
-/* Opening a name twice in one transaction gives the same handle. */
+/* Gives the handle of a stored tree, or DAB_NOT_FOUND or DAB_WRONG_KIND. Opening a name twice in
+ * one transaction gives the same handle. */
 DAB_API dab_status dab_dabtree_open(dab_txn *txn, const char *name, dab_dabtree **tree);
 
 /* The caller sets `size` to sizeof the struct. */
@@ -62,12 +68,18 @@ typedef struct dab_dabtree_info {
     bool relaxed;  /* the root takes the relaxed scheme, and is well below the bound */
 } dab_dabtree_info;
 
+/* Gives the tree's dimensions, and the label and size of its root. It has only the failures that
+ * dabdb/store.h lists for all calls. */
 DAB_API dab_status dab_dabtree_stat(dab_dabtree *tree, dab_dabtree_info *info);
 
+/* Gives the symbol at a position. DAB_OUT_OF_RANGE unless the position is below the length. */
 DAB_API dab_status dab_dabtree_get(dab_dabtree *tree, uint32_t position, uint32_t *symbol);
+
+/* Changes the symbol at a position, and with it the labels above. DAB_OUT_OF_RANGE unless the
+ * position is below the length and the symbol is in the alphabet. */
 DAB_API dab_status dab_dabtree_set(dab_dabtree *tree, uint32_t position, uint32_t symbol);
 
-/* Copies the symbols of [begin, begin + count). */
+/* Copies the symbols of [begin, begin + count). DAB_OUT_OF_RANGE if that reaches past the end. */
 DAB_API dab_status dab_dabtree_read(dab_dabtree *tree, uint32_t begin, uint32_t count,
                                     uint32_t *symbols);
 
@@ -83,7 +95,8 @@ typedef struct dab_branch {
 /* Returns true to go right. */
 typedef bool dab_steer_fn(void *context, const dab_branch *branch);
 
-/* Goes from the root to a leaf, and gives its position and symbol. Either may be NULL. */
+/* Goes from the root to a leaf, asking `steer` at each inner node, and gives the leaf's position
+ * and symbol. Either pointer may be NULL. DAB_INVALID if `steer` ends the transaction. */
 DAB_API dab_status dab_dabtree_descend(dab_dabtree *tree, dab_steer_fn *steer, void *context,
                                        uint32_t *position, uint32_t *symbol);
 

@@ -18,6 +18,7 @@ struct dab_sequence;
 struct dab_tree;
 struct dab_dabtree;
 
+/* Each ends one use of a handle of its kind, as described above. */
 DAB_API dab_status dab_fid_close(dab_fid *fid);
 DAB_API dab_status dab_sequence_close(struct dab_sequence *sequence);
 DAB_API dab_status dab_tree_close(struct dab_tree *tree);

@@ -3,7 +3,9 @@
  * A query stores nothing, takes no lock, and evaluates only as much as it is asked for. It sees the
  * changes of its transaction, also those made after it was opened. docs/queries.md has the syntax.
  *
- * Close a query before or after its transaction ends. After that end, other calls are refused. */
+ * Close a query before or after its transaction ends. After that end, other calls give DAB_INVALID.
+ * A call that evaluates gives DAB_CANCELLED if the progress callback returns false, and
+ * DAB_NOT_FOUND if an operand has been dropped. dabdb/store.h lists the failures of all calls. */
 #ifndef DABDB_QUERY_H
 #define DABDB_QUERY_H
 
@@ -52,13 +54,13 @@ typedef struct dab_query_options {
 #define DAB_QUERY_OPTIONS_INIT                                                                     \
     { sizeof(dab_query_options), false, 0, 0, NULL, 0, NULL, NULL }
 
-/* `options` may be NULL. A malformed expression is DAB_BAD_INPUT, with its column and the cause. A
- * name that is missing or no FID is DAB_NOT_FOUND or DAB_WRONG_KIND. Names and prefixes are looked
- * up once, here. */
+/* Parses the expression, and gives a query that the caller closes. `options` may be NULL. A
+ * malformed expression is DAB_BAD_INPUT, with its column and the cause. A name that is missing or
+ * no FID is DAB_NOT_FOUND or DAB_WRONG_KIND. Names and prefixes are looked up once, here. */
 DAB_API dab_status dab_query_open(dab_txn *txn, const char *expression,
                                   const dab_query_options *options, dab_query **query);
 
-/* NULL is allowed. */
+/* Frees the query. It cannot fail. NULL is allowed. */
 DAB_API void dab_query_close(dab_query *query);
 
 /* ---- The whole result. These do not move the place of reading. ---- */
@@ -66,24 +68,26 @@ DAB_API void dab_query_close(dab_query *query);
 /* The length of the longest operand. All ids are below it, and `not` is taken within it. */
 DAB_API dab_status dab_query_length(dab_query *query, uint64_t *length);
 
+/* Counts the ids of the result. */
 DAB_API dab_status dab_query_count(dab_query *query, uint64_t *ones);
 
-/* Stops at the first id. */
+/* Tells whether the result has no ids. It stops at the first one. */
 DAB_API dab_status dab_query_is_empty(dab_query *query, bool *empty);
 
-/* As dab_fid_export() of the stored result. */
+/* Writes the result to the sink, as dab_fid_export() would if it were stored, and fails
+ * likewise. */
 DAB_API dab_status dab_query_export(dab_query *query, dab_format format, dab_sink *sink);
 
-/* Makes a new FID of the result, in a write transaction of any store. With `replace`, an object of
- * that name, even an operand, gives way to it. `fid` may be NULL. A cancelled call stores nothing.
- */
+/* Makes a new FID of the result, in a write transaction of any store. With `replace`, an object
+ * of that name, even an operand, gives way to it; without, the name gives DAB_EXISTS. `fid` may
+ * be NULL. A cancelled call stores nothing. */
 DAB_API dab_status dab_query_store(dab_query *query, dab_txn *txn, const char *name, bool replace,
                                    dab_fid **fid);
 
 /* ---- Reading the ids in ascending order ---- */
 
-/* The next ids; *count falls short of `capacity` only at the end. The rest of the array may be
- * written over. */
+/* Copies the next ids into `positions`. *count falls short of `capacity` only at the end, which
+ * is no failure. The rest of the array may be written over. */
 DAB_API dab_status dab_query_read(dab_query *query, uint64_t *positions, size_t capacity,
                                   size_t *count);
 

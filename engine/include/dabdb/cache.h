@@ -16,7 +16,8 @@ typedef struct dab_cache_info {
     uint64_t budget_bytes;
 } dab_cache_info;
 
-/* Any thread may ask at any time. */
+/* Gives the counters of the cache. Any thread may ask at any time, without a transaction. It
+ * fails only with DAB_INVALID or DAB_FORKED. */
 DAB_API dab_status dab_cache_stat(dab_store *store, dab_cache_info *info);
 
 #endif

@@ -19,11 +19,11 @@ DAB_API dab_status dab_copy(dab_store *store, const char *path, const dab_option
                             dab_maintenance_fn *progress, void *context);
 
 /* Repacks the store and gives free space back to the file system. It is a writer like any other: a
- * crash leaves the content as it was, and other processes may keep the store open. Pages that an
- * older reader still sees stay in the file. Meanwhile it needs room for two more copies of the
- * content, and permission to make a file in the folder of the store. On LMDB it gives DAB_LIMIT,
- * before any change, for a file that has several hard links or whose owner and access it could not
- * keep. */
+ * crash leaves the content as it was, and other processes may keep the store open. It waits for the
+ * write lock, and fails with DAB_BUSY or DAB_READ_ONLY, as dab_begin() does. Pages that an older
+ * reader still sees stay in the file. Meanwhile it needs room for two more copies of the content,
+ * and permission to make a file in the folder of the store. On LMDB it gives DAB_LIMIT, before any
+ * change, for a file that has several hard links or whose owner and access it could not keep. */
 DAB_API dab_status dab_compact(dab_store *store, dab_maintenance_fn *progress, void *context);
 
 #endif

@@ -3,7 +3,8 @@
  * Caveats first:
  * - Neither call writes to the store that it examines. Both see its last commit, and may run
  *   beside a writer.
- * - They take a path, since a damaged store may not open.
+ * - They take a path, since a damaged store may not open. A missing file gives DAB_NO_STORE, and
+ *   one that never was a store gives DAB_NOT_A_STORE.
  * - Both decode every block, so they take time in proportion to the store.
  * - Recovery keeps positions where they were by putting filler in place of lost bits: zeros in a
  *   FID or a blob. Only its report tells the filler from good data. */
@@ -38,7 +39,8 @@ typedef struct dab_fault {
     uint64_t end;
 } dab_fault;
 
-/* "file", "page", "slots", "catalog", "index", "block" or "object". */
+/* "file", "page", "slots", "catalog", "index", "block" or "object"; for any other number,
+ * "unknown". The string is static. */
 DAB_API const char *dab_fault_area_name(dab_fault_area area);
 
 /* Both return false to stop the work, which then gives DAB_CANCELLED. */

@@ -33,7 +33,8 @@ typedef enum dab_status {
     DAB_CANCELLED = 20 /* a callback asked to stop */
 } dab_status;
 
-/* A few fixed words for a status. */
+/* A short description of a status, such as "out of range". The string is static, and is never
+ * NULL. */
 DAB_API const char *dab_status_text(dab_status status);
 
 /* The cause of this thread's latest failure, with the path, page or errno where there is one.
