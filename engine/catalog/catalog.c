@@ -5,6 +5,8 @@
 #include "catalog/entry.h"
 #include "catalog/tree.h"
 
+#include <assert.h>
+
 /* Names in order leave their leaf now and then, and scattered ones hardly ever meet it again. */
 enum { FULL_PATIENCE = 2 };
 
@@ -123,6 +125,7 @@ dab_status dab_catalog_find(dab_catalog *catalog, const char *name, dab_catalog_
 
 static dab_status put(dab_catalog *catalog, const char *name, uint16_t part, const uint8_t *value,
                       uint32_t value_bytes) {
+    assert(name[0] && value_bytes <= DAB_MAX_CATALOG_VALUE_BYTES);
     dab_catalog_key key;
     dab_entry_key(name, part, &key);
     catalog->version++;
@@ -132,6 +135,7 @@ static dab_status put(dab_catalog *catalog, const char *name, uint16_t part, con
 
 dab_status dab_catalog_put(dab_catalog *catalog, const char *name, dab_owner owner,
                            const uint8_t *record, uint32_t record_bytes) {
+    assert(record_bytes <= DAB_MAX_ROOT_BYTES);
     uint8_t value[DAB_MAX_CATALOG_VALUE_BYTES];
     return put(catalog, name, owner.part, value,
                dab_entry_value(owner, record, record_bytes, value));

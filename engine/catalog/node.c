@@ -80,6 +80,7 @@ static uint32_t value_of(const pair *read) {
 /* ---- Searching ---- */
 
 dab_status dab_pairs_search(dab_pairs node, const dab_catalog_key *key, dab_spot *spot) {
+    assert(key->count <= DAB_MAX_CATALOG_KEY_BYTES);
     uint32_t before = 0;
     uint32_t matched = 0;
     pair read;
@@ -144,6 +145,7 @@ dab_status dab_reader_start_at(dab_pair_reader *reader, dab_pairs node, uint32_t
     trail->count = 0;
     DAB_TRY(dab_reader_next(reader));
     while (reader->pair < offset) {
+        assert(trail->count < sizeof trail->offsets / sizeof *trail->offsets);
         trail->offsets[trail->count++] = (uint16_t)reader->pair;
         DAB_TRY(dab_reader_next(reader));
     }
@@ -158,6 +160,7 @@ static pair parse_again(dab_pairs node, uint32_t offset) {
 }
 
 void dab_reader_back(dab_pair_reader *reader, dab_pair_trail *trail) {
+    assert(trail->count);
     const dab_pairs node = reader->node;
     const uint32_t kept = parse_again(node, reader->pair).shared;
     reader->pair = trail->offsets[--trail->count];
@@ -197,6 +200,7 @@ static uint32_t restart_pair(const pair *old, uint32_t shared, const dab_catalog
 
 dab_status dab_buffer_put(dab_pair_buffer *buffer, const dab_spot *spot, const dab_catalog_key *key,
                           const uint8_t *value, uint32_t value_bytes) {
+    assert(spot->at <= buffer->count && value_bytes <= DAB_MAX_CATALOG_VALUE_BYTES);
     uint8_t fresh[2 * (MAX_SIZES_BYTES + DAB_MAX_CATALOG_KEY_BYTES) + DAB_MAX_CATALOG_VALUE_BYTES];
     uint8_t *to = fresh;
     uint32_t kept = spot->at; /* from here on, the old bytes stay */

@@ -8,6 +8,8 @@
 
 #include "chunks/vm.h"
 
+#include <assert.h>
+
 enum {
     DAB_MAX_CATALOG_KEY_BYTES = 258,
     DAB_MAX_CATALOG_VALUE_BYTES = 640,
@@ -136,11 +138,13 @@ static inline dab_pairs dab_buffer_pairs(const dab_pair_buffer *buffer) {
 }
 
 static inline void dab_buffer_begin(dab_pair_buffer *buffer, uint32_t level) {
+    assert(level <= DAB_MAX_CATALOG_LEVEL);
     buffer->bytes[0] = (uint8_t)level;
     buffer->count = DAB_FIRST_PAIR;
 }
 
 static inline void dab_buffer_load(dab_pair_buffer *buffer, dab_pairs node) {
+    assert(node.count <= sizeof buffer->bytes);
     memcpy(buffer->bytes, node.bytes, node.count);
     buffer->count = node.count;
 }

@@ -3,6 +3,8 @@
 #include "base/error.h"
 #include "catalog/header.h"
 
+#include <assert.h>
+
 static dab_status open_step(dab_chunks *chunks, const dab_catalog_path *path, uint32_t level,
                             dab_pairs *node) {
     return dab_pairs_open(chunks, path->steps[level].node, level, node);
@@ -11,6 +13,7 @@ static dab_status open_step(dab_chunks *chunks, const dab_catalog_path *path, ui
 /* Goes down from `node` by its pair at `offset`. */
 static dab_status enter(dab_chunks *chunks, dab_catalog_path *path, uint32_t offset,
                         dab_pairs *node) {
+    assert(dab_pairs_level(*node) >= 1);
     const uint32_t level = dab_pairs_level(*node);
     dab_child child;
     DAB_TRY(dab_pairs_child(*node, offset, &child));
@@ -24,6 +27,7 @@ static dab_status enter(dab_chunks *chunks, dab_catalog_path *path, uint32_t off
 
 static dab_status descend(dab_chunks *chunks, dab_catalog_path *path, const dab_catalog_key *key,
                           dab_pairs *node, dab_spot *spot) {
+    assert(dab_store_header_read(chunks->pages->root).catalog);
     const dab_vm_ref root = dab_store_header_read(chunks->pages->root).catalog;
     path->height = 0;
     path->is_last = true;
@@ -81,6 +85,7 @@ static dab_status find_turn(dab_chunks *chunks, const dab_catalog_path *path, bo
 
 dab_status dab_path_goes_on(dab_chunks *chunks, const dab_catalog_path *path,
                             const dab_catalog_key *key, const dab_catalog_key *limit, bool *goes) {
+    assert(path->height);
     dab_pairs node;
     uint32_t offset = 0;
     if (!path->is_last)
@@ -97,6 +102,7 @@ dab_status dab_path_goes_on(dab_chunks *chunks, const dab_catalog_path *path,
 
 dab_status dab_path_step(dab_chunks *chunks, dab_catalog_path *path, bool backward, dab_pairs *leaf,
                          bool *moved) {
+    assert(path->height);
     dab_pairs node;
     uint32_t offset;
     DAB_TRY(find_turn(chunks, path, backward, &node, &offset));

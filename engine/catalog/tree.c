@@ -5,6 +5,8 @@
 #include "base/error.h"
 #include "catalog/header.h"
 
+#include <assert.h>
+
 /* Small nodes are quick to scan and pack pages well. An inner node with one child is below
  * MERGE_BYTES, and one above SPLIT_BYTES has four. */
 enum { SPLIT_BYTES = 1000, MERGE_BYTES = 280 };
@@ -63,6 +65,7 @@ static dab_status split_node(edit *change) {
     if (pairs < 2 * fewest)
         return DAB_OK;
     kept = kept < fewest ? fewest : dab_min32(kept, pairs - fewest);
+    assert(kept >= fewest && pairs - kept >= fewest);
     dab_reader_start(&reader, node);
     for (uint32_t i = 0; i < kept; i++)
         DAB_TRY(dab_reader_next(&reader));
@@ -112,6 +115,7 @@ static dab_status repoint(uint8_t *node, uint32_t count, uint32_t offset, dab_vm
 /* Makes the node at `level` the one in hand, with what was just stored as its child at `offset`.
  * The child with the key `gone`, unless that is NULL, has been merged into it. */
 static dab_status rise(edit *change, uint32_t level, uint32_t offset, const dab_catalog_key *gone) {
+    assert(level >= 1 && change->refs[0]);
     dab_pairs parent;
     DAB_TRY(dab_pairs_open(change->chunks, change->path->steps[level].node, level, &parent));
     dab_buffer_load(&change->node, parent);

@@ -6,6 +6,7 @@
 #include "chunks/inspect.h"
 #include "pages/inspect.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -112,6 +113,7 @@ dab_status dab_inspection_open(dab_inspection *inspection, const char *path, boo
     page_listener listener = {inspection, report, DAB_OK};
     const dab_fault_sink sink = {hear_page_fault, &listener};
     dab_pages *pages;
+    assert(!inspection->chunks.pages);
     DAB_TRY(dab_pages_inspect(path, &sink, &pages));
     if (listener.status != DAB_OK) {
         dab_pages_abort(pages);
@@ -135,6 +137,8 @@ dab_status dab_inspection_open(dab_inspection *inspection, const char *path, boo
 dab_status dab_inspection_check_block(dab_inspection *inspection, const dab_owner *owner,
                                       const dab_view *image, uint32_t image_bytes, uint64_t length,
                                       uint64_t ones) {
+    assert(dab_owner_is_known(owner));
+    assert(dab_form_of(owner) != DAB_FORM_OPAQUE || dab_rules_of(owner->kind)->check_opaque);
     if (!length || ones > length)
         return DAB_FAIL(DAB_DAMAGED, "a block is empty, or has more ones than positions");
     dab_bits_clear(&inspection->bits);

@@ -2,10 +2,12 @@
 
 #include "base/error.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
 dab_status dab_items_add(dab_items *list, const void *item, size_t size) {
+    assert(list->count <= list->capacity);
     if (list->count == list->capacity) {
         const size_t capacity = list->capacity + list->capacity / 2 + 16;
         void *const items = reallocarray(list->items, capacity, size);

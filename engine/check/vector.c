@@ -3,6 +3,7 @@
 #include "index/node.h"
 #include "vector/root.h"
 
+#include <assert.h>
 #include <inttypes.h>
 
 typedef struct vector_check {
@@ -104,6 +105,7 @@ static dab_status read_node(vector_check *check, uint32_t level, const dab_entry
 
 static dab_status verify_node(vector_check *check, uint32_t level, uint64_t start,
                               const dab_entry *parent, uint64_t parent_page) {
+    assert(level < check->index.height);
     dab_inspection *const inspection = &check->verifier->inspection;
     dab_fault fault = fault_at(check, DAB_FAULT_INDEX, start, parent->length);
     dab_entry entries[DAB_INDEX_FANOUT];

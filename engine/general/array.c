@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "node/join.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 /* Another label or spill at the root may well decode, so the header ends with a check byte. */
@@ -22,6 +23,7 @@ static uint32_t image_bytes_of(const dab_node *root) {
 
 static dab_status draft_leaf(const dab_tables *tables, dab_scratch *scratch, uint32_t symbol,
                              dab_draft *draft) {
+    assert(symbol < tables->dimensions.alphabet);
     static const uint8_t no_bits[DAB_BITSTRING_SLACK];
     const dab_node leaf = dab_leaf_of_symbol(tables, symbol);
     return dab_draft_of_string(scratch, &leaf, no_bits, 0, draft);
@@ -29,6 +31,7 @@ static dab_status draft_leaf(const dab_tables *tables, dab_scratch *scratch, uin
 
 static dab_status draft_subtree(const dab_tables *tables, dab_scratch *scratch,
                                 const uint32_t *symbols, uint64_t length, dab_draft *draft) {
+    assert(dab_is_power_of_two(length));
     if (length == 1)
         return draft_leaf(tables, scratch, symbols ? *symbols : 0, draft);
     dab_draft children[2];
@@ -41,6 +44,7 @@ static dab_status draft_subtree(const dab_tables *tables, dab_scratch *scratch,
 
 static dab_status store_whole(const dab_draft *root, uint8_t **image, uint32_t *image_bytes) {
     *image_bytes = image_bytes_of(&root->node);
+    assert(*image_bytes <= DAB_ARRAY_MAX_BYTES);
     *image = malloc(*image_bytes);
     if (!*image)
         return DAB_FAIL_MEMORY();
@@ -125,6 +129,7 @@ dab_status dab_array_descend(const dab_array *array, dab_choose_fn *choose, void
 
 /* [begin, end) counts from the node's start, and is not empty. */
 static dab_status read_subtree(walk *w, uint32_t begin, uint32_t end, uint32_t *symbols) {
+    assert(begin < end && end <= dab_walker_here(&w->walker)->node.length);
     const dab_node *const node = &dab_walker_here(&w->walker)->node;
     if (node->length == 1) {
         *symbols = dab_symbol_of_leaf(w->tables, node);
@@ -207,6 +212,7 @@ static dab_status set_leaf(walk *w, uint32_t position, uint32_t symbol, dab_appl
 
 dab_status dab_array_set(const dab_array *array, uint32_t position, uint32_t symbol,
                          dab_apply_fn *apply, void *context) {
+    assert(position < array->tables->dimensions.length);
     walk w;
     dab_status status = start_walk(array, &w);
     if (status == DAB_OK)

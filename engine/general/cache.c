@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "general/recipe.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,6 +21,7 @@ void dab_table_cache_free(dab_table_cache *cache) {
 }
 
 static dab_shared_tables *retain(dab_shared_tables *shared) {
+    assert(atomic_load(&shared->users) >= 1);
     atomic_fetch_add(&shared->users, 1);
     return shared;
 }

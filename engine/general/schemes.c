@@ -1,5 +1,7 @@
 #include "general/schemes.h"
 
+#include <assert.h>
+
 enum { RELAXED_OWN_BITS = 2 * DAB_DESCRIPTOR_BITS };
 
 _Static_assert(DAB_GENERAL_MAX_ALPHABET <= 1 << DAB_GENERAL_SPILL_BITS, "a leaf is all spill");
@@ -98,6 +100,7 @@ static bool split_succinct(const dab_tables *tables, const dab_node *node, const
     const uint64_t spills = (uint64_t)(code >> fork->absorbed_bits);
     const uint32_t right_universe = dab_label_shape_of(tables, &children[1])->spill_universe;
     children[0].spill = (uint32_t)(spills / right_universe);
+    assert(children[0].spill < dab_label_shape_of(tables, &children[0])->spill_universe);
     children[1].spill = (uint32_t)(spills % right_universe);
     return true;
 }
@@ -112,6 +115,7 @@ static void join_succinct(const dab_tables *tables, const dab_node children[2], 
     const dab_code code =
         dab_code_of_case(tables, dab_lowest(joint->node.length), case_of(children)) +
         ((dab_code)spills << joint->absorbed_bits | dab_low(front, joint->absorbed_bits));
+    assert(code < shape->codes);
     joint->node.spill = (uint32_t)(code >> shape->own_bits);
     joint->node.memory_bits = dab_shape_memory_bits(shape);
     dab_store64(joint->own, (uint64_t)code);
@@ -131,6 +135,7 @@ static bool split(const dab_family *family, const dab_node *node, const uint8_t 
  * ancestors too. */
 static bool join(const dab_family *family, dab_scheme scheme, const dab_node *left,
                  const dab_node *right, uint64_t front, dab_joint *joint) {
+    assert(left->length == right->length);
     (void)scheme;
     const dab_node children[2] = {*left, *right};
     const dab_tables *const tables = (const dab_tables *)family;

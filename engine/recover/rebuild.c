@@ -49,6 +49,7 @@ static dab_status add_gap(rebuilt *object, dab_part *to, uint64_t length, uint64
     DAB_TRY(dab_vector_splice_run(vector, begin + kept, begin + kept, false, length - kept));
     dab_gap *const last =
         object->gaps.count ? (dab_gap *)object->gaps.items + object->gaps.count - 1 : NULL;
+    assert(!last || last->part < gap.part || (last->part == gap.part && last->end <= begin));
     if (!last || last->part != gap.part || last->end != begin ||
         last->length_known != gap.length_known)
         return dab_items_add(&object->gaps, &gap, sizeof gap);

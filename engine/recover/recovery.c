@@ -5,6 +5,8 @@
 #include "store/staging.h"
 #include "store/txn.h"
 
+#include <assert.h>
+
 /* What has yet to be planned, of both ordered lists. */
 typedef struct cursor {
     const dab_found_entry *entry;
@@ -54,6 +56,7 @@ static dab_status plan_part(dab_recovery *recovery, cursor *at, dab_object_plan 
     const bool at_edge = !entry || entry->ends_leaf || (number && !plan->parts.count);
     plan->parts_may_be_missing |= at_edge && recovery->remains.name_pages.count;
 
+    assert(entry || found.count);
     const dab_part_plan empty = {.owner = {.object = plan->id, .part = number, .kind = plan->kind}};
     DAB_TRY(dab_items_add(&plan->parts, &empty, sizeof empty));
     dab_part_plan *const parts = plan->parts.items;
@@ -72,6 +75,7 @@ static dab_status recover_object(dab_recovery *recovery, cursor *at) {
         status = plan_part(recovery, at, &plan);
     if (status == DAB_OK)
         status = dab_rebuild_object(recovery, &plan);
+    assert(status != DAB_OK || plan.parts.count);
     dab_part_plan *const parts = plan.parts.items;
     for (size_t i = 0; i < plan.parts.count; i++) {
         dab_items_free(&parts[i].steps);

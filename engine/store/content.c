@@ -3,6 +3,8 @@
 #include "base/error.h"
 #include "store/life.h"
 
+#include <assert.h>
+
 static dab_status require_kind(const dab_catalog_entry *entry, dab_kind kind) {
     DAB_TRY(dab_owner_check(&entry->owner, entry->name));
     return dab_kind_require(entry->name, entry->owner.kind, kind);
@@ -10,6 +12,8 @@ static dab_status require_kind(const dab_catalog_entry *entry, dab_kind kind) {
 
 dab_status dab_content_of(dab_txn *txn, const dab_catalog_entry *entry, dab_kind kind,
                           dab_content *content) {
+    assert(!entry->owner.part);
+    assert(dab_form_of(&(dab_owner){.kind = kind}) == DAB_FORM_BYTES);
     *content = (dab_content){.name = entry->name};
     DAB_TRY(require_kind(entry, kind));
     dab_object *object = dab_registry_find(&txn->objects, entry->name);

@@ -7,6 +7,8 @@
 
 #include <dabdb/maintenance.h>
 
+#include <assert.h>
+
 typedef struct copier {
     dab_txn *from;
     dab_txn *to;
@@ -18,6 +20,7 @@ typedef struct copier {
 } copier;
 
 static dab_status advance(copier *copy, uint64_t bytes) {
+    assert(copy->done <= copy->total);
     copy->done += dab_min(bytes, copy->total - copy->done);
     if (copy->progress && !copy->progress(copy->context, copy->done, copy->total))
         return DAB_FAIL(DAB_CANCELLED, "cancelled");

@@ -4,6 +4,7 @@
 #include "store/life.h"
 #include "vector/tether.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 typedef enum stance {
@@ -64,6 +65,7 @@ static int side_of(const dab_name_cursor *cursor, const char *name) {
 }
 
 static void land(dab_name_cursor *cursor, bool found, bool backward) {
+    assert(cursor->stance == ASTRAY);
     if (found && !side_of(cursor, cursor->walk.entry.name))
         cursor->stance = ON_NAME;
     else

@@ -57,6 +57,7 @@ dab_status dab_drop(dab_txn *txn, const char *name) {
 
 /* Lists the object's name, which is unused; its records follow when it is saved. */
 static dab_status take_name(dab_txn *txn, dab_object *object) {
+    assert(object->state == DAB_OBJECT_DRAFT);
     dab_part *const head = object->parts[0];
     head->changed = true;
     dab_registry_set_state(&txn->objects, object, DAB_OBJECT_NAMED);
@@ -64,6 +65,7 @@ static dab_status take_name(dab_txn *txn, dab_object *object) {
 }
 
 static dab_status give_up_name(dab_txn *txn, dab_object *object) {
+    assert(object->state == DAB_OBJECT_NAMED);
     dab_registry_set_state(&txn->objects, object, DAB_OBJECT_DRAFT);
     for (uint32_t i = 0; i < object->part_count; i++) {
         dab_part *const head = object->parts[i];
@@ -92,6 +94,7 @@ dab_status dab_rename(dab_txn *txn, const char *old_name, const char *new_name) 
 /* ---- Creating ---- */
 
 dab_status dab_take_id(dab_txn *txn, uint64_t *id) {
+    assert(txn->workspace.write);
     dab_store_header header = dab_store_header_read(txn->chunks.pages->root);
     if (header.next_object == DAB_MAX_OBJECTS)
         return DAB_FAIL(DAB_LIMIT, "the store has run out of object ids; compact it");
@@ -176,6 +179,7 @@ static dab_status flush_list(dab_txn *txn, const dab_object_list *list) {
 }
 
 dab_status dab_txn_flush(dab_txn *txn) {
+    assert(txn->workspace.write && txn->workspace.poison == DAB_OK);
     DAB_TRY(flush_list(txn, &txn->objects.idle));
     return flush_list(txn, &txn->objects.used);
 }

@@ -104,9 +104,11 @@ void *dab_object_attached(const dab_vector *first) {
 /* ---- Saving and letting go ---- */
 
 static dab_status save_part(dab_txn *txn, dab_part *part) {
+    assert(txn->workspace.write && !part->dropped);
     uint8_t record[DAB_MAX_ROOT_BYTES];
     uint32_t bytes;
     DAB_TRY(dab_handle_save(part, record, &bytes));
+    assert(!part->changed);
     return dab_catalog_put(&txn->catalog, part->name, part->owner, record, bytes);
 }
 

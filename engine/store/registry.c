@@ -15,6 +15,7 @@ static dab_object **bucket_of(const dab_registry *registry, const char *name) {
 }
 
 static void enter(dab_registry *registry, dab_object *object) {
+    assert(object->state == DAB_OBJECT_NAMED);
     dab_object **const bucket = bucket_of(registry, object->name);
     object->same_bucket = *bucket;
     *bucket = object;
@@ -45,6 +46,7 @@ void dab_registry_set_state(dab_registry *registry, dab_object *object, dab_obje
             link = &(*link)->same_bucket;
         *link = object->same_bucket;
     }
+    assert(state != DAB_OBJECT_NAMED || !dab_registry_find(registry, object->name));
     object->state = state;
     if (state == DAB_OBJECT_NAMED)
         enter(registry, object);
@@ -58,6 +60,7 @@ dab_object *dab_registry_find(const dab_registry *registry, const char *name) {
 }
 
 dab_status dab_object_set_name(dab_object *object, const char *name) {
+    assert(object->state == DAB_OBJECT_DRAFT);
     char *const copy = strdup(name);
     if (!copy)
         return DAB_FAIL_MEMORY();
@@ -91,6 +94,7 @@ static void leave_list(dab_registry *registry, dab_object *object) {
     dab_object_list *const list = object->uses ? &registry->used : &registry->idle;
     *(object->older ? &object->older->newer : &list->oldest) = object->newer;
     *(object->newer ? &object->newer->older : &list->newest) = object->older;
+    assert(registry->idle_bytes >= object->idle_bytes);
     registry->idle_bytes -= object->idle_bytes;
 }
 
@@ -144,6 +148,7 @@ static void free_object(dab_object *object) {
 void dab_registry_remove(dab_registry *registry, dab_object *object) {
     dab_registry_set_state(registry, object, DAB_OBJECT_DROPPED);
     leave_list(registry, object);
+    assert(registry->count);
     registry->count--;
     free_object(object);
 }
@@ -184,6 +189,8 @@ dab_part *dab_object_part_from(const dab_object *object, uint32_t from) {
 dab_status dab_object_load_part(dab_workspace *workspace, dab_object *object, dab_owner owner,
                                 const uint8_t *record, uint32_t record_bytes, dab_part **part) {
     DAB_TRY(dab_owner_check(&owner, object->name));
+    assert(owner.object == object->id && owner.kind == object->kind);
+    assert(object->part_count || (!owner.part && dab_form_of(&owner) != DAB_FORM_OPAQUE));
     const uint32_t count = object->part_count;
     if (!(count & (count - 1))) { /* the list has room for a power of two */
         dab_part **const longer =
@@ -199,6 +206,7 @@ dab_status dab_object_load_part(dab_workspace *workspace, dab_object *object, da
                            .object = object};
     DAB_TRY(dab_handle_load(&head, record, record_bytes, part));
     const uint32_t place = place_of(object, owner.part);
+    assert(place == count || object->parts[place]->owner.part > owner.part);
     memmove(object->parts + place + 1, object->parts + place, (count - place) * sizeof(dab_part *));
     object->parts[place] = *part;
     object->part_count++;

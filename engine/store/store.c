@@ -78,6 +78,7 @@ static void enlist(dab_store *store, dab_txn *txn) {
 }
 
 static void delist(dab_store *store, dab_txn *txn) {
+    assert(txn->store == store);
     const bool locked = lock_list(store);
     *(txn->previous ? &txn->previous->next : &store->txns) = txn->next;
     if (txn->next)
@@ -86,6 +87,7 @@ static void delist(dab_store *store, dab_txn *txn) {
 }
 
 static void free_store(dab_store *store) {
+    assert(!store->txns);
     dab_table_cache_free(&store->tables);
     dab_cache_end(&store->cache);
     free(store->path);
@@ -152,6 +154,7 @@ dab_status dab_begin(dab_store *store, dab_txn_mode mode, dab_txn **txn) {
 }
 
 static void free_txn(dab_txn *txn) {
+    assert(!txn->entered);
     dab_registry_free(&txn->objects);
     dab_workspace_free(&txn->workspace);
     if (txn->store)

@@ -4,6 +4,7 @@
 #include "block/build.h"
 #include "vector/hold.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 enum { MAX_MERGES = 4 };
@@ -64,6 +65,7 @@ static dab_status merge(flusher *f) {
 }
 
 static dab_status keep_inline(dab_vector *vector, const dab_built *block) {
+    assert(!vector->image && vector->head.form != DAB_FORM_LEGEND);
     vector->image = malloc(block->image_bytes);
     if (!vector->image)
         return DAB_FAIL_MEMORY();
@@ -131,6 +133,7 @@ static dab_status replace_blocks(flusher *f) {
 
 dab_status dab_vector_flush(dab_vector *vector, dab_held *held, uint64_t begin, uint64_t end,
                             bool may_inline) {
+    assert(begin <= end);
     flusher f = {vector, held, begin, end,
                  .may_inline = may_inline && vector->head.form != DAB_FORM_LEGEND};
     vector->hot = NULL;

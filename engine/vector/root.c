@@ -27,6 +27,7 @@ bool dab_root_read_plain(const uint8_t *record, uint32_t record_bytes, const uin
 
 uint32_t dab_root_write_plain(const uint8_t *bytes, uint32_t count,
                               uint8_t record[DAB_MAX_ROOT_BYTES]) {
+    assert(count <= DAB_MAX_PLAIN_BYTES);
     record[0] = 0;
     record[1] = count != 0;
     if (count)
@@ -44,6 +45,7 @@ static uint64_t plain_word(const dab_root *root, uint64_t index) {
 }
 
 dab_status dab_root_plain_bits(const dab_root *root, dab_bits *bits) {
+    assert(root->plain && root->length / 8 <= DAB_MAX_PLAIN_BYTES);
     uint64_t words[DAB_MAX_PLAIN_BYTES / 8];
     for (uint64_t i = 0; 64 * i < root->length; i++)
         words[i] = plain_word(root, i);
@@ -193,6 +195,7 @@ dab_status dab_vector_save(dab_vector *vector, uint8_t record[DAB_MAX_ROOT_BYTES
         DAB_TRY(dab_vector_guard(vector, status));
     } else {
         DAB_TRY(dab_vector_guard(vector, dab_vector_flush_all(vector)));
+        assert(!vector->hot && !vector->holdings.held_count);
         const dab_root root = {
             vector->length,  vector->ones,  vector->index.root,  vector->index.height,
             vector->next_id, vector->image, vector->image_bytes, NULL};

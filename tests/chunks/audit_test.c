@@ -132,7 +132,7 @@ static void garble(vm_model *model, rng *r) {
     dab_vm vm;
     if (dab_vm_open(&model->chunks, ref, &vm) != DAB_OK)
         return;
-    const dab_slot_run home = vm.homes[rng_below(r, vm.view.count)];
+    const dab_slot_range home = vm.homes[rng_below(r, vm.view.count)];
     const uint32_t end = dab_slot_offset(home.slot + home.slots);
     const uint32_t places[] = {dab_slot_offset(home.slot), end - DAB_SEQUEL_LINK_BYTES,
                                dab_min32(end, DAB_PAGE_BYTES - 2), DAB_PAGE_USE_AT};

@@ -2,6 +2,8 @@
 
 #include "base/error.h"
 
+#include <assert.h>
+
 /* An entry is a lane in two bits above the classes. A leaf has one for each page; an inner node
  * has one for each lane of each child. */
 enum {
@@ -196,12 +198,14 @@ static dab_status read_leaf_entry(dab_pages *pages, const descent *way, uint32_t
 }
 
 dab_status dab_free_get(dab_pages *pages, uint32_t lane, uint32_t page, dab_classes *classes) {
+    assert(lane < DAB_LANE_COUNT);
     descent way;
     DAB_TRY(descend(pages, page, 0, &way));
     return read_leaf_entry(pages, &way, lane, page, classes);
 }
 
 dab_status dab_free_find(dab_pages *pages, uint32_t lane, dab_classes wanted, uint32_t *page) {
+    assert(lane < DAB_LANE_COUNT && dab_is_power_of_two(wanted));
     uint32_t height;
     uint64_t found = 0;
     DAB_TRY(read_height(pages, &height));
@@ -240,6 +244,7 @@ static dab_status add_levels(dab_pages *pages, uint32_t page) {
 }
 
 dab_status dab_free_set(dab_pages *pages, uint32_t lane, uint32_t page, dab_classes classes) {
+    assert(lane < DAB_LANE_COUNT);
     descent way;
     dab_classes old;
     if (classes)

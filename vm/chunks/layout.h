@@ -10,6 +10,8 @@
 #include "base/word.h"
 #include "pages/pages.h"
 
+#include <assert.h>
+
 enum {
     DAB_PAGE_NUMBER_AT = 0, /* 4 bytes */
     DAB_PAGE_USE_AT = 4,    /* 1 byte: 1 + the arena, or DAB_FREE_INDEX_USE; then 3 zeros */
@@ -39,18 +41,18 @@ static inline uint32_t dab_page_use(const uint8_t *payload, uint32_t number) {
 }
 
 /* Adjacent slots of one page. */
-typedef struct dab_slot_run {
+typedef struct dab_slot_range {
     uint32_t page;
     uint16_t slot;
     uint16_t slots;
-} dab_slot_run;
+} dab_slot_range;
 
 static inline uint32_t dab_slot_offset(uint32_t slot) {
     return DAB_PAGE_HEADER_BYTES + slot * DAB_SLOT_BYTES;
 }
 
 /* Whether `next` carries on the run of `piece` on the following page. */
-static inline bool dab_extents_meet(dab_slot_run piece, dab_slot_run next) {
+static inline bool dab_slot_ranges_meet(dab_slot_range piece, dab_slot_range next) {
     return piece.slot + piece.slots == DAB_PAGE_SLOTS && next.page == piece.page + 1 &&
            next.slot == 0;
 }
@@ -77,6 +79,7 @@ static inline dab_tag dab_tag_read(const uint8_t *at) {
 }
 
 static inline void dab_tag_write(uint8_t *at, dab_tag tag) {
+    assert(tag.bytes >= 1 && tag.bytes <= DAB_PAGE_SLOTS * DAB_SLOT_BYTES - DAB_TAG_BYTES);
     dab_store16(at, (uint16_t)((tag.bytes - 1) | tag.role << 12 | tag.sequel << 14));
 }
 
@@ -86,6 +89,7 @@ static inline uint32_t dab_slots_for(uint32_t bytes) {
 }
 
 static inline uint32_t dab_bytes_in(uint32_t slots) {
+    assert(slots >= 1);
     return slots * DAB_SLOT_BYTES - DAB_TAG_BYTES;
 }
 
@@ -105,13 +109,14 @@ static inline uint32_t dab_tag_slots(dab_tag tag, uint32_t slot) {
 
 /* ---- Links and references ---- */
 
-static inline void dab_link_write(uint8_t *at, dab_slot_run to) {
+static inline void dab_link_write(uint8_t *at, dab_slot_range to) {
+    assert(to.slot < DAB_PAGE_SLOTS);
     dab_store40(at, (uint64_t)to.page << 8 | to.slot);
 }
 
-static inline dab_slot_run dab_link_read(const uint8_t *at) {
+static inline dab_slot_range dab_link_read(const uint8_t *at) {
     const uint64_t link = dab_load40(at);
-    return (dab_slot_run){(uint32_t)(link >> 8), (uint16_t)(link & 0xff), 0};
+    return (dab_slot_range){(uint32_t)(link >> 8), (uint16_t)(link & 0xff), 0};
 }
 
 /* Says where a VM's first run is and how long, in 48 bits. No VM has the reference 0. */

@@ -21,8 +21,8 @@ enum {
 static dab_sequel sequel_of(const dab_vm *vm, uint32_t index, uint32_t count) {
     if (index + 1 == count)
         return DAB_SEQUEL_NONE;
-    return dab_extents_meet(vm->homes[index], vm->homes[index + 1]) ? DAB_SEQUEL_NEXT_PAGE
-                                                                    : DAB_SEQUEL_LINK;
+    return dab_slot_ranges_meet(vm->homes[index], vm->homes[index + 1]) ? DAB_SEQUEL_NEXT_PAGE
+                                                                        : DAB_SEQUEL_LINK;
 }
 
 /* What piece `index` can hold in a VM of `count` pieces. */
@@ -62,7 +62,7 @@ static bool has_too_many_holes(const dab_pages *pages) {
 
 /* A hole for `slots`, or if `may_split` for the first of them. */
 static dab_status choose_hole(dab_pages *pages, dab_arena arena, uint32_t slots, bool may_split,
-                              dab_slot_run *hole) {
+                              dab_slot_range *hole) {
     DAB_TRY(dab_hole_fitting(pages, arena, slots, hole));
     if (!hole->slots && may_split && has_too_many_holes(pages))
         DAB_TRY(dab_hole_largest(pages, arena, hole));
@@ -78,7 +78,7 @@ static dab_status choose_hole(dab_pages *pages, dab_arena arena, uint32_t slots,
 static dab_status add_piece(dab_pages *pages, dab_arena arena, dab_vm *vm, uint32_t missing) {
     const uint32_t count = vm->view.count;
     const bool may_split = arena == DAB_ARENA_BLOCKS && short_pieces(vm) + 1 < MAX_SHORT_PIECES;
-    dab_slot_run hole = {0};
+    dab_slot_range hole = {0};
     if (count == DAB_MAX_PIECES)
         return DAB_FAIL(DAB_DAMAGED, "the VM that starts on page %u, slot %u has too many pieces",
                         vm->homes[0].page, vm->homes[0].slot);
@@ -88,12 +88,12 @@ static dab_status add_piece(dab_pages *pages, dab_arena arena, dab_vm *vm, uint3
     if (!hole.slots || (hole.slots < slots && !may_split)) {
         const uint32_t linked = dab_slots_for(missing + (count ? DAB_SEQUEL_LINK_BYTES : 0));
         DAB_TRY(choose_hole(pages, arena, linked, may_split, &hole));
-        if (!count || !dab_extents_meet(vm->homes[count - 1], hole))
+        if (!count || !dab_slot_ranges_meet(vm->homes[count - 1], hole))
             slots = linked;
     }
     slots = dab_min32(slots, hole.slots);
     DAB_TRY(dab_slots_take(pages, arena, hole, slots));
-    vm->homes[vm->view.count++] = (dab_slot_run){hole.page, hole.slot, (uint16_t)slots};
+    vm->homes[vm->view.count++] = (dab_slot_range){hole.page, hole.slot, (uint16_t)slots};
     return DAB_OK;
 }
 
@@ -101,8 +101,8 @@ static dab_status add_piece(dab_pages *pages, dab_arena arena, dab_vm *vm, uint3
 static dab_status reserve(dab_pages *pages, dab_arena arena, dab_vm *vm, uint32_t bytes) {
     uint32_t held = capacity(vm, vm->view.count);
     if (vm->view.count && held < bytes) {
-        dab_slot_run *const last = &vm->homes[vm->view.count - 1];
-        dab_slot_run hole;
+        dab_slot_range *const last = &vm->homes[vm->view.count - 1];
+        dab_slot_range hole;
         DAB_TRY(dab_hole_after(pages, *last, &hole));
         const uint32_t slots = dab_min32(hole.slots, whole_slots(bytes - held));
         if (slots)
@@ -129,12 +129,14 @@ static dab_status seal(dab_chunks *chunks, dab_vm *vm, uint32_t first, uint32_t 
             dab_link_write(piece + tag.bytes, vm->homes[i + 1]);
         view->pieces[i].end = start + tag.bytes;
     }
+    assert(view->pieces[view->count - 1].end == bytes);
     view->bytes = bytes;
     vm->ref = dab_vm_reference(vm);
     return DAB_OK;
 }
 
 static dab_status release_pieces(dab_pages *pages, dab_vm *vm, uint32_t kept) {
+    assert(kept <= vm->view.count);
     while (vm->view.count > kept)
         DAB_TRY(dab_slots_release(pages, vm->homes[--vm->view.count], 0));
     return DAB_OK;
@@ -153,6 +155,7 @@ dab_status dab_vm_create(dab_chunks *chunks, dab_arena arena, const uint8_t *byt
     vm.view.count = 0;
     DAB_TRY(check_size(arena, count));
     DAB_TRY(reserve(chunks->pages, arena, &vm, count));
+    assert(arena == DAB_ARENA_BLOCKS || vm.view.count == 1);
     DAB_TRY(seal(chunks, &vm, 0, count));
     *ref = vm.ref;
     return dab_vm_write(chunks, &vm, 0, bytes, count);
@@ -168,8 +171,8 @@ dab_status dab_vm_destroy(dab_chunks *chunks, dab_vm_ref ref) {
 static dab_status pieces_to_keep(dab_pages *pages, dab_arena arena, const dab_vm *vm,
                                  uint32_t missing, uint32_t *kept) {
     const uint32_t count = vm->view.count;
-    const dab_slot_run last = vm->homes[count - 1];
-    dab_slot_run hole;
+    const dab_slot_range last = vm->homes[count - 1];
+    dab_slot_range hole;
     DAB_TRY(dab_hole_after(pages, last, &hole));
     *kept = count;
     if (hole.slots >= whole_slots(missing) || last.slots == DAB_PAGE_SLOTS)
@@ -214,6 +217,7 @@ static dab_status rearrange(dab_chunks *chunks, dab_arena arena, dab_vm *vm, uin
 }
 
 dab_status dab_vm_resize(dab_chunks *chunks, dab_vm *vm, uint32_t count) {
+    assert(vm->view.count >= 1 && vm->view.bytes == vm->view.pieces[vm->view.count - 1].end);
     const uint32_t last = vm->view.count - 1;
     const uint32_t start = start_of(vm, last);
     if (count == vm->view.bytes)

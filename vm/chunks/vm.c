@@ -8,8 +8,9 @@
 
 /* Adds the piece that starts at the next home to the view, and says where the VM goes on. */
 static dab_status follow_piece(dab_pages *pages, dab_vm *vm, dab_sequel *sequel) {
+    assert(vm->view.count < DAB_MAX_PIECES);
     dab_view *const view = &vm->view;
-    dab_slot_run *const home = &vm->homes[view->count];
+    dab_slot_range *const home = &vm->homes[view->count];
     const uint8_t *payload;
     DAB_TRY(dab_pages_read(pages, home->page, &payload));
     const uint8_t *const at = payload + dab_slot_offset(dab_min32(home->slot, DAB_PAGE_SLOTS - 1));
@@ -28,7 +29,7 @@ static dab_status follow_piece(dab_pages *pages, dab_vm *vm, dab_sequel *sequel)
     if (tag.sequel == DAB_SEQUEL_LINK)
         home[1] = dab_link_read(at + DAB_TAG_BYTES + tag.bytes);
     else if (tag.sequel == DAB_SEQUEL_NEXT_PAGE)
-        home[1] = (dab_slot_run){home->page + 1, 0, 0};
+        home[1] = (dab_slot_range){home->page + 1, 0, 0};
     view->bytes += tag.bytes;
     view->pieces[view->count++] = (dab_piece){at + DAB_TAG_BYTES, view->bytes};
     *sequel = tag.sequel;
@@ -38,7 +39,7 @@ static dab_status follow_piece(dab_pages *pages, dab_vm *vm, dab_sequel *sequel)
 dab_status dab_vm_follow(dab_chunks *chunks, dab_vm_ref ref, dab_vm *vm) {
     dab_sequel sequel;
     vm->view.bytes = vm->view.count = 0;
-    vm->homes[0] = (dab_slot_run){dab_ref_page(ref), (uint16_t)dab_ref_slot(ref), 0};
+    vm->homes[0] = (dab_slot_range){dab_ref_page(ref), (uint16_t)dab_ref_slot(ref), 0};
     do
         DAB_TRY(follow_piece(chunks->pages, vm, &sequel));
     while (sequel != DAB_SEQUEL_NONE);
@@ -60,13 +61,14 @@ dab_status dab_vm_follow_node(dab_chunks *chunks, dab_vm_ref ref, const uint8_t 
 
 dab_vm_ref dab_vm_reference(const dab_vm *vm) {
     uint32_t slots = vm->homes[0].slots;
-    for (uint32_t i = 1; i < vm->view.count && dab_extents_meet(vm->homes[i - 1], vm->homes[i]);
+    for (uint32_t i = 1; i < vm->view.count && dab_slot_ranges_meet(vm->homes[i - 1], vm->homes[i]);
          i++)
         slots += vm->homes[i].slots;
     return dab_ref_make(vm->homes[0].page, vm->homes[0].slot, slots);
 }
 
 dab_status dab_vm_edit_piece(dab_chunks *chunks, dab_vm *vm, uint32_t index, uint8_t **piece) {
+    assert(index < vm->view.count);
     uint8_t *payload;
     DAB_TRY(dab_pages_write(chunks->pages, vm->homes[index].page, &payload));
     *piece = payload + dab_slot_offset(vm->homes[index].slot) + DAB_TAG_BYTES;

@@ -19,7 +19,7 @@ typedef struct dab_chunks {
 typedef struct dab_vm {
     dab_vm_ref ref;
     dab_view view;
-    dab_slot_run homes[DAB_MAX_PIECES]; /* where each piece of the view lies */
+    dab_slot_range homes[DAB_MAX_PIECES]; /* where each piece of the view lies */
 } dab_vm;
 
 /* A new VM with a copy of `count` >= 1 bytes. VMs made one after another lie side by side where
@@ -130,7 +130,7 @@ static inline dab_status dab_vm_open(dab_chunks *chunks, dab_vm_ref ref, dab_vm 
         bytes = dab_bytes_in(here) + rest;
         vm->view.pieces[0] = (dab_piece){first + DAB_TAG_BYTES, dab_bytes_in(here)};
         vm->view.pieces[1] = (dab_piece){second + DAB_TAG_BYTES, bytes};
-        vm->homes[1] = (dab_slot_run){page + 1, 0, (uint16_t)beyond};
+        vm->homes[1] = (dab_slot_range){page + 1, 0, (uint16_t)beyond};
     } else {
         bytes = dab_last_piece_bytes(first, DAB_PIECE_FIRST, here);
         if (!bytes)
@@ -140,7 +140,7 @@ static inline dab_status dab_vm_open(dab_chunks *chunks, dab_vm_ref ref, dab_vm 
     vm->ref = ref;
     vm->view.bytes = bytes;
     vm->view.count = beyond ? 2 : 1;
-    vm->homes[0] = (dab_slot_run){page, (uint16_t)slot, (uint16_t)here};
+    vm->homes[0] = (dab_slot_range){page, (uint16_t)slot, (uint16_t)here};
     return DAB_OK;
 }
 

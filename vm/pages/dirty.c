@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -40,6 +41,7 @@ static dab_status add_slab(dab_dirty *dirty) {
 }
 
 dab_status dab_dirty_add(dab_dirty *dirty, uint32_t number, bool restless, uint8_t **buffer) {
+    assert(dirty->count <= dirty->capacity && number < DAB_MAX_PAGES);
     if (dirty->count == dirty->capacity)
         DAB_TRY(add_slab(dirty));
     dirty->list[dirty->count].number = number;
@@ -96,6 +98,7 @@ void dab_dirty_free(dab_dirty *dirty) {
 }
 
 void dab_dirty_trim(dab_dirty *dirty) {
+    assert(!dirty->count);
     if (dirty->capacity > KEPT_PAGES)
         dab_dirty_free(dirty);
 }

@@ -3,6 +3,7 @@
 #include "base/word.h"
 #include "pages/backend.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <string.h>
 
@@ -114,6 +115,7 @@ static dab_status replace_page(dab_pages *pages, dab_pages *source, uint32_t num
 }
 
 dab_status dab_pages_replace(dab_pages *pages, dab_pages *source) {
+    assert(pages != source);
     DAB_TRY(check_change(pages, 0));
     const uint64_t count = dab_max(pages->seen_count, source->seen_count);
     for (uint32_t number = 0; number < count; number++)

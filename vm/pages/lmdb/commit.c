@@ -5,6 +5,7 @@
 #include "base/word.h"
 #include "pages/lmdb/txn.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -48,6 +49,7 @@ static dab_status seal_dirty_pages(committer *commit, dab_lmdb_batch *batch) {
     const dab_dirty *const dirty = &commit->txn->changes.dirty;
     for (size_t i = 0; i < dirty->count; i++) {
         const dab_dirty_page page = dirty->list[i];
+        assert(!i || dirty->list[i - 1].number < page.number);
         const dab_lmdb_key key = {DAB_LMDB_FIRST_PAGE_SLOT + page.number, commit->record.commit};
         DAB_TRY(supersede(commit, page.number));
         dab_lmdb_seal(key, page.buffer, DAB_LMDB_VALUE_BYTES);
@@ -119,11 +121,13 @@ static dab_status apply_batches(committer *commit) {
         dab_dirty_sort(&txn->changes.dirty, &txn->pages);
     DAB_TRY(seal_dirty_pages(commit, &batch));
     DAB_TRY(list_obsolete(commit, &batch));
+    assert(!txn->changes.offload.open);
     batch.record = &commit->record;
     return dab_lmdb_apply(&txn->target, &batch);
 }
 
 dab_status dab_lmdb_publish(dab_lmdb_txn *txn) {
+    assert(txn->pages.writable);
     const dab_lmdb_changes *const changes = &txn->changes;
     const dab_lmdb_record *const last = &txn->snapshot.record;
     DAB_TRY(dab_lmdb_check_txn(txn));

@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "pages/lmdb/txn.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -59,6 +60,7 @@ dab_status dab_lmdb_drop(dab_pages *pages, uint32_t number) {
 }
 
 dab_status dab_lmdb_offload_all(dab_lmdb_txn *txn) {
+    assert(txn->pages.writable && !txn->changes.failed);
     dab_lmdb_changes *const changes = &txn->changes;
     const uint32_t page_limit = txn->pages.seen_count;
     dab_dirty_sort(&changes->dirty, &txn->pages);

@@ -2,6 +2,8 @@
 #include "base/error.h"
 #include "pages/mmap/txn.h"
 
+#include <assert.h>
+
 static dab_status write_data(dab_mmap_txn *txn, bool restless, dab_output *output) {
     const dab_dirty *const dirty = &txn->pager->dirty;
     for (size_t i = 0; i < dirty->count; i++) {
@@ -16,10 +18,17 @@ static dab_status write_data(dab_mmap_txn *txn, bool restless, dab_output *outpu
     return DAB_OK;
 }
 
+/* A page that was taken and not written would be neither free nor in use. */
+__attribute__((unused)) static bool is_used_up(const dab_output *output, const dab_extents *taken) {
+    return !taken->count || (output->extent == &taken->items[taken->count - 1] &&
+                             output->used == output->extent->count);
+}
+
 /* Writes the dirty pages and, given a `meta` to fill in, the table and the free list after them.
  * Without, the table's finished leaves go before them. All the places are taken at once, so that
  * they are adjacent where they can be. */
 static dab_status write_pages(dab_mmap_txn *txn, dab_meta *meta) {
+    assert(txn->pages.writable && !txn->failed);
     dab_dirty *const dirty = &txn->pager->dirty;
     DAB_TRY(dab_mmap_prepare(txn));
     dab_dirty_sort(dirty, &txn->pages);
@@ -44,6 +53,7 @@ static dab_status write_pages(dab_mmap_txn *txn, dab_meta *meta) {
         DAB_TRY(dab_space_write(&txn->space, &output, meta));
     }
     DAB_TRY(dab_output_flush(&output));
+    assert(is_used_up(&output, &txn->space.taken));
     dab_dirty_empty(dirty, &txn->pages);
     return DAB_OK;
 }
@@ -77,6 +87,7 @@ dab_status dab_mmap_publish(dab_mmap_txn *txn) {
 
     DAB_TRY(dab_mmap_clear_tail(txn));
     DAB_TRY(write_pages(txn, &meta));
+    assert(!txn->pager->dirty.count && meta.page_count >= DAB_META_PAGES);
     DAB_TRY(dab_mmap_record(txn, &meta));
     txn->seen_commit = meta.commit;
     txn->seen_table = meta.table.checksum;

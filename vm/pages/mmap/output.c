@@ -2,6 +2,8 @@
 
 #include "base/error.h"
 
+#include <assert.h>
+
 /* Scattered writes keep a disk busy for long, so it had better start while we make the rest. */
 enum { WRITES_TO_HASTEN = 32 };
 
@@ -15,6 +17,7 @@ dab_status dab_output_put(dab_output *output, uint8_t *page, dab_page_name name,
     /* Aligned batches let the kernel cache each in one piece. */
     if (physical % DAB_OUTPUT_BATCH == 0)
         DAB_TRY(dab_output_flush(output));
+    assert(output->used < output->extent->count && output->waiting < DAB_OUTPUT_BATCH);
     *link = (dab_link){physical, dab_page_seal(page, name, output->commit)};
     output->parts[output->waiting++] = (struct iovec){page, DAB_DISK_PAGE_BYTES};
     output->used++;
@@ -25,6 +28,7 @@ dab_status dab_output_flush(dab_output *output) {
     const uint32_t count = output->waiting;
     if (!count)
         return DAB_OK;
+    assert(count <= output->used);
     output->waiting = 0;
     const uint64_t first = output->extent->first + output->used - count;
     DAB_TRY(dab_file_write(output->file, first * DAB_DISK_PAGE_BYTES, output->parts, (int)count));

@@ -22,6 +22,7 @@
 /* The rest of the page gets the bytes that it has, so a reader can find only this sector torn. */
 static dab_status write_record(dab_mmap_pager *pager, uint32_t page, uint32_t sector,
                                const dab_meta *meta) {
+    assert(page < DAB_META_PAGES && sector < DAB_META_SECTORS);
     uint8_t *const bytes = pager->records.pages[page];
     dab_meta_store(bytes + (size_t)sector * DAB_META_BYTES, meta);
     return dab_page_write(&pager->handle.file, page, bytes);
@@ -123,6 +124,7 @@ static dab_status mend(dab_mmap_txn *txn, dab_records *records) {
 }
 
 dab_status dab_mmap_settle(dab_mmap_txn *txn) {
+    assert(txn->pages.writable);
     dab_records *const records = &txn->pager->records;
     txn->twins = false;
     if (!is_settled(&txn->snapshot, records))
@@ -159,11 +161,13 @@ static dab_status in_doubt(dab_mmap_txn *txn, dab_status status) {
 
 /* Once the record is written, its pages are not to be given back. */
 static dab_status announce(dab_mmap_txn *txn, uint32_t sector, const dab_meta *meta) {
+    assert(!sector || meta->backlog);
     txn->uncommitted = false;
     return write_record(txn->pager, txn->spare, sector, meta);
 }
 
 static dab_status anchor_durably(dab_mmap_txn *txn, const dab_meta *meta) {
+    assert(!txn->twins);
     DAB_TRY(announce(txn, 0, meta));
     DAB_TRY(sync_file(txn->pager));
     /* The commit stands. If this write fails, the next writer settles it. */
@@ -197,6 +201,7 @@ static uint32_t backlog_of(const dab_mmap_txn *txn, const dab_meta *meta, bool l
 dab_status dab_mmap_record(dab_mmap_txn *txn, dab_meta *meta) {
     const dab_durability durability = txn->durability;
     assert(txn->snapshot.anchor < meta->commit && !meta->copy);
+    assert(meta->version == DAB_FORMAT_VERSION && (durability == DAB_NO_SYNC || !txn->twins));
     meta->since = (uint32_t)(meta->commit - txn->snapshot.anchor);
     if (durability == DAB_NO_SYNC)
         return in_doubt(txn, anchor_unsynced(txn, meta));

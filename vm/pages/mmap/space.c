@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/word.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 /* A disk takes about as long for a few adjacent pages as for one. So a large batch passes over
@@ -69,6 +70,7 @@ static dab_status absorb(dab_space *space, const dab_extent *extents, uint32_t c
 }
 
 static dab_status absorb_node(dab_space *space, dab_link link, const dab_free_node *node) {
+    assert(space->rest_pages);
     space->rest_pages--;
     DAB_TRY(dab_space_release(space, link.physical, false));
     return absorb(space, node->extents, node->count);
@@ -137,6 +139,7 @@ dab_status dab_space_gather(dab_space *space, uint64_t pages) {
 }
 
 void dab_space_trim(dab_space *space, uint32_t least) {
+    assert(least >= 1 && space->loaded);
     dab_extents *const usable = &space->usable;
     const dab_extent last = usable->count ? usable->items[usable->count - 1] : (dab_extent){0};
     const uint32_t cut = (uint32_t)dab_min(last.count, dab_less(usable->pages, space->reserve));
@@ -170,6 +173,7 @@ static dab_status take_in_order(dab_space *space, uint64_t count, uint64_t short
         DAB_TRY(dab_extents_add(&space->taken, (dab_extent){extent->first, part, 0}));
         extent->first += part;
         extent->count -= part;
+        assert(usable->pages >= part);
         usable->pages -= part;
         count -= part;
     }
@@ -213,6 +217,7 @@ static uint64_t pages_to_append(const dab_space *space, uint64_t count) {
 }
 
 static dab_status take(dab_space *space, uint64_t count, uint64_t lasting) {
+    assert(space->loaded && lasting <= count);
     space->taken.count = 0;
     space->pages_taken += count;
     if (space->lowest_first)
@@ -268,6 +273,7 @@ dab_status dab_space_write(dab_space *space, dab_output *output, dab_meta *meta)
     meta->free_list_pages = space->rest_pages + space->new_pages;
     meta->free_list = space->rest_pages ? space->rest : (dab_link){0};
     const size_t in_pages = all->count - meta->extent_count;
+    assert(in_pages <= (uint64_t)space->new_pages * DAB_PAGE_EXTENTS);
     for (size_t i = 0, done = 0; i < space->new_pages; i++) {
         uint8_t *const page = space->buffers + i * DAB_DISK_PAGE_BYTES;
         const uint32_t count = (uint32_t)dab_min(in_pages - done, DAB_PAGE_EXTENTS);

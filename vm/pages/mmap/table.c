@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/word.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 typedef struct dab_table_copy {
@@ -137,6 +138,7 @@ static dab_status edit(dab_table *table, uint32_t number, uint32_t level, table_
         DAB_TRY(add_level(table));
     if (!table->copy)
         DAB_TRY(copy_node(table, table->root, number, table->height - 1, &table->copy));
+    assert(level < table->height);
     table_copy *node = table->copy;
     for (uint32_t above = table->height - 1; above > level; above--) {
         const uint32_t slot = slot_of(number, above);
@@ -152,6 +154,7 @@ static dab_status edit(dab_table *table, uint32_t number, uint32_t level, table_
 }
 
 dab_status dab_table_bind(dab_table *table, uint32_t number, dab_link link) {
+    assert(number < DAB_MAX_PAGES);
     table_copy *leaf = NULL;
     DAB_TRY(edit(table, number, 0, &leaf));
     const uint32_t slot = slot_of(number, 0);
@@ -229,6 +232,7 @@ static dab_status shed_below(dab_table *table, table_copy *copy, uint32_t number
 }
 
 dab_status dab_table_shed(dab_table *table, dab_output *output) {
+    assert(table->copy && table->height > 1);
     return shed_below(table, table->copy, 0, table->height - 1, output);
 }
 
@@ -298,6 +302,8 @@ static dab_status write_copies(table_copy *copy, uint32_t number, uint32_t level
 }
 
 dab_status dab_table_write(dab_table *table, dab_output *output, dab_meta *meta) {
+    assert(!table->copy == !table->copies);
+    assert(!table->copy || table->height == dab_table_height(table->logical_count));
     meta->digest = table->digest;
     meta->logical_count = table->logical_count;
     meta->table = table->root;

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -74,6 +75,7 @@ static dab_status start(dab_mmap_txn *txn) {
         return DAB_FAIL(DAB_POISONED, "%s: an earlier commit failed on the disk; reopen the store",
                         handle->path);
     const bool write = txn->pages.writable;
+    assert(!write || !txn->pager->dirty.count);
     dab_records records;
     DAB_TRY(dab_snapshot_open(snapshot, handle, write ? DAB_FOR_WRITING : DAB_FOR_READING,
                               &txn->pager->intact, write ? &txn->pager->records : &records));
