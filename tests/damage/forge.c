@@ -21,6 +21,14 @@ dab_chunks *begin_forgery(void) {
     return &txn->chunks;
 }
 
+dab_catalog_entry entry_of(dab_chunks *chunks, const char *name) {
+    dab_catalog_entry entry;
+    bool found;
+    OK(dab_catalog_seek_part(chunks, name, 0, &entry, &found));
+    CHECK(found, "%s is missing", name);
+    return entry;
+}
+
 const findings *commit_forgery(void) {
     OK(dab_commit(txn));
     dab_close(opened);

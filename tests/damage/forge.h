@@ -2,6 +2,7 @@
 #ifndef TESTS_DAMAGE_FORGE_H
 #define TESTS_DAMAGE_FORGE_H
 
+#include "catalog/catalog.h"
 #include "damage/judge.h"
 
 extern sample *store;
@@ -14,6 +15,9 @@ void free_sample(void);
 
 /* Begins `txn` on a fresh copy of the sample, in scratch_path("forged"). */
 dab_chunks *begin_forgery(void);
+
+/* That of part 0. */
+dab_catalog_entry entry_of(dab_chunks *chunks, const char *name);
 
 /* Commits, and gives what the verifier finds. */
 const findings *commit_forgery(void);

@@ -74,14 +74,6 @@ static uint8_t *edit_first_child(dab_chunks *chunks, size_t object, dab_index_no
     return bytes;
 }
 
-static dab_catalog_entry entry_of(dab_chunks *chunks, const char *name) {
-    dab_catalog_entry entry;
-    bool found;
-    OK(dab_catalog_seek_part(chunks, name, 0, &entry, &found));
-    CHECK(found, "%s is missing", name);
-    return entry;
-}
-
 Test(forgery, a_wrong_label_in_a_block_is_caught) {
     dab_chunks *const chunks = begin_forgery();
     const dab_span *const block = block_of(SAMPLE_DENSE, 5);
@@ -129,6 +121,77 @@ Test(forgery, a_block_of_another_owner_is_caught) {
     put_identity(chunks, block, &identity);
     expect_cause(expect_block(commit_forgery(), block), "belongs to");
     expect_block(recover(), block);
+}
+
+Test(forgery, a_chain_that_ends_too_soon_is_caught_and_mended_from_the_index) {
+    dab_chunks *const chunks = begin_forgery();
+    const dab_span *const block = block_of(SAMPLE_DENSE, 3);
+    dab_identity identity = identity_of(chunks, block);
+    identity.successor = 0;
+    put_identity(chunks, block, &identity);
+    expect_cause(expect_block(commit_forgery(), block), "whether it is the last");
+    SAME(recover()->count, 0);
+}
+
+Test(forgery, two_blocks_with_one_id_are_caught) {
+    dab_chunks *const chunks = begin_forgery();
+    dab_identity before = identity_of(chunks, block_of(SAMPLE_DENSE, 4));
+    dab_identity twin = identity_of(chunks, block_of(SAMPLE_DENSE, 5));
+    before.successor = twin.id = before.id;
+    put_identity(chunks, block_of(SAMPLE_DENSE, 4), &before);
+    put_identity(chunks, block_of(SAMPLE_DENSE, 5), &twin);
+    expect_cause(finding_of(commit_forgery(), DAB_FAULT_BLOCK, "dense"), "two blocks have the id");
+    recover();
+}
+
+/* Its entry says that the object is of this release. */
+Test(forgery, a_block_that_claims_a_later_kind_than_its_entry_is_damage) {
+    dab_chunks *const chunks = begin_forgery();
+    const dab_span *const block = block_of(SAMPLE_DENSE, 4);
+    dab_vm vm;
+    dab_identity identity;
+    uint32_t image_bytes;
+    uint8_t bytes[DAB_MAX_IDENTITY_BYTES];
+    OK(dab_vm_open(chunks, block->ref, &vm));
+    OK(dab_identity_read(&vm.view, &identity, &image_bytes));
+    identity.owner.kind = (dab_kind)100;
+    /* The longer identity overwrites the end of the image, so that the block stays where it is. */
+    const uint32_t count = dab_identity_write(&identity, bytes);
+    overwrite(chunks, block->ref, vm.view.bytes - count, bytes, count);
+    expect_cause(expect_block(commit_forgery(), block), "belongs to");
+    expect_block(recover(), block);
+}
+
+/* Many positions take the way through the vector lanes, and few are answered one by one. */
+Test(forgery, every_kind_of_query_reports_a_block_that_does_not_decode) {
+    enum { MANY = 64 };
+    const dab_span *const block = block_of(SAMPLE_DENSE, 9);
+    /* A root that claims more memory than any block has. */
+    overwrite(begin_forgery(), block->ref, 0, (const uint8_t[]){DAB_RELAXED, 0xff, 0xff}, 3);
+    commit_forgery();
+    uint64_t positions[MANY], ks[MANY], answers[MANY];
+    bool bits[MANY];
+    for (size_t i = 0; i < MANY; i++) {
+        positions[i] = block->start + 1 + i * (block->length - 1) / MANY;
+        ks[i] = block->ones_before + i * block->ones / MANY;
+    }
+    dab_fid *fid;
+    opened = open_store(scratch_path("forged"));
+    OK(dab_fid_open(begin_read(opened), "dense", &fid));
+    for (size_t n = 1; n <= MANY; n *= 4) {
+        REFUSED(dab_fid_get_many(fid, positions, n, bits), DAB_DAMAGED, "\"dense\"");
+        REFUSED(dab_fid_rank_many(fid, true, positions, n, answers), DAB_DAMAGED, "\"dense\"");
+        REFUSED(dab_fid_select_many(fid, true, ks, n, answers), DAB_DAMAGED, "\"dense\"");
+    }
+    REFUSED(dab_fid_next(fid, true, positions[0], answers), DAB_DAMAGED, "\"dense\"");
+    REFUSED(dab_fid_prev(fid, true, positions[0], answers), DAB_DAMAGED, "\"dense\"");
+    REFUSED(dab_fid_read_words(fid, positions[0], positions[0] + 64, answers), DAB_DAMAGED,
+            "\"dense\"");
+    dab_fid *const operands[] = {fid, fid};
+    REFUSED(dab_fid_combine_count(DAB_XOR, operands, 2, NULL, answers), DAB_DAMAGED, "\"dense\"");
+    OK(dab_fid_get(fid, block->start - 1, bits));
+    SAME(bits[0], store->objects[SAMPLE_DENSE].values[block->start - 1]);
+    dab_close(opened);
 }
 
 Test(forgery, a_wrong_count_in_the_index_is_caught_and_loses_nothing) {

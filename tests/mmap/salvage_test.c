@@ -233,6 +233,73 @@ Test(salvage, a_wrong_count_of_free_pages_is_named) {
     SAME(found.faults[0].kind, DAB_FAULT_META);
 }
 
+static void expect_first_fault(const dab_meta *forged, dab_page_fault_kind kind) {
+    put_meta(forged);
+    const inspection found = inspect();
+    CHECK(found.fault_count, "the record passes");
+    SAME(found.faults[0].kind, kind);
+}
+
+Test(salvage, a_record_that_contradicts_its_pages_is_named) {
+    dab_meta forged = meta;
+    forged.digest++;
+    expect_first_fault(&forged, DAB_FAULT_META);
+    forged = meta;
+    forged.extents[0].freed_by = meta.commit + 1;
+    expect_first_fault(&forged, DAB_FAULT_FREE_LIST);
+    forged = meta;
+    forged.logical_count--;
+    model.versions[forged.logical_count] = 0;
+    expect_first_fault(&forged, DAB_FAULT_TABLE);
+}
+
+Test(salvage, two_records_of_one_commit_that_differ_are_named) {
+    uint8_t page[PAGE] = {0};
+    dab_meta forged = meta;
+    forged.free_pages--;
+    dab_meta_store(page, &forged);
+    put(1, page);
+    const inspection found = inspect();
+    CHECK(found.fault_count, "the records pass");
+    SAME(found.faults[0].kind, DAB_FAULT_META);
+    SAME(found.faults[0].physical, 1);
+}
+
+/* The commit fails, and the last one stays whole. */
+static void expect_commit_refused(const dab_meta *forged, dab_status status) {
+    put_meta(forged);
+    dab_pager *const pager = pager_open(scratch_path("store"), test_options());
+    dab_pages *const pages = pager_begin(pager, true);
+    page_model refused = model;
+    page_model_put(&refused, pages, 0);
+    EXPECT_STATUS(dab_pages_commit(pages), status);
+    dab_pager_close(pager);
+    SAME(read_all(), 0);
+}
+
+Test(salvage, a_writer_refuses_a_free_list_that_it_cannot_trust) {
+    dab_meta forged = meta;
+    forged.extents[0].freed_by = 0;
+    forged.extents[1] = forged.extents[0];
+    expect_commit_refused(&forged, DAB_DAMAGED);
+    forged = meta;
+    forged.free_list.physical = meta.page_count + 1000;
+    expect_commit_refused(&forged, DAB_DAMAGED);
+}
+
+Test(salvage, the_last_commit_number_is_a_limit) {
+    dab_meta forged = meta;
+    forged.commit = DAB_MAX_COMMIT;
+    expect_commit_refused(&forged, DAB_LIMIT);
+}
+
+Test(salvage, a_record_with_free_pages_outside_the_file_is_damaged) {
+    dab_meta forged = meta;
+    forged.extents[0].first = meta.page_count;
+    put_meta(&forged);
+    EXPECT_STATUS(try_open(), DAB_DAMAGED);
+}
+
 Test(salvage, the_next_writer_mends_a_meta_page) {
     for (uint32_t physical = 0; physical < DAB_META_PAGES; physical++) {
         put(physical, zeros);
