@@ -8,7 +8,12 @@
 static dab_cached *add_entry(dab_cache *cache) {
     dab_bits bits = {0};
     OK(dab_bits_append_word(&bits, 5, 64));
-    dab_decoded *const decoded = dab_decoded_make(&bits, 0, 64);
+    dab_scratch scratch;
+    dab_scratch_start(&scratch);
+    dab_strips strips = dab_strips_for(&scratch, 0, 64);
+    OK(dab_strips_add_bits(&strips, &bits, 0));
+    dab_decoded *const decoded = dab_decoded_make(&strips, true);
+    dab_scratch_end(&scratch);
     dab_bits_free(&bits);
     dab_cached *const entry = dab_cache_offer(cache, &(dab_cache_key){{1, 2}, 0, 64, 2}, decoded);
     CHECK(entry, "it was refused");
