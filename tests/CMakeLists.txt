@@ -27,6 +27,15 @@ function(dabdb_test name)
     endif()
 endfunction()
 
+# Runs the program once more, with what its fixtures make tuned for speed. It leaves out the tests
+# that match the further arguments, which pin sizes of the default tuning or concern pages alone.
+function(dabdb_test_tuned name)
+    string(JOIN | left_out none ${ARGN})
+    add_test(NAME ${name}_tuned COMMAND test_${name} --jobs 1 --filter "!(${left_out})")
+    set_tests_properties(${name}_tuned PROPERTIES TIMEOUT 600
+                         ENVIRONMENT "ASAN_OPTIONS=abort_on_error=1;DABDB_TEST_TUNING=speed")
+endfunction()
+
 file(GLOB areas CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(area IN LISTS areas)
     cmake_path(GET area PARENT_PATH folder)

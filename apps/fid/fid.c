@@ -24,6 +24,11 @@ dab_status dab_fid_open(dab_txn *txn, const char *name, dab_fid **fid) {
     return DAB_OK;
 }
 
+dab_status dab_fid_tune(dab_fid *fid, dab_tuning tuning) {
+    DAB_REQUIRE(fid);
+    return dab_object_tune(dab_fid_vector(fid), tuning);
+}
+
 dab_status dab_fid_check_boundary(dab_vector *vector, uint64_t position) {
     DAB_TRY(dab_vector_readable(vector));
     if (position > dab_vector_length(vector))

@@ -30,5 +30,7 @@ dab_status dab_import_start(dab_txn *txn, const char *name, dab_kind kind, const
     DAB_TRY(dab_import_options_read(given, &all));
     if (options)
         *options = all;
-    return dab_object_draft(txn, name, kind, all.replace, first);
+    DAB_TRY(dab_object_draft(txn, name, kind, all.replace, first));
+    const dab_status status = dab_object_tune(*first, all.tuning);
+    return status == DAB_OK ? DAB_OK : dab_object_finish(*first, status);
 }

@@ -19,6 +19,7 @@
 #include <dabdb/store.h>
 #include <dabdb/sync.h>
 #include <dabdb/tree.h>
+#include <dabdb/tuning.h>
 #include <dabdb/verify.h>
 
 #endif

@@ -96,6 +96,11 @@ dab_status dab_sequence_writable(dab_sequence *sequence, dab_wavelet_node *root)
     return dab_vector_writable(sequence->first);
 }
 
+dab_status dab_sequence_tune(dab_sequence *sequence, dab_tuning tuning) {
+    DAB_REQUIRE(sequence);
+    return dab_object_tune(sequence->first, tuning);
+}
+
 static dab_status past_the_end(const dab_sequence *sequence, uint64_t position, uint64_t length) {
     return DAB_FAIL(DAB_OUT_OF_RANGE,
                     "position %" PRIu64 " is out of range for \"%s\", of length %" PRIu64, position,

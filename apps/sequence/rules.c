@@ -221,6 +221,7 @@ static dab_form form_of(uint16_t part) {
 const dab_kind_rules dab_sequence_rules = {
     .name = "sequence",
     .form_of = form_of,
+    .is_tunable = true,
     .check_object = check,
     .keeps_ones = true,
     .repair = mend,

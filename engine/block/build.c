@@ -92,11 +92,12 @@ static dab_status halve_instead(const builder *b, const dab_sketch *root, bool *
 }
 
 dab_status dab_build_blocks(const dab_family *family, dab_plan *plan, const dab_bits *bits,
-                            uint32_t block_bytes, dab_built_fn *take, void *context) {
+                            dab_tuning tuning, uint32_t block_bytes, dab_built_fn *take,
+                            void *context) {
     builder b = {.family = family, .plan = plan, .take = take, .context = context};
     dab_stretch all;
     dab_sketch root;
-    DAB_TRY(dab_plan_start(plan, bits, 8 * block_bytes, &all));
+    DAB_TRY(dab_plan_start(plan, bits, tuning, 8 * block_bytes, &all));
     DAB_TRY(dab_plan_best(plan, &all, &root));
     if (root.node.memory_bits <= plan->max_bits)
         return emit(&b, &root);

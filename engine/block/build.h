@@ -20,6 +20,7 @@ typedef dab_status dab_built_fn(void *context, const dab_built *block);
 /* Hands over, in order, blocks of `bits` whose memory is `block_bytes` at most. Even bits give
  * blocks of half that or more, with lengths that are powers of two. */
 dab_status dab_build_blocks(const dab_family *family, dab_plan *plan, const dab_bits *bits,
-                            uint32_t block_bytes, dab_built_fn *take, void *context);
+                            dab_tuning tuning, uint32_t block_bytes, dab_built_fn *take,
+                            void *context);
 
 #endif

@@ -19,7 +19,7 @@ static dab_status redraft_unit(checker *c, dab_draft *draft) {
         return DAB_FAIL(DAB_DAMAGED, "a label of a block differs from its leaves");
     DAB_TRY(dab_bits_append_slice(c->bits, &c->unit, 0, node.length, false));
     dab_stretch all;
-    DAB_TRY(dab_plan_start(&c->plan, &c->unit, DAB_MAX_TREE_BITS, &all));
+    DAB_TRY(dab_plan_start(&c->plan, &c->unit, DAB_TUNE_SIZE, DAB_MAX_TREE_BITS, &all));
     const dab_sketch sketch =
         dab_is_relaxed_leaf(&node) ? (dab_sketch){node, all, 0} : dab_sketch_succinct(&all);
     return dab_encode(c->walker.family, &c->plan, &sketch, &c->walker.scratch, draft);

@@ -11,12 +11,15 @@ enum {
     MAX_SPLICED_DEPTH = 16, /* a deeper path is out of balance */
     PADDING_STEP = 64,
     DRIFT_SHARE = 10, /* a relaxed block may exceed its entropy by this share, and by: */
-    DRIFT_BITS = 192
+    DRIFT_BITS = 192,
+    QUICK_DRIFT_SHARE = 3, /* likewise for a block that is tuned for speed */
+    STALE_SHARE = 16       /* a cheap leaf gives way to a kind that is smaller by this share */
 };
 
 void dab_editor_start(dab_editor *editor, const dab_codec *codec, uint32_t block_bytes) {
     assert(block_bytes <= DAB_MAX_TREE_BITS / 8);
     editor->codec = codec;
+    editor->tuning = DAB_TUNE_SIZE;
     editor->block_bytes = block_bytes;
     editor->plan = (dab_plan){0};
     editor->subtree = (dab_bits){0};
@@ -32,7 +35,10 @@ void dab_editor_free(dab_editor *editor) {
 static dab_status start_edit(dab_editor *editor, const dab_block *block, dab_edit *edit) {
     edit->outcome = DAB_EDIT_TOO_FAR;
     dab_walker_end(&editor->walker);
-    return dab_block_walk(&editor->walker, editor->codec, block);
+    DAB_TRY(dab_block_walk(&editor->walker, editor->codec, block));
+    if (!dab_root_suits(&editor->walker.frames[0].node, editor->tuning))
+        return DAB_FAIL(DAB_DAMAGED, "a block has another tuning than its vector");
+    return DAB_OK;
 }
 
 /* log2 C(length, ones) for any length, roughly: that of a power of two with the same density,
@@ -52,9 +58,17 @@ static uint32_t estimate_entropy(const dab_node *node) {
     return (uint32_t)(dab_shape_of(level, ones)->memory_bits * units >> UNIT_BITS);
 }
 
+static bool exceeds_entropy(const dab_node *root, uint32_t share) {
+    const uint64_t entropy = estimate_entropy(root);
+    return root->memory_bits > entropy + entropy / share + DRIFT_BITS;
+}
+
 /* Whether building the block anew would save enough. Where the root's length is a power of two and
  * no splice is under way, it may never be larger than if it were succinct. */
-static bool has_drifted(const dab_walker *walker, const dab_node *root, bool spliced) {
+static bool has_drifted(const dab_editor *editor, const dab_node *root, bool spliced) {
+    const dab_walker *const walker = &editor->walker;
+    if (editor->tuning == DAB_TUNE_SPEED)
+        return exceeds_entropy(root, QUICK_DRIFT_SHARE);
     for (const dab_frame *frame = walker->frames; frame < walker->frames + walker->depth; frame++)
         if (frame->updated_padding / PADDING_STEP > dab_frame_padding(frame) / PADDING_STEP)
             return true;
@@ -64,8 +78,7 @@ static bool has_drifted(const dab_walker *walker, const dab_node *root, bool spl
         return dab_node_bits(root) >
                dab_node_bits(&(dab_node){root->length, root->label,
                                          dab_counted_of(root).shape->memory_bits, 0, DAB_SUCCINCT});
-    const uint64_t entropy = estimate_entropy(root);
-    return root->memory_bits > entropy + entropy / DRIFT_SHARE + DRIFT_BITS;
+    return exceeds_entropy(root, DRIFT_SHARE);
 }
 
 static dab_status finish_edit(dab_editor *editor, const dab_draft *subtree, bool spliced,
@@ -74,7 +87,7 @@ static dab_status finish_edit(dab_editor *editor, const dab_draft *subtree, bool
     if (status != DAB_OK)
         return status == DAB_LIMIT ? DAB_OK : status;
     if (edit->root.node.memory_bits <= 8 * editor->block_bytes &&
-        !has_drifted(&editor->walker, &edit->root.node, spliced))
+        !has_drifted(editor, &edit->root.node, spliced))
         edit->outcome = DAB_EDIT_DRAFTED;
     return DAB_OK;
 }
@@ -90,7 +103,8 @@ static dab_status replace_subtree(dab_editor *editor, bool spliced, dab_edit *ed
     dab_walker *const walker = &editor->walker;
     dab_stretch all;
     dab_sketch sketch;
-    DAB_TRY(dab_plan_start(&editor->plan, &editor->subtree, DAB_MAX_TREE_BITS, &all));
+    DAB_TRY(
+        dab_plan_start(&editor->plan, &editor->subtree, editor->tuning, DAB_MAX_TREE_BITS, &all));
     if (walker->depth + dab_width(all.length) >= DAB_MAX_DEPTH)
         return DAB_OK;
     if (!walker->depth || dab_walker_here(walker)[-1].node.scheme != DAB_SUCCINCT)
@@ -117,6 +131,33 @@ static dab_status set_in_word(dab_editor *editor, uint64_t position, dab_bit_cha
     return DAB_OK;
 }
 
+static bool is_cheap_leaf(const dab_node *node) {
+    return dab_is_relaxed_leaf(node) && node->scheme != DAB_RUNS;
+}
+
+/* Whether the other cheap kind has become clearly smaller. */
+static bool is_stale(const dab_node *leaf) {
+    dab_node other = {leaf->length, leaf->label,
+                      .scheme = leaf->scheme == DAB_PLAIN ? DAB_SPARSE : DAB_PLAIN};
+    return dab_leaf_complete(&other) &&
+           other.memory_bits + other.memory_bits / STALE_SHARE < leaf->memory_bits;
+}
+
+/* Changes the cheap leaf here without decoding it, and says whether that could be done. */
+static dab_status tweak_leaf(dab_editor *editor, const dab_tweak *tweak, dab_edit *edit,
+                             bool *done) {
+    dab_draft leaf;
+    const dab_status status = editor->codec->patcher->tweak(&editor->walker, tweak, &leaf);
+    *done = status == DAB_OK && !is_stale(&leaf.node);
+    if (!*done)
+        return status == DAB_LIMIT ? DAB_OK : status;
+    const bool spliced = tweak->adds != tweak->removes;
+    if (spliced || leaf.node.label != dab_walker_here(&editor->walker)->node.label)
+        return finish_edit(editor, &leaf, spliced, edit);
+    edit->outcome = DAB_EDIT_NEEDLESS;
+    return DAB_OK;
+}
+
 dab_status dab_block_change(dab_editor *editor, const dab_block *block, uint64_t position,
                             dab_bit_change change, dab_edit *edit) {
     assert(position < block->length);
@@ -125,6 +166,11 @@ dab_status dab_block_change(dab_editor *editor, const dab_block *block, uint64_t
     const dab_frame *const frame = dab_walker_here(&editor->walker);
     if (frame->node.scheme == DAB_SUCCINCT && frame->node.length == 64)
         return set_in_word(editor, position, change, edit);
+    bool done = false;
+    if (is_cheap_leaf(&frame->node))
+        DAB_TRY(tweak_leaf(editor, &(dab_tweak){position, true, true, change}, edit, &done));
+    if (done)
+        return DAB_OK;
     DAB_TRY(decode_subtree(editor));
     DAB_TRY(dab_bits_change(&editor->subtree, position, change));
     if (editor->subtree.ones == frame->node.label) {
@@ -151,12 +197,18 @@ dab_status dab_block_splice(dab_editor *editor, const dab_block *block, uint64_t
         begin -= cut & dab_fill(side);
         end -= cut & dab_fill(side);
     }
-    if (frame->node.memory_bits > 8 * SPLICED_BITS || walker->depth > MAX_SPLICED_DEPTH)
+    bool done = false;
+    if (is_cheap_leaf(&frame->node) && end - begin + with->length == 1) {
+        const dab_tweak tweak = {begin, begin < end, begin == end, dab_change_to(with->ones)};
+        DAB_TRY(tweak_leaf(editor, &tweak, edit, &done));
+    }
+    if (done || (frame->node.memory_bits > 8 * SPLICED_BITS && !is_cheap_leaf(&frame->node)) ||
+        walker->depth > MAX_SPLICED_DEPTH)
         return DAB_OK;
     DAB_TRY(decode_subtree(editor));
     DAB_TRY(dab_bits_splice(&editor->subtree, begin, end, with));
     const bool ragged = end - begin != with->length;
     for (dab_frame *above = walker->frames; ragged && above < frame; above++)
-        above->node.scheme = DAB_RAGGED;
+        above->node.scheme = editor->tuning == DAB_TUNE_SPEED ? DAB_QUICK : DAB_RAGGED;
     return replace_subtree(editor, ragged, edit);
 }

@@ -9,6 +9,8 @@
 /* The caller starts it with dab_editor_start(). It keeps its memory from one edit to the next. */
 typedef struct dab_editor {
     const dab_codec *codec;
+    dab_tuning
+        tuning; /* it starts with DAB_TUNE_SIZE; this and the next may change between edits */
     uint32_t block_bytes;
     dab_plan plan;
     dab_bits subtree;

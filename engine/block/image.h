@@ -1,6 +1,7 @@
 /* A block's image: the root's scheme, its spill (or its memory bits, if it is a relaxed fork), and
  * then its memory. Most wrong spills are the code of some other bits, so the scheme's byte also has
- * the spill modulo a prime, for the verifier. */
+ * the spill modulo a prime, for the verifier. The schemes after DAB_RUNS have bytes of their own.
+ */
 #ifndef DAB_BLOCK_IMAGE_H
 #define DAB_BLOCK_IMAGE_H
 
@@ -8,8 +9,13 @@
 #include "code/ones.h"
 #include "node/walker.h"
 
+#include <dabdb/tuning.h>
+
 enum { DAB_IMAGE_SCHEME = 0, DAB_IMAGE_SPILL = 1, DAB_IMAGE_MEMORY = 3 };
 enum { DAB_SPILL_WITNESS = 59 };
+
+/* A scheme after DAB_RUNS has this byte plus its number, which never looks like a succinct root. */
+enum { DAB_LATER_SCHEMES = (DAB_SPILL_WITNESS << DAB_SCHEME_BITS) - DAB_RUNS };
 
 enum { DAB_MAX_IMAGE_BYTES = DAB_IMAGE_MEMORY + DAB_MAX_TREE_BITS / 8 };
 
@@ -19,7 +25,9 @@ static inline uint32_t dab_image_bytes(const dab_node *root) {
 
 static inline void dab_image_write_root(const dab_node *root, uint8_t prefix[DAB_IMAGE_MEMORY]) {
     prefix[DAB_IMAGE_SCHEME] =
-        (uint8_t)(root->spill % DAB_SPILL_WITNESS << DAB_SCHEME_BITS | root->scheme);
+        (uint8_t)(root->scheme > DAB_RUNS
+                      ? DAB_LATER_SCHEMES + root->scheme
+                      : root->spill % DAB_SPILL_WITNESS << DAB_SCHEME_BITS | root->scheme);
     dab_store16(prefix + DAB_IMAGE_SPILL,
                 (uint16_t)(dab_is_relaxed_fork(root) ? root->memory_bits : root->spill));
 }
@@ -35,7 +43,10 @@ DAB_HOT dab_scheme dab_image_read_prefix(const dab_block *block, dab_node *root)
     *root = (dab_node){.length = block->length,
                        .label = block->ones,
                        .spill = dab_load16(prefix + DAB_IMAGE_SPILL)};
-    return (dab_scheme)dab_low(prefix[DAB_IMAGE_SCHEME], DAB_SCHEME_BITS);
+    const uint32_t byte = prefix[DAB_IMAGE_SCHEME];
+    const bool is_later =
+        byte > DAB_LATER_SCHEMES + DAB_RUNS && byte <= DAB_LATER_SCHEMES + DAB_QUICK;
+    return (dab_scheme)(is_later ? byte - DAB_LATER_SCHEMES : dab_low(byte, DAB_SCHEME_BITS));
 }
 
 /* The usual case, in which what to read next does not wait for the image to arrive. */
@@ -58,6 +69,17 @@ static inline bool dab_image_read_root(const dab_block *block, dab_node *root) {
         root->spill = 0;
     }
     return dab_node_complete(root) && dab_image_bytes(root) <= block->image->bytes;
+}
+
+/* Whether a vector with that tuning may have a block with this root. */
+static inline bool dab_root_suits(const dab_node *root, dab_tuning tuning) {
+    return dab_is_constant(root) || root->scheme == DAB_RUNS ||
+           (root->scheme > DAB_RUNS) == (tuning == DAB_TUNE_SPEED);
+}
+
+static inline bool dab_block_suits(const dab_block *block, dab_tuning tuning) {
+    dab_node root;
+    return dab_image_read_root(block, &root) && dab_root_suits(&root, tuning);
 }
 
 /* Writes the dab_image_bytes() of a whole draft. */

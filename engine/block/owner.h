@@ -5,13 +5,13 @@
 
 #include "base/bytes.h"
 
-#include <dabdb/store.h>
+#include <dabdb/tuning.h>
 
 /* This release knows the kinds of object below this, which the table of kinds defines. */
 extern const uint32_t dab_kind_limit;
 
-/* Likewise for leaves. Those of kind 0 are the leaves of engine/code. */
-enum { DAB_LEAF_KIND_LIMIT = 1 };
+/* Likewise for leaves. A kind of leaf that it knows is a dab_tuning. */
+enum { DAB_LEAF_KIND_LIMIT = DAB_TUNE_SPEED + 1 };
 
 /* A vector: one part of an object. */
 typedef struct dab_owner {
@@ -30,6 +30,11 @@ bool dab_owner_read(const uint8_t **at, const uint8_t *end, dab_owner *owner);
 
 static inline bool dab_owner_is_known(const dab_owner *owner) {
     return (uint32_t)owner->kind < dab_kind_limit && owner->leaf_kind < DAB_LEAF_KIND_LIMIT;
+}
+
+/* Of an owner that is known. */
+static inline dab_tuning dab_owner_tuning(const dab_owner *owner) {
+    return (dab_tuning)owner->leaf_kind;
 }
 
 /* Gives DAB_NEWER_FORMAT for an owner that is not known. `name` is NULL if it is lost. */

@@ -3,7 +3,7 @@
 #ifndef DAB_BLOCK_PATCHER_H
 #define DAB_BLOCK_PATCHER_H
 
-#include "bits/bits.h"
+#include "code/tweak.h"
 #include "node/walker.h"
 
 typedef struct dab_patcher {
@@ -13,6 +13,10 @@ typedef struct dab_patcher {
 
     /* Drafts the word leaf here with a bit flipped, and gives the bit's new value. */
     dab_status (*flip)(dab_walker *walker, uint64_t position, bool *bit, dab_draft *leaf);
+
+    /* Drafts the relaxed leaf here with a tweak. DAB_LIMIT, with no message, if it must be decoded.
+     */
+    dab_status (*tweak)(dab_walker *walker, const dab_tweak *tweak, dab_draft *leaf);
 
     /* As dab_walker_update(). */
     dab_status (*update)(dab_walker *walker, const dab_draft *subtree, dab_draft *root);

@@ -5,8 +5,8 @@
 
 #include <stdlib.h>
 
-dab_status dab_plan_start(dab_plan *plan, const dab_bits *bits, uint32_t max_bits,
-                          dab_stretch *all) {
+dab_status dab_plan_start(dab_plan *plan, const dab_bits *bits, dab_tuning tuning,
+                          uint32_t max_bits, dab_stretch *all) {
     assert(bits->length && max_bits <= DAB_MAX_TREE_BITS);
     if (plan->sums_capacity <= bits->count) {
         const size_t capacity = bits->count + bits->count / 4 + 64;
@@ -17,6 +17,7 @@ dab_status dab_plan_start(dab_plan *plan, const dab_bits *bits, uint32_t max_bit
         plan->sums_capacity = capacity;
     }
     plan->bits = bits;
+    plan->tuning = tuning;
     plan->max_bits = max_bits;
     plan->count = 0;
     const dab_bits local = *bits;
@@ -61,5 +62,7 @@ dab_status dab_plan_grow(dab_plan *plan) {
 
 dab_status dab_plan_best(dab_plan *plan, const dab_stretch *stretch, dab_sketch *sketch) {
     sketch->stretch = *stretch;
+    if (plan->tuning == DAB_TUNE_SPEED)
+        return dab_plan_quick(plan, sketch);
     return dab_codec_for(dab_cpu())->choose(plan, sketch);
 }

@@ -1,4 +1,5 @@
 #include "check/inspection.h"
+#include "block/image.h"
 
 #include "base/error.h"
 #include "block/block.h"
@@ -149,6 +150,8 @@ dab_status dab_inspection_check_block(dab_inspection *inspection, const dab_owne
     } else {
         const dab_block block = {.image = image, .length = length, .ones = ones};
         DAB_TRY(dab_block_check(&block, image_bytes, &inspection->bits));
+        if (!dab_block_suits(&block, dab_owner_tuning(owner)))
+            return DAB_FAIL(DAB_DAMAGED, "a block has another tuning than its vector");
     }
     inspection->summary.blocks++;
     return DAB_OK;

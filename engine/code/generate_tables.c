@@ -302,6 +302,17 @@ static void print_choices(FILE *out) {
     (void)fputs("};\n", out);
 }
 
+static void print_ones_of_bytes(FILE *out) {
+    (void)fputs("const uint64_t dab_ones_of_byte[] = {\n", out);
+    for (uint32_t byte = 0; byte <= UINT8_MAX; byte++) {
+        uint64_t places = 0;
+        for (uint32_t place = 8; place--;)
+            places = byte >> place & 1 ? places << 8 | place : places;
+        print(out, places);
+    }
+    (void)fputs("};\n", out);
+}
+
 int main(int argc, char **argv) {
     FILE *const out = argc == 2 ? fopen(argv[1], "w") : NULL;
     if (!out)
@@ -319,5 +330,6 @@ int main(int argc, char **argv) {
     print_halves(out);
     print_cuts(out);
     print_choices(out);
+    print_ones_of_bytes(out);
     return ferror(out) | fclose(out);
 }

@@ -8,9 +8,6 @@
 #include "code/relaxed.h"
 #include "code/spillover.h"
 
-/* Nodes with more memory bits than this have adapters. It is part of the file format. */
-enum { DAB_STATIC_BITS = 6144 };
-
 /* Of a succinct node that is not a constant child of a relaxed one. */
 static inline dab_counted dab_counted_of(const dab_node *node) {
     return (dab_counted){node->label, dab_shape_of(dab_lowest(node->length), node->label),

@@ -5,7 +5,7 @@ static void put(dab_joint *joint, uint64_t value, uint32_t bits) {
 }
 
 void dab_relaxed_join(dab_scheme scheme, const dab_node children[2], dab_joint *joint) {
-    assert(scheme == DAB_RAGGED ||
+    assert(scheme == DAB_RAGGED || scheme == DAB_QUICK ||
            (scheme == DAB_RELAXED &&
             children[0].length == dab_even_cut(children[0].length + children[1].length)));
     dab_node *const node = &joint->node;
@@ -14,14 +14,18 @@ void dab_relaxed_join(dab_scheme scheme, const dab_node children[2], dab_joint *
                        .scheme = scheme};
     joint->own_bits = joint->absorbed_bits = 0;
     dab_store64(joint->own, 0);
-    if (scheme == DAB_RAGGED)
+    if (scheme != DAB_RELAXED)
         put(joint, left->length - 1, dab_left_length_bits(node));
     const dab_left_ones ones = dab_left_ones_of(node, left->length);
     put(joint, left->label - ones.fewest, dab_width(ones.more));
-    for (const dab_node *child = children; child < children + 2; child++)
-        if (!dab_is_constant(child))
-            put(joint, (uint64_t)child->spill << DAB_SCHEME_BITS | child->scheme,
-                DAB_SCHEME_BITS + dab_spill_bits(child));
+    for (const dab_node *child = children; child < children + 2; child++) {
+        if (dab_is_constant(child))
+            continue;
+        const uint32_t field = child->scheme - dab_first_child_scheme(scheme);
+        assert(field < 1U << DAB_SCHEME_BITS);
+        put(joint, (uint64_t)child->spill << DAB_SCHEME_BITS | field,
+            DAB_SCHEME_BITS + dab_spill_bits(child));
+    }
     if (dab_needs_left_size(left, &children[1]))
         put(joint, left->memory_bits, DAB_CHILD_SIZE_BITS);
     assert(joint->own_bits <= DAB_MAX_OWN_BITS);

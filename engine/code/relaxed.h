@@ -3,7 +3,10 @@
  *   the left length less one, if it is ragged; else that is the greatest power of two below its own
  *   the left ones, less the fewest there can be
  *   for each child that is not constant, its scheme and its spill
- *   the left child's memory bits, if both children are relaxed and so neither size is known */
+ *   the left child's memory bits, if both children are relaxed and so neither size is known
+ *
+ * A block that is tuned for speed has only quick forks. Such a fork is ragged, and a child's scheme
+ * counts from DAB_RUNS. */
 #ifndef DAB_CODE_RELAXED_H
 #define DAB_CODE_RELAXED_H
 
@@ -15,7 +18,12 @@ enum { DAB_CHILD_SIZE_BITS = 15 };
 _Static_assert(DAB_MAX_TREE_BITS < 1 << DAB_CHILD_SIZE_BITS, "a child's size must fit its field");
 
 static inline bool dab_is_relaxed_fork(const dab_node *node) {
-    return node->scheme == DAB_RELAXED || node->scheme == DAB_RAGGED;
+    return node->scheme == DAB_RELAXED || node->scheme == DAB_RAGGED || node->scheme == DAB_QUICK;
+}
+
+/* The scheme that a fork's field for a child gives as 0. */
+static inline dab_scheme dab_first_child_scheme(dab_scheme fork) {
+    return fork == DAB_QUICK ? DAB_RUNS : DAB_SUCCINCT;
 }
 
 static inline uint64_t dab_even_cut(uint64_t length) {
@@ -58,7 +66,7 @@ DAB_HOT bool dab_node_complete(dab_node *node) {
 /* ---- The fields ---- */
 
 static inline uint32_t dab_left_length_bits(const dab_node *node) {
-    return node->scheme == DAB_RAGGED ? dab_width(node->length - 2) : 0;
+    return node->scheme != DAB_RELAXED ? dab_width(node->length - 2) : 0;
 }
 
 /* The ones that the left child can have. */
@@ -94,11 +102,12 @@ DAB_HOT uint64_t dab_relaxed_take(const uint8_t *string, uint32_t *at, uint32_t 
     return dab_get_wide_field(string, *at - bits, bits);
 }
 
-DAB_HOT bool dab_relaxed_take_child(const uint8_t *string, uint32_t *at, dab_node *child) {
+DAB_HOT bool dab_relaxed_take_child(const uint8_t *string, uint32_t *at, dab_scheme first,
+                                    dab_node *child) {
     if (dab_is_constant(child))
         return true;
     const uint64_t fields = dab_get_field(string, *at, DAB_SCHEME_BITS + DAB_SPILL_BITS);
-    child->scheme = (dab_scheme)dab_low(fields, DAB_SCHEME_BITS);
+    child->scheme = (dab_scheme)(first + dab_low(fields, DAB_SCHEME_BITS));
     if (child->scheme == DAB_SUCCINCT && !dab_can_be_succinct(child->length, child->label))
         return false;
     const uint32_t bits = dab_spill_bits(child);
@@ -110,7 +119,7 @@ DAB_HOT bool dab_relaxed_take_child(const uint8_t *string, uint32_t *at, dab_nod
 static inline bool dab_relaxed_split(const dab_node *node, const uint8_t *string, uint32_t at,
                                      dab_fork *fork) {
     const uint32_t start = at;
-    const uint64_t length = node->scheme == DAB_RAGGED
+    const uint64_t length = node->scheme != DAB_RELAXED
                                 ? dab_relaxed_take(string, &at, dab_left_length_bits(node)) + 1
                                 : dab_even_cut(node->length);
     if (length - 1 >= node->length - 1)
@@ -121,7 +130,9 @@ static inline bool dab_relaxed_split(const dab_node *node, const uint8_t *string
         return false;
     dab_node left = {.length = length, .label = ones.fewest + more};
     dab_node right = {.length = node->length - length, .label = node->label - left.label};
-    if (!dab_relaxed_take_child(string, &at, &left) || !dab_relaxed_take_child(string, &at, &right))
+    const dab_scheme first = dab_first_child_scheme(node->scheme);
+    if (!dab_relaxed_take_child(string, &at, first, &left) ||
+        !dab_relaxed_take_child(string, &at, first, &right))
         return false;
     if (dab_needs_left_size(&left, &right))
         left.memory_bits = (uint32_t)dab_relaxed_take(string, &at, DAB_CHILD_SIZE_BITS);

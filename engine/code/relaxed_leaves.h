@@ -1,8 +1,8 @@
 /* The leaves that may have any length, and the one list of their kinds.
  *
- * A kind is a scheme, a file in code/leaves, and a row of DAB_EACH_LEAF. For each of the seven
- * calls dab_leaf_X() below, its file has an inline function with the same parameters that is named
- * after the kind, such as dab_runs_window(). No other code knows one kind from another.
+ * A kind is a scheme, a file in code/leaves, and a row of DAB_EACH_LEAF. For each call
+ * dab_leaf_X() below, its file has an inline function with the same parameters that is named after
+ * the kind, such as dab_runs_window(). Only the planners know one kind from another.
  *
  * A kind never sees a constant node: those have no bits, and are answered here. A leaf's string
  * starts at bit `at`, is readable for DAB_BITSTRING_SLACK past its end, and is no longer than
@@ -12,9 +12,15 @@
 #define DAB_CODE_RELAXED_LEAVES_H
 
 #include "code/leaves/runs.h"
+#include "code/leaves/sparse.h"
 
 /* The kinds are called directly, so that each kernel has them inline with its own instructions. */
-#define DAB_EACH_LEAF(ROW, ...) ROW(DAB_RUNS, dab_runs_, __VA_ARGS__)
+#define DAB_EACH_LEAF(ROW, ...)                                                                    \
+    ROW(DAB_RUNS, dab_runs_, __VA_ARGS__) DAB_EACH_CHEAP_LEAF(ROW, __VA_ARGS__)
+
+/* Those that only a tuning for speed has. They also have a call dab_leaf_tweak(). */
+#define DAB_EACH_CHEAP_LEAF(ROW, ...)                                                              \
+    ROW(DAB_SPARSE, dab_sparse_, __VA_ARGS__) ROW(DAB_PLAIN, dab_plain_, __VA_ARGS__)
 
 #define DAB_LEAF_CASE(scheme_, prefix, leaf, call)                                                 \
     if ((leaf)->scheme == (scheme_))                                                               \
@@ -31,7 +37,7 @@ static inline bool dab_is_constant(const dab_node *node) {
 }
 
 static inline bool dab_is_relaxed_leaf(const dab_node *node) {
-    return node->scheme >= DAB_RUNS;
+    return node->scheme >= DAB_RUNS && node->scheme < DAB_QUICK;
 }
 
 /* ---- Sizes ---- */
@@ -48,22 +54,11 @@ DAB_HOT bool dab_leaf_complete(dab_node *leaf) {
 
 /* ---- Encoding ---- */
 
-/* Gives the smallest leaf for a stretch that is not constant, if its memory and spill take fewer
- * bits than `to_beat`. The planner asks this of every node, so a kind should refuse quickly. */
+/* Completes a leaf that has only its scheme, for a stretch that is not constant, if its memory and
+ * spill take fewer bits than `to_beat`. Planners ask this of every node, so it must be quick. */
 DAB_HOT bool dab_leaf_bid(const dab_bits *bits, const dab_sums *sums, const dab_stretch *stretch,
                           uint32_t to_beat, dab_node *leaf) {
-    bool won = false;
-    dab_node bid;
-#define DAB_LEAF_BID(scheme_, prefix, unused)                                                      \
-    if (prefix##bid(bits, sums, stretch, to_beat, &bid)) {                                         \
-        *leaf = bid;                                                                               \
-        to_beat = bid.memory_bits + prefix##spill_bits(&bid);                                      \
-        won = true;                                                                                \
-    }
-    DAB_EACH_LEAF(DAB_LEAF_BID, 0)
-#undef DAB_LEAF_BID
-    (void)to_beat;
-    return won;
+    DAB_ASK_KIND(leaf, bid(bits, sums, stretch, to_beat, leaf));
 }
 
 /* Writes the string of a leaf that was bid for these bits. `string` is zeros, as many as the leaf's
@@ -109,6 +104,17 @@ static inline dab_status dab_leaf_decode(const dab_node *leaf, const uint8_t *st
     if (dab_is_constant(leaf))
         return dab_strips_add_run(strips, leaf->label, start, leaf->length);
     DAB_ASK_KIND(leaf, decode(leaf, string, at, start, strips));
+}
+
+/* ---- Changing ---- */
+
+/* Pushes the string of the changed leaf, which keeps its scheme and may have become constant. The
+ * stack has room for DAB_STATIC_BITS, and the string has DAB_STACK_LEAD_BYTES before it. False if
+ * the leaf must be decoded for this. */
+static inline bool dab_leaf_tweak(const dab_node *leaf, const uint8_t *string, uint32_t at,
+                                  const dab_tweak *tweak, dab_node *changed, dab_stack *stack) {
+    DAB_EACH_CHEAP_LEAF(DAB_LEAF_CASE, leaf, tweak(leaf, string, at, tweak, changed, stack))
+    return false;
 }
 
 #endif

@@ -25,4 +25,10 @@ static inline uint64_t dab_edges_of(uint64_t word, uint64_t gap) {
     return word ^ (word << 1 | (gap & 1));
 }
 
+/* The word `index`, where no listed word from *listed on lies before it. Moves *listed past it. */
+static inline uint64_t dab_next_word(const dab_bits *bits, uint64_t index, size_t *listed) {
+    const bool is_listed = *listed < bits->count && bits->words[*listed].index == index;
+    return is_listed ? bits->words[(*listed)++].word : dab_bits_gap(bits, *listed);
+}
+
 #endif

@@ -11,6 +11,7 @@ enum {
     DAB_WORD_LEVEL = 6, /* the lowest: a 64-bit word */
     DAB_LEVELS = 64,
     DAB_MAX_TREE_BITS = 8 * 3072, /* the tables end where memory_bits would pass this */
+    DAB_STATIC_BITS = 6144,       /* nodes with more memory bits have adapters */
     DAB_SPILL_BITS = 16,
     DAB_ABSORBED_BITS = 22,
     DAB_QUANTILES = 1 << 15,
@@ -81,6 +82,9 @@ static inline uint32_t dab_first_low(uint32_t ones) {
 static inline uint32_t dab_quantile_shift(uint64_t words) {
     return dab_width((words - 1) | UINT16_MAX) - (DAB_SPILL_BITS - 1);
 }
+
+/* Where the ones of a byte are, from the lowest, as one byte each. */
+extern const uint64_t dab_ones_of_byte[256];
 
 static inline uint64_t dab_minority(uint64_t length, uint64_t ones) {
     return dab_min(ones, length - ones);

@@ -55,6 +55,9 @@ typedef struct dab_kind_rules {
      * opaque. */
     dab_form (*form_of)(uint16_t part);
 
+    /* Whether it may be tuned for speed. */
+    bool is_tunable;
+
     /* Checks an opaque block, as far as that can be done without the other parts. A kind has this
      * hook exactly if it has an opaque part. */
     dab_status (*check_opaque)(uint32_t image_bytes, uint64_t length);

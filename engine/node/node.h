@@ -35,7 +35,10 @@ typedef enum dab_scheme {
     DAB_SUCCINCT, /* its size follows from its length and label */
     DAB_RELAXED,  /* its own bits spell out its children, and it has no spill */
     DAB_RAGGED,   /* relaxed, and with the left child's length among them */
-    DAB_RUNS      /* this and any later ones are relaxed leaves, which their family defines */
+    DAB_RUNS,     /* a relaxed leaf, which its family defines, as it does the schemes below */
+    DAB_PLAIN,
+    DAB_SPARSE,
+    DAB_QUICK /* a ragged fork whose children have the schemes from DAB_RUNS on */
 } dab_scheme;
 
 enum { DAB_SCHEME_BITS = 2 };

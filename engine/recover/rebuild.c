@@ -166,6 +166,7 @@ static dab_status report_loss(const rebuilt *object, uint64_t begin, uint64_t en
 static dab_status write_fid(rebuilt *fid, const dab_part_plan *part, dab_fault_area area,
                             const char *cause) {
     DAB_TRY(dab_object_create(fid->recovery->txn, fid->name, DAB_BARE_KIND, &fid->first));
+    DAB_TRY(dab_vector_tune(fid->first, dab_owner_tuning(&part->owner)));
     DAB_TRY(write_part(fid, dab_part_of(fid->first), part));
     fid->recovery->inspection.summary.objects++;
     DAB_TRY(dab_object_close(fid->first));
@@ -241,6 +242,8 @@ static dab_status note_loss(const dab_repair *repair, uint64_t begin, uint64_t e
 static dab_status write_and_mend(rebuilt *object, const dab_object_plan *plan) {
     const dab_kind_rules *const rules = object->rules;
     const dab_part_plan *const parts = plan->parts.items;
+    if (plan->parts.count && rules->is_tunable)
+        DAB_TRY(dab_vector_tune(object->first, dab_owner_tuning(&parts->owner)));
     for (size_t i = 0; i < plan->parts.count; i++) {
         dab_part *part = dab_part_of(object->first);
         if (dab_form_of(&parts[i].owner) == DAB_FORM_PARENTHESES &&

@@ -57,7 +57,8 @@ static dab_status plan_part(dab_recovery *recovery, cursor *at, dab_object_plan 
     plan->parts_may_be_missing |= at_edge && recovery->remains.name_pages.count;
 
     assert(entry || found.count);
-    const dab_part_plan empty = {.owner = {.object = plan->id, .part = number, .kind = plan->kind}};
+    const uint16_t leaf_kind = (entry ? entry->owner : found.blocks->identity.owner).leaf_kind;
+    const dab_part_plan empty = {.owner = {plan->id, number, plan->kind, leaf_kind}};
     DAB_TRY(dab_items_add(&plan->parts, &empty, sizeof empty));
     dab_part_plan *const parts = plan->parts.items;
     return plan_steps(&recovery->inspection, entry, found, &parts[plan->parts.count - 1]);

@@ -95,6 +95,7 @@ static dab_status copy_object(copier *copy, dab_catalog_entry *entry, bool *foun
     dab_vector *from, *to;
     DAB_TRY(dab_object_open_any(copy->from, entry->name, &from));
     DAB_TRY(dab_object_create(copy->to, entry->name, entry->owner.kind, &to));
+    DAB_TRY(dab_vector_tune(to, dab_vector_tuning(from)));
     do {
         DAB_TRY(copy_part(copy, to, from, entry->owner.part));
         DAB_TRY(advance(copy, entry->stored_bytes));

@@ -39,6 +39,9 @@ dab_status dab_object_draft(dab_txn *txn, const char *name, dab_kind kind, bool 
  * dropped. If not, the draft is freed, and `status` comes back with its message intact. */
 dab_status dab_object_finish(dab_vector *first, dab_status status);
 
+/* As dab_tune(). */
+dab_status dab_object_tune(dab_vector *first, dab_tuning tuning);
+
 /* A further vector of the object whose part 0 is `first`: DAB_EXISTS, or DAB_NOT_FOUND. */
 dab_status dab_part_create(dab_vector *first, uint16_t number, dab_vector **vector);
 dab_status dab_part_open(dab_vector *first, uint16_t number, dab_vector **vector);

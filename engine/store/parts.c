@@ -58,7 +58,7 @@ dab_status dab_part_create_any(dab_vector *first, uint16_t number, dab_part **pa
     DAB_TRY(next_part(txn, object, number, number + 1U, &existing));
     if (existing)
         return DAB_FAIL(DAB_EXISTS, "\"%s\" already has a part %u", object->name, number);
-    const dab_owner owner = {.object = object->id, .part = number, .kind = object->kind};
+    const dab_owner owner = {object->id, number, object->kind, dab_part_of(first)->owner.leaf_kind};
     DAB_TRY(dab_object_load_part(&txn->workspace, object, owner, NULL, 0, part));
     (*part)->changed = true;
     return DAB_OK;

@@ -63,7 +63,8 @@ dab_status dab_vector_append_image(dab_vector *vector, const uint8_t *image, uin
     dab_view view;
     dab_view_of_memory(&view, image, image_bytes);
     const dab_block block = {&view, length, ones};
-    if (is_worth_adopting(vector, image_bytes))
+    if (is_worth_adopting(vector, image_bytes) &&
+        dab_block_suits(&block, dab_vector_tuning(vector)))
         return dab_vector_guard(vector, adopt(vector, &block, image_bytes));
     dab_bits bits = {0};
     dab_status status = dab_block_decode(&block, 0, length, &bits);

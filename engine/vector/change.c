@@ -91,10 +91,17 @@ static inline dab_status warm(dab_vector *vector, const dab_site *site, uint64_t
     return DAB_OK;
 }
 
+static inline dab_editor *editor_for(const dab_vector *vector) {
+    dab_editor *const editor = &dab_vector_shared(vector)->editor;
+    editor->tuning = dab_owner_tuning(&vector->head.owner);
+    editor->block_bytes = dab_vector_block_bytes(vector);
+    return editor;
+}
+
 /* Whether a block has shrunk enough to look for a neighbour again. */
 static bool has_dwindled(const dab_vector *vector, const dab_node *root) {
     const uint32_t before = dab_vector_shared(vector)->editor.walker.frames[0].node.memory_bits;
-    return root->memory_bits < 2 * vector->head.workspace->block_bytes &&
+    return root->memory_bits < 2 * dab_vector_block_bytes(vector) &&
            dab_width(root->memory_bits) < dab_width(before);
 }
 
@@ -121,8 +128,8 @@ static inline dab_status set_at_site(dab_vector *vector, dab_site *site, const d
     DAB_TRY(warm(vector, site, position, SET_HEAT, &cold));
     if (cold) {
         dab_edit edit;
-        DAB_TRY(dab_block_change(&dab_vector_shared(vector)->editor, &site->block,
-                                 position - site->place.start, change, &edit));
+        DAB_TRY(dab_block_change(editor_for(vector), &site->block, position - site->place.start,
+                                 change, &edit));
         DAB_TRY(commit_edit(vector, site, path, &edit, &done));
     }
     if (done)
@@ -244,8 +251,8 @@ static dab_status splice_anywhere(dab_vector *vector, uint64_t begin, uint64_t e
         DAB_TRY(warm(vector, &site, begin, SPLICE_HEAT, &cold));
     if (cold) {
         dab_edit edit;
-        DAB_TRY(dab_block_splice(&dab_vector_shared(vector)->editor, &site.block, begin - start,
-                                 end - start, with, &edit));
+        DAB_TRY(dab_block_splice(editor_for(vector), &site.block, begin - start, end - start, with,
+                                 &edit));
         DAB_TRY(commit_edit(vector, &site, &path, &edit, &done));
     }
     if (done)

@@ -121,7 +121,8 @@ static dab_status replace_blocks(flusher *f) {
         f->may_merge = merges < MAX_MERGES;
         f->wants_merge = false;
         DAB_TRY(dab_build_blocks(&vector->codec->family, &editor->plan, &f->held->bits,
-                                 dab_vector_block_bytes(vector), take_block, f));
+                                 dab_vector_tuning(vector), dab_vector_block_bytes(vector),
+                                 take_block, f));
         if (!f->wants_merge)
             break;
         DAB_TRY(merge(f));

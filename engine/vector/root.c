@@ -11,7 +11,7 @@
 
 enum { INDEXED = 0xf0, PLAIN_AT = 2 };
 
-_Static_assert(DAB_SPILL_WITNESS << DAB_SCHEME_BITS <= INDEXED, "no image starts with INDEXED");
+_Static_assert(DAB_LATER_SCHEMES + DAB_QUICK < INDEXED, "no image starts with INDEXED");
 
 /* ---- Plain bytes ---- */
 
@@ -69,8 +69,9 @@ static dab_status keep_block(void *vector, const dab_built *block) {
 /* So few bits always make one block. */
 static dab_status encode_plain(dab_vector *vector, const dab_bits *bits) {
     dab_plan plan = {0};
-    const dab_status status = dab_build_blocks(&vector->codec->family, &plan, bits,
-                                               DAB_MAX_BLOCK_BYTES, keep_block, vector);
+    const dab_status status =
+        dab_build_blocks(&vector->codec->family, &plan, bits, dab_vector_tuning(vector),
+                         DAB_MAX_BLOCK_BYTES, keep_block, vector);
     dab_plan_free(&plan);
     return status;
 }

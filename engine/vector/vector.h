@@ -10,7 +10,7 @@
 #include "block/codec.h"
 #include "index/index.h"
 
-#include <dabdb/store.h>
+#include <dabdb/tuning.h>
 
 typedef struct dab_vector dab_vector;
 
@@ -22,6 +22,7 @@ dab_txn *dab_vector_txn(const dab_vector *vector);
 const char *dab_vector_name(const dab_vector *vector);
 uint64_t dab_vector_length(const dab_vector *vector);
 uint64_t dab_vector_ones(const dab_vector *vector);
+dab_tuning dab_vector_tuning(const dab_vector *vector);
 
 /* Grows when the bits or the edges of blocks change, so that a reader can tell that it is stale. */
 uint64_t dab_vector_version(const dab_vector *vector);
@@ -69,6 +70,9 @@ dab_status dab_vector_walk(dab_vector *vector, uint64_t begin, uint64_t end, boo
                            dab_span_fn *visit, void *context);
 
 /* ---- Changes ---- */
+
+/* Encodes every block again, unless it has that tuning. */
+dab_status dab_vector_tune(dab_vector *vector, dab_tuning tuning);
 
 dab_status dab_vector_set(dab_vector *vector, uint64_t position, bool bit);
 

@@ -108,7 +108,7 @@ Test(block_decoding, few_odd_bits_are_exact_wherever_the_highest_moves_on) {
 static void build_succinct(const dab_bits *bits, test_block *built) {
     dab_plan plan = {0};
     dab_stretch all;
-    OK(dab_plan_start(&plan, bits, DAB_MAX_TREE_BITS, &all));
+    OK(dab_plan_start(&plan, bits, DAB_TUNE_SIZE, DAB_MAX_TREE_BITS, &all));
     const dab_sketch sketch = dab_sketch_succinct(&all);
     dab_scratch scratch;
     dab_scratch_start(&scratch);

@@ -18,11 +18,12 @@ static dab_status keep_first(void *context, const dab_built *block) {
     return DAB_CANCELLED;
 }
 
-void build_block(const dab_codec *codec, const dab_bits *bits, test_block *built) {
+void build_tuned_block(const dab_codec *codec, const dab_bits *bits, dab_tuning tuning,
+                       test_block *built) {
     dab_plan plan = {0};
-    EXPECT_STATUS(
-        dab_build_blocks(&codec->family, &plan, bits, DAB_MAX_BLOCK_BYTES, keep_first, built),
-        DAB_CANCELLED);
+    EXPECT_STATUS(dab_build_blocks(&codec->family, &plan, bits, tuning, DAB_MAX_BLOCK_BYTES,
+                                   keep_first, built),
+                  DAB_CANCELLED);
     dab_plan_free(&plan);
 }
 

@@ -15,7 +15,12 @@ typedef struct test_block {
 const dab_codec *best_codec(void);
 
 /* The first block of `bits`, which may not be all of them. */
-void build_block(const dab_codec *codec, const dab_bits *bits, test_block *built);
+void build_tuned_block(const dab_codec *codec, const dab_bits *bits, dab_tuning tuning,
+                       test_block *built);
+
+static inline void build_block(const dab_codec *codec, const dab_bits *bits, test_block *built) {
+    build_tuned_block(codec, bits, test_tuning(), built);
+}
 
 /* The first block of the model, which is cut short to match it. */
 void build_from_model(bit_model *model, test_block *built);

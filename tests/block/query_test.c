@@ -85,7 +85,8 @@ Test(block_queries, match_the_model_on_every_texture_and_kernel) {
         test_block built;
         build_from_model(&model, &built);
         expect_block(&built, &model);
-        if (dab_is_power_of_two(model.length) && model.length >= 64)
+        if (test_tuning() == DAB_TUNE_SIZE && dab_is_power_of_two(model.length) &&
+            model.length >= 64)
             CHECK(tree_bits(&built) + 1 <= log_binomial(model.length, built.block.ones) + 3,
                   "the block is too large");
 
@@ -199,12 +200,14 @@ static void use_damaged(rng *r, dab_editor *editor, const dab_block *block) {
         CHECK(answer < block->length, "a select left its block");
     (void)dab_block_set(editor, block, position, rng_chance(r, 0.5), &edit);
     (void)dab_block_splice(editor, block, position, position, &(dab_bits){.length = 1}, &edit);
+    (void)dab_block_splice(editor, block, position, position + 1, &(dab_bits){0}, &edit);
 }
 
 Test(block_queries, damage_is_refused_or_gives_another_sound_block) {
     rng r = seeded(3);
     dab_editor *const editor = malloc(sizeof *editor);
     dab_editor_start(editor, best_codec(), DAB_MAX_BLOCK_BYTES);
+    editor->tuning = test_tuning();
     uint32_t refused = 0;
     for (int round = 0; round < 120; round++) {
         bit_model model = bit_model_make(&r, round % TEXTURE_COUNT, 64 << rng_below(&r, 10));

@@ -31,6 +31,18 @@ Test(objects, updates_of_a_fid_last) {
     verify_store();
 }
 
+Test(objects, a_tuning_is_given_changed_and_shown) {
+    succeeds("seq 5 9 | dabdb import s a - --tune speed && dabdb new s n --tune speed");
+    succeeds("dabdb tune s q speed && dabdb tune s v speed && dabdb tune s n size");
+    answers("for o in a n q v t; do dabdb stat s $o --json | jq -r .tuning; done",
+            "speed\nsize\nspeed\nspeed\nsize\n");
+    answers("dabdb query s 'a and v'; dabdb export s q", "5\nACCA");
+    refuses("dabdb tune s t speed", 1, "\"t\" is a tree, which cannot be tuned for speed");
+    refuses("dabdb new s x --kind blob --tune speed", 1, "\"x\" is a blob...");
+    refuses("dabdb tune s v fast", 2, "...size...speed...");
+    verify_store();
+}
+
 Test(objects, cost_follows_content_up_to_the_longest_vector) {
     succeeds("dabdb new s big && dabdb set s big 1099511627776 18446744073709551614 --grow");
     succeeds("dabdb flip s big 0..4294967296");

@@ -29,6 +29,7 @@ static dab_status edit_fid(dab_txn *txn, const edit *change) {
     const uint64_t *const words = change->packed;
     dab_fid *fid = NULL;
     TWICE(change->is_new ? dab_fid_create(txn, name, 0, &fid) : dab_fid_open(txn, name, &fid));
+    TWICE(dab_fid_tune(fid, test_tuning()));
     if (change->kind == EDIT_SET) {
         for (uint64_t i = 0; i < change->length; i++)
             TWICE(dab_fid_set(fid, change->begin + i, words[0] >> i & 1));
@@ -46,6 +47,7 @@ static dab_status edit_sequence(dab_txn *txn, const edit *change) {
     dab_sequence *sequence = NULL;
     TWICE((change->is_new ? dab_sequence_create : dab_sequence_open)(txn, names[OBJECT_SEQUENCE],
                                                                      &sequence));
+    TWICE(dab_sequence_tune(sequence, test_tuning()));
     if (change->kind == EDIT_SET) {
         for (uint64_t i = 0; i < change->length; i++)
             TWICE(dab_sequence_set(sequence, change->begin + i, symbols[i]));

@@ -1,1 +1,2 @@
 dabdb_test(damage BOTH_BACKENDS)
+dabdb_test_tuned(damage)

@@ -24,7 +24,7 @@ static const novelty novelties[] = {
     {6, 0, "\"m\" is of kind 6, which needs a newer release"},
     {7, 0, "\"m\" is of kind 7"},
     {UINT16_MAX, 9, "\"m\" is of kind 65535"},
-    {DAB_KIND_FID, 1, "\"m\" has leaves of kind 1, which needs a newer release"},
+    {DAB_KIND_FID, 2, "\"m\" has leaves of kind 2, which needs a newer release"},
     {DAB_KIND_BLOB, UINT16_MAX, "\"m\" has leaves of kind 65535"},
 };
 

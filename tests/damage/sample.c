@@ -96,6 +96,7 @@ static void add_fid(sample *store, dab_txn *txn, const char *name, bit_model mod
     dab_fid *fid;
     uint64_t *const words = bit_model_words(&model);
     OK(dab_fid_create(txn, name, 0, &fid));
+    OK(dab_fid_tune(fid, test_tuning()));
     OK(dab_fid_append_words(fid, words, model.length));
     free(words);
     add_object(store, name, DAB_KIND_FID, model);
@@ -155,6 +156,7 @@ static void fill(sample *store, dab_txn *txn, rng *r) {
         add_object(store, "sequence", DAB_KIND_SEQUENCE, random_bytes(r, 8000, 5));
     dab_sequence *sequence;
     OK(dab_sequence_create(txn, symbols->name, &sequence));
+    OK(dab_sequence_tune(sequence, test_tuning()));
     OK(dab_sequence_append(sequence, symbols->values, symbols->length));
     add_dabtree(store, txn, r);
     for (int i = 0; i < 40; i++) {

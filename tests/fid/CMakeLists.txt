@@ -1,1 +1,2 @@
 dabdb_test(fid BOTH_BACKENDS)
+dabdb_test_tuned(fid)

@@ -14,6 +14,7 @@ fixture fixture_with(dab_options options, uint64_t length) {
     OK(dab_open(f.path, &f.options, &f.store));
     f.txn = begin_write(f.store);
     OK(dab_fid_create(f.txn, "v", length, &f.fid));
+    OK(dab_fid_tune(f.fid, test_tuning()));
     return f;
 }
 

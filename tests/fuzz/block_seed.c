@@ -32,14 +32,15 @@ static bool write_seed(FILE *file, uint32_t number) {
     }
     dab_plan plan = {0};
     made = made && dab_build_blocks(&dab_codec_for(dab_cpu())->family, &plan, &bits,
-                                    DAB_MAX_BLOCK_BYTES, write_first, file) == DAB_CANCELLED;
+                                    (dab_tuning)(number / 108), DAB_MAX_BLOCK_BYTES, write_first,
+                                    file) == DAB_CANCELLED;
     dab_plan_free(&plan);
     dab_bits_free(&bits);
     return made;
 }
 
 int main(int argc, char **argv) {
-    for (uint32_t number = 0; argc == 2 && number < 108; number++) {
+    for (uint32_t number = 0; argc == 2 && number < 2 * 108; number++) {
         char path[4096];
         (void)snprintf(path, sizeof path, "%s/%u", argv[1], number);
         FILE *const file = fopen(path, "wb");

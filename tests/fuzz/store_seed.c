@@ -32,6 +32,12 @@ static void add_long_blocks(dab_txn *txn, rng *r) {
     add_fid(txn, r, "sparse", 600, 1000, 1);
 }
 
+static void add_tuned(dab_txn *txn, rng *r) {
+    MUST(dab_fid_tune(add_fid(txn, r, "dense", 3000, 4, 2), DAB_TUNE_SPEED));
+    MUST(dab_fid_tune(add_fid(txn, r, "tenth", 1500, 18, 1), DAB_TUNE_SPEED));
+    MUST(dab_fid_tune(add_fid(txn, r, "sparse", 700, 1000, 1), DAB_TUNE_SPEED));
+}
+
 static void add_sequence(dab_txn *txn, rng *r) {
     uint8_t symbols[600];
     for (size_t i = 0; i < sizeof symbols; i++)
@@ -113,6 +119,7 @@ int main(int argc, char **argv) {
     }
     write_store("fids", DAB_BACKEND_MMAP, 256, add_fids);
     write_store("blocks", DAB_BACKEND_MMAP, 0, add_long_blocks);
+    write_store("tuned", DAB_BACKEND_MMAP, 0, add_tuned);
     write_store("runs", DAB_BACKEND_MMAP, 256, add_runs);
     write_store("sequence", DAB_BACKEND_MMAP, 256, add_sequence);
     write_store("tree", DAB_BACKEND_MMAP, 256, add_tree);

@@ -1,1 +1,2 @@
 dabdb_test(query BOTH_BACKENDS)
+dabdb_test_tuned(query)

@@ -29,6 +29,7 @@ dab_fid *store_model(const char *name, uint64_t offset, const bit_model *model) 
     dab_fid *fid;
     uint64_t *const words = bit_model_words(model);
     OK(dab_fid_create(txn, name, offset, &fid));
+    OK(dab_fid_tune(fid, test_tuning()));
     OK(dab_fid_append_words(fid, words, model->length));
     free(words);
     return fid;

@@ -30,6 +30,7 @@ void splice_symbols(symbol_model *model, size_t begin, size_t end, const uint8_t
 dab_sequence *store_sequence(dab_txn *txn, const char *name, const symbol_model *model) {
     dab_sequence *sequence;
     OK(dab_sequence_create(txn, name, &sequence));
+    OK(dab_sequence_tune(sequence, test_tuning()));
     OK(dab_sequence_append(sequence, model->symbols, model->length));
     return sequence;
 }

@@ -55,3 +55,8 @@ dab_options test_options(void) {
         options.backend = DAB_BACKEND_LMDB;
     return options;
 }
+
+dab_tuning test_tuning(void) {
+    const char *const tuning = getenv("DABDB_TEST_TUNING");
+    return tuning && strcmp(tuning, "speed") == 0 ? DAB_TUNE_SPEED : DAB_TUNE_SIZE;
+}

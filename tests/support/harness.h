@@ -6,7 +6,7 @@
 
 #include <criterion/criterion.h>
 #include <dabdb/options.h>
-#include <dabdb/status.h>
+#include <dabdb/tuning.h>
 #include <inttypes.h>
 
 /* Criterion sends a message for each assertion, passed or not; these cost nothing when they pass.
@@ -54,5 +54,8 @@ const char *scratch_path(const char *name);
 
 /* Default options without syncs, on the backend that DABDB_TEST_BACKEND names. */
 dab_options test_options(void);
+
+/* The tuning that DABDB_TEST_TUNING names, which fixtures give their FIDs and sequences. */
+dab_tuning test_tuning(void);
 
 #endif

@@ -20,7 +20,7 @@ const char conventions[] =
 static const command commands[] = {
     {"Objects", run_new,
      .syntax = {"new", "STORE NAME",
-                .options = WITH(KIND) | WITH(LENGTH) | WITH(REPLACE) | CREATOR_OPTIONS,
+                .options = WITH(KIND) | WITH(LENGTH) | WITH(TUNE) | WITH(REPLACE) | CREATOR_OPTIONS,
                 .summary = "make an empty object",
                 .details = "Makes an empty object, and the store if that is missing. With --length "
                            "it is a FID of N zeros, which takes no time and no space. A name is "
@@ -29,8 +29,8 @@ static const command commands[] = {
     {NULL, run_import,
      .syntax =
          {"import", "STORE NAME FILE", "STORE FILE...",
-          .options = WITH(EACH) | WITH(KIND) | ID_FILE_OPTIONS | WITH(LENGTH) | WITH(REPLACE) |
-                     CREATOR_OPTIONS,
+          .options = WITH(EACH) | WITH(KIND) | ID_FILE_OPTIONS | WITH(LENGTH) | WITH(TUNE) |
+                     WITH(REPLACE) | CREATOR_OPTIONS,
           .summary = "make an object of a file",
           .details =
               "Makes an object of a file, and the store if that is missing. Bad input stores "
@@ -75,6 +75,14 @@ static const command commands[] = {
                     "densest stretch. A store shows the oldest reader, if that keeps pages from "
                     "being reused.",
                 .example = "db.dab buyers --json"}},
+    {NULL, run_tune,
+     .syntax = {"tune", "STORE NAME size|speed", .options = WRITER_OPTIONS,
+                .summary = "store an object for size or for speed",
+                .details = "Encodes a FID or a sequence again. Tuned for size, which is the "
+                           "default, it stays near its entropy. Tuned for speed, it is somewhat "
+                           "larger and several times as fast to decode. The object keeps its "
+                           "tuning through later changes, and dabdb stat shows it.",
+                .example = "db.dab buyers speed"}},
     {NULL, run_rename,
      .syntax = {"rename", "STORE OLD NEW", .options = WITH(REPLACE) | WRITER_OPTIONS,
                 .summary = "give an object another name",

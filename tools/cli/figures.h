@@ -13,6 +13,7 @@ typedef struct named_count {
 
 typedef struct object_figures {
     dab_object_info info;
+    dab_tuning tuning;
     uint64_t length;
     double entropy_bits;
     named_count counts[MAX_COUNTS]; /* shown after the length, up to the first without a key */

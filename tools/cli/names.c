@@ -1,4 +1,4 @@
-/* new, drop, rename and blob. */
+/* new, drop, rename, tune and blob. */
 #include "cli/command.h"
 #include "cli/object.h"
 #include "console/text.h"
@@ -27,7 +27,14 @@ outcome run_new(session *s, const arguments *args) {
     CALL(given(args, OPTION_LENGTH)
              ? dab_fid_create(s->txn, name, args->options[OPTION_LENGTH].number, &o.fid)
              : commands_of(o.kind)->create(&o));
-    return outcome_of(close_object(&o));
+    CALL(close_object(&o));
+    return outcome_of(dab_tune(s->txn, name, (dab_tuning)args->options[OPTION_TUNE].number));
+}
+
+outcome run_tune(session *s, const arguments *args) {
+    object o;
+    TRY(open_object(s, TO_WRITE, args->operands[0].text, ANY_KIND, &o));
+    return outcome_of(dab_tune(s->txn, o.name, (dab_tuning)args->operands[1].number));
 }
 
 static outcome drop_by_prefix(session *s, const arguments *args) {

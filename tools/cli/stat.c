@@ -111,6 +111,7 @@ static void show_density(style as, const double *density, size_t cells) {
 static outcome measure_object(const object *o, object_figures *f) {
     *f = (object_figures){.info = {.size = sizeof f->info}};
     CALL(dab_object_stat(o->txn, o->name, &f->info));
+    CALL(dab_tuning_of(o->txn, o->name, &f->tuning));
     CALL(object_length(o, &f->length));
     const kind_commands *const kind = commands_of(o->kind);
     if (kind->entropy_bits)
@@ -127,6 +128,7 @@ static void show_object(style as, const object *o, const object_figures *f) {
     show_number(as, "length", f->length);
     for (size_t i = 0; i < MAX_COUNTS && f->counts[i].key; i++)
         show_number(as, f->counts[i].key, f->counts[i].count);
+    show_text(as, "tuning", f->tuning == DAB_TUNE_SPEED ? "speed" : "size");
     show_number(as, "blocks", info->blocks);
     show_number(as, "stored_bytes", info->stored_bytes);
     show_part(as, "code_bytes", info->tree_bytes, info->stored_bytes);

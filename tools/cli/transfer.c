@@ -55,6 +55,7 @@ static outcome plan_import(const arguments *args, import_plan *plan) {
 
     plan->options.column = args->options[OPTION_COLUMN].text;
     plan->options.totals = (dab_totals)args->options[OPTION_TOTALS].number;
+    plan->options.tuning = (dab_tuning)args->options[OPTION_TUNE].number;
     plan->options.has_length = given(args, OPTION_LENGTH);
     plan->options.length = args->options[OPTION_LENGTH].number;
     plan->options.replace = given(args, OPTION_REPLACE);

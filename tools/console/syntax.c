@@ -11,6 +11,8 @@ const option known_options[OPTION_COUNT] = {
     [OPTION_KIND] = {"kind", 0, "KIND", "fid (the default), sequence, tree or blob"},
     [OPTION_FORMAT] = {"format", 0, "FORMAT", "one of the formats above"},
     [OPTION_LENGTH] = {"length", 0, "N", "the length of the FID, in bits"},
+    [OPTION_TUNE] = {"tune", 0, "TUNING",
+                     "store a FID or a sequence for size (the default) or speed"},
     [OPTION_COLUMN] = {"column", 0, "COLUMN",
                        "the column of a table that holds the ids: its name, or its number from 1"},
     [OPTION_TOTALS] = {"totals", 0, "TOTALS",
@@ -80,6 +82,8 @@ static const placeholder known_placeholders[] = {
     /* BACKEND is in the order of dab_backend, and the operations in that of dab_set_operation. */
     {"BACKEND", .type = WORD_CHOICE, .choices = "mmap|lmdb"},
     {"TOTALS", .type = WORD_CHOICE, .choices = "auto|keep|skip"}, /* as in dab_totals */
+    {"TUNING", .type = WORD_CHOICE, .choices = "size|speed"},     /* as in dab_tuning */
+    {"size|speed", .type = WORD_CHOICE, .choices = "size|speed"},
     {"KIND", .type = WORD_CHOICE, .choices = "fid|sequence|tree|blob"},
     {"and|or|xor|andnot", .type = WORD_CHOICE, .choices = "and|or|xor|andnot"},
     {"FORMAT", .type = WORD_CHOICE,

@@ -15,6 +15,7 @@ typedef enum option_id {
     OPTION_KIND,
     OPTION_FORMAT,
     OPTION_LENGTH,
+    OPTION_TUNE,
     OPTION_COLUMN,
     OPTION_TOTALS,
     OPTION_FROM,

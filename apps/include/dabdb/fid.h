@@ -5,7 +5,7 @@
 #ifndef DABDB_FID_H
 #define DABDB_FID_H
 
-#include <dabdb/store.h>
+#include <dabdb/tuning.h>
 
 typedef struct dab_fid dab_fid;
 
@@ -14,6 +14,9 @@ DAB_API dab_status dab_fid_create(dab_txn *txn, const char *name, uint64_t lengt
 
 /* Opening a name twice in one transaction gives the same handle. */
 DAB_API dab_status dab_fid_open(dab_txn *txn, const char *name, dab_fid **fid);
+
+/* As dab_tune(). */
+DAB_API dab_status dab_fid_tune(dab_fid *fid, dab_tuning tuning);
 
 /* ---- Queries ---- */
 

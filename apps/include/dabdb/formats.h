@@ -109,10 +109,14 @@ typedef struct dab_import_options {
     uint32_t sort_memory_kib; /* for ids that come out of order; 64 MiB by default */
     const char *temp_dir;     /* for what exceeds that memory; $TMPDIR or /tmp by default */
     dab_totals totals;
+    dab_tuning tuning; /* of the new FID or sequence */
 } dab_import_options;
 
 #define DAB_IMPORT_OPTIONS_INIT                                                                    \
-    { sizeof(dab_import_options), DAB_FORMAT_AUTO, NULL, 0, false, false, 0, NULL, DAB_TOTALS_AUTO }
+    {                                                                                              \
+        sizeof(dab_import_options), DAB_FORMAT_AUTO, NULL, 0, false, false, 0, NULL,               \
+            DAB_TOTALS_AUTO, DAB_TUNE_SIZE                                                         \
+    }
 
 /* Makes a new FID of all that the source holds. `options` and `fid` may be NULL. Malformed or
  * ambiguous input is DAB_BAD_INPUT, with the source's name, the line or byte, and the cause. After

@@ -18,6 +18,9 @@ DAB_API dab_status dab_sequence_create(dab_txn *txn, const char *name, dab_seque
 /* Opening a name twice in one transaction gives the same handle. */
 DAB_API dab_status dab_sequence_open(dab_txn *txn, const char *name, dab_sequence **sequence);
 
+/* As dab_tune(). */
+DAB_API dab_status dab_sequence_tune(dab_sequence *sequence, dab_tuning tuning);
+
 /* ---- Queries ---- */
 
 DAB_API dab_status dab_sequence_length(dab_sequence *sequence, uint64_t *length);

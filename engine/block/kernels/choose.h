@@ -1,4 +1,4 @@
-/* Choosing a stretch's scheme: the smallest of a succinct node, a relaxed leaf, and a relaxed fork
+/* Choosing a stretch's scheme: the smallest of a succinct node, a leaf of runs, and a relaxed fork
  * whose children are chosen likewise. */
 #ifndef DAB_BLOCK_KERNELS_CHOOSE_H
 #define DAB_BLOCK_KERNELS_CHOOSE_H
@@ -7,8 +7,7 @@
 #include "block/plan.h"
 
 enum {
-    SMALL_BITS = 96,   /* a succinct node this small has too little to gain from a relaxed fork */
-    NARROW_SHARE = 16, /* content within this share of a stretch is cut out, not halved down to */
+    SMALL_BITS = 96, /* a succinct node this small has too little to gain from a relaxed fork */
     OVERSIZED_BITS = 1 << 30 /* sizes stop growing here */
 };
 
@@ -28,15 +27,6 @@ DAB_HOT bool is_worth_forking(const dab_stretch *stretch, price succinct) {
     return succinct.to_beat > SMALL_BITS && stretch->length > 64;
 }
 
-DAB_HOT uint64_t choose_cut(const dab_plan *plan, const dab_stretch *stretch) {
-    const uint64_t lead = plan->bits->words[stretch->first].index * 64 - stretch->begin;
-    const uint64_t last = plan->bits->words[stretch->stop - 1].index * 64 - stretch->begin;
-    const uint64_t end = last + dab_min(64, stretch->length - last);
-    if (end - lead > stretch->length / NARROW_SHARE)
-        return dab_even_cut(stretch->length);
-    return lead >= stretch->length - end ? lead : end;
-}
-
 /* ---- A short cut for bits that look random, which makes no sketches ---- */
 
 static bool has_plain_halves(const dab_plan *plan, const dab_stretch *stretch, uint32_t to_beat);
@@ -45,7 +35,7 @@ static bool has_plain_halves(const dab_plan *plan, const dab_stretch *stretch, u
  * would be tried are best left succinct, and are not constant. Otherwise 0. */
 DAB_HOT uint32_t plain_bits(const dab_plan *plan, uint32_t level, const dab_stretch *stretch) {
     const price succinct = price_of(dab_shape_of(level, stretch->ones));
-    dab_node leaf;
+    dab_node leaf = {.scheme = DAB_RUNS};
     if (!succinct.bits || dab_leaf_bid(plan->bits, plan->sums, stretch, succinct.to_beat, &leaf))
         return 0;
     if (!is_worth_forking(stretch, succinct))
@@ -57,8 +47,8 @@ DAB_HOT uint32_t plain_bits(const dab_plan *plan, uint32_t level, const dab_stre
 /* Whether a fork would have plain halves, and lose. */
 static bool has_plain_halves(const dab_plan *plan, const dab_stretch *stretch, uint32_t to_beat) {
     const uint64_t half = stretch->length / 2;
-    if (stretch->stop - stretch->first <= stretch->length / (64 * NARROW_SHARE) &&
-        choose_cut(plan, stretch) != half)
+    if (stretch->stop - stretch->first <= stretch->length / (64 * DAB_NARROW_SHARE) &&
+        dab_plan_choose_cut(plan, stretch) != half)
         return false;
     dab_stretch halves[2];
     dab_plan_cut(plan, stretch, half, halves);
@@ -88,7 +78,7 @@ DAB_HOT dab_status try_schemes(dab_plan *plan, dab_sketch *best, price *paid) {
             *paid = price_of(shape);
     }
     const bool forks = is_worth_forking(stretch, *paid);
-    dab_node leaf;
+    dab_node leaf = {.scheme = DAB_RUNS};
     if (dab_leaf_bid(plan->bits, plan->sums, stretch, paid->to_beat, &leaf)) {
         best->node = leaf;
         paid->bits = paid->to_beat = leaf.memory_bits + dab_leaf_spill_bits(&leaf);
@@ -101,7 +91,7 @@ DAB_HOT dab_status try_schemes(dab_plan *plan, dab_sketch *best, price *paid) {
 static dab_status try_fork(dab_plan *plan, dab_sketch *best, price *paid) {
     const dab_stretch *const stretch = &best->stretch;
     const size_t count = plan->count;
-    const uint64_t cut = choose_cut(plan, stretch);
+    const uint64_t cut = dab_plan_choose_cut(plan, stretch);
     dab_stretch halves[2];
     dab_plan_cut(plan, stretch, cut, halves);
     dab_sketch children[2];
@@ -121,14 +111,9 @@ static dab_status try_fork(dab_plan *plan, dab_sketch *best, price *paid) {
         plan->count = count;
         return DAB_OK;
     }
-    if (plan->capacity - plan->count < 2)
-        DAB_TRY(dab_plan_grow(plan));
     best->node = fork;
-    best->children = plan->count;
-    plan->sketches[plan->count++] = children[0];
-    plan->sketches[plan->count++] = children[1];
     paid->bits = fork.memory_bits;
-    return DAB_OK;
+    return dab_plan_keep(plan, children, &best->children);
 }
 
 static dab_status choose_scheme(dab_plan *plan, dab_sketch *sketch) {

@@ -51,10 +51,21 @@ static dab_status patch_flip(dab_walker *walker, uint64_t position, bool *bit, d
                            leaf);
 }
 
+static dab_status patch_tweak(dab_walker *walker, const dab_tweak *tweak, dab_draft *leaf) {
+    const dab_frame *const frame = dab_walker_here(walker);
+    dab_node changed;
+    dab_stack stack;
+    DAB_TRY(dab_stack_start(&walker->scratch, DAB_STATIC_BITS, &stack));
+    if (!dab_leaf_tweak(&frame->node, frame->string, frame->at, tweak, &changed, &stack) ||
+        changed.label > changed.length || dab_is_constant(&changed))
+        return DAB_LIMIT;
+    return dab_draft_of_stack(&walker->scratch, &changed, &stack, 0, leaf);
+}
+
 static dab_status patch_update(dab_walker *walker, const dab_draft *subtree, dab_draft *root) {
     return dab_climb(walker, dab_ones_join, subtree, root);
 }
 
-static const dab_patcher patcher = {patch_approach, patch_flip, patch_update};
+static const dab_patcher patcher = {patch_approach, patch_flip, patch_tweak, patch_update};
 
 #endif

@@ -1,4 +1,4 @@
-/* A relaxed leaf that stores just where its bits change. code/relaxed_leaves.h says what its seven
+/* A relaxed leaf that stores just where its bits change. code/relaxed_leaves.h says what its
  * calls must do.
  *
  * Its spill is the number of runs and the first bit. Its memory is two Elias-Fano lists: where the
@@ -9,7 +9,7 @@
 
 #include "code/stretch.h"
 #include "code/strips.h"
-#include "node/node.h"
+#include "code/tweak.h"
 
 enum { DAB_MAX_RUNS = 65, DAB_RUNS_SPILL_BITS = 7, DAB_MAX_RUNS_BITS = 1024 };
 
@@ -17,6 +17,10 @@ enum { DAB_MAX_RUNS = 65, DAB_RUNS_SPILL_BITS = 7, DAB_MAX_RUNS_BITS = 1024 };
 
 static inline uint32_t dab_runs_spill(uint32_t count, bool first_bit) {
     return (count - 2) << 1 | first_bit;
+}
+
+static inline uint32_t dab_runs_count(const dab_node *leaf) {
+    return leaf->spill / 2 + 2;
 }
 
 /* The runs of one bit value. Each has one bit for certain, and the list says how the `spare` others
@@ -114,7 +118,7 @@ static inline void dab_runs_encode(const dab_node *leaf, const dab_bits *bits,
             begin = edge;
         }
     }
-    assert(count + 1 == leaf->spill / 2 + 2);
+    assert(count + 1 == dab_runs_count(leaf));
     for (uint32_t bit = 0, at = 0; bit < 2; bit++) {
         const dab_run_list list = dab_run_list_of(leaf->length, leaf->label, leaf->spill, bit);
         if (list.bits)

@@ -56,8 +56,8 @@ bare_blocks *bare_build(const uint64_t *words, uint64_t length, uint32_t static_
     dab_bits bits = {0};
     dab_plan plan = {0};
     const bool built = dab_bits_append_words(&bits, words, length) == DAB_OK &&
-                       dab_build_blocks(&all->codec.family, &plan, &bits, DAB_DEFAULT_BLOCK_BYTES,
-                                        keep, all) == DAB_OK;
+                       dab_build_blocks(&all->codec.family, &plan, &bits, DAB_TUNE_SIZE,
+                                        DAB_DEFAULT_BLOCK_BYTES, keep, all) == DAB_OK;
     dab_plan_free(&plan);
     dab_bits_free(&bits);
     if (built)

@@ -53,6 +53,11 @@ void bulk_section(Report &report);
 /* edits.cpp */
 void edits_section(Report &report);
 
+/* tuning.cpp */
+void tuning_section(Report &report);
+void tuned_edits_section(Report &report);
+void tuned_sets_section(Report &report);
+
 /* scale.cpp */
 void scale_section(Report &report);
 void memory_section(Report &report);

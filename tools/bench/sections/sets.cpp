@@ -1,96 +1,15 @@
 /* Queries across the real sets, against CRoaring. */
-#include "harness/handle.h"
-#include "harness/real_set.h"
-#include "peers/roaring.h"
 #include "sections/sections.h"
+#include "sections/set_work.h"
 
 #include <algorithm>
 #include <array>
-#include <iterator>
 
 namespace {
 
-enum Kind { PAIR, UNION, NESTED, READ, KINDS };
 enum Contender { WARM, NEW_TXN, COLD, LIVE, STORED, VIEWED, CONTENDERS };
 
-constexpr size_t NESTED_OPERANDS = 5;
-constexpr double LEAST_SECONDS = 0.01; /* of a timed stretch, at the full size */
-
-const char *const KIND_NAMES[KINDS] = {"AND count of a pair", "Union of all",
-                                       "Nested filter, counted", "Reading all ids"};
-
 using Times = std::array<double, CONTENDERS>;
-
-/* The queries of one kind on one set, and how many ids each must give. */
-struct Work {
-    Kind kind;
-    std::vector<std::string> expressions;
-    Words counts;
-};
-
-Words either(const Words &a, const Words &b) {
-    Words result;
-    std::set_union(a.begin(), a.end(), b.begin(), b.end(), std::back_inserter(result));
-    return result;
-}
-
-Words both(const Words &a, const Words &b) {
-    Words result;
-    std::set_intersection(a.begin(), a.end(), b.begin(), b.end(), std::back_inserter(result));
-    return result;
-}
-
-Work work_on(const RealSet &set, Kind kind) {
-    Work work{kind, {}, {}};
-    const std::vector<Words> &lists = set.members;
-    const auto name = [&](size_t i) { return "\"" + set.names[i] + "\""; };
-    const auto add = [&](const std::string &expression, uint64_t count) {
-        work.expressions.push_back(expression);
-        work.counts.push_back(count);
-    };
-    std::string all_names;
-    Words all;
-    for (size_t i = 0; i < lists.size(); i++) {
-        if (kind == READ)
-            add(name(i), lists[i].size());
-        if (kind == PAIR && i + 1 < lists.size())
-            add(name(i) + " and " + name(i + 1), both(lists[i], lists[i + 1]).size());
-        if (kind == NESTED && i + NESTED_OPERANDS <= lists.size()) {
-            const Words kept =
-                both(either(lists[i], lists[i + 1]), either(lists[i + 2], lists[i + 3]));
-            add("(" + name(i) + " or " + name(i + 1) + ") and (" + name(i + 2) + " or " +
-                    name(i + 3) + ") and not " + name(i + 4),
-                kept.size() - both(kept, lists[i + 4]).size());
-        }
-        if (kind == UNION) {
-            all = either(all, lists[i]);
-            all_names += (i ? " or " : "") + name(i);
-        }
-    }
-    if (kind == UNION)
-        add(all_names, all.size());
-    return work;
-}
-
-/* Gives the seconds of one query. An untimed pass comes first, so that no contender finds the
- * processor's caches filled by another. */
-Trial passes(const Work &work, const std::function<uint64_t(size_t)> &answer) {
-    return [&work, answer] {
-        Words counts(work.counts.size());
-        const auto pass = [&] {
-            for (size_t i = 0; i < counts.size(); i++)
-                counts[i] = answer(i);
-        };
-        const double least = LEAST_SECONDS * double(settings.scaled(1000)) / 1000;
-        const size_t count = 1 + size_t(least / wall_seconds(pass));
-        const double taken = seconds([&] {
-            for (size_t i = 0; i < count; i++)
-                pass();
-        });
-        expect(counts == work.counts, "the queries count rightly");
-        return taken / double(count * counts.size());
-    };
-}
 
 template <class Id> void expect_list(const std::vector<Id> &ids, const Words &list) {
     expect(std::equal(list.begin(), list.end(), ids.begin()), "the right ids are read");

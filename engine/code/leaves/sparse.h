@@ -1,0 +1,138 @@
+/* A relaxed leaf that lists the places of its *odd* bits: the ones, or the zeros if they are fewer.
+ * code/relaxed_leaves.h says what its calls must do.
+ *
+ * Its memory is an Elias-Fano list. The places that share their high bits form a *bucket*. First
+ * comes the unary part, in which each bucket is a one for each of its places and then a zero. The
+ * low bits of each place follow. So its size follows from its label, and it has no spill. */
+#ifndef DAB_CODE_LEAVES_SPARSE_H
+#define DAB_CODE_LEAVES_SPARSE_H
+
+#include "code/leaves/places.h"
+
+/* ---- Its size ---- */
+
+static inline bool dab_odd_bit(const dab_node *leaf) {
+    return leaf->label <= leaf->length / 2;
+}
+
+/* Of a leaf that is neither constant nor too long, and whose string starts at bit `at`. */
+DAB_HOT dab_place_list dab_sparse_list(const dab_node *leaf, const uint8_t *string, uint32_t at) {
+    const uint32_t length = (uint32_t)leaf->length;
+    const uint32_t count = (uint32_t)dab_minority(leaf->length, leaf->label);
+    /* The most that leave `count` whole buckets or more, and so 1 at least. */
+    const uint32_t guess = dab_width(length) - dab_width(count);
+    const uint32_t low_bits = guess - (length >> guess < count);
+    const uint32_t unary_bits = count + ((length - 1) >> low_bits) + 1;
+    return (dab_place_list){string, length, count, low_bits, unary_bits, at, at + unary_bits};
+}
+
+DAB_HOT uint32_t dab_sparse_spill_bits(const dab_node *leaf) {
+    (void)leaf;
+    return 0;
+}
+
+DAB_HOT bool dab_sparse_complete(dab_node *leaf) {
+    if (leaf->length > DAB_MAX_STRIP_BITS || leaf->spill ||
+        dab_minority(leaf->length, leaf->label) - 1 >= DAB_MAX_PLACES)
+        return false;
+    const dab_place_list list = dab_sparse_list(leaf, NULL, 0);
+    leaf->memory_bits = list.unary_bits + list.count * list.low_bits;
+    return leaf->memory_bits <= DAB_STATIC_BITS;
+}
+
+/* ---- Encoding ---- */
+
+DAB_HOT bool dab_sparse_bid(const dab_bits *bits, const dab_sums *sums, const dab_stretch *stretch,
+                            uint32_t to_beat, dab_node *leaf) {
+    (void)bits;
+    (void)sums;
+    *leaf = (dab_node){stretch->length, stretch->ones, .scheme = DAB_SPARSE};
+    return dab_sparse_complete(leaf) && leaf->memory_bits < to_beat;
+}
+
+static inline void dab_sparse_encode(const dab_node *leaf, const dab_bits *bits,
+                                     const dab_stretch *stretch, uint8_t *string) {
+    const dab_place_list list = dab_sparse_list(leaf, string, 0);
+    const uint64_t usual = dab_fill(!dab_odd_bit(leaf));
+    uint32_t places[DAB_MAX_PLACES];
+    uint32_t count = 0;
+    size_t listed = stretch->first;
+    for (uint64_t index = stretch->begin / 64; count < list.count; index++) {
+        if (dab_bits_gap(bits, listed) == usual)
+            index = bits->words[listed].index;
+        const uint32_t start = (uint32_t)(64 * index - stretch->begin);
+        uint64_t odd = dab_first(dab_next_word(bits, index, &listed) ^ usual, list.length - start);
+        for (; odd; odd &= odd - 1)
+            places[count++] = start + dab_lowest(odd);
+    }
+    dab_place_list_write(&list, places, string);
+}
+
+/* ---- Reading ---- */
+
+static inline bool dab_sparse_window(const dab_node *leaf, const uint8_t *string, uint32_t at,
+                                     uint64_t position, dab_window *window) {
+    const dab_place_list list = dab_sparse_list(leaf, string, at);
+    const uint32_t start = (uint32_t)position / 64 * 64;
+    const uint32_t count = dab_min32(list.length - start, 64);
+    dab_place_cursor cursor = dab_place_list_seek(&list, start);
+    uint64_t before = cursor.index;
+    uint64_t word = 0;
+    for (uint64_t place; (place = dab_place_list_next(&list, &cursor)) < start + count;) {
+        before += place < start;
+        word |= (uint64_t)(place >= start) << place % 64;
+    }
+    const bool odd_bit = dab_odd_bit(leaf);
+    *window = (dab_window){start, odd_bit ? before : start - before,
+                           dab_first(word ^ dab_fill(!odd_bit), count), count};
+    return dab_window_fits(leaf, window);
+}
+
+static inline bool dab_sparse_select(const dab_node *leaf, const uint8_t *string, uint32_t at,
+                                     bool bit, uint64_t *k) {
+    const dab_place_list list = dab_sparse_list(leaf, string, at);
+    *k = bit == dab_odd_bit(leaf) ? dab_place_list_at(&list, (uint32_t)*k)
+                                  : dab_place_list_absent(&list, (uint32_t)*k);
+    return *k < leaf->length;
+}
+
+static inline dab_status dab_sparse_decode(const dab_node *leaf, const uint8_t *string, uint32_t at,
+                                           uint64_t start, dab_strips *strips) {
+    const dab_place_list list = dab_sparse_list(leaf, string, at);
+    const dab_strip places = {.begin = start,
+                              .length = leaf->length,
+                              .ones = leaf->label,
+                              .count = list.count,
+                              .form = DAB_STRIP_PLACES,
+                              .bit = !dab_odd_bit(leaf)};
+    const dab_strip *const strip =
+        dab_strips_add(strips, places, (list.count + DAB_PLACES_SLACK) * sizeof(uint32_t));
+    if (!strip)
+        return DAB_FAIL_MEMORY();
+    if (!dab_place_list_read(&list, (uint32_t)start, strip->numbers))
+        return DAB_FAIL(DAB_DAMAGED, "a sparse leaf has no valid code");
+    return DAB_OK;
+}
+
+/* ---- Changing ---- */
+
+static inline bool dab_sparse_tweak(const dab_node *leaf, const uint8_t *string, uint32_t at,
+                                    const dab_tweak *tweak, dab_node *changed, dab_stack *stack) {
+    const dab_place_list old = dab_sparse_list(leaf, string, at);
+    const bool odd_bit = dab_odd_bit(leaf);
+    dab_place_edit edit = {.place = (uint32_t)tweak->position};
+    bool is_listed;
+    if (tweak->position == leaf->length ||
+        dab_count_in_string(string, at, old.unary_bits) != old.count)
+        return false;
+    edit.index = dab_place_list_find(&old, edit.place, &is_listed);
+    edit.drops = tweak->removes && is_listed;
+    edit.adds = tweak->adds && dab_tweak_adds_one(tweak, is_listed == odd_bit) == odd_bit;
+    *changed = dab_tweaked(leaf, tweak, is_listed == odd_bit);
+    if (!dab_sparse_complete(changed) || dab_odd_bit(changed) != odd_bit)
+        return false;
+    const dab_place_list fresh = dab_sparse_list(changed, NULL, 0);
+    return fresh.low_bits == old.low_bits && dab_place_list_push(&old, &fresh, &edit, stack);
+}
+
+#endif

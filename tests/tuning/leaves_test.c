@@ -1,0 +1,153 @@
+/* The cheap leaves, at every density and with every kernel. */
+#include "block/fixture.h"
+
+#include <stdlib.h>
+
+TestSuite(leaves, .timeout = 240);
+
+static const double densities[] = {0.5, 0.3, 0.24, 0.2, 0.1, 0.05, 0.02, 0.004, 0.0002};
+
+enum { DENSITIES = sizeof densities / sizeof *densities };
+
+/* Odd rounds have as few zeros. */
+static double density_of(int round) {
+    const double density = densities[round / 2 % DENSITIES];
+    return round % 2 ? 1 - density : density;
+}
+
+static bit_model random_model(rng *r, double density, uint64_t length) {
+    bit_model model = bit_model_make(r, TEXTURE_ZEROS, length);
+    for (uint64_t i = 0; i < length; i++)
+        model.bits[i] = rng_chance(r, density);
+    return model;
+}
+
+static void build_tuned(bit_model *model, test_block *built) {
+    dab_bits bits = bit_model_bits(model);
+    build_tuned_block(best_codec(), &bits, DAB_TUNE_SPEED, built);
+    dab_bits_free(&bits);
+    model->length = built->block.length;
+}
+
+static void expect_queries(const dab_codec *codec, const test_block *built, const bit_model *model,
+                           uint64_t stride) {
+    for (uint64_t i = 0, rank = 0; i < model->length; rank += model->bits[i++]) {
+        if (i % stride && i + 1 < model->length && model->bits[i] == model->bits[i + 1] &&
+            model->bits[i] == model->bits[i - 1])
+            continue;
+        bool bit;
+        uint64_t answer;
+        CHECK(codec->access(codec, &built->block, i, &bit, &answer), "access failed");
+        SAME(bit, model->bits[i]);
+        SAME(answer, rank);
+        CHECK(codec->select(codec, &built->block, bit, bit ? rank : i - rank, &answer),
+              "select failed");
+        SAME(answer, i);
+    }
+}
+
+static void expect_decoding(const dab_codec *codec, const test_block *built,
+                            const bit_model *model) {
+    dab_walker walker;
+    dab_bits decoded = {0};
+    OK(dab_block_walk(&walker, codec, &built->block));
+    OK(dab_decode_here(&walker, 0, model->length, &decoded));
+    dab_walker_end(&walker);
+    bit_model_expect(model, 0, model->length, &decoded);
+    dab_bits_free(&decoded);
+}
+
+Test(leaves, answer_and_decode_as_the_model_does_near_the_entropy) {
+    rng r = seeded(1);
+    for (int round = 0; round < 6 * DENSITIES; round++) {
+        const uint64_t length = round < 2 * DENSITIES ? 1 << 17 : 1 + rng_below(&r, 20000);
+        bit_model model = random_model(&r, density_of(round), length);
+        test_block built;
+        build_tuned(&model, &built);
+        expect_block(&built, &model);
+        CHECK(tree_bits(&built) <= 1.25 * log_binomial(model.length, built.block.ones) + 64,
+              "the block is too large at density %g", density_of(round));
+        for (dab_cpu_level level = DAB_CPU_PORTABLE; level <= dab_cpu(); level++) {
+            expect_queries(dab_codec_for(level), &built, &model, 1 + rng_below(&r, 200));
+            expect_decoding(dab_codec_for(level), &built, &model);
+        }
+        bit_model_free(&model);
+    }
+}
+
+/* Flips, inserts or deletes one bit of both. */
+static void tweak(rng *r, dab_editor *editor, const test_block *built, bit_model *model, bool bit,
+                  dab_edit *edit) {
+    const uint64_t near_end = model->length - 1 - rng_below(r, dab_min(model->length, 8));
+    const uint64_t position = rng_chance(r, 0.1) ? near_end : rng_below(r, model->length);
+    const uint64_t choice = rng_below(r, model->length > 1 ? 3 : 2);
+    if (!choice) {
+        OK(dab_block_set(editor, &built->block, position, bit, edit));
+        SAME(edit->outcome == DAB_EDIT_NEEDLESS, model->bits[position] == bit);
+        model->bits[position] = bit;
+        return;
+    }
+    bit_model with = bit_model_make(r, bit ? TEXTURE_ONES : TEXTURE_ZEROS, choice == 1);
+    dab_bits bits = bit_model_bits(&with);
+    OK(dab_block_splice(editor, &built->block, position, position + (choice == 2), &bits, edit));
+    bit_model_splice(model, position, position + (choice == 2), &with);
+    dab_bits_free(&bits);
+    bit_model_free(&with);
+}
+
+Test(leaves, take_single_edits_in_place_and_follow_a_changing_density) {
+    enum { ROUNDS = 6 * DENSITIES, EDITS = 400 };
+    rng r = seeded(2);
+    dab_editor *const editor = malloc(sizeof *editor);
+    uint32_t rebuilt = 0;
+    for (int round = 0; round < ROUNDS; round++) {
+        dab_editor_start(editor, dab_codec_for(round / (2 * DENSITIES) % (dab_cpu() + 1)),
+                         DAB_MAX_BLOCK_BYTES);
+        editor->tuning = DAB_TUNE_SPEED;
+        bit_model model =
+            random_model(&r, density_of(round), 1 + rng_below(&r, 64 << rng_below(&r, 10)));
+        test_block built;
+        build_tuned(&model, &built);
+        const double chance_of_one = round % 5 ? density_of(round) : 1 - density_of(round);
+        for (int i = 0; i < EDITS; i++) {
+            dab_edit edit;
+            tweak(&r, editor, &built, &model, rng_chance(&r, chance_of_one), &edit);
+            if (edit.outcome == DAB_EDIT_DRAFTED)
+                apply_edit(&built, &edit);
+            if (edit.outcome == DAB_EDIT_TOO_FAR)
+                build_tuned(&model, &built);
+            rebuilt += edit.outcome == DAB_EDIT_TOO_FAR;
+            if (i % 8 == 7)
+                expect_block(&built, &model);
+        }
+        CHECK(tree_bits(&built) <= 1.4 * log_binomial(model.length, built.block.ones) + 256,
+              "the block has drifted");
+        bit_model_free(&model);
+        dab_editor_free(editor);
+    }
+    CHECK(rebuilt < ROUNDS * EDITS / 50, "%u edits built their block anew", rebuilt);
+    free(editor);
+}
+
+Test(leaves, hold_a_few_places_of_any_width) {
+    rng r = seeded(3);
+    for (uint32_t level = 8; level < 34; level++) {
+        dab_bits bits = {0};
+        const uint32_t count = 1 + (uint32_t)rng_below(&r, 20);
+        uint64_t places[20];
+        for (uint32_t i = 0; i < count; i++) {
+            OK(dab_bits_append_run(&bits, false, rng_below(&r, (UINT64_C(1) << level) / count)));
+            places[i] = bits.length;
+            OK(dab_bits_append_run(&bits, true, 1));
+        }
+        test_block built;
+        build_tuned_block(best_codec(), &bits, DAB_TUNE_SPEED, &built);
+        dab_bits decoded = {0};
+        OK(dab_block_check(&built.block, built.view.bytes, &decoded));
+        SAME(decoded.ones, count);
+        for (uint32_t i = 0; i < count; i++)
+            SAME(dab_bits_select(&decoded, true, i), places[i]);
+        dab_bits_free(&bits);
+        dab_bits_free(&decoded);
+    }
+}
