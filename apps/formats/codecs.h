@@ -21,11 +21,14 @@ dab_status dab_write_bit_text(dab_query *query, uint64_t length, dab_sink *sink)
 dab_status dab_read_packed(dab_builder *builder, dab_format format, uint64_t *length);
 dab_status dab_write_packed(dab_query *query, uint64_t length, dab_format format, dab_sink *sink);
 
-/* Unzips the source if need be, and tells roaring, roaring64 and, failing those, ints. */
-dab_status dab_detect_roaring(dab_source *source, dab_format *format);
-
 /* `format` is roaring or roaring64. */
 dab_status dab_read_roaring(dab_builder *builder, dab_format format);
 dab_status dab_write_roaring(dab_query *query, uint64_t length, dab_format format, dab_sink *sink);
+
+dab_status dab_read_deletion_vector(dab_builder *builder, const dab_import_options *options);
+dab_status dab_write_deletion_vector(dab_query *query, uint64_t length, dab_sink *sink);
+
+dab_status dab_read_npy(dab_builder *builder, const dab_import_options *options, uint64_t *length);
+dab_status dab_write_npy(dab_query *query, uint64_t length, dab_sink *sink);
 
 #endif

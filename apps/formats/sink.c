@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#include <zlib.h>
 
 enum { BUFFER_BYTES = 2 * DAB_SINK_BYTES };
 
@@ -27,6 +28,8 @@ struct dab_sink {
     void *watch_context;
     uint64_t done;
     uint64_t total;
+    bool summing;
+    uint32_t checksum;
     char name[];
 };
 
@@ -160,7 +163,19 @@ dab_status dab_sink_reserve(dab_sink *sink, size_t count, uint8_t **room) {
 
 void dab_sink_advance(dab_sink *sink, size_t count) {
     assert(count <= sink->capacity - sink->used);
+    if (sink->summing)
+        sink->checksum = (uint32_t)crc32_z(sink->checksum, sink->buffer + sink->used, count);
     sink->used += count;
+}
+
+void dab_sink_begin_checksum(dab_sink *sink) {
+    sink->summing = true;
+    sink->checksum = 0;
+}
+
+uint32_t dab_sink_end_checksum(dab_sink *sink) {
+    sink->summing = false;
+    return sink->checksum;
 }
 
 dab_status dab_sink_write(dab_sink *sink, const void *bytes, size_t count) {

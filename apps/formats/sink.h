@@ -15,6 +15,10 @@ void dab_sink_advance(dab_sink *sink, size_t count);
 dab_status dab_sink_write(dab_sink *sink, const void *bytes, size_t count);
 dab_status dab_sink_flush(dab_sink *sink);
 
+/* The CRC-32 of what is added to the output between these two calls. */
+void dab_sink_begin_checksum(dab_sink *sink);
+uint32_t dab_sink_end_checksum(dab_sink *sink);
+
 /* Calls the progress callback. Each later drain of the buffer calls it again with these values. */
 dab_status dab_sink_progress(dab_sink *sink, uint64_t done, uint64_t total);
 

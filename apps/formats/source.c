@@ -41,6 +41,10 @@ dab_status dab_stage_push(dab_source *source, const dab_stage_kind *kind, dab_st
     return DAB_OK;
 }
 
+const dab_stage *dab_source_top(const dab_source *source) {
+    return source->top;
+}
+
 dab_status dab_stage_peek(dab_stage *stage, size_t want, dab_bytes *bytes) {
     assert(want <= DAB_WINDOW_BYTES);
     while (stage->end - stage->begin < want && !stage->ended) {

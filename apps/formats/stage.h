@@ -28,6 +28,8 @@ struct dab_stage {
 /* Puts a new stage on top, with zeros in the fields of its own kind. The source frees it. */
 dab_status dab_stage_push(dab_source *source, const dab_stage_kind *kind, dab_stage **stage);
 
+const dab_stage *dab_source_top(const dab_source *source);
+
 /* As dab_source_peek() and dab_source_skip(). */
 dab_status dab_stage_peek(dab_stage *stage, size_t want, dab_bytes *bytes);
 

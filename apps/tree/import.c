@@ -1,5 +1,6 @@
 /* Importing a tree: the choice of a parser, and the draft that it fills. */
 #include "formats/import.h"
+#include "formats/signatures.h"
 #include "tree/handle.h"
 #include "tree/parens.h"
 #include "tree/xml.h"
@@ -10,7 +11,13 @@
 static dab_status decode(dab_tree_reader *reader) {
     dab_bytes start;
     DAB_TRY(dab_source_unzip(reader->source));
-    DAB_TRY(dab_source_peek(reader->source, 4, &start));
+    DAB_TRY(dab_source_peek(reader->source, DAB_WINDOW_BYTES, &start));
+    const dab_signature *const other = dab_signature_of(start);
+    if (other && other->magic && other->compression == DAB_UNCOMPRESSED)
+        return DAB_FAIL_INPUT(
+            reader->source, 0,
+            "this is %s, not a tree as parentheses or as XML in an encoding that extends ASCII",
+            other->what);
     /* Both formats start with an ASCII character, which in wide text has a zero byte. */
     reader->was_wide = start.count >= 4 && memchr(start.at, 0, 4);
     return dab_source_decode_text(reader->source);

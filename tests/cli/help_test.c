@@ -14,13 +14,14 @@ Test(help, both_programs_tell_their_release) {
 Test(help, each_command_is_in_the_help_the_man_page_and_the_reference) {
     answers(
         "n=0; for c in " COMMANDS "; do dabdb $c --help > h || exit; n=$((n + 1))\n"
-        "  grep -q \"^Usage: dabdb $c \" h && grep -q \"^  dabdb $c db.dab\" h || echo help $c\n"
+        "  first=db.dab; [ $c != vectors ] || first=deletes.puffin\n"
+        "  grep -q \"^Usage: dabdb $c \" h && grep -q \"^  dabdb $c $first\" h || echo help $c\n"
         "  grep -qF \"\\fBdabdb ${c//-/\\\\-}\\fR\" $BUILD/manual/dabdb.1 || echo man $c\n"
         "  for word in \"\\`$c \" $(grep -oE -- '--[a-z-]+' h); do\n"
         "    grep -qF -- \"$word\" $SOURCE/docs/commands.md || echo reference $c $word; done\n"
         "  awk 'length > 80' h\n"
         "done; dabdb --help | awk 'length > 80'; echo $n",
-        "37\n");
+        "38\n");
 }
 
 Test(help, the_man_pages_render_without_warnings) {

@@ -9,6 +9,7 @@ static dab_import_options options_of(const example *e) {
     dab_import_options options = options_for(DAB_FORMAT_AUTO);
     options.column = e->column;
     options.totals = e->totals;
+    options.ranges = e->ranges;
     return options;
 }
 

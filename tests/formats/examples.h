@@ -10,6 +10,7 @@ typedef struct example {
     const char *column;
     const char *notice; /* part of one, or "" for none at all */
     dab_totals totals;
+    bool ranges;
 } example;
 
 #define EACH(e, examples)                                                                          \

@@ -251,7 +251,6 @@ Test(lists, a_row_that_does_not_fit_its_table_is_refused) {
     static const example examples[] = {
         {"name,key\nann,1\n", "in:1: no column is named \"id\" in \"name,key\"", "id"},
         {"", "it is empty", "id"},
-        {"[{\"id\":1},\n{\"id\":2}]", "JSON object", "id"},
         {"\"id\" \"x\"\n\"1\" 17 5\n", "in:2: this row has 3 cells", "id"},
         {"id  x\n17  5\n    6\n", "in:3: this row has 1 cell", "id"},
         {"name,id,note\nDoe, 5,17,\nbob,3,\n", "in:2: this row has 4 cells", "id"},
@@ -287,7 +286,7 @@ Test(lists, a_row_that_does_not_fit_its_table_is_refused) {
 Test(lists, other_kinds_of_file_are_named) {
     const dab_import_options options = options_for(DAB_FORMAT_AUTO);
     expect_refused(BYTES("PK\x03\x04\x14\0\n1\n"), options, "save it as CSV");
-    expect_refused(BYTES("\xfd\x37zXZ\0\0\x04"), options, "xzcat");
+    expect_refused(BYTES("\xfd\x37zXZ\0\0\x04"), options, "the xz data is cut short");
     const buffer archive = make_buffer(NULL, 1024);
     memcpy(archive.at + 257, "ustar", sizeof "ustar");
     expect_refused(gzipped(archive), options, "tar archive");

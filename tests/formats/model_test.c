@@ -109,7 +109,7 @@ Test(formats, bits_may_be_spaced_out_but_nothing_may_shift_them) {
     static const char *const bad[][2] = {
         {"01\n012", "in:2: \"2\" stands where bit 4 should"},
         {"0,,1", "in:1:"},
-        {"1.0\n", "in:1:"},
+        {"1.5\n", "in:1:"},
         {"x01\n1", "in:1:"},
         {"0\n#N/A\n1", "in:2:"},
         {"0\nend", "in:2:"},

@@ -81,7 +81,7 @@ Test(streams, options_are_checked_before_anything_is_read) {
     dab_import_options options = options_for(DAB_FORMAT_RAW);
     options.column = "id";
     EXPECT_STATUS(import(TEXT("1"), options), DAB_INVALID);
-    EXPECT_STATUS(import(TEXT("1"), options_for((dab_format)7)), DAB_INVALID);
+    EXPECT_STATUS(import(TEXT("1"), options_for((dab_format)99)), DAB_INVALID);
     EXPECT_STATUS(import(TEXT("1"), (dab_import_options){0}), DAB_INVALID);
     EXPECT_STATUS(import(TEXT("1"), (dab_import_options)DAB_IMPORT_OPTIONS_INIT), DAB_EXISTS);
     options = options_for(DAB_FORMAT_INTS);

@@ -76,7 +76,8 @@ static dab_sink *convert(stepped_input input, dab_format format, const char *col
         PROMISE(dab_sink_to_memory(&sink) == DAB_OK);
         PROMISE(dab_fid_export(fid, DAB_FORMAT_ROARING64, sink) == DAB_OK);
     } else {
-        PROMISE(status == DAB_BAD_INPUT && strncmp(dab_last_error(), "input:", 6) == 0);
+        PROMISE((status == DAB_BAD_INPUT || status == DAB_LIMIT) &&
+                strncmp(dab_last_error(), "input:", 6) == 0);
         PROMISE(dab_fid_open(txn, "v", &fid) == DAB_NOT_FOUND);
     }
     dab_source_close(source);

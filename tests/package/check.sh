@@ -95,7 +95,7 @@ case_deb() {
 hide_test_packages() {
     local package
     mkdir pkgconfig
-    for package in lmdb libxxhash zlib expat; do
+    for package in lmdb libxxhash zlib libzstd liblzma expat; do
         cp "$(pkg-config --variable=pcfiledir "$package")/$package.pc" pkgconfig
     done
     export PKG_CONFIG_LIBDIR=$work/pkgconfig PKG_CONFIG_PATH=

@@ -139,7 +139,7 @@ Test(tree_import, unbalanced_or_malformed_input_names_its_line_and_stores_nothin
         {"\n<a>\n<b></a>", DAB_TREE_AUTO, "in:3: bad XML: mismatched tag"},
         {"<a><b/>", DAB_TREE_AUTO, "before a root element is closed"},
         {"<a/><b/>", DAB_TREE_AUTO, "junk after document element"},
-        {"<?xml version='1.0' encoding='Shift_JIS'?><a/>", DAB_TREE_AUTO, "unknown encoding"},
+        {"<?xml version='1.0' encoding='no-such-one'?><a/>", DAB_TREE_AUTO, "unknown encoding"},
     };
     begin();
     expect_text("(())", "(())\n");

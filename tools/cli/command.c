@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#define SEARCH_OPTIONS (WITH(VALUE) | WITH(DEFAULT) | WITH(CACHE))
+#define SEARCH_OPTIONS (WITH(VALUE) | WITH(DEFAULT) | WITH(CACHE) | WITH(QUIET))
 
 const char introduction[] =
     "dabdb keeps named objects in one file, near their entropy, and queries and changes them in "
@@ -35,10 +35,12 @@ static const command commands[] = {
           .details =
               "Makes an object of a file, and the store if that is missing. Bad input stores "
               "nothing, and the message names the file, the line and the cause.\n"
-              "The formats of a FID are ints (the positions of the ones, in any order: a list, a "
-              "JSON array or a column of a table, gzipped or not), bits (0 and 1 as text), raw "
-              "(packed, low bit first), redis (packed, high bit first), roaring and roaring64. "
-              "Without --format, the content tells ints, roaring and roaring64 apart. The length "
+              "The formats of a FID are ints (the positions of the ones, in any order: a list, "
+              "JSON, a column of a table or a printout), bits (0 and 1 as text), raw "
+              "(packed, low bit first), redis (packed, high bit first), roaring and roaring64 "
+              "(also as hex or base64), deletion-vector (of Delta Lake or Iceberg) and npy (ids or "
+              "a mask). Only bits, raw and redis need --format. All but raw and redis may be "
+              "compressed with gzip, zstd or xz. The length "
               "of a set of positions is the largest + 1 unless given.\n"
               "The formats of a tree are parens and xml, also told apart by content. A sequence "
               "and a blob take the file's bytes as they are.",
@@ -51,9 +53,17 @@ static const command commands[] = {
                     "Writes an object to standard output or to a new file.\n"
                     "The formats of a FID are ints (the positions of the ones, one a line; the "
                     "default), bits (0 and 1 as text), raw (packed, low bit first), redis (packed, "
-                    "high bit first), roaring and roaring64. The last four are not written to a "
+                    "high bit first), roaring, roaring64, deletion-vector and npy. The last six "
+                    "are not written to a "
                     "terminal. A tree comes out as parens, and a sequence or a blob as its bytes.",
                 .example = "db.dab buyers --format roaring -o buyers.bin"}},
+    {NULL, run_vectors, .whole_store = true,
+     .syntax = {"vectors", "FILE", .summary = "list the deletion vectors of a file",
+                .details =
+                    "Checks each deletion vector of a Delta Lake or a Puffin file, and prints its "
+                    "number, its offset, its count of ids and any data file, with tabs. The "
+                    "--vector of dabdb import takes any of them but the count.",
+                .example = "deletes.puffin"}},
     {NULL, run_list,
      .syntax = {"list", "STORE [PREFIX]",
                 .options = WITH(FROM_NAME) | WITH(REVERSE) | WITH(LIMIT) | WITH(LONG) | WITH(NULL),
@@ -103,14 +113,16 @@ static const command commands[] = {
                 .summary = "add ids to a set",
                 .details = "Adds ids to a FID, which grows as needed. It makes the FID and the "
                            "store if they are missing. Ids come in any order and may repeat. The "
-                           "formats of FILE are ints, bits, raw, redis, roaring and roaring64.",
+                           "formats of FILE are ints, bits, raw, redis, roaring, roaring64, "
+                           "deletion-vector and npy.",
                 .example = "db.dab deleted 5 10..20 --from more.txt"}},
     {NULL, run_remove,
      .syntax = {"remove", "STORE NAME [ID|A..B...]",
                 .options = WITH(FROM) | ID_FILE_OPTIONS | WRITER_OPTIONS,
                 .summary = "take ids out of a set",
                 .details = "Takes ids out of a FID. An id that is not in it is no error. The "
-                           "formats of FILE are ints, bits, raw, redis, roaring and roaring64. To "
+                           "formats of FILE are ints, bits, raw, redis, roaring, roaring64, "
+                           "deletion-vector and npy. To "
                            "remove a whole object, use dabdb drop.",
                 .example = "db.dab deleted 5 10..20"}},
     {NULL, run_contains,
@@ -133,7 +145,8 @@ static const command commands[] = {
                     "within the longest operand of the whole expression. any(X, ...), all(X, ...) "
                     "and atleast(K, X, ...) take expressions, or prefix('p') for every FID whose "
                     "name starts with p.\n"
-                    "The formats are ints (the default), bits, raw, redis, roaring and roaring64.",
+                    "The formats are ints (the default), bits, raw, redis, roaring, roaring64, "
+                    "deletion-vector and npy.",
                 .example = "db.dab '(buyers or subscribers) and not deleted' --count"}},
     {NULL, run_combine,
      .syntax = {"combine", "STORE DEST and|or|xor|andnot NAME...",
@@ -163,7 +176,7 @@ static const command commands[] = {
                            "sequence or a byte of a blob. In a tree, \"(\" is 1 and \")\" is 0.",
                 .example = "db.dab buyers 42 43"}},
     {NULL, run_rank,
-     .syntax = {"rank", "STORE NAME POS...", .options = WITH(VALUE) | WITH(CACHE),
+     .syntax = {"rank", "STORE NAME POS...", .options = WITH(VALUE) | WITH(CACHE) | WITH(QUIET),
                 .summary = "how many come before a position",
                 .details = "Prints how often the value occurs before each position of a FID, a "
                            "sequence or a tree. POS itself is not counted, and may be the length.",
@@ -188,7 +201,7 @@ static const command commands[] = {
                            "FID or a sequence. If none does, the command ends with status 1.",
                 .example = "db.dab primes 1 --default none"}},
     {NULL, run_count,
-     .syntax = {"count", "STORE NAME [A..B...]", .options = WITH(VALUE) | WITH(CACHE),
+     .syntax = {"count", "STORE NAME [A..B...]", .options = WITH(VALUE) | WITH(CACHE) | WITH(QUIET),
                 .summary = "how many lie in a range",
                 .details = "Prints how often the value occurs in each range of a FID, a sequence "
                            "or a tree; without a range, in the whole of it.",
@@ -255,13 +268,16 @@ static const command commands[] = {
                     "parentheses are dabdb rank and dabdb select.",
                 .example = "db.dab document lca 7 21", .operation_at = tree_operation_at}},
     {NULL, run_blob,
-     .syntax = {"blob", "STORE NAME [TEXT]", .options = WRITER_OPTIONS,
-                .summary = "print a blob, or store TEXT",
-                .details = "Stores TEXT as the value of a blob, which is made if missing. Without "
-                           "TEXT, prints the value as one line, quoted as dabdb list quotes names. "
-                           "For binary or large values, use dabdb import --kind blob and dabdb "
-                           "export.",
-                .example = "db.dab last-sync 2024-05-01T12:00Z"}},
+     .syntax =
+         {"blob", "STORE NAME [TEXT]", .options = WRITER_OPTIONS,
+          .summary = "print a blob, or store TEXT",
+          .details =
+              "Stores TEXT as the value of a blob, which is made if missing. A TEXT of - is "
+              "standard input; if that is one line of text, its line end is left out. Without "
+              "TEXT, prints the value as one line, quoted as dabdb list quotes names. "
+              "For binary or large values, use dabdb import --kind blob and dabdb "
+              "export.",
+          .example = "db.dab last-sync 2024-05-01T12:00Z"}},
     {NULL, run_apply, .whole_store = true,
      .syntax =
          {"apply", "STORE [SCRIPT]", .options = SESSION_OPTIONS,

@@ -30,10 +30,11 @@ extern const char introduction[], conventions[];
 #define SESSION_OPTIONS (CREATOR_OPTIONS | WITH(CACHE))
 
 /* The options that say how to read a file of ids. */
-#define ID_FILE_OPTIONS (WITH(FORMAT) | WITH(COLUMN) | WITH(TOTALS) | WITH(SORT_MEMORY))
+#define ID_FILE_OPTIONS                                                                            \
+    (WITH(FORMAT) | WITH(COLUMN) | WITH(TOTALS) | WITH(RANGES) | WITH(VECTOR) | WITH(SORT_MEMORY))
 
 command_fn run_new, run_list, run_drop, run_rename, run_tune, run_blob;
-command_fn run_import, run_export;
+command_fn run_import, run_export, run_vectors;
 command_fn run_length, run_get, run_rank, run_select, run_next, run_prev, run_count;
 command_fn run_set, run_clear, run_flip, run_put, run_insert, run_append, run_delete, run_resize;
 command_fn run_add, run_remove, run_contains, run_query, run_combine, run_combine_count;

@@ -1,5 +1,6 @@
 /* new, drop, rename, tune and blob. */
 #include "cli/command.h"
+#include "cli/import.h"
 #include "cli/object.h"
 #include "console/text.h"
 
@@ -94,6 +95,36 @@ static outcome print_blob(const object *o) {
     return result;
 }
 
+/* A line of text loses its end, as `blob` prints one. Anything else is kept as it is. */
+static outcome drop_line_end(dab_txn *txn, const char *name) {
+    uint64_t size;
+    CALL(dab_blob_size(txn, name, &size));
+    if (!size || size > MAX_PRINTED_BLOB_BYTES)
+        return DONE;
+    char *const text = calloc((size_t)size + 1, 1);
+    if (!text)
+        return FAIL(FAILED, "out of memory");
+    dab_status status = dab_blob_read(txn, name, 0, (size_t)size, text);
+    if (status == DAB_OK && strchr(text, '\n') == text + size - 1)
+        status = dab_blob_put(txn, name, text, (size_t)size - 1);
+    free(text);
+    return outcome_of(status);
+}
+
+static outcome store_standard_input(session *s, const char *name) {
+    dab_import_options options = DAB_IMPORT_OPTIONS_INIT;
+    input_file file;
+    dab_source *source;
+    options.replace = true;
+    TRY(open_input(s, "-", &file));
+    /* This refuses a name of another kind, which the import would replace. */
+    CALL(dab_blob_put(s->txn, name, "", 0));
+    TRY(open_source(s, &file, &source));
+    const outcome result = outcome_of(dab_blob_import(s->txn, name, source, &options));
+    dab_source_close(source);
+    return result == DONE ? drop_line_end(s->txn, name) : result;
+}
+
 outcome run_blob(session *s, const arguments *args) {
     const char *const name = args->operands[0].text;
     if (args->count == 1) {
@@ -103,5 +134,7 @@ outcome run_blob(session *s, const arguments *args) {
     }
     const char *const text = args->operands[1].text;
     TRY(session_begin(s, TO_WRITE));
+    if (strcmp(text, "-") == 0)
+        return store_standard_input(s, name);
     return outcome_of(dab_blob_put(s->txn, name, text, strlen(text)));
 }

@@ -6,6 +6,11 @@ static outcome open_to_search(session *s, const arguments *args, query_id query,
                               uint8_t *value) {
     *value = given(args, OPTION_VALUE) ? (uint8_t)args->options[OPTION_VALUE].number : 1;
     TRY(open_object(s, TO_READ, args->operands[0].text, kinds_that_answer(query), o));
+    if (!given(args, OPTION_VALUE) && o->kind == DAB_KIND_SEQUENCE && query != QUERY_GET &&
+        !s->quiet)
+        say("\"%s\" is a sequence, so this looks for the byte 1; choose a symbol with --value, "
+            "such as --value A",
+            o->name);
     return check_value(o, *value);
 }
 

@@ -35,9 +35,29 @@ typedef struct import_plan {
     dab_import_options options;
 } import_plan;
 
+static outcome check_format_options(const arguments *args, dab_format format) {
+    static const struct {
+        option_id option;
+        dab_format format;
+    } needs[] = {{OPTION_COLUMN, DAB_FORMAT_INTS},
+                 {OPTION_TOTALS, DAB_FORMAT_INTS},
+                 {OPTION_RANGES, DAB_FORMAT_INTS},
+                 {OPTION_VECTOR, DAB_FORMAT_DELETION_VECTOR}};
+    for (size_t i = 0; i < sizeof needs / sizeof *needs; i++) {
+        if (!given(args, needs[i].option))
+            continue;
+        if (format != DAB_FORMAT_AUTO && format != needs[i].format)
+            return FAIL(WRONG_USAGE, "--%s is for the format %s, not %s",
+                        known_options[needs[i].option].name, dab_format_name(needs[i].format),
+                        dab_format_name(format));
+        format = needs[i].format;
+    }
+    return DONE;
+}
+
 static outcome plan_import(const arguments *args, import_plan *plan) {
     static const option_id fid_options[] = {OPTION_LENGTH, OPTION_COLUMN, OPTION_TOTALS,
-                                            OPTION_SORT_MEMORY};
+                                            OPTION_RANGES, OPTION_VECTOR, OPTION_SORT_MEMORY};
     const char *const format_name = args->options[OPTION_FORMAT].text;
     *plan = (import_plan){args, kind_option(args), DAB_IMPORT_OPTIONS_INIT};
     plan->options.format = fid_format_option(args);
@@ -50,12 +70,13 @@ static outcome plan_import(const arguments *args, import_plan *plan) {
         if (given(args, fid_options[i]) && plan->kind != DAB_KIND_FID)
             return FAIL(WRONG_USAGE, "--%s is for a FID, not a %s",
                         known_options[fid_options[i]].name, dab_kind_name(plan->kind));
-    if (given(args, OPTION_COLUMN) && plan->options.format > DAB_FORMAT_INTS)
-        return FAIL(WRONG_USAGE, "--column is for the format ints, not %s", format_name);
+    TRY(check_format_options(args, plan->options.format));
 
     plan->options.column = args->options[OPTION_COLUMN].text;
     plan->options.totals = (dab_totals)args->options[OPTION_TOTALS].number;
     plan->options.tuning = (dab_tuning)args->options[OPTION_TUNE].number;
+    plan->options.ranges = given(args, OPTION_RANGES);
+    plan->options.vector = args->options[OPTION_VECTOR].text;
     plan->options.has_length = given(args, OPTION_LENGTH);
     plan->options.length = args->options[OPTION_LENGTH].number;
     plan->options.replace = given(args, OPTION_REPLACE);

@@ -29,6 +29,18 @@ static outcome read_number(const placeholder *slot, word *value) {
                 slot->least, slot->most, value->text);
 }
 
+static outcome read_symbol(const placeholder *slot, word *value) {
+    const uint8_t first = (uint8_t)value->text[0];
+    if (is_digit(value->text[0]))
+        return read_number(slot, value);
+    value->number = first;
+    if (first && first < 0x80 && !value->text[1])
+        return DONE;
+    return FAIL(WRONG_USAGE,
+                "%s must be a whole number from 0 to 255 or one character of ASCII, not \"%s\"",
+                slot->name, value->text);
+}
+
 static outcome read_seconds(word *value) {
     char *rest;
     const double milliseconds = 1000 * strtod(value->text, &rest);
@@ -73,6 +85,8 @@ static outcome read_value(const placeholder *slot, word *value) {
     switch (slot->type) {
     case WORD_NUMBER:
         return read_number(slot, value);
+    case WORD_SYMBOL:
+        return read_symbol(slot, value);
     case WORD_SECONDS:
         return read_seconds(value);
     case WORD_RANGE:

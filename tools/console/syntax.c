@@ -17,6 +17,10 @@ const option known_options[OPTION_COUNT] = {
                        "the column of a table that holds the ids: its name, or its number from 1"},
     [OPTION_TOTALS] = {"totals", 0, "TOTALS",
                        "keep or skip the rows of a table that look like totals"},
+    [OPTION_RANGES] = {"ranges", 0, NULL, "read 1-5 as the ids 1 to 5, and 1..5 as 1 to 4"},
+    [OPTION_VECTOR] =
+        {"vector", 0, "VECTOR",
+         "which deletion vector of the file: its number from 1, @OFFSET, or its data file"},
     [OPTION_FROM] = {"from", 0, "FILE",
                      "take the ids of FILE too, which is read as import reads it"},
     [OPTION_FROM_NAME] = {"from", 0, "NAME", "start at NAME, or at the next name if there is none"},
@@ -30,8 +34,9 @@ const option known_options[OPTION_COUNT] = {
     [OPTION_REPLACE] = {"replace", 0, NULL, "take the place of what already has that name"},
     [OPTION_SORT_MEMORY] = {"sort-memory", 0, "MIB",
                             "memory for sorting ids (64 by default); the rest goes to $TMPDIR"},
-    [OPTION_VALUE] = {"value", 0, "VALUE",
-                      "what to look for: a bit, or a symbol from 0 to 255; 1 by default"},
+    [OPTION_VALUE] =
+        {"value", 0, "VALUE",
+         "what to look for: a bit, or a symbol from 0 to 255 or as a character; 1 by default"},
     [OPTION_DEFAULT] = {"default", 0, "TEXT", "print TEXT where there is no answer, and go on"},
     [OPTION_GROW] = {"grow", 0, NULL, "first extend the FID with zeros, as far as is needed"},
     [OPTION_REPEAT] = {"repeat", 0, "N", "insert N copies"},
@@ -65,7 +70,7 @@ static const placeholder known_placeholders[] = {
     {"K", .type = WORD_NUMBER, .most = UINT64_MAX},
     {"N", .type = WORD_NUMBER, .most = UINT64_MAX},
     {"NODE", .type = WORD_NUMBER, .most = UINT64_MAX},
-    {"VALUE", .type = WORD_NUMBER, .most = UINT8_MAX},
+    {"VALUE", .type = WORD_SYMBOL, .most = UINT8_MAX},
     {"A..B", .type = WORD_RANGE},
     {"OPERATION", .type = WORD_OPERATION},
     {"OLD", .type = WORD_NAME},
@@ -87,7 +92,7 @@ static const placeholder known_placeholders[] = {
     {"KIND", .type = WORD_CHOICE, .choices = "fid|sequence|tree|blob"},
     {"and|or|xor|andnot", .type = WORD_CHOICE, .choices = "and|or|xor|andnot"},
     {"FORMAT", .type = WORD_CHOICE,
-     .choices = "auto|ints|bits|raw|redis|roaring|roaring64|parens|xml|bytes"},
+     .choices = "auto|ints|bits|raw|redis|roaring|roaring64|deletion-vector|npy|parens|xml|bytes"},
 };
 
 bool next_placeholder(const char **pattern, placeholder *found) {

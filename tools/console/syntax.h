@@ -18,6 +18,8 @@ typedef enum option_id {
     OPTION_TUNE,
     OPTION_COLUMN,
     OPTION_TOTALS,
+    OPTION_RANGES,
+    OPTION_VECTOR,
     OPTION_FROM,
     OPTION_FROM_NAME,
     OPTION_PREFIX,
@@ -86,6 +88,7 @@ typedef enum word_type {
     WORD_OPERATION,
     WORD_CHOICE,
     WORD_NUMBER,
+    WORD_SYMBOL, /* a number, or a character that stands for its code */
     WORD_SECONDS,
     WORD_RANGE,
     WORD_POSITION_OR_RANGE

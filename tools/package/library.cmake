@@ -1,7 +1,7 @@
 # libdabdb.so and libdabdb.a, both made of the four layers' objects. Whoever links one sees the
 # public headers and no others.
 
-set(dabdb_dependencies LMDB XXHASH ZLIB EXPAT)
+set(dabdb_dependencies LMDB XXHASH ZLIB ZSTD LZMA EXPAT)
 set(dabdb_link_flags "")
 foreach(dependency IN LISTS dabdb_dependencies)
     list(APPEND dabdb_link_flags ${DABDB_${dependency}_LDFLAGS})

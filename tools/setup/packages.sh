@@ -1,7 +1,8 @@
 # shellcheck shell=sh disable=SC2034
 # The Debian packages that each job needs, and the function that installs the missing ones.
 
-build_packages="gcc libc6-dev make cmake pkgconf liblmdb-dev libxxhash-dev zlib1g-dev libexpat1-dev"
+build_packages="gcc libc6-dev make cmake pkgconf liblmdb-dev libxxhash-dev zlib1g-dev libexpat1-dev
+                libzstd-dev liblzma-dev"
 python_packages="python3-dev python3-numpy"
 test_packages="$build_packages $python_packages python3-pytest python3-pip python3-venv
                libcriterion-dev libroaring-dev lmdb-utils g++ git dpkg-dev file

@@ -2,6 +2,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "formats/codecs.h"
+#include "formats/signatures.h"
 #include "query/query.h"
 
 #include <stdlib.h>
@@ -44,14 +45,15 @@ static dab_status read_batches(dab_builder *builder, dab_format format, uint64_t
 }
 
 dab_status dab_read_packed(dab_builder *builder, dab_format format, uint64_t *length) {
-    /* Any bytes are a bitmap, so a gzip header proves nothing. */
-    bool is_gzip;
-    DAB_TRY(dab_source_is_gzip(builder->source, &is_gzip));
-    if (is_gzip)
-        dab_source_notice(builder->source, 0,
-                          "starts as gzip does, but %s input is taken as it is; if it is "
-                          "compressed, pipe it through zcat",
-                          dab_format_name(format));
+    /* Any bytes are a bitmap, so a signature proves nothing. */
+    dab_bytes start;
+    DAB_TRY(dab_source_peek(builder->source, DAB_WINDOW_BYTES, &start));
+    const dab_signature *const found = start.count > 2 ? dab_signature_of(start) : NULL;
+    if (found)
+        dab_source_notice(
+            builder->source, 0,
+            "seems to be %s, but %s input is taken as it is, with any header; if it is that, %s",
+            found->what, dab_format_name(format), found->advice);
     uint64_t *const words = malloc(BATCH_WORDS * sizeof *words);
     if (!words)
         return DAB_FAIL_MEMORY();

@@ -2,35 +2,35 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "formats/binary/roaring.h"
+#include "formats/binary/roaring_pass.h"
 #include "formats/codecs.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
-
-enum { FIRST_COOKIE_AT = 12, SAMPLE_BYTES = 64 }; /* of a 64-bit bitmap; for telling the format */
+#include <zlib.h>
 
 typedef struct reader {
-    dab_builder *builder;
-    uint64_t offset; /* of the next byte */
-    uint64_t field;  /* where the bytes taken last began */
+    dab_roaring_pass *pass;
+    uint64_t field; /* where the bytes taken last began */
     dab_container *containers;
     uint32_t capacity;
     uint64_t numbers[DAB_ROARING_MAX_ARRAY]; /* the members or the words of one container */
 } reader;
 
 #define REFUSE(r, format, ...)                                                                     \
-    DAB_FAIL_INPUT((r)->builder->source, 0,                                                        \
-                   "byte %" PRIu64 ": not a sound Roaring bitmap: " format, (r)->field,            \
-                   __VA_ARGS__)
+    DAB_FAIL_INPUT((r)->pass->source, 0, "byte %" PRIu64 ": not a sound Roaring bitmap: " format,  \
+                   (r)->field, __VA_ARGS__)
 
 static dab_status take(reader *r, size_t count, const char *what, const uint8_t **bytes) {
     dab_bytes in;
-    DAB_TRY(dab_source_peek(r->builder->source, count, &in));
-    r->field = r->offset;
+    DAB_TRY(dab_source_peek(r->pass->source, count, &in));
+    r->field = r->pass->offset;
     if (in.count < count)
         return REFUSE(r, "it is cut short in %s", what);
-    dab_source_skip(r->builder->source, count);
-    r->offset += count;
+    dab_source_skip(r->pass->source, count);
+    r->pass->offset += count;
+    if (r->pass->framed)
+        r->pass->checksum = (uint32_t)crc32_z(r->pass->checksum, in.at, count);
     *bytes = in.at;
     return DAB_OK;
 }
@@ -52,7 +52,8 @@ static dab_status read_array(reader *r, const dab_container *container, uint64_t
         if (i && r->numbers[i] <= r->numbers[i - 1])
             return REFUSE(r, "the members of container %u do not ascend", container->key);
     }
-    return dab_builder_add_ones(r->builder, r->numbers, container->ones);
+    return !r->pass->builder ? DAB_OK
+                             : dab_builder_add_ones(r->pass->builder, r->numbers, container->ones);
 }
 
 static dab_status read_bitset(reader *r, const dab_container *container, uint64_t base) {
@@ -64,7 +65,9 @@ static dab_status read_bitset(reader *r, const dab_container *container, uint64_
         ones += dab_popcount(r->numbers[i]);
     }
     DAB_TRY(check_ones(r, container, ones));
-    return dab_builder_add_words(r->builder, base, r->numbers, DAB_ROARING_WORDS);
+    return !r->pass->builder
+               ? DAB_OK
+               : dab_builder_add_words(r->pass->builder, base, r->numbers, DAB_ROARING_WORDS);
 }
 
 static dab_status read_runs(reader *r, const dab_container *container, uint64_t base) {
@@ -81,7 +84,8 @@ static dab_status read_runs(reader *r, const dab_container *container, uint64_t 
         if (end > DAB_ROARING_SPAN)
             return REFUSE(r, "a run passes the end of container %u", container->key);
         ones += count;
-        DAB_TRY(dab_builder_add_run(r->builder, base + start, count));
+        if (r->pass->builder)
+            DAB_TRY(dab_builder_add_run(r->pass->builder, base + start, count));
     }
     return check_ones(r, container, ones);
 }
@@ -132,7 +136,7 @@ static dab_status read_descriptors(reader *r, uint32_t count, bool run_cookie) {
 }
 
 static dab_status read_bitmap(reader *r, uint64_t high) {
-    const uint64_t start = r->offset;
+    const uint64_t start = r->pass->offset;
     uint32_t count;
     bool run_cookie;
     DAB_TRY(read_cookie(r, &count, &run_cookie));
@@ -140,10 +144,12 @@ static dab_status read_bitmap(reader *r, uint64_t high) {
     for (uint32_t i = 0; i < count; i++) {
         const dab_container *const container = &r->containers[i];
         const uint64_t base = high << 32 | (uint64_t)container->key << 16;
-        r->field = r->offset;
-        if (dab_roaring_has_offsets(run_cookie, count) && container->offset != r->offset - start)
+        r->field = r->pass->offset;
+        if (dab_roaring_has_offsets(run_cookie, count) &&
+            container->offset != r->pass->offset - start)
             return REFUSE(r, "container %u starts here, not at its offset %u", container->key,
                           container->offset);
+        r->pass->ones += container->ones;
         if (container->has_runs)
             DAB_TRY(read_runs(r, container, base));
         else if (container->ones <= DAB_ROARING_MAX_ARRAY)
@@ -166,67 +172,34 @@ static dab_status read_buckets(reader *r) {
         const uint64_t high = dab_load32(at);
         if (high < least)
             return REFUSE(r, "bucket %" PRIu64 " follows bucket %" PRIu64, high, least - 1);
+        if (r->pass->framed && high > INT32_MAX)
+            return REFUSE(r, "%s", "a deletion vector holds only positions below 2^63");
         least = high + 1;
         DAB_TRY(read_bitmap(r, high));
     }
     return DAB_OK;
 }
 
-static dab_status read_all(reader *r, dab_format format) {
-    DAB_TRY(format == DAB_FORMAT_ROARING ? read_bitmap(r, 0) : read_buckets(r));
-    dab_bytes rest;
-    DAB_TRY(dab_source_peek(r->builder->source, 1, &rest));
-    r->field = r->offset;
-    return rest.count ? REFUSE(r, "%s", "other data follows its end") : DAB_OK;
-}
-
-dab_status dab_read_roaring(dab_builder *builder, dab_format format) {
+dab_status dab_roaring_read(dab_roaring_pass *pass, dab_format format) {
     reader *const r = calloc(1, sizeof *r);
     if (!r)
         return DAB_FAIL_MEMORY();
-    r->builder = builder;
-    const dab_status status = read_all(r, format);
+    r->pass = pass;
+    const dab_status status = format == DAB_FORMAT_ROARING ? read_bitmap(r, 0) : read_buckets(r);
     free(r->containers);
     free(r);
     return status;
 }
 
-/* ---- Telling the format ---- */
-
-static bool is_cookie(const uint8_t *at) {
-    return dab_load32(at) == DAB_ROARING_PLAIN_COOKIE || dab_load16(at) == DAB_ROARING_RUN_COOKIE;
-}
-
-static bool is_64_bit(dab_bytes start) {
-    if (start.count == sizeof(uint64_t))
-        return !dab_load64(start.at);
-    return start.count >= FIRST_COOKIE_AT + 4 && dab_load32(start.at) &&
-           !dab_load32(start.at + 4) && is_cookie(start.at + FIRST_COOKIE_AT);
-}
-
-/* The run cookie reads ";0", as text may. It is taken for a bitmap, if only one that was cut short,
- * unless it goes on as text. */
-static bool is_32_bit(dab_bytes start) {
-    const uint8_t run_cookie[] = {DAB_ROARING_RUN_COOKIE & 0xff, DAB_ROARING_RUN_COOKIE >> 8};
-    if (start.count < 4)
-        return start.count && memcmp(start.at, run_cookie, dab_min(start.count, 2)) == 0;
-    bool binary = false;
-    for (size_t i = 0; i < dab_min(start.count, SAMPLE_BYTES); i++) {
-        const uint8_t byte = start.at[i];
-        binary |= byte > '~' || (byte < ' ' && byte != '\t' && byte != '\n' && byte != '\r');
-    }
-    return binary && is_cookie(start.at);
-}
-
-dab_status dab_detect_roaring(dab_source *source, dab_format *format) {
-    dab_bytes start;
-    DAB_TRY(dab_source_peek(source, SAMPLE_BYTES, &start));
-    if (!is_64_bit(start)) { /* a count of buckets can spell the start of gzip */
-        DAB_TRY(dab_source_unzip(source));
-        DAB_TRY(dab_source_peek(source, SAMPLE_BYTES, &start));
-    }
-    *format = is_64_bit(start)   ? DAB_FORMAT_ROARING64
-              : is_32_bit(start) ? DAB_FORMAT_ROARING
-                                 : DAB_FORMAT_INTS;
+dab_status dab_read_roaring(dab_builder *builder, dab_format format) {
+    dab_roaring_pass pass = {builder->source, .builder = builder};
+    dab_bytes rest;
+    DAB_TRY(dab_roaring_read(&pass, format));
+    DAB_TRY(dab_source_peek(builder->source, 1, &rest));
+    if (rest.count)
+        return DAB_FAIL_INPUT(builder->source, 0,
+                              "byte %" PRIu64
+                              ": not a sound Roaring bitmap: other data follows its end",
+                              pass.offset);
     return DAB_OK;
 }

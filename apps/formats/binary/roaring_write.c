@@ -5,6 +5,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "formats/binary/roaring.h"
+#include "formats/binary/roaring_pass.h"
 #include "formats/codecs.h"
 #include "query/run_feed.h"
 
@@ -60,13 +61,15 @@ typedef struct writer {
     walk writing;
     uint32_t count;
     bool run_cookie;
+    uint32_t container_bytes;
     dab_container containers[DAB_ROARING_MAX_CONTAINERS]; /* offsets count from the first */
 } writer;
 
 static dab_status plan_bitmap(writer *w, uint64_t high) {
     w->count = 0;
     w->run_cookie = false;
-    for (uint32_t offset = 0; walk_within(&w->planning, 32, high);) {
+    w->container_bytes = 0;
+    while (walk_within(&w->planning, 32, high)) {
         const uint64_t prefix = w->planning.begin >> 16;
         uint32_t ones = 0;
         uint32_t run_bytes = 2;
@@ -78,9 +81,10 @@ static dab_status plan_bitmap(writer *w, uint64_t high) {
         }
         const uint32_t plain_bytes = ones <= DAB_ROARING_MAX_ARRAY ? 2 * ones : BITSET_BYTES;
         const bool has_runs = run_bytes < plain_bytes;
-        w->containers[w->count++] = (dab_container){ones, offset, (uint16_t)prefix, has_runs};
+        w->containers[w->count++] =
+            (dab_container){ones, w->container_bytes, (uint16_t)prefix, has_runs};
         w->run_cookie |= has_runs;
-        offset += dab_min32(run_bytes, plain_bytes);
+        w->container_bytes += dab_min32(run_bytes, plain_bytes);
         DAB_TRY(dab_sink_progress(w->sink, w->writing.begin, w->length));
     }
     return DAB_OK;
@@ -90,6 +94,11 @@ static dab_status put32(dab_sink *sink, uint32_t value) {
     uint8_t bytes[4];
     dab_store32(bytes, value);
     return dab_sink_write(sink, bytes, sizeof bytes);
+}
+
+static uint32_t header_bytes(const writer *w) {
+    const uint32_t each = dab_roaring_has_offsets(w->run_cookie, w->count) ? 8 : 4;
+    return (w->run_cookie ? 4 + (w->count + 7) / 8 : 8) + each * w->count;
 }
 
 static dab_status write_header(const writer *w) {
@@ -108,9 +117,8 @@ static dab_status write_header(const writer *w) {
     }
     for (uint32_t i = 0; i < w->count; i++)
         DAB_TRY(put32(w->sink, w->containers[i].key | (w->containers[i].ones - 1) << 16));
-    const uint32_t header_bytes = (w->run_cookie ? 4 + flag_bytes : 8) + 8 * w->count;
     for (uint32_t i = 0; i < w->count && dab_roaring_has_offsets(w->run_cookie, w->count); i++)
-        DAB_TRY(put32(w->sink, header_bytes + w->containers[i].offset));
+        DAB_TRY(put32(w->sink, header_bytes(w) + w->containers[i].offset));
     return DAB_OK;
 }
 
@@ -184,6 +192,34 @@ static dab_status write_all(writer *w, dab_query *query, dab_format format) {
         DAB_TRY(write_bitmap(w, high));
     }
     return DAB_OK;
+}
+
+static dab_status measure_all(writer *w, dab_query *query, uint64_t most, uint64_t *bytes) {
+    DAB_TRY(walk_open(&w->planning, query));
+    w->writing.begin = 0;
+    for (*bytes = sizeof(uint64_t); !walk_ended(&w->planning) && *bytes <= most;) {
+        DAB_TRY(plan_bitmap(w, w->planning.begin >> 32));
+        *bytes += sizeof(uint32_t) + header_bytes(w) + w->container_bytes;
+    }
+    return DAB_OK;
+}
+
+dab_status dab_measure_roaring64(dab_query *query, uint64_t length, dab_sink *sink, uint64_t most,
+                                 uint64_t *bytes) {
+    enum { FULL_CONTAINER_BYTES = 10 }; /* at the least, with its descriptor */
+    uint64_t ones;
+    DAB_TRY(dab_query_count(query, &ones));
+    *bytes = ones / DAB_ROARING_SPAN * FULL_CONTAINER_BYTES;
+    if (*bytes > most)
+        return DAB_OK;
+    writer *const w = malloc(sizeof *w);
+    if (!w)
+        return DAB_FAIL_MEMORY();
+    w->sink = sink;
+    w->length = length;
+    const dab_status status = measure_all(w, query, most, bytes);
+    free(w);
+    return status;
 }
 
 dab_status dab_write_roaring(dab_query *query, uint64_t length, dab_format format, dab_sink *sink) {

@@ -5,9 +5,17 @@
 
 #include <iconv.h>
 #include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
-enum { SAMPLE_BYTES = 1024, MAX_CHARACTER_BYTES = 4, BOX_DRAWING = 0x25 };
+enum {
+    SAMPLE_BYTES = 1024,
+    NAME_BYTES = 64,
+    CONVERTER_BYTES = 1 << 20,
+    MAX_CHARACTER_BYTES = 4,
+    BOX_DRAWING = 0x25
+};
 
 typedef struct encoding {
     const char *name;
@@ -24,17 +32,17 @@ static const encoding encodings[ENCODINGS] = {
     [UTF8] = {"UTF-8", "\xef\xbb\xbf", 3},
 };
 
-/* ---- Wide characters ---- */
+/* ---- Other encodings ---- */
 
-typedef struct wide_stage {
+typedef struct iconv_stage {
     dab_stage stage;
-    const encoding *from;
-    iconv_t converter; /* NULL until it is open */
+    char name[NAME_BYTES];
+    iconv_t converter;
     uint64_t offset;
-} wide_stage;
+} iconv_stage;
 
 static dab_status produce_utf8(dab_stage *stage, uint8_t *out, size_t capacity, size_t *count) {
-    wide_stage *const wide = (wide_stage *)stage;
+    iconv_stage *const text = (iconv_stage *)stage;
     for (size_t want = 1;;) {
         dab_bytes in;
         DAB_TRY(dab_stage_peek(stage->below, want, &in));
@@ -42,41 +50,69 @@ static dab_status produce_utf8(dab_stage *stage, uint8_t *out, size_t capacity, 
             return DAB_OK;
         if (in.count < want)
             return DAB_FAIL_INPUT(stage->source, 0, "the %s text is cut short within a character",
-                                  wide->from->name);
+                                  text->name);
         char *from = (char *)stage->below->buffer + stage->below->begin;
         char *to = (char *)out;
         size_t left = in.count;
         size_t room = capacity;
         const bool invalid =
-            iconv(wide->converter, &from, &left, &to, &room) == (size_t)-1 && errno == EILSEQ;
+            iconv(text->converter, &from, &left, &to, &room) == (size_t)-1 && errno == EILSEQ;
         dab_stage_skip(stage->below, in.count - left);
-        wide->offset += in.count - left;
+        text->offset += in.count - left;
         *count = capacity - room;
         if (*count)
             return DAB_OK;
         if (invalid || left >= MAX_CHARACTER_BYTES)
             return DAB_FAIL_INPUT(stage->source, 0, "byte %" PRIu64 ": not valid %s text",
-                                  wide->offset, wide->from->name);
+                                  text->offset, text->name);
         want = left + 1;
     }
 }
 
-static void release_wide(dab_stage *stage) {
-    const wide_stage *const wide = (wide_stage *)stage;
-    if (wide->converter)
-        (void)iconv_close(wide->converter);
+static void release_converter(dab_stage *stage) {
+    (void)iconv_close(((iconv_stage *)stage)->converter);
 }
 
-static dab_status push_wide(dab_source *source, const encoding *from, uint64_t offset) {
-    static const dab_stage_kind kind = {sizeof(wide_stage), produce_utf8, release_wide};
+static bool is_open(iconv_t converter) {
+    return (intptr_t)converter != -1;
+}
+
+/* When glibc lacks the memory to load a converter, it says that it has none. So it is asked twice,
+ * and believed only if there is room for one. */
+static dab_status open_converter(const char *name, iconv_t *converter) {
+    *converter = iconv_open("UTF-8", name);
+    if (!is_open(*converter))
+        *converter = iconv_open("UTF-8", name);
+    if (is_open(*converter))
+        return DAB_OK;
+    void *volatile const room = errno == ENOMEM ? NULL : malloc(CONVERTER_BYTES);
+    const dab_status status = room ? DAB_OK : DAB_FAIL_MEMORY();
+    free(room);
+    return status;
+}
+
+static dab_status push_converter(dab_source *source, const char *name, uint64_t offset,
+                                 bool *known) {
+    static const dab_stage_kind kind = {sizeof(iconv_stage), produce_utf8, release_converter};
+    iconv_t converter;
     dab_stage *stage;
-    DAB_TRY(dab_stage_push(source, &kind, &stage));
-    iconv_t converter = iconv_open("UTF-8", from->name);
-    if ((intptr_t)converter == -1)
-        return DAB_FAIL_SYSTEM(errno, "%s: iconv cannot read %s", dab_source_name(source),
-                               from->name);
-    *(wide_stage *)stage = (wide_stage){*stage, from, converter, offset};
+    DAB_TRY(open_converter(name, &converter));
+    *known = is_open(converter);
+    if (!*known)
+        return DAB_OK;
+    const dab_status status = dab_stage_push(source, &kind, &stage);
+    if (status != DAB_OK) {
+        (void)iconv_close(converter);
+        return status;
+    }
+    iconv_stage *const text = (iconv_stage *)stage;
+    *text = (iconv_stage){*stage, .converter = converter, .offset = offset};
+    (void)snprintf(text->name, sizeof text->name, "%s", name);
     return DAB_OK;
+}
+
+dab_status dab_source_convert(dab_source *source, const char *name, bool *known) {
+    return push_converter(source, name, 0, known);
 }
 
 /* ---- Line ends ---- */
@@ -157,6 +193,8 @@ static dab_status take_sample(dab_source *source, bool dialogue, dab_bytes *samp
 
 static dab_status decode(dab_source *source, bool dialogue) {
     static const dab_stage_kind line_ends = {sizeof(line_end_stage), produce_lf, NULL};
+    if (dab_source_top(source)->kind == &line_ends)
+        return DAB_OK;
     dab_bytes sample;
     DAB_TRY(dab_source_unzip(source));
     DAB_TRY(take_sample(source, dialogue, &sample));
@@ -168,8 +206,11 @@ static dab_status decode(dab_source *source, bool dialogue) {
     dab_source_skip(source, mark_bytes);
     if (!mark_bytes)
         from = guess_by_zeros(sample);
+    bool known = true;
     if (from != &encodings[UTF8])
-        DAB_TRY(push_wide(source, from, mark_bytes));
+        DAB_TRY(push_converter(source, from->name, mark_bytes, &known));
+    if (!known)
+        return DAB_FAIL(DAB_IO, "%s: iconv cannot read %s", dab_source_name(source), from->name);
     dab_stage *stage;
     return dab_stage_push(source, &line_ends, &stage);
 }

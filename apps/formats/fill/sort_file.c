@@ -2,20 +2,15 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "formats/sink.h"
+#include "formats/temporary.h"
 
-#include <fcntl.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 enum { MAX_WAYS = 256, MIN_WAYS = 4, READ_BYTES = 1 << 15, BATCH_IDS = 1 << 10 };
 
 struct dab_sort_file {
     dab_source *source;
-    const char *folder;
-    int fd;
-    dab_sink *sink;
+    dab_temporary disk;
     size_t ways; /* how many runs are merged at once */
     uint64_t written;
     uint64_t previous; /* id of the open run */
@@ -26,34 +21,16 @@ struct dab_sort_file {
 
 /* ---- Writing runs ---- */
 
-static dab_status create_file(dab_sort_file *file) {
-    char *path;
-    if (asprintf(&path, "%s/dabdb-sort-XXXXXX", file->folder) < 0)
-        return DAB_FAIL_MEMORY();
-    dab_status status;
-    file->fd = mkostemp(path, O_CLOEXEC);
-    if (file->fd < 0 || unlink(path) != 0)
-        status = DAB_FAIL_SYSTEM(errno, "cannot make a file in %s to sort %s", file->folder,
-                                 dab_source_name(file->source));
-    else
-        status = dab_sink_to_fd(file->fd, path, &file->sink);
-    free(path);
-    return status;
-}
-
 dab_status dab_sort_file_open(dab_source *source, const char *folder, size_t memory_bytes,
                               dab_sort_file **file) {
-    folder = folder ? folder : secure_getenv("TMPDIR");
     *file = malloc(sizeof **file);
     if (!*file)
         return DAB_FAIL_MEMORY();
     **file = (dab_sort_file){
         .source = source,
-        .folder = folder && *folder ? folder : "/tmp",
-        .fd = -1,
         .ways = dab_min(dab_max(memory_bytes / READ_BYTES, MIN_WAYS), MAX_WAYS),
     };
-    const dab_status status = create_file(*file);
+    const dab_status status = dab_temporary_open(&(*file)->disk, folder, "sort", source);
     if (status != DAB_OK) {
         dab_sort_file_close(*file);
         *file = NULL;
@@ -64,9 +41,7 @@ dab_status dab_sort_file_open(dab_source *source, const char *folder, size_t mem
 void dab_sort_file_close(dab_sort_file *file) {
     if (!file)
         return;
-    if (file->fd >= 0)
-        (void)close(file->fd);
-    dab_sink_close(file->sink);
+    dab_temporary_close(&file->disk);
     free(file->run_ends);
     free(file);
 }
@@ -74,13 +49,13 @@ void dab_sort_file_close(dab_sort_file *file) {
 dab_status dab_sort_file_write(dab_sort_file *file, const uint64_t *ids, size_t count) {
     for (size_t at = 0; at < count;) {
         uint8_t *room;
-        DAB_TRY(dab_sink_reserve(file->sink, BATCH_IDS * DAB_MAX_VARINT_BYTES, &room));
+        DAB_TRY(dab_sink_reserve(file->disk.sink, BATCH_IDS * DAB_MAX_VARINT_BYTES, &room));
         uint8_t *out = room;
         for (const size_t stop = dab_min(at + BATCH_IDS, count); at < stop; at++) {
             out = dab_store_varint(out, ids[at] - file->previous);
             file->previous = ids[at];
         }
-        dab_sink_advance(file->sink, (size_t)(out - room));
+        dab_sink_advance(file->disk.sink, (size_t)(out - room));
         file->written += (size_t)(out - room);
     }
     return DAB_OK;
@@ -97,7 +72,7 @@ dab_status dab_sort_file_end_run(dab_sort_file *file) {
     }
     file->run_ends[file->runs++] = file->written;
     file->previous = 0;
-    return dab_sink_flush(file->sink);
+    return dab_sink_flush(file->disk.sink);
 }
 
 /* ---- Reading a run ---- */
@@ -117,15 +92,7 @@ static dab_status refill(const dab_sort_file *file, run_reader *run) {
     DAB_TRY(dab_source_poll(file->source));
     run->offset += (size_t)(run->at - run->buffer);
     const size_t want = dab_min(READ_BYTES, run->stop - run->offset);
-    for (size_t done = 0; done < want;) {
-        const ssize_t got =
-            pread(file->fd, run->buffer + done, want - done, (off_t)(run->offset + done));
-        if (got > 0)
-            done += (size_t)got;
-        else if (got == 0 || errno != EINTR)
-            return DAB_FAIL_SYSTEM(got ? errno : EIO, "cannot read the sort file in %s",
-                                   file->folder);
-    }
+    DAB_TRY(dab_temporary_read(&file->disk, run->offset, run->buffer, want));
     run->at = run->buffer;
     run->end = run->buffer + want;
     return DAB_OK;
@@ -142,7 +109,7 @@ static inline dab_status advance(const dab_sort_file *file, run_reader *run, uin
     else if (dab_load_varint(&run->at, run->end, &step) && step < no_id - *id)
         *id += step;
     else
-        return DAB_FAIL(DAB_IO, "the sort file in %s is damaged", file->folder);
+        return DAB_FAIL(DAB_IO, "the sort file in %s is damaged", file->disk.folder);
     return DAB_OK;
 }
 

@@ -118,6 +118,8 @@ static dab_status take_row(table *t) {
         dab_tally_add(&t->marked, r->line);
     if (t->cell.kind == DAB_TOKEN_ID)
         return dab_totals_add(&t->totals, r, &t->cell);
+    if (dab_id_reader_takes(t->reader, &t->cell))
+        return dab_id_reader_add(t->reader, &t->cell, r->line);
     if (t->cell.kind != DAB_TOKEN_BLANK)
         return refuse_cell(t);
     dab_tally_add(&t->empty, r->line);

@@ -30,6 +30,18 @@ static void add_joint(dab_layout *layout, dab_grouping *grouping, bool alone,
     }
 }
 
+static void add_decimal(dab_layout *layout, bool after_comma, const dab_token *token,
+                        uint64_t line) {
+    dab_decimals *const d = &layout->decimals;
+    d->refuted |= after_comma && d->in_fraction;
+    d->in_fraction = after_comma;
+    if (after_comma && !d->fractions++) {
+        d->line = line;
+        d->whole = layout->previous_id;
+    }
+    d->zeros += after_comma && !token->id;
+}
+
 static bool could_lead(const dab_token *token) {
     return token->id < 1000 && token->fraction == DAB_NO_FRACTION &&
            token->digits == 1U + (token->id >= 10) + (token->id >= 100) && token->id;
@@ -38,6 +50,8 @@ static bool could_lead(const dab_token *token) {
 void dab_layout_add_id(dab_layout *layout, dab_spacing before, const dab_token *token,
                        uint64_t line) {
     dab_line_shape *const now = &layout->now;
+    add_decimal(layout, now->ids && before.bytes == 1 && before.last == ',', token, line);
+    layout->ids++;
     if (now->ids) {
         const uint8_t separator = before.last ? before.last : ' ';
         layout->separators_differ |= layout->separator && separator != layout->separator;
@@ -139,6 +153,36 @@ static dab_status judge_grouping(const dab_grouping *grouping, char separator, d
                           grouping->left, separator, grouping->right);
 }
 
+/* A list seldom repeats the id 0, so several ",0" are refused, and the rest is only pointed out. */
+static dab_status judge_decimals(const dab_layout *layout, dab_source *source) {
+    const dab_decimals *const d = &layout->decimals;
+    const bool all_zeros = d->zeros == d->fractions;
+    if (!d->fractions || d->refuted || !layout->separators_differ)
+        return DAB_OK;
+    if (all_zeros && d->zeros > 1)
+        return DAB_FAIL_INPUT(source, d->line,
+                              "\"%" PRIu64
+                              ",0\" is ambiguous, as its comma may be a decimal one: save the ids "
+                              "as whole numbers, or take every number with --column all",
+                              d->whole);
+    if (all_zeros || 2 * d->fractions == layout->ids)
+        dab_source_notice(
+            source, d->line,
+            "took the comma after %" PRIu64
+            " as a separator, though it may be a decimal one; --column all confirms that",
+            d->whole);
+    return DAB_OK;
+}
+
+/* Brackets make a list of any lines. Arrays are printed in lines of words, so among those a space
+ * separates thousands only where something else separates the ids. */
+static dab_status judge_bracketed(const dab_layout *layout, dab_source *source) {
+    DAB_TRY(judge_grouping(&layout->commas, ',', source));
+    if (layout->separators_differ)
+        DAB_TRY(judge_grouping(&layout->spaces, ' ', source));
+    return judge_decimals(layout, source);
+}
+
 dab_status dab_refuse_table(const dab_source *source, uint64_t line, uint64_t columns) {
     return DAB_FAIL_INPUT(source, line,
                           "this looks like a table of %" PRIu64 " columns: choose the one "
@@ -147,9 +191,11 @@ dab_status dab_refuse_table(const dab_source *source, uint64_t line, uint64_t co
                           columns);
 }
 
-dab_status dab_layout_judge(const dab_layout *layout, dab_source *source) {
+dab_status dab_layout_judge(const dab_layout *layout, bool bracketed, dab_source *source) {
     if (!layout->lines)
         return DAB_OK;
+    if (bracketed)
+        return judge_bracketed(layout, source);
     const dab_line_shape *const widest = &layout->widest;
     const dab_grouping *const grouping = layout->commas.line ? &layout->commas : &layout->spaces;
     if (!fits_header(layout)) {
@@ -159,6 +205,7 @@ dab_status dab_layout_judge(const dab_layout *layout, dab_source *source) {
     if (is_table(layout))
         return dab_refuse_table(source, widest->line,
                                 widest->cells > 1 ? widest->cells : widest->ids);
+    DAB_TRY(judge_decimals(layout, source));
     if (layout->lines == 1 && grouping->line && !grouping->refuted &&
         (widest->ids == 2 || grouping->left < 100))
         dab_source_notice(source, widest->line, "read %" PRIu64 " and %" PRIu64 " as two ids",

@@ -23,6 +23,16 @@ typedef struct dab_grouping {
     uint64_t right;
 } dab_grouping;
 
+/* The evidence that the comma is a decimal one, as in "101,0;202,0". */
+typedef struct dab_decimals {
+    bool refuted; /* a number has two */
+    bool in_fraction;
+    uint64_t fractions;
+    uint64_t zeros; /* of those */
+    uint64_t line;  /* of the first */
+    uint64_t whole;
+} dab_decimals;
+
 typedef struct dab_line_shape {
     uint64_t line;
     uint64_t ids;
@@ -52,6 +62,8 @@ typedef struct dab_layout {
     bool previous_leads; /* the id before could be the first group of a number */
     dab_grouping commas;
     dab_grouping spaces;
+    uint64_t ids;
+    dab_decimals decimals;
 } dab_layout;
 
 void dab_layout_add_id(dab_layout *layout, dab_spacing before, const dab_token *token,
@@ -61,6 +73,7 @@ void dab_layout_end_line(dab_layout *layout, dab_spacing after);
 /* A shortcut for both, if this line is bare and the last was too. */
 static inline void dab_layout_add_bare_line(dab_layout *layout, uint64_t id) {
     layout->lines++;
+    layout->ids++;
     layout->widest_lines += layout->widest.ids == 1;
     layout->unordered |= id <= layout->previous_id;
     layout->previous_id = id;
@@ -71,7 +84,7 @@ static inline void dab_layout_add_bare_line(dab_layout *layout, uint64_t id) {
 bool dab_layout_is_hopeless(const dab_layout *layout);
 
 /* DAB_BAD_INPUT unless the input is a list. Where it had to weigh the evidence, it says so. */
-dab_status dab_layout_judge(const dab_layout *layout, dab_source *source);
+dab_status dab_layout_judge(const dab_layout *layout, bool bracketed, dab_source *source);
 
 dab_status dab_refuse_table(const dab_source *source, uint64_t line, uint64_t columns);
 

@@ -202,7 +202,7 @@ static dab_status take_token(list *l) {
     dab_token *const token = &l->token;
     if (!read_digits(scanner, token))
         read_token(scanner, token);
-    if (token->kind == DAB_TOKEN_ID) {
+    if (dab_id_reader_takes(l->reader, token)) {
         if (l->closed)
             return DAB_FAIL_INPUT(scanner->source, scanner->line,
                                   "a number follows the closing \"%c\"", l->closer);
@@ -303,5 +303,5 @@ dab_status dab_read_list(dab_id_reader *reader, dab_rows *printout, bool any_lay
     /* Words alone are the wrong file, unless they are the header of a query without rows. */
     if (!reader->ids && !l.closer && reader->skipped.titles && !l.header_names_ids)
         return refuse_words(&l);
-    return any_layout || l.closer ? DAB_OK : dab_layout_judge(&l.layout, scanner->source);
+    return any_layout ? DAB_OK : dab_layout_judge(&l.layout, l.closer != 0, scanner->source);
 }

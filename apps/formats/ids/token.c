@@ -73,9 +73,32 @@ static const char *read_exponent(dab_token *token, dab_bytes fraction, dab_bytes
     return all_below(dab_after(fraction, exponent), '1') ? NULL : not_plain;
 }
 
+/* "1-5" and "1..=5" include their end, and "1..5" does not. `rest` follows the first number. */
+static const char *read_range(dab_token *token, dab_bytes rest) {
+    const bool inclusive =
+        dab_take_text(&rest, "-") || dab_take_text(&rest, "\u2013") || dab_take_text(&rest, "..=");
+    if (!inclusive && !dab_take_text(&rest, ".."))
+        return NULL;
+    const dab_bytes digits = take_digits(&rest);
+    token->end = 0;
+    if (!digits.count || rest.count)
+        return NULL;
+    if (!accumulate(digits, &token->end) || (inclusive && token->end == UINT64_MAX))
+        return too_large;
+    if (token->end < token->id)
+        return "is not an id, and as a range it ends before it starts";
+    token->end += inclusive;
+    token->digits = 0;
+    token->is_range = !token->overlong;
+    return inclusive
+               ? "is not an id: to read it as a range that includes its end, give --ranges"
+               : "is not an id: to read it as a range that stops before its end, give --ranges";
+}
+
 static const char *read_number(dab_token *token, dab_bytes text) {
     const bool negative = take_one_of(&text, "+-") == '-';
     const dab_bytes whole = take_digits(&text);
+    const dab_bytes after_whole = text;
     const uint8_t point = take_one_of(&text, ".,");
     const dab_bytes fraction = take_digits(&text);
     if (negative)
@@ -87,6 +110,9 @@ static const char *read_number(dab_token *token, dab_bytes text) {
                    ? "is too large for an id; for a string of bits, give --format bits"
                    : too_large;
     token->digits = (uint32_t)whole.count;
+    const char *const range = read_range(token, after_whole);
+    if (range)
+        return range;
     if (take_one_of(&text, "eE"))
         return read_exponent(token, fraction, text);
     if (text.count)
@@ -147,6 +173,7 @@ static bool read_plain(dab_token *token) {
 void dab_token_classify(dab_token *token) {
     token->kind = DAB_TOKEN_ID;
     token->fraction = DAB_NO_FRACTION;
+    token->is_range = false;
     if (read_plain(token))
         return;
     const dab_bytes text = dab_token_bare(token);

@@ -30,6 +30,8 @@ typedef struct dab_token {
     uint32_t digits; /* before any point, with leading zeros */
     dab_fraction fraction;
     const char *flaw; /* goes on from the quoted token, if that is flawed */
+    bool is_range;    /* which is a flaw unless ranges are asked for: the ids [id, end) */
+    uint64_t end;
     size_t count;
     bool overlong; /* `text` is only its start */
     uint8_t text[DAB_TOKEN_BYTES];

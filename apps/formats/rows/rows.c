@@ -160,7 +160,9 @@ static dab_status next_row(dab_rows *rows, const dab_row **row) {
             continue;
         rows->row = dab_row_buffer_view(&rows->buffer);
         const dab_cell *const first = rows->row.cells;
-        if (!rows->row.filled && !(rows->header.count == 1 && first->quoted))
+        const bool says_so = rows->header.count && first->quoted &&
+                             (rows->header.count == 1 || (rows->row.count > 1 && !first[1].quoted));
+        if (!rows->row.filled && !says_so)
             continue;
         rows->row.marked = rows->row.text.at[0] == '#' && dab_starts_comment(first->text);
         rows->given++;

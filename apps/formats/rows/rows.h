@@ -82,7 +82,7 @@ const dab_row *dab_rows_header(const dab_rows *rows);
 void dab_rows_expect(dab_rows *rows, size_t cells);
 
 /* The next row that is not blank, which lasts until the next call, or NULL after the last. Below a
- * header of one column, a row that is only "" counts too. */
+ * header, a blank row in which only the first cell is quoted counts too. */
 dab_status dab_rows_next(dab_rows *rows, const dab_row **row);
 
 typedef struct dab_name_match {

@@ -1,5 +1,6 @@
 /* The format bits: 0 and 1 as text. Each character moves all that follow, so little else may stand
- * among them: blanks, line ends, a comma after a bit, comments, and titles without a 0 or a 1. */
+ * among them: blanks, line ends, one pair of brackets, ".0" or a comma after a bit, comments, and
+ * titles without a 0 or a 1. */
 #include "base/bytes.h"
 #include "base/error.h"
 #include "formats/codecs.h"
@@ -10,7 +11,7 @@
 
 #include <inttypes.h>
 
-enum { BATCH_WORDS = 1 << 10, BATCH_BITS = BATCH_WORDS * 64 };
+enum { BATCH_WORDS = 1 << 10, BATCH_BITS = BATCH_WORDS * 64, FRACTION_BYTES = 40 };
 
 static const uint64_t each_byte = 0x0101010101010101;
 
@@ -20,7 +21,10 @@ typedef struct bit_reader {
     dab_skipped skipped;
     bool is_table; /* by its header, so that no delimiter may follow a bit */
     bool after_bit;
+    bool opened; /* by "[" */
+    bool closed;
     uint64_t length;
+    uint64_t word_start;         /* the length after the last byte that was no bit */
     uint64_t words[BATCH_WORDS]; /* the bits since the last multiple of BATCH_BITS */
 } bit_reader;
 
@@ -81,11 +85,34 @@ static dab_status pass_other(bit_reader *r) {
     return DAB_OK;
 }
 
+/* Passes what makes a bit a floating-point number, as in 1.0 or 1.000e+00. */
+static void pass_fraction(dab_scanner *scanner) {
+    const dab_bytes ahead = dab_scanner_ahead(scanner, FRACTION_BYTES);
+    dab_bytes rest = dab_after(ahead, 1);
+    (void)dab_take_all(&rest, "0");
+    (void)dab_take_text(&rest, "e+00");
+    if (rest.count ? !rest.at[0] || !strchr(" \t\n,;]", rest.at[0]) : ahead.count == FRACTION_BYTES)
+        return;
+    scanner->at = rest.at;
+}
+
 static dab_status read_bits(bit_reader *r) {
     dab_scanner *const scanner = &r->scanner;
     for (int byte; (byte = dab_scanner_byte(scanner)) != DAB_END;) {
-        if (byte == '0' || byte == '1') {
+        if ((byte == '0' || byte == '1') && !r->closed) {
+            const bool alone = r->word_start == r->length;
             DAB_TRY(take_bits(r));
+            if (alone && r->word_start + 1 == r->length && dab_scanner_byte(scanner) == '.')
+                pass_fraction(scanner);
+            continue;
+        }
+        r->word_start = r->length;
+        if (byte == '[' && !r->length && !r->opened) {
+            r->opened = true;
+            scanner->at++;
+        } else if (byte == ']' && r->opened && !r->closed) {
+            r->closed = true;
+            scanner->at++;
         } else if (byte == '\n' || byte == ' ') {
             scanner->line += byte == '\n';
             scanner->at++;
@@ -96,6 +123,8 @@ static dab_status read_bits(bit_reader *r) {
             DAB_TRY(pass_other(r));
         }
     }
+    if (r->opened && !r->closed)
+        return DAB_FAIL_INPUT(scanner->source, scanner->line, "the closing \"]\" is missing");
     if (!r->length && r->skipped.titles)
         return DAB_FAIL_INPUT(scanner->source, r->skipped.title_lines[0],
                               "\"%s\" is not a string of bits, and none follows it",

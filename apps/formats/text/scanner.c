@@ -2,51 +2,32 @@
 
 #include "base/error.h"
 #include "base/word.h"
+#include "formats/signatures.h"
 
 #include <stdio.h>
 #include <string.h>
 
 enum { SAMPLE_BYTES = 1024 };
 
-static dab_status refuse_other_files(dab_source *source, dab_bytes sample) {
-    static const struct {
-        const char *start;
-        const char *what;
-        size_t offset;
-    } others[] = {
-        {"PK\x03\x04", "a zip archive or a spreadsheet: unpack it, or save it as CSV", 0},
-        {"\xd0\xcf\x11\xe0", "a spreadsheet or a document: save it as CSV", 0},
-        {"\xfd\x37zXZ", "compressed with xz: pipe it through xzcat", 0},
-        {"\x28\xb5\x2f\xfd", "compressed with zstd: pipe it through zstdcat", 0},
-        {"1AY&SY", "compressed with bzip2: pipe it through bzcat", 4},
-        {"ustar", "a tar archive: unpack it", 257},
-        {"SQLite format 3", "an SQLite database: save a query's result as CSV", 0},
-        {"PAR1\x15", "a Parquet file: save the column as CSV", 0},
-        {"\x93NUMPY", "a NumPy array: save it as text", 0},
-        {"{\\rtf", "rich text: save it as plain text", 0},
-    };
-    const bool binary = memchr(sample.at, 0, sample.count) != NULL;
-    for (size_t i = 0; i < sizeof others / sizeof *others; i++) {
-        const size_t count = strlen(others[i].start);
-        const size_t offset = others[i].offset;
-        /* Far from the start, text may hold the same letters by chance. */
-        if (sample.count >= offset + count && (binary || offset < count) &&
-            memcmp(sample.at + offset, others[i].start, count) == 0)
-            return DAB_FAIL_INPUT(source, 0, "this is %s", others[i].what);
-    }
+static dab_status refuse_other_files(dab_source *source, dab_bytes start) {
+    const bool binary = memchr(start.at, 0, dab_min(start.count, SAMPLE_BYTES)) != NULL;
+    const dab_signature *const found = dab_signature_of(start);
+    if (found && (found->magic || binary))
+        return dab_signature_refuse(found, source);
     if (binary)
         return DAB_FAIL_INPUT(source, 0,
-                              "this is binary data, not text; for packed bits, give --format raw "
-                              "or --format redis");
+                              "this is binary data in no known format. Save it as text, npy or "
+                              "portable Roaring. Only if it is bare packed bits, without any "
+                              "header, give --format raw or --format redis, which take any bytes");
     return DAB_OK;
 }
 
 dab_status dab_scanner_open(dab_source *source, dab_scanner *scanner) {
     dab_bytes in;
     DAB_TRY(dab_source_decode_text(source));
-    DAB_TRY(dab_source_peek(source, SAMPLE_BYTES, &in));
+    DAB_TRY(dab_source_peek(source, DAB_WINDOW_BYTES, &in));
     *scanner = (dab_scanner){source, in.at, in.at, in.at + in.count, .line = 1};
-    return refuse_other_files(source, (dab_bytes){in.at, dab_min(in.count, SAMPLE_BYTES)});
+    return refuse_other_files(source, in);
 }
 
 dab_scanner dab_scanner_over(const dab_scanner *scanner, dab_bytes bytes) {

@@ -55,11 +55,6 @@ bool dab_is_labelled_list(dab_bytes line) {
     return !line.count || dab_take_all(&line, digits);
 }
 
-bool dab_is_json_object(dab_bytes line) {
-    (void)dab_take_all(&line, " [");
-    return dab_take_text(&line, "{") && memmem(line.at, line.count, "\":", 2);
-}
-
 bool dab_is_xml_declaration(dab_bytes line) {
     return dab_take_text(&line, "<?xml");
 }

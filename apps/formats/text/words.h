@@ -20,7 +20,6 @@ bool dab_stands_for_id(dab_bytes word, bool below_header);
 /* Whether a line starts a list after a label, as "ids: 1, 2" does. */
 bool dab_is_labelled_list(dab_bytes line);
 
-bool dab_is_json_object(dab_bytes line);
 bool dab_is_xml_declaration(dab_bytes line);
 
 /* Whether the text is a number of any kind, and nothing else. */

@@ -72,16 +72,18 @@ DAB_API void dab_sink_close(dab_sink *sink);
 /* ---- The formats of a FID ---- */
 
 typedef enum dab_format {
-    DAB_FORMAT_AUTO = 0,     /* import: ints, roaring or roaring64, by content; export: ints */
-    DAB_FORMAT_INTS = 1,     /* the positions of the ones, as text */
-    DAB_FORMAT_BITS = 2,     /* 0 and 1, as text */
-    DAB_FORMAT_RAW = 3,      /* packed, low bit first */
-    DAB_FORMAT_REDIS = 4,    /* packed, high bit first */
-    DAB_FORMAT_ROARING = 5,  /* portable Roaring, 32 bits */
-    DAB_FORMAT_ROARING64 = 6 /* portable Roaring, 64 bits */
+    DAB_FORMAT_AUTO = 0,      /* import: any but bits, raw and redis, by content; export: ints */
+    DAB_FORMAT_INTS = 1,      /* the positions of the ones, as text */
+    DAB_FORMAT_BITS = 2,      /* 0 and 1, as text */
+    DAB_FORMAT_RAW = 3,       /* packed, low bit first */
+    DAB_FORMAT_REDIS = 4,     /* packed, high bit first */
+    DAB_FORMAT_ROARING = 5,   /* portable Roaring, 32 bits */
+    DAB_FORMAT_ROARING64 = 6, /* portable Roaring, 64 bits */
+    DAB_FORMAT_DELETION_VECTOR = 7, /* of Delta Lake or Iceberg; export writes one frame */
+    DAB_FORMAT_NPY = 8              /* NumPy: integers as ids, or for import, booleans as a mask */
 } dab_format;
 
-/* "auto", "ints", "bits", "raw", "redis", "roaring" or "roaring64"; NULL for any other value. */
+/* Such as "ints", "roaring64" or "deletion-vector"; NULL for a value that is no format. */
 DAB_API const char *dab_format_name(dab_format format);
 
 /* DAB_INVALID, with a message that lists the formats, if none has that name. */
@@ -99,10 +101,11 @@ typedef struct dab_import_options {
     uint32_t size;
     dab_format format;
     /* The column of a table that holds the ids: its name in the header, or its number from 1.
-     * "all" takes every number, however the lines are laid out. */
+     * In JSON it is a key, or a path such as "data.ids". "all" takes every number, however the
+     * lines are laid out. */
     const char *column;
     /* With `has_length`, the FID gets this length, and a one at or past it is DAB_BAD_INPUT.
-     * Without, it gets the largest position + 1, or all the bits of bits, raw and redis. */
+     * Without, it gets the largest position + 1, or all the bits of bits, raw, redis and a mask. */
     uint64_t length;
     bool has_length;
     bool replace;             /* an object of that name gives way, once the import has succeeded */
@@ -110,12 +113,16 @@ typedef struct dab_import_options {
     const char *temp_dir;     /* for what exceeds that memory; $TMPDIR or /tmp by default */
     dab_totals totals;
     dab_tuning tuning; /* of the new FID or sequence */
+    bool ranges;       /* read 1-5 and 1..=5 as the ids 1 to 5, and 1..5 as 1 to 4 */
+    /* Which of a file's deletion vectors to read: its number from 1, "@" and its offset, or the
+     * end of the path of its data file. A file with only one needs no choice. */
+    const char *vector;
 } dab_import_options;
 
 #define DAB_IMPORT_OPTIONS_INIT                                                                    \
     {                                                                                              \
         sizeof(dab_import_options), DAB_FORMAT_AUTO, NULL, 0, false, false, 0, NULL,               \
-            DAB_TOTALS_AUTO, DAB_TUNE_SIZE                                                         \
+            DAB_TOTALS_AUTO, DAB_TUNE_SIZE, false, NULL                                            \
     }
 
 /* Makes a new FID of all that the source holds. `options` and `fid` may be NULL. Malformed or
@@ -133,12 +140,31 @@ DAB_API dab_status dab_fid_remove_from(dab_fid *fid, dab_source *source,
 
 /* DAB_LIMIT, before any output and naming a format that can, if this one cannot hold the FID:
  *   roaring: positions below 2^32        redis: a length up to 2^32
- *   ints: up to 2^36 ones                bits, raw: a length up to 2^36
- *   roaring64: up to 2^44 ones */
+ *   ints, npy: up to 2^36 ones           bits, raw: a length up to 2^36
+ *   roaring64: up to 2^44 ones           deletion-vector: positions below 2^63, in 2 GiB */
 DAB_API dab_status dab_fid_export(dab_fid *fid, dab_format format, dab_sink *sink);
 
+/* ---- Files of deletion vectors ---- */
+
+typedef struct dab_deletion_vector {
+    uint64_t number; /* from 1 */
+    uint64_t offset; /* of its length, which is what Delta's log and Iceberg's manifests give */
+    uint64_t bytes;  /* with its length and its checksum */
+    uint64_t ones;
+    const char *data_file; /* whose rows it deletes; NULL unless a Puffin footer says */
+} dab_deletion_vector;
+
+/* The vector lasts until the call returns. Returning false ends the list with DAB_CANCELLED. */
+typedef bool dab_deletion_vector_fn(void *context, const dab_deletion_vector *vector);
+
+/* Checks and visits each deletion vector of a Delta Lake or a Puffin file. Of the options, which
+ * may be NULL, only `temp_dir` counts. */
+DAB_API dab_status dab_list_deletion_vectors(dab_source *source, const dab_import_options *options,
+                                             dab_deletion_vector_fn *visit, void *context);
+
 /* ---- Lines of text ----
- * Decoded as id lists are: gzip, a byte-order mark, UTF-16 or UTF-32, and LF, CRLF or CR. */
+ * Decoded as id lists are: gzip, zstd or xz, a byte-order mark, UTF-16 or UTF-32, and LF, CRLF or
+ * CR. */
 
 typedef struct dab_lines dab_lines;
 

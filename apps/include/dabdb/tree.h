@@ -145,7 +145,7 @@ typedef enum dab_tree_format {
     DAB_TREE_XML = 2     /* one node for each element; names, attributes and text are not kept */
 } dab_tree_format;
 
-/* Makes a new tree of all that the source holds, which may be gzipped. Of the options only
+/* Makes a new tree of all that the source holds, which may be compressed. Of the options only
  * `replace` applies. `options` and `tree` may be NULL. Malformed or unbalanced input is
  * DAB_BAD_INPUT, with the source's name, the line and the cause. After bad input, a failed read or
  * a cancellation, the transaction holds what it held before. */
