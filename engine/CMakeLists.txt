@@ -14,9 +14,13 @@ endif()
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
     set(avx2 -mavx2 -mbmi -mbmi2 -mlzcnt -mpopcnt)
     set(avx512 ${avx2} -mavx512f -mavx512bw -mavx512dq -mavx512vl)
-    set_source_files_properties(block/kernels/avx2.c sets/kernels/avx2.c PROPERTIES
-                                COMPILE_OPTIONS "${avx2}")
-    set_source_files_properties(block/kernels/avx512.c PROPERTIES COMPILE_OPTIONS "${avx512}")
+    # Where the compiler joins neighbouring fields into vectors, their loads wait for single stores.
+    set(by_field -fno-tree-slp-vectorize)
+    set_source_files_properties(block/kernels/avx2.c PROPERTIES COMPILE_OPTIONS
+                                "${avx2};${by_field}")
+    set_source_files_properties(sets/kernels/avx2.c PROPERTIES COMPILE_OPTIONS "${avx2}")
+    set_source_files_properties(block/kernels/avx512.c PROPERTIES COMPILE_OPTIONS
+                                "${avx512};${by_field}")
     set_source_files_properties(sets/kernels/avx512.c PROPERTIES COMPILE_OPTIONS
                                 "${avx512};-mavx512vbmi;-mavx512vbmi2;-mavx512vpopcntdq")
 endif()

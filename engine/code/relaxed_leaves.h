@@ -29,7 +29,7 @@
 /* Returns from the caller with what the leaf's kind gives for `call`. */
 #define DAB_ASK_KIND(leaf, call)                                                                   \
     DAB_EACH_LEAF(DAB_LEAF_CASE, leaf, call)                                                       \
-    assert(!"the scheme is no kind of leaf");                                                      \
+    assert(false && "the scheme is no kind of leaf");                                              \
     __builtin_unreachable()
 
 static inline bool dab_is_constant(const dab_node *node) {

@@ -132,22 +132,22 @@ static void paint_words(const dab_strip *strip, uint64_t *words, uint32_t shift)
         words[i] |= carried;
 }
 
-void dab_strip_paint(const dab_strip *shared, uint64_t *words, uint64_t at) {
-    const dab_strip strip = *shared; /* a local copy stays in registers */
-    if (strip.form == DAB_STRIP_WORDS) {
-        paint_words(&strip, words + at / 64, at % 64);
-    } else if (strip.form == DAB_STRIP_PLACES) {
-        if (strip.bit)
-            paint_run(words, at, at + strip.length);
-        for (uint32_t i = 0; i < strip.count; i++) {
-            const uint64_t place = at + dab_strip_offset(&strip, i);
+void dab_strip_paint(const dab_strip *strip, uint64_t *words, uint64_t at) {
+    const dab_strip local = *strip; /* stays in registers while words are stored */
+    if (local.form == DAB_STRIP_WORDS) {
+        paint_words(&local, words + at / 64, at % 64);
+    } else if (local.form == DAB_STRIP_PLACES) {
+        if (local.bit)
+            paint_run(words, at, at + local.length);
+        for (uint32_t i = 0; i < local.count; i++) {
+            const uint64_t place = at + dab_strip_offset(&local, i);
             words[place / 64] ^= UINT64_C(1) << place % 64;
         }
     } else {
         /* Run i lies between the edges i - 1 and i. */
-        for (uint32_t i = !strip.bit; i <= strip.count; i += 2)
-            paint_run(words, at + (i ? dab_strip_offset(&strip, i - 1) : 0),
-                      at + (i < strip.count ? dab_strip_offset(&strip, i) : strip.length));
+        for (uint32_t i = !local.bit; i <= local.count; i += 2)
+            paint_run(words, at + (i ? dab_strip_offset(&local, i - 1) : 0),
+                      at + (i < local.count ? dab_strip_offset(&local, i) : local.length));
     }
 }
 

@@ -14,6 +14,7 @@ static dab_decoded *decode(bit_model *model, uint64_t begin, bool stored, bool l
     test_block built;
     if (stored)
         build_from_model(model, &built);
+    CHECK(model->length, "the model is empty");
     dab_scratch scratch;
     dab_scratch_start(&scratch);
     dab_strips strips = dab_strips_for(&scratch, begin, begin + model->length);

@@ -24,6 +24,7 @@ enum {
     /* The forks that wait do not overlap, and each has over 30 bits of a block's entropy. */
     MAX_FORKS = (DAB_MAX_TREE_BITS + DAB_SPILL_BITS) / 30,
     FORK_STRIDE = (MAX_FORKS / 16 + 2) * 16 + 2 * MAX_FORKS_AT_ONCE,
+    FEWEST_FORKS_IN_LANES = 4,
     LEAF_STRIDE = MAX_LEAVES_AT_ONCE + 2 * MAX_FORKS_AT_ONCE + 16
 };
 
@@ -223,7 +224,8 @@ DAB_HOT void sort_children(expansion *e, const node_lanes *forks, node_lanes chi
     }
 }
 
-static void open_rare_fork(expansion *e, node_table forks, size_t i) {
+/* The scalar way: for a rare split, and where a round would be nearly empty. */
+static void open_alone(expansion *e, node_table forks, size_t i) {
     placed_node left;
     placed_node right;
     if (!open_fork(e->string, get_node(forks, i, e->string), &left, &right)) {
@@ -253,6 +255,11 @@ static void open_round(expansion *e) {
     const uint32_t count = dab_min32(e->heights[FORKS] - e->opened, MAX_FORKS_AT_ONCE);
     const node_table table = pile(e, FORKS, e->opened);
     e->opened += count;
+    if (count < FEWEST_FORKS_IN_LANES) {
+        for (size_t i = 0; i < count; i++)
+            open_alone(e, table, i);
+        return;
+    }
     const uint8_t *const string = e->string;
     splits s;
     EACH_LANE (i, count)
@@ -272,7 +279,7 @@ static void open_round(expansion *e) {
         rare |= (uint64_t)(used & ~listed) << i;
     }
     for (; rare; rare &= rare - 1)
-        open_rare_fork(e, table, dab_lowest(rare));
+        open_alone(e, table, dab_lowest(rare));
 }
 
 /* ---- Use: start, plant each subtree, and finish ---- */

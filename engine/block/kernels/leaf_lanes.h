@@ -158,7 +158,7 @@ DAB_HOT void store_quarters(const quarters *cut, size_t i, uint64_t *word) {
 /* The kth root of positive numbers, to about one part in 10,000. */
 DAB_HOT float_lanes root_of(float_lanes values, uint32_t k) {
     /* A float's bits are nearly its logarithm plus a constant, so dividing them gives a start. */
-    const float one = 0x3f7a0000;
+    const float one = 1064960000.0F; /* about the bits of 1.0 */
     const float_lanes start =
         (float_lanes)TRUNCATED(TO_FLOATS(values) * (1.0F / (float)k) + (one - one / (float)k));
     const float_lanes square = start * start;
@@ -186,7 +186,7 @@ DAB_HOT lanes guess_place(wide_lanes index, uint32_t k) {
             roots[i] = __builtin_sqrt(roots[i]);
         return TRUNCATED(roots);
     }
-    const float factorial = k == 3 ? 6 : k == 4 ? 24 : 120;
+    const float factorial = k == 3 ? 6.0F : k == 4 ? 24.0F : 120.0F;
     const float_lanes root = root_of(TO_FLOATS(index.low) * factorial + 0.01F, k);
     const lanes guess = TRUNCATED(root + ((float)(k - 1) / 2 - 0.25F));
     return excess(guess, all_lanes(k - 1)) + (k - 1);

@@ -23,11 +23,23 @@ DAB_HOT bool set_passes(const dab_node *node, dab_bit_change change) {
     return minority && !dab_is_leaf(dab_lowest(node->length), fewest);
 }
 
+/* The way up will need the rows for one more or one fewer, which are seldom in the first cache. */
+DAB_HOT void prefetch_next_rows(const dab_node *node) {
+    const dab_shape *const shape = dab_counted_of(node).shape;
+    const uint32_t level = dab_lowest(node->length);
+    const bool is_last =
+        shape + 1 == dab_shapes + dab_levels[level].first + dab_levels[level].count;
+    __builtin_prefetch(dab_row_of(shape - 1));
+    __builtin_prefetch(dab_row_of(shape + !is_last));
+}
+
 static dab_status patch_approach(dab_walker *walker, uint64_t *position, dab_bit_change change) {
     uint64_t within = *position;
     for (dab_frame *frame = walker->frames; set_passes(&frame->node, change); frame++) {
         const uint64_t length = frame->node.length;
         const bool halved = frame->node.scheme == DAB_SUCCINCT; /* known before it is decoded */
+        if (halved)
+            prefetch_next_rows(&frame->node);
         DAB_TRY(dab_frame_split(walker, frame, dab_ones_split));
         const uint64_t cut = halved ? length / 2 : frame->fork.children[0].length;
         DAB_TRY(dab_frame_enter(walker, frame, within >= cut));
