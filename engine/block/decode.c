@@ -16,11 +16,22 @@ dab_status dab_decode_here(dab_walker *walker, uint64_t begin, uint64_t end, dab
     return dab_strips_append_to(&strips, bits);
 }
 
+/* Blocks that were written together lie side by side, so whoever reads one to its end is likely to
+ * want the bytes after it next. A prefetch never faults, wherever it points. */
+static void prefetch_successor(const dab_view *image) {
+    const dab_piece *const last = image->pieces + image->count - 1;
+    const uint8_t *const end = last->at + (last->end - (image->count > 1 ? last[-1].end : 0));
+    for (uint32_t at = 0; at < image->bytes; at += DAB_CACHE_LINE_BYTES)
+        __builtin_prefetch(end + at, 0, 2);
+}
+
 dab_status dab_block_strips(const dab_block *block, uint64_t start, dab_strips *strips) {
     assert(!strips->first);
     const dab_codec *const codec = dab_codec_for(dab_cpu());
     dab_walker walker;
     dab_status status = dab_block_walk(&walker, codec, block);
+    if (strips->end - strips->begin == block->length)
+        prefetch_successor(block->image);
     if (status == DAB_OK && strips->begin < strips->end)
         status = codec->unpack(&walker, start, strips);
     dab_walker_end(&walker);
@@ -29,6 +40,10 @@ dab_status dab_block_strips(const dab_block *block, uint64_t start, dab_strips *
 
 dab_status dab_block_unpack(const dab_block *block, uint64_t begin, uint64_t end, uint64_t *words,
                             uint64_t at) {
+    /* The words are written last, and can be fetched while the block is decoded. */
+    for (uint64_t bit = 0; bit < dab_min(end - begin, 2 * DAB_MAX_TREE_BITS);
+         bit += 8 * DAB_CACHE_LINE_BYTES)
+        __builtin_prefetch(words + (at + bit) / 64, 1, 2);
     dab_scratch scratch;
     dab_scratch_start(&scratch);
     dab_strips strips = dab_strips_for(&scratch, begin, end);

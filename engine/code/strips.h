@@ -76,14 +76,22 @@ static inline uint64_t dab_strip_word(const dab_strip *strip, size_t i) {
 
 /* Appends a strip, with room for `bytes` of words or numbers that the caller fills in. NULL for
  * lack of memory. */
-static inline dab_strip *dab_strips_add(dab_strips *strips, dab_strip strip, size_t bytes) {
+DAB_HOT dab_strip *dab_strips_add(dab_strips *strips, dab_strip strip, size_t bytes) {
     assert(strip.length && strip.ones <= strip.length);
     assert(!strips->last || dab_strip_end(strips->last) <= strip.begin);
     assert(dab_strip_is_constant(&strip) || strip.length <= DAB_MAX_STRIP_BITS);
     dab_strip *const added = dab_scratch_take(strips->scratch, sizeof strip + bytes);
     if (!added)
         return NULL;
-    *added = strip;
+    /* Field by field, or the compiler builds it on the stack and then waits to copy it. */
+    added->next = NULL;
+    added->begin = strip.begin;
+    added->length = strip.length;
+    added->ones = strip.ones;
+    added->count = strip.count;
+    added->form = strip.form;
+    added->skipped = strip.skipped;
+    added->bit = strip.bit;
     added->words = (uint64_t *)(added + 1);
     *(strips->last ? &strips->last->next : &strips->first) = added;
     return strips->last = added;

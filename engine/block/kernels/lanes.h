@@ -118,9 +118,8 @@ typedef struct splits {
     uint32_t beyond[MAX_FORKS_AT_ONCE]; /* the front from bit DAB_CHOICE_BITS */
     uint32_t row[MAX_FORKS_AT_ONCE];    /* where it starts in dab_split_rows */
     uint32_t step[MAX_FORKS_AT_ONCE];
-    uint32_t bounds[MAX_FORKS_AT_ONCE];      /* row[step] and row[step + 1], in either order */
-    uint32_t level[MAX_FORKS_AT_ONCE];       /* the children's */
-    uint32_t first_shape[MAX_FORKS_AT_ONCE]; /* of that level */
+    uint32_t bounds[MAX_FORKS_AT_ONCE]; /* row[step] and row[step + 1], in either order */
+    uint32_t level[MAX_FORKS_AT_ONCE];  /* the children's */
     uint32_t left_ones[MAX_FORKS_AT_ONCE];
     uint32_t places[2][MAX_FORKS_AT_ONCE]; /* in dab_shapes */
     uint64_t shapes[2][MAX_FORKS_AT_ONCE];
@@ -151,7 +150,6 @@ DAB_HOT void find_step(size_t i, splits *restrict s) {
     for (; __builtin_expect(!above, 0); last += DAB_ROW_LINE)
         above = dab_count_above(row + last + 1, quantile);
     s->step[i] = (uint32_t)(last - above);
-    s->first_shape[i] = dab_levels[s->level[i]].first;
 }
 
 DAB_HOT lanes is_listed(const node_lanes *forks, const splits *s, size_t first) {
@@ -161,6 +159,18 @@ DAB_HOT lanes is_listed(const node_lanes *forks, const splits *s, size_t first) 
 /* The length of a child. */
 DAB_HOT lanes half_of(const node_lanes *forks) {
     return all_lanes(1) << LEVEL_IN(forks->of[FRONT]) >> 1;
+}
+
+/* Where the shapes of each level start. Neighbours nearly always have the same level. */
+DAB_HOT lanes first_shapes(const uint32_t *levels, uint32_t left) {
+    lanes firsts = {0};
+    for (uint32_t set = lanes_in_use(left); set;) {
+        const uint32_t level = levels[dab_lowest(set)];
+        const lanes same = is_same(load_lanes(levels), all_lanes(level));
+        firsts |= same & dab_levels[level].first;
+        set &= ~lanes_set_in(same);
+    }
+    return firsts;
 }
 
 DAB_HOT void find_children(node_table table, size_t count, splits *restrict s) {
@@ -173,7 +183,7 @@ DAB_HOT void find_children(node_table table, size_t count, splits *restrict s) {
         const lanes right = ones - left;
         /* A shape is listed under the smaller of its ones and zeros. */
         const lanes half = half_of(&forks);
-        const lanes first_shape = load_lanes(s->first_shape + i);
+        const lanes first_shape = first_shapes(s->level + i, (uint32_t)(count - i));
         store_lanes(s->left_ones + i, left);
         store_lanes(s->places[0] + i, first_shape + least(left, half - left));
         store_lanes(s->places[1] + i, first_shape + least(right, half - right));

@@ -125,7 +125,7 @@ DAB_HOT void cut_halves(const halves *from, size_t side, size_t count, quarters 
     for (size_t i = 0; i < count; i += WIDTH) {
         const wide_lanes cut = load_wide(cuts + i);
         const divided parts =
-            divide_narrow(load_lanes(from->index[side] + i) - cut.low, LOW_HALF(cut.high));
+            divide_small(load_lanes(from->index[side] + i) - cut.low, LOW_HALF(cut.high));
         store_lanes(to->places[2 * side] + i, parts.quotient);
         store_lanes(to->places[2 * side + 1] + i, parts.rest + HIGH_HALF(cut.high));
     }

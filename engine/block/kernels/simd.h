@@ -147,6 +147,12 @@ DAB_HOT divided divide_narrow(lanes dividend, lanes divisor) {
     return mend_quotient(dividend, divisor, TRUNCATED(rounded / TO_FLOATS(divisor) - 0.5F));
 }
 
+/* Likewise for dividends below 2^31, which convert in one go. */
+DAB_HOT divided divide_small(lanes dividend, lanes divisor) {
+    return mend_quotient(dividend, divisor,
+                         TRUNCATED(TO_FLOATS(dividend) / TO_FLOATS(divisor) - 0.5F));
+}
+
 /* For quotients and divisors below 2^30. */
 DAB_HOT divided divide_wide(wide_lanes dividend, lanes divisor) {
     return mend_quotient(dividend.low, divisor,

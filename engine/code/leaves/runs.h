@@ -296,22 +296,24 @@ DAB_HOT bool dab_run_list_sums(const dab_run_list *list, const uint8_t *string, 
     dab_list_reader reader;
     if (!dab_list_reader_start(list, string, at, &reader))
         return false;
-    sums[0] = 0;
+    const uint32_t low_bits = list->low_bits;
     uint32_t i = 0;
+    uint32_t sum = sums[0] = 0;
     uint32_t lengths = 0; /* each less one, so that the top bit shows one below 1 */
-    for (uint32_t field = 0; field < 2; field++) {
-        for (uint64_t unary = field ? reader.later : reader.unary; unary; unary &= unary - 1) {
-            const uint32_t high = dab_lowest(unary) + field * DAB_MAX_FIELD_BITS - i;
-            const uint32_t low = (uint32_t)dab_get_field(string, at, list->low_bits);
-            at += list->low_bits;
-            i++;
-            sums[i] = (high << list->low_bits | low) + i;
-            lengths |= sums[i] - sums[i - 1] - 1;
+    uint64_t unary = reader.unary | reader.later << DAB_MAX_FIELD_BITS;
+    uint64_t later = reader.later >> (64 - DAB_MAX_FIELD_BITS);
+    for (uint32_t skipped = 0; unary | later; skipped += 64, unary = later, later = 0) {
+        for (; unary; unary &= unary - 1, at += low_bits) {
+            const uint32_t high = dab_lowest(unary) + skipped - i++;
+            const uint32_t next =
+                (high << low_bits | (uint32_t)dab_get_field(string, at, low_bits)) + i;
+            lengths |= next - sum - 1;
+            sums[i] = sum = next;
         }
     }
-    for (; i <= list->count; i++) { /* the last run, and all of a list that has no bits */
-        sums[i + 1] = (uint32_t)list->spare + i + 1;
-        lengths |= sums[i + 1] - sums[i] - 1;
+    while (i++ <= list->count) { /* the last run, and all of a list that has no bits */
+        lengths |= (uint32_t)list->spare + i - sum - 1;
+        sums[i] = sum = (uint32_t)list->spare + i;
     }
     return !(lengths >> 31);
 }
