@@ -10,7 +10,7 @@ enum { PIECE_WORDS = 8192 };
 
 dab_status dab_fid_set(dab_fid *fid, uint64_t position, bool bit) {
     DAB_REQUIRE(fid);
-    return dab_vector_set(dab_fid_vector(fid), position, bit);
+    return dab_vector_set_lazily(dab_fid_vector(fid), position, bit);
 }
 
 dab_status dab_fid_set_range(dab_fid *fid, uint64_t begin, uint64_t end, bool bit) {

@@ -6,6 +6,7 @@
 
 #include <dabdb/handles.h>
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -63,6 +64,7 @@ dab_status dab_sequence_close(dab_sequence *sequence) {
 
 dab_status dab_sequence_open_fork(dab_sequence *sequence, dab_wavelet_branch fork,
                                   const dab_vector *parent, bool bit) {
+    assert(fork.leaves > 1 && !*dab_sequence_slot(sequence, fork));
     const char *const name = dab_vector_name(sequence->first);
     const uint16_t number = dab_shape_part(&sequence->shape, fork);
     dab_vector *vector;

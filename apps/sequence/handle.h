@@ -13,6 +13,8 @@
 #include "sequence/shape.h"
 #include "vector/vector.h"
 
+#include <assert.h>
+
 #define DAB_MAX_SEQUENCE_LENGTH ((UINT64_C(1) << 56) - 1)
 
 struct dab_sequence {
@@ -80,6 +82,7 @@ static inline dab_status dab_sequence_side(dab_sequence *sequence, const dab_wav
 /* The side of a fork on which a symbol lies, which must be below it. */
 static inline bool dab_sequence_bit(const dab_sequence *sequence, const dab_wavelet_node *fork,
                                     uint8_t symbol) {
+    assert(dab_shape_has(&sequence->shape, symbol));
     return sequence->shape.places[symbol] >= dab_shape_split(&sequence->shape, fork->branch);
 }
 

@@ -48,8 +48,10 @@ dab_status dab_sequence_entropy_bits(dab_sequence *sequence, double *bits) {
     return DAB_OK;
 }
 
-dab_status dab_sequence_get(dab_sequence *sequence, uint64_t position, uint8_t *symbol) {
+dab_status dab_sequence_get_rank(dab_sequence *sequence, uint64_t position, uint8_t *symbol,
+                                 uint64_t *count) {
     DAB_REQUIRE(symbol);
+    DAB_REQUIRE(count);
     dab_wavelet_node node;
     DAB_TRY(dab_sequence_readable(sequence, &node));
     DAB_TRY(dab_sequence_check_position(sequence, &node, position));
@@ -61,7 +63,13 @@ dab_status dab_sequence_get(dab_sequence *sequence, uint64_t position, uint8_t *
         DAB_TRY(dab_sequence_side(sequence, &node, bit, &node));
     }
     *symbol = sequence->shape.symbols[node.branch.first];
+    *count = position;
     return DAB_OK;
+}
+
+dab_status dab_sequence_get(dab_sequence *sequence, uint64_t position, uint8_t *symbol) {
+    uint64_t count;
+    return dab_sequence_get_rank(sequence, position, symbol, &count);
 }
 
 dab_status dab_sequence_rank(dab_sequence *sequence, uint8_t symbol, uint64_t position,

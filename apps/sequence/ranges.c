@@ -1,5 +1,6 @@
 #include "sequence/ranges.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -149,6 +150,7 @@ static dab_status insert_bits(workbench *bench, dab_vector *fork, uint64_t posit
 
 static dab_status insert_piece(workbench *bench, const dab_wavelet_node *fork, uint64_t position,
                                uint8_t *places, size_t count) {
+    assert(count && count <= DAB_PIECE_SYMBOLS);
     const uint32_t split = dab_shape_split(&bench->sequence->shape, fork->branch);
     const size_t ones = part_sides(bench, places, count, split);
     const size_t counts[2] = {count - ones, ones};

@@ -106,6 +106,7 @@ uint64_t dab_shape_cost(const dab_wavelet_shape *shape, const uint64_t counts[DA
 
 uint8_t dab_shape_best_host(const dab_wavelet_shape *shape, const uint64_t counts[DAB_SYMBOLS],
                             uint8_t symbol) {
+    assert(shape->leaves && !dab_shape_has(shape, symbol));
     uint8_t depths[DAB_SYMBOLS] = {0};
     uint8_t best = shape->symbols[0];
     uint64_t least = UINT64_MAX;
@@ -154,6 +155,7 @@ size_t dab_shape_write(const dab_wavelet_shape *shape, uint8_t record[DAB_MAX_SH
 }
 
 bool dab_shape_read(dab_wavelet_shape *shape, const uint8_t *record, size_t size) {
+    assert(size <= DAB_MAX_SHAPE_BYTES);
     *shape = (dab_wavelet_shape){0};
     if (size < 3 || size % 2 == 0)
         return !size;

@@ -7,6 +7,8 @@
 
 #include <dabdb/sequence.h>
 
+#include <assert.h>
+
 enum { DAB_MAX_FORKS = DAB_SYMBOLS - 1, DAB_MAX_SHAPE_BYTES = DAB_SYMBOLS + DAB_MAX_FORKS };
 
 /* All zeros is the empty shape. */
@@ -39,6 +41,7 @@ static inline uint32_t dab_shape_split(const dab_wavelet_shape *shape, dab_wavel
 
 static inline dab_wavelet_branch dab_shape_side(const dab_wavelet_shape *shape,
                                                 dab_wavelet_branch fork, bool bit) {
+    assert(fork.leaves > 1);
     const uint32_t zeros = shape->zero_leaves[fork.fork];
     if (bit)
         return (dab_wavelet_branch){fork.fork + zeros, fork.first + zeros, fork.leaves - zeros};

@@ -53,8 +53,7 @@ dab_status dab_tree_paren(dab_tree *tree, uint64_t position, dab_paren *paren) {
     DAB_TRY(dab_tree_look(tree, position));
     const uint32_t offset = (uint32_t)(position - tree->window.start);
     paren->open = tree->window.word >> offset & 1;
-    paren->opens_before =
-        tree->window.ones_before + dab_popcount(dab_low(tree->window.word, offset));
+    paren->opens_before = dab_tree_opens_before(tree, position);
     paren->depth = 2 * paren->opens_before - position;
     if (paren->depth > position)
         return DAB_FAIL_TREE(DAB_DAMAGED, tree, "it is unbalanced before %" PRIu64, position);

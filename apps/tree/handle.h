@@ -7,6 +7,8 @@
 
 #include <dabdb/tree.h>
 
+#include <assert.h>
+
 struct dab_tree {
     dab_vector *vector;
     dab_window window; /* most operations start with several looks at one place */
@@ -32,6 +34,13 @@ static inline dab_status dab_tree_look(dab_tree *tree, uint64_t position) {
     if (status != DAB_OK)
         tree->window.count = 0;
     return status;
+}
+
+/* The "(" before a position that lies in the window, or just after it. */
+static inline uint64_t dab_tree_opens_before(const dab_tree *tree, uint64_t position) {
+    const dab_window *const window = &tree->window;
+    assert(position - window->start <= window->count);
+    return window->ones_before + dab_popcount(dab_first(window->word, position - window->start));
 }
 
 /* One parenthesis. */

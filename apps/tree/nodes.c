@@ -72,7 +72,7 @@ dab_status dab_tree_deepest_node(dab_tree *tree, uint64_t node, uint64_t *deepes
     DAB_REQUIRE(deepest);
     uint64_t close;
     DAB_TRY(dab_tree_find_close(tree, node, &close));
-    return dab_tree_range_max(tree, node, close, deepest);
+    return dab_tree_range_max(tree, node, close + 1, deepest);
 }
 
 dab_status dab_tree_height(dab_tree *tree, uint64_t node, uint64_t *height) {
@@ -80,7 +80,7 @@ dab_status dab_tree_height(dab_tree *tree, uint64_t node, uint64_t *height) {
     uint64_t close;
     dab_excess subtree;
     DAB_TRY(dab_tree_find_close(tree, node, &close));
-    DAB_TRY(dab_search_summary(tree, node, close, &subtree));
+    DAB_TRY(dab_search_summary(tree, node, close + 1, &subtree));
     *height = (uint64_t)subtree.max - 1;
     return DAB_OK;
 }
@@ -153,11 +153,21 @@ dab_status dab_tree_lca(dab_tree *tree, uint64_t a, uint64_t b, uint64_t *ancest
     DAB_REQUIRE(ancestor);
     const uint64_t first = dab_min(a, b);
     const uint64_t last = dab_max(a, b);
-    dab_excess between;
-    DAB_TRY(dab_tree_node(tree, last, NULL));
-    DAB_TRY(dab_tree_node(tree, first, NULL));
-    DAB_TRY(dab_search_summary(tree, first, last + 1, &between));
-    return dab_tree_level_ancestor(tree, first, (uint64_t)(1 - between.min), ancestor);
+    dab_paren left;
+    dab_paren right;
+    DAB_TRY(dab_tree_node(tree, last, &right));
+    DAB_TRY(dab_tree_node(tree, first, &left));
+    /* Between the two, the excess falls to that of their ancestor's "(", and no further. */
+    int64_t least = (int64_t)left.depth + 1;
+    if (first < last) {
+        least = (int64_t)dab_min(left.depth + 1, right.depth);
+        DAB_TRY(dab_search_least(tree, first, last, &least));
+    }
+    if (least < 1)
+        return DAB_FAIL_TREE(DAB_DAMAGED, tree, "it has two roots before %" PRIu64, last);
+    const uint64_t levels = left.depth + 1 - (uint64_t)least;
+    *ancestor = least == 1 ? 0 : first;
+    return levels && least > 1 ? dab_search_enclosing(tree, first, levels, ancestor) : DAB_OK;
 }
 
 /* ---- Levels ---- */

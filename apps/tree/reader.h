@@ -6,6 +6,8 @@
 #include "formats/source.h"
 #include "vector/vector.h"
 
+#include <assert.h>
+
 enum { DAB_READER_WORDS = 2048 };
 
 typedef struct dab_tree_reader {
@@ -22,6 +24,7 @@ typedef struct dab_tree_reader {
 dab_status dab_tree_reader_flush(dab_tree_reader *reader);
 
 static inline dab_status dab_tree_reader_add(dab_tree_reader *reader, bool open) {
+    assert(reader->held < 64 * DAB_READER_WORDS);
     reader->words[reader->held / 64] |= (uint64_t)open << reader->held % 64;
     return ++reader->held == 64 * DAB_READER_WORDS ? dab_tree_reader_flush(reader) : DAB_OK;
 }

@@ -4,6 +4,9 @@
  * up to where a longer one would decode more beyond the goal than it saves. */
 enum { FIRST_STEP_BITS = 192, FAR_STEP_BITS = 1024, STEP_GROWTH = 3, MAX_STEP_BITS = 2048 };
 
+/* So short a stretch is read word by word, from the finger. */
+enum { SHORT_BITS = 512 };
+
 static bool finished(const dab_scan *scan) {
     return scan->stopped || scan->begin == scan->end;
 }
@@ -123,26 +126,112 @@ static dab_status scan_span(void *context, const dab_span *span, dab_walk *next)
     return DAB_OK;
 }
 
-static dab_status scan_nearby(dab_scan *scan) {
-    dab_tree *const tree = scan->tree;
-    const dab_window *const window = &tree->window;
-    DAB_TRY(dab_tree_look(tree, next_position(scan)));
+static inline dab_status scan_window(dab_scan *scan) {
+    const dab_window *const window = &scan->tree->window;
+    DAB_TRY(dab_tree_look(scan->tree, next_position(scan)));
     scan_piece(scan, window->word >> (dab_max(scan->begin, window->start) - window->start),
                left_in(scan, window->start, window->count));
+    return DAB_OK;
+}
+
+static bool is_short(const dab_scan *scan) {
+    return scan->end - scan->begin <= SHORT_BITS;
+}
+
+static dab_status scan_short(dab_scan *scan) {
+    while (!finished(scan)) {
+        if (scan->missing)
+            DAB_TRY(seek_excess(scan, scan->end - scan->begin));
+        if (!finished(scan))
+            DAB_TRY(scan_window(scan));
+    }
+    return DAB_OK;
+}
+
+static dab_status scan_nearby(dab_scan *scan) {
+    DAB_TRY(scan_window(scan));
+    if (is_short(scan))
+        return scan_short(scan);
     if (!finished(scan) && scan->missing)
         DAB_TRY(seek_excess(scan, scan->end - scan->begin));
     if (finished(scan))
         return DAB_OK;
     dab_span block;
-    DAB_TRY(dab_vector_block_at(tree->vector, next_position(scan), &block));
+    DAB_TRY(dab_vector_block_at(scan->tree->vector, next_position(scan), &block));
     const bool has_summary = left_in(scan, block.start, block.length) == block.length;
     return has_summary ? DAB_OK : scan_block(scan, &block, FIRST_STEP_BITS);
 }
 
+/* ---- Scans for a lower excess ---- */
+
+/* The excess between what has been passed and what has not. The window is at the next position. */
+static uint64_t excess_here(const dab_scan *scan) {
+    const uint64_t position = scan->backward ? scan->end : scan->begin;
+    return 2 * dab_tree_opens_before(scan->tree, position) - position;
+}
+
+/* Goes on at the near end of a dip, where it has to learn the excess anew. */
+static dab_status jump_to(dab_scan *scan, dab_dip dip, uint64_t level) {
+    advance(scan, scan->backward ? scan->end - dip.end : dip.begin - scan->begin);
+    DAB_TRY(dab_tree_look(scan->tree, next_position(scan)));
+    *scan->missing = scan->backward ? excess_here(scan) - level : level - excess_here(scan);
+    if (*scan->missing)
+        return DAB_OK;
+    /* The goal of a backward scan follows the position that has the level, so it was just passed.
+     */
+    if (!scan->backward)
+        return DAB_FAIL_TREE(DAB_DAMAGED, scan->tree, "its index and its parentheses disagree");
+    scan->end++;
+    scan->stopped = true;
+    return DAB_OK;
+}
+
+static dab_status scan_dip(dab_scan *scan, dab_dip dip, bool has_window) {
+    uint64_t *const far_end = scan->backward ? &scan->begin : &scan->end;
+    const uint64_t limit = *far_end;
+    *far_end = scan->backward ? dip.begin : dip.end;
+    if (has_window)
+        DAB_TRY(scan_window(scan));
+    const dab_span span = {.start = dip.begin, .length = dip.end - dip.begin};
+    DAB_TRY(is_short(scan) ? scan_short(scan) : scan_block(scan, &span, FIRST_STEP_BITS));
+    *far_end = limit;
+    return DAB_OK;
+}
+
+static dab_status scan_down(dab_scan *scan) {
+    DAB_TRY(dab_tree_look(scan->tree, next_position(scan)));
+    const uint64_t level = excess_here(scan) + (scan->backward ? -*scan->missing : *scan->missing);
+    if (scan->backward && !level) { /* the root, which no position comes before */
+        scan->end = 1;
+        scan->stopped = true;
+        return DAB_OK;
+    }
+    DAB_TRY(scan_window(scan));
+    for (bool is_first = true; !finished(scan); is_first = false) {
+        dab_dip dip = {scan->begin, scan->end};
+        DAB_TRY(dab_vector_find_dip(scan->tree->vector, scan->backward, (int64_t)level, &dip));
+        if (dip.begin == dip.end)
+            break;
+        const bool jumps =
+            !is_first || (scan->backward ? dip.end < scan->end : dip.begin > scan->begin);
+        if (jumps)
+            DAB_TRY(jump_to(scan, dip, level));
+        if (!scan->stopped)
+            DAB_TRY(scan_dip(scan, dip, jumps));
+    }
+    return DAB_OK;
+}
+
 dab_status dab_scan_run(dab_scan *scan) {
     dab_vector *const vector = scan->tree->vector;
+    assert(scan->begin <= scan->end && scan->end <= dab_vector_length(vector));
+    if (finished(scan))
+        return DAB_OK;
+    if (scan->missing &&
+        (scan->backward ? (int64_t)*scan->missing > 0 : (int64_t)*scan->missing < 0))
+        return scan_down(scan);
     /* From either end of the tree, the summaries apply at once. */
-    if (!finished(scan) && (scan->backward ? scan->end < dab_vector_length(vector) : scan->begin))
+    if (is_short(scan) || (scan->backward ? scan->end < dab_vector_length(vector) : scan->begin))
         DAB_TRY(scan_nearby(scan));
     if (finished(scan))
         return DAB_OK;

@@ -2,7 +2,8 @@
  *
  * Most goals are near, so a scan reads the window at its start, then the rest of that block, and
  * only then the range min-max summaries in the index. It decodes parts of two blocks at most,
- * whatever the distance. */
+ * whatever the distance. A scan for a lower excess, which is what most operations need, follows
+ * the blocks' floors instead, and decodes parts of two bays. */
 #ifndef DAB_TREE_SCAN_H
 #define DAB_TREE_SCAN_H
 

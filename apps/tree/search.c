@@ -4,6 +4,7 @@
 
 #include "tree/scan.h"
 
+#include <assert.h>
 #include <inttypes.h>
 
 /* ---- A given excess ---- */
@@ -57,6 +58,7 @@ dab_status dab_search_forward(dab_tree *tree, uint64_t begin, uint64_t end, int6
 }
 
 dab_status dab_search_backward(dab_tree *tree, uint64_t end, int64_t change, uint64_t *position) {
+    assert(change != 0);
     excess_scan search = {.scan = {.tree = tree,
                                    .end = end,
                                    .backward = true,
@@ -81,6 +83,7 @@ dab_status dab_search_close(dab_tree *tree, uint64_t node, uint64_t *close) {
 
 dab_status dab_search_enclosing(dab_tree *tree, uint64_t position, uint64_t levels,
                                 uint64_t *node) {
+    assert(levels >= 1);
     DAB_TRY(dab_search_backward(tree, position, (int64_t)levels, node));
     if (*node == position)
         return DAB_FAIL_TREE(DAB_DAMAGED, tree, "a \"(\" is missing before %" PRIu64, position);
@@ -102,6 +105,7 @@ static bool pass_all(dab_scan *scan, const dab_excess *stretch) {
 }
 
 dab_status dab_search_summary(dab_tree *tree, uint64_t begin, uint64_t end, dab_excess *summary) {
+    assert(begin < end);
     summary_scan search = {
         .scan = {.tree = tree, .begin = begin, .end = end, .has_no_goal = true, .pass = pass_all},
         .start = begin};
@@ -110,6 +114,26 @@ dab_status dab_search_summary(dab_tree *tree, uint64_t begin, uint64_t end, dab_
     const int64_t length = (int64_t)(end - begin);
     if (summary->min < -length || summary->min > 1 || summary->max > length || summary->max < -1)
         return DAB_FAIL_TREE(DAB_DAMAGED, tree, "its index has an impossible excess");
+    return DAB_OK;
+}
+
+/* The index settles all but the bays at the two ends, which are read only if they may lie lower. */
+dab_status dab_search_least(dab_tree *tree, uint64_t begin, uint64_t end, int64_t *least) {
+    if (*least > 1)
+        DAB_TRY(dab_vector_known_least(tree->vector, (dab_dip){begin, end}, least));
+    while (*least > 1 && begin < end) {
+        dab_dip dip = {begin, end};
+        DAB_TRY(dab_vector_find_dip(tree->vector, false, *least - 1, &dip));
+        if (dip.begin == dip.end)
+            break;
+        dab_paren first;
+        dab_excess within;
+        DAB_TRY(dab_tree_paren(tree, dip.begin, &first));
+        DAB_TRY(dab_search_summary(tree, dip.begin, dip.end, &within));
+        const int64_t lowest = (int64_t)first.depth + within.min;
+        *least = lowest < *least ? lowest : *least;
+        begin = dip.end;
+    }
     return DAB_OK;
 }
 

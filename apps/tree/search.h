@@ -25,6 +25,11 @@ dab_status dab_search_enclosing(dab_tree *tree, uint64_t position, uint64_t leve
 /* Of [begin, end), for begin < end. */
 dab_status dab_search_summary(dab_tree *tree, uint64_t begin, uint64_t end, dab_excess *summary);
 
+/* Lowers *least to the least excess in [begin, end), for begin < end. Unlike the others, this
+ * excess counts from the start of the tree. It stops at 1, the least but for the last position's.
+ */
+dab_status dab_search_least(dab_tree *tree, uint64_t begin, uint64_t end, int64_t *least);
+
 /* Crosses up to `limit` children of a node, and says how many it crossed. *position is what follows
  * them: another child, or the node's ")". */
 dab_status dab_search_children(dab_tree *tree, uint64_t node, uint64_t limit, uint64_t *crossed,

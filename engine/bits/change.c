@@ -31,6 +31,7 @@ dab_status dab_bits_append_run(dab_bits *bits, bool bit, uint64_t count) {
 }
 
 dab_status dab_bits_append_word(dab_bits *bits, uint64_t word, uint32_t count) {
+    assert(count <= 64);
     DAB_TRY(dab_bits_reserve(bits, 2));
     if (count)
         dab_bits_push_word(bits, word, count);

@@ -40,22 +40,6 @@ typedef struct byte_excess {
 
 static const byte_excess byte_excesses[256] = {SIXTEEN(ROW)};
 
-static int64_t wrapping_sum(int64_t a, int64_t b) {
-    return (int64_t)((uint64_t)a + (uint64_t)b);
-}
-
-/* Takes in the extremes and the total of a stretch that follows. */
-static inline void extend(dab_excess *sum, int64_t total, int64_t min, int64_t max,
-                          uint64_t min_count) {
-    min = wrapping_sum(sum->total, min);
-    max = wrapping_sum(sum->total, max);
-    sum->min_count =
-        (sum->min_count & dab_fill(sum->min <= min)) + (min_count & dab_fill(min <= sum->min));
-    sum->min = LESSER(sum->min, min);
-    sum->max = GREATER(sum->max, max);
-    sum->total = wrapping_sum(sum->total, total);
-}
-
 /* Ready to be extended by a stretch that starts with `first`. */
 static inline dab_excess start_with(bool first) {
     return (dab_excess){.min = INT64_MAX, .max = INT64_MIN, .first = first};
@@ -66,11 +50,11 @@ static inline void extend_by_word(dab_excess *sum, uint64_t word, uint32_t count
     sum->last = word >> (count - 1) & 1;
     for (; count >= 8; count -= 8, word >>= 8) {
         const byte_excess *byte = &byte_excesses[word & 0xff];
-        extend(sum, byte->total, byte->min, byte->max, byte->min_count);
+        dab_excess_extend(sum, byte->total, byte->min, byte->max, byte->min_count);
     }
     for (; count; count--, word >>= 1) {
         const int64_t step = word & 1 ? 1 : -1;
-        extend(sum, step, step, step, 1);
+        dab_excess_extend(sum, step, step, step, 1);
     }
 }
 
@@ -78,7 +62,7 @@ static inline void extend_by_run(dab_excess *sum, bool bit, uint64_t count) {
     const int64_t total = bit ? (int64_t)count : -(int64_t)count;
     sum->leaves += sum->last && !bit;
     sum->last = bit;
-    extend(sum, total, bit ? 1 : total, bit ? total : -1, 1);
+    dab_excess_extend(sum, total, bit ? 1 : total, bit ? total : -1, 1);
 }
 
 dab_excess dab_excess_of_word(uint64_t word, uint32_t count) {
@@ -89,6 +73,7 @@ dab_excess dab_excess_of_word(uint64_t word, uint32_t count) {
 }
 
 dab_excess dab_excess_of_run(bool bit, uint64_t count) {
+    assert(count >= 1);
     dab_excess sum = start_with(bit);
     extend_by_run(&sum, bit, count);
     return sum;
@@ -112,14 +97,6 @@ dab_excess dab_excess_of(const dab_bits *bits, uint64_t begin, uint64_t end) {
     return sum;
 }
 
-dab_excess dab_excess_join(const dab_excess *left, const dab_excess *right) {
-    dab_excess sum = *left;
-    extend(&sum, right->total, right->min, right->max, right->min_count);
-    sum.leaves += right->leaves + (left->last && !right->first);
-    sum.last = right->last;
-    return sum;
-}
-
 /* Spreads the bits over the bytes of a word, sums them there, and finds the first sum that fits. */
 static uint32_t find_in_byte(uint64_t byte, int64_t excess) {
     const uint64_t lows = 0x0101010101010101;
@@ -130,6 +107,7 @@ static uint32_t find_in_byte(uint64_t byte, int64_t excess) {
 }
 
 uint32_t dab_excess_find(uint64_t word, uint32_t count, int64_t excess) {
+    assert(count <= 64);
     if (excess < -64 || excess > 64)
         return count;
     for (uint32_t at = 0; at < count; at += 8, word >>= 8) {

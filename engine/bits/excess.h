@@ -29,8 +29,26 @@ dab_excess dab_excess_of_word(uint64_t word, uint32_t count);
 /* Of `count` >= 1 copies of a bit. */
 dab_excess dab_excess_of_run(bool bit, uint64_t count);
 
-/* Sums wrap, so that summaries read from a damaged store are safe to join. */
-dab_excess dab_excess_join(const dab_excess *left, const dab_excess *right);
+/* Takes in the extremes and the total of a stretch that follows. Sums wrap, so that summaries read
+ * from a damaged store are safe to join. */
+static inline void dab_excess_extend(dab_excess *sum, int64_t total, int64_t min, int64_t max,
+                                     uint64_t min_count) {
+    min = (int64_t)((uint64_t)sum->total + (uint64_t)min);
+    max = (int64_t)((uint64_t)sum->total + (uint64_t)max);
+    sum->min_count =
+        (sum->min_count & dab_fill(sum->min <= min)) + (min_count & dab_fill(min <= sum->min));
+    sum->min = min < sum->min ? min : sum->min;
+    sum->max = max > sum->max ? max : sum->max;
+    sum->total = (int64_t)((uint64_t)sum->total + (uint64_t)total);
+}
+
+static inline dab_excess dab_excess_join(const dab_excess *left, const dab_excess *right) {
+    dab_excess sum = *left;
+    dab_excess_extend(&sum, right->total, right->min, right->max, right->min_count);
+    sum.leaves += right->leaves + (left->last && !right->first);
+    sum.last = right->last;
+    return sum;
+}
 
 /* A word as a backward search meets it. */
 static inline uint64_t dab_reverse(uint64_t word) {

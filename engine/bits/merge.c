@@ -2,8 +2,11 @@
 #include "base/error.h"
 #include "bits/push.h"
 
+#include <assert.h>
+
 dab_status dab_bits_set_many(dab_bits *bits, uint64_t origin, const uint64_t *positions, size_t n,
                              bool bit) {
+    assert(!n || (positions[0] >= origin && positions[n - 1] - origin < bits->length));
     dab_bits out = {.length = bits->length, .ones = bits->ones};
     DAB_TRY(dab_bits_reserve(&out, bits->count + 2 * n + 1));
     const uint64_t last_index = (bits->length - 1) / 64;

@@ -1,6 +1,7 @@
 /* Reading a decoded stretch. */
 #include "bits/bits.h"
 
+#include <assert.h>
 #include <string.h>
 
 /* In a long list each step of a search misses the cache. So it first tries the stretch where evenly
@@ -21,6 +22,7 @@ size_t dab_bits_find(const dab_bits *bits, uint64_t index) {
 }
 
 bool dab_bits_get(const dab_bits *bits, uint64_t position) {
+    assert(position < bits->length);
     return dab_bits_word(bits, position / 64) >> position % 64 & 1;
 }
 
@@ -55,6 +57,7 @@ static dab_bits_scan scan_back_to(const dab_bits *bits, size_t at) {
 }
 
 uint64_t dab_bits_rank(const dab_bits *bits, uint64_t position) {
+    assert(position <= bits->length);
     const size_t at = dab_bits_find(bits, position / 64);
     dab_bits_scan scan = at > bits->count / 2 ? scan_back_to(bits, at) : (dab_bits_scan){0};
     return dab_bits_rank_from(bits, position, &scan);
@@ -78,6 +81,7 @@ uint64_t dab_bits_select_from(const dab_bits *bits, bool bit, uint64_t k, dab_bi
 }
 
 uint64_t dab_bits_select(const dab_bits *bits, bool bit, uint64_t k) {
+    assert(k < (bit ? bits->ones : bits->length - bits->ones));
     dab_bits_scan scan = {0};
     return dab_bits_select_from(bits, bit, k, &scan);
 }
@@ -158,6 +162,7 @@ static void unpack_aligned(const dab_bits *bits, uint64_t begin, uint64_t end, u
 
 void dab_bits_unpack(const dab_bits *bits, uint64_t begin, uint64_t end, uint64_t *words,
                      uint64_t at) {
+    assert(begin <= end && end <= bits->length);
     if (begin == end)
         return;
     if (begin % 64 == 0 && at % 64 == 0) {

@@ -5,6 +5,8 @@
 #include "base/error.h"
 #include "bits/push.h"
 
+#include <assert.h>
+
 enum { FIRST_SLACK = 16 };
 
 /* Moves the words from `at` on up by `slack`. */
@@ -59,6 +61,7 @@ static dab_status list_word_of(dab_bits *bits, uint64_t position, size_t *at) {
 }
 
 dab_status dab_bits_insert_one(dab_bits *bits, uint64_t position, bool bit) {
+    assert(position < bits->length);
     size_t at = 0;
     DAB_TRY(list_word_of(bits, position, &at));
     const uint32_t place = position % 64;
@@ -69,6 +72,7 @@ dab_status dab_bits_insert_one(dab_bits *bits, uint64_t position, bool bit) {
 }
 
 dab_status dab_bits_delete_one(dab_bits *bits, uint64_t position) {
+    assert(position + 1 < bits->length);
     size_t at = 0;
     DAB_TRY(list_word_of(bits, position, &at));
     const uint32_t place = position % 64;

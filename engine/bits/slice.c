@@ -3,6 +3,7 @@
 #include "bits/push.h"
 #include "bits/shift.h"
 
+#include <assert.h>
 #include <string.h>
 
 /* Each word may become two, but seldom does. Reserving for a few at a time keeps memory tight. */
@@ -105,6 +106,7 @@ static uint64_t ones_between(const dab_bits *bits, uint64_t begin, uint64_t end)
 
 dab_status dab_bits_append_slice(dab_bits *bits, const dab_bits *from, uint64_t begin, uint64_t end,
                                  bool invert) {
+    assert(bits != from && begin <= end && end <= from->length);
     if (begin == end)
         return DAB_OK;
     const uint64_t ones = ones_between(from, begin, end);
@@ -137,6 +139,7 @@ static dab_status copy_tail(const dab_bits *bits, uint64_t position, dab_bits *t
 }
 
 dab_status dab_bits_splice(dab_bits *bits, uint64_t begin, uint64_t end, const dab_bits *with) {
+    assert(bits != with && begin <= end && end <= bits->length);
     if (end < bits->length && end == begin && with->length == 1)
         return dab_bits_insert_one(bits, begin, with->ones != 0);
     if (end < bits->length && end - begin == 1 && !with->length)

@@ -12,7 +12,7 @@ enum { DAB_ROUTE_BYTES = DAB_LEAD_BYTES + DAB_MAX_TREE_BITS / 8 + 2 * DAB_TRAIL_
 typedef struct dab_finger {
     uint64_t start;
     uint64_t ones_before;
-    dab_node node;          /* constant, a relaxed leaf, or static and succinct */
+    dab_node node;          /* constant, a relaxed leaf or short fork, or static and succinct */
     const dab_shape *shape; /* of the last of those; else NULL */
     uint64_t front;
     uint32_t at; /* where the node starts in `string`, in bits */

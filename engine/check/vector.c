@@ -78,6 +78,17 @@ static dab_status check_block(vector_check *check, uint64_t start, const dab_ent
                                       entry->length, entry->ones);
 }
 
+static dab_status check_summaries(const dab_entry *entry, const dab_bits *bits) {
+    static const dab_floors unknown;
+    dab_floors floors;
+    const dab_excess actual = dab_floors_of(bits, 0, entry->length, &floors);
+    DAB_TRY(check_excess(&entry->excess, &actual));
+    if (memcmp(&entry->floors, &floors, sizeof floors) != 0 &&
+        memcmp(&entry->floors, &unknown, sizeof unknown) != 0)
+        return DAB_FAIL(DAB_DAMAGED, "the floors of the excess differ from the parentheses");
+    return DAB_OK;
+}
+
 /* `parent_page` holds the entry. */
 static dab_status verify_block(vector_check *check, uint64_t start, const dab_entry *entry,
                                uint64_t parent_page) {
@@ -85,8 +96,7 @@ static dab_status verify_block(vector_check *check, uint64_t start, const dab_en
     dab_fault fault = fault_at(check, DAB_FAULT_BLOCK, start, entry->length);
     dab_status status = check_block(check, start, entry, &fault.page);
     if (status == DAB_OK && check->index.summarised) {
-        const dab_excess actual = dab_excess_of(&inspection->bits, 0, entry->length);
-        status = check_excess(&entry->excess, &actual);
+        status = check_summaries(entry, &inspection->bits);
         fault.area = DAB_FAULT_INDEX;
         fault.page = parent_page;
     }

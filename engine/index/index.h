@@ -3,7 +3,7 @@
 #ifndef DAB_INDEX_INDEX_H
 #define DAB_INDEX_INDEX_H
 
-#include "bits/excess.h"
+#include "bits/floors.h"
 #include "chunks/vm.h"
 
 enum { DAB_MAX_INDEX_HEIGHT = 12 };
@@ -26,6 +26,7 @@ typedef struct dab_entry {
     uint64_t ones;
     dab_vm_ref block;
     dab_excess excess;
+    dab_floors floors; /* of a block of a summarised index */
 } dab_entry;
 
 typedef struct dab_place {
@@ -54,7 +55,8 @@ dab_status dab_index_find(dab_index *index, dab_key key, uint64_t value, dab_pla
 dab_status dab_index_find_many(dab_index *index, dab_key key, const uint64_t *values, size_t count,
                                dab_place *places);
 
-/* Changes one entry, and keeps all paths good. Only a summarised index reads entry->excess. */
+/* Changes one entry, and keeps all paths good. Only a summarised index reads entry->excess,
+ * and the floors that it has for the block become unknown. */
 dab_status dab_index_update(dab_index *index, const dab_index_path *path, const dab_entry *entry);
 
 /* Replaces the blocks of [begin, end), which starts and ends between blocks, with any number of
@@ -83,5 +85,21 @@ typedef dab_status dab_span_fn(void *context, const dab_span *span, dab_walk *ne
  * inside each span that the visitor enters. Entering a block is skipping it. */
 dab_status dab_index_walk(dab_index *index, uint64_t begin, uint64_t end, bool backward,
                           dab_span_fn *visit, void *context);
+
+/* ---- Dips ----
+ * These are for a summarised index. An excess counts from the start of the vector, and a stretch is
+ * not empty and lies within the vector. */
+
+typedef struct dab_dip {
+    uint64_t begin;
+    uint64_t end;
+} dab_dip;
+
+/* Narrows the stretch to its first part, or its last, in which the excess may fall to `level`. That
+ * part lies in one bay, or in one block whose floors do not tell. It is empty if there is none. */
+dab_status dab_index_find_dip(dab_index *index, bool backward, int64_t level, dab_dip *stretch);
+
+/* Lowers *least to the least excess of the blocks and known bays that lie wholly in the stretch. */
+dab_status dab_index_known_least(dab_index *index, dab_dip stretch, int64_t *least);
 
 #endif

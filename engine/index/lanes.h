@@ -139,4 +139,10 @@ DAB_HOT uint32_t dab_index_search(dab_cpu_level cpu, const dab_index_node *node,
     return first + dab_lanes_count(cpu, lanes, key, value);
 }
 
+/* The entry that holds a position of the node, or the last entry if the position lies beyond. */
+static inline uint32_t dab_index_slot_of(const dab_index_node *node, uint64_t position) {
+    return dab_min32(dab_index_search(DAB_CPU_PORTABLE, node, DAB_KEY_POSITION, position),
+                     node->count - 1);
+}
+
 #endif

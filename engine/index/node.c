@@ -4,10 +4,6 @@
 #include <assert.h>
 #include <inttypes.h>
 
-/* An excess's total follows from the length and the ones. Its minimum is at most 1, and its
- * maximum at least -1, so both are stored as distances. */
-enum { EXCESS_DEPTH, EXCESS_HEIGHT, EXCESS_MIN_COUNT, EXCESS_LEAVES_AND_ENDS };
-
 static_assert(DAB_INDEX_FANOUT <= (DAB_INDEX_GUIDES + 1) * DAB_INDEX_GROUP,
               "the guides tell every group apart");
 static_assert(DAB_INDEX_HEADER_BYTES + 16 * DAB_INDEX_GUIDES +
@@ -19,25 +15,6 @@ void dab_index_set_error(dab_vm_ref ref, const char *cause) {
     dab_set_error("index node %#" PRIx64 " %s", ref, cause);
 }
 
-static uint32_t excess_offset(const dab_index_node *node, uint32_t slot) {
-    return node->excesses + slot * node->width * DAB_INDEX_EXCESS_NUMBERS;
-}
-
-dab_excess dab_index_excess(const dab_index_node *node, uint32_t slot, uint64_t length,
-                            uint64_t ones) {
-    const uint8_t *const numbers = node->bytes + excess_offset(node, slot);
-    const uint64_t packed = dab_index_number(numbers, node->width, EXCESS_LEAVES_AND_ENDS);
-    return (dab_excess){
-        .total = (int64_t)(2 * ones - length),
-        .min = (int64_t)(1 - dab_index_number(numbers, node->width, EXCESS_DEPTH)),
-        .max = (int64_t)(dab_index_number(numbers, node->width, EXCESS_HEIGHT) - 1),
-        .min_count = dab_index_number(numbers, node->width, EXCESS_MIN_COUNT),
-        .leaves = packed >> 2,
-        .first = packed & 1,
-        .last = packed >> 1 & 1,
-    };
-}
-
 void dab_index_put(const dab_index_node *node, uint8_t *bytes, uint32_t slot,
                    const dab_entry *entry) {
     uint8_t *const ref = bytes + node->refs + slot * DAB_VM_REF_BYTES;
@@ -46,12 +23,14 @@ void dab_index_put(const dab_index_node *node, uint8_t *bytes, uint32_t slot,
     if (!node->summarised)
         return;
     const dab_excess *const excess = &entry->excess;
-    uint8_t *const numbers = bytes + excess_offset(node, slot);
-    dab_index_set_number(numbers, node->width, EXCESS_DEPTH, 1 - (uint64_t)excess->min);
-    dab_index_set_number(numbers, node->width, EXCESS_HEIGHT, (uint64_t)excess->max + 1);
-    dab_index_set_number(numbers, node->width, EXCESS_MIN_COUNT, excess->min_count);
-    dab_index_set_number(numbers, node->width, EXCESS_LEAVES_AND_ENDS,
+    uint8_t *const numbers = bytes + dab_index_excess_at(node, slot);
+    dab_index_set_number(numbers, node->width, DAB_EXCESS_DEPTH, 1 - (uint64_t)excess->min);
+    dab_index_set_number(numbers, node->width, DAB_EXCESS_HEIGHT, (uint64_t)excess->max + 1);
+    dab_index_set_number(numbers, node->width, DAB_EXCESS_MIN_COUNT, excess->min_count);
+    dab_index_set_number(numbers, node->width, DAB_EXCESS_LEAVES_AND_ENDS,
                          excess->leaves << 2 | (uint64_t)excess->last << 1 | excess->first);
+    if (node->has_floors)
+        memcpy(bytes + dab_index_floors_at(node, slot), &entry->floors, DAB_FLOOR_BYTES);
 }
 
 /* Guides past the last entry repeat the total, which no search reaches. */
@@ -90,6 +69,10 @@ dab_status dab_index_decode(const dab_index_node *node, uint64_t length, uint64_
         entries[slot].excess = node->summarised
                                    ? dab_index_excess(node, slot, place.length, place.ones)
                                    : (dab_excess){0};
+        entries[slot].floors = (dab_floors){0};
+        if (node->has_floors)
+            memcpy(&entries[slot].floors, node->bytes + dab_index_floors_at(node, slot),
+                   DAB_FLOOR_BYTES);
     }
     return DAB_OK;
 }
@@ -112,7 +95,8 @@ static void encode(const dab_index_node *node, uint8_t *bytes, uint32_t level,
     dab_store16(bytes + DAB_INDEX_AT_COUNT, (uint16_t)node->count);
     bytes[DAB_INDEX_AT_LEVEL] = (uint8_t)level;
     bytes[DAB_INDEX_AT_FLAGS] = (uint8_t)((node->width == 8 ? DAB_INDEX_FLAG_WIDE : 0) |
-                                          (node->summarised ? DAB_INDEX_FLAG_SUMMARISED : 0));
+                                          (node->summarised ? DAB_INDEX_FLAG_SUMMARISED : 0) |
+                                          (node->has_floors ? DAB_INDEX_FLAG_FLOORS : 0));
     uint64_t length = 0;
     uint64_t ones = 0;
     for (uint32_t slot = 0; slot < node->count; slot++) {
@@ -135,7 +119,7 @@ dab_status dab_index_store(const dab_index *index, uint32_t level, const dab_ent
     uint8_t bytes[DAB_MAX_NODE_BYTES];
     dab_index_node node = {.bytes = bytes};
     dab_index_lay_out(&node, count, dab_index_width(index->summarised, parent->length),
-                      index->summarised);
+                      index->summarised, index->summarised && !level);
     encode(&node, bytes, level, entries);
     if (!old)
         return dab_vm_create(index->chunks, DAB_ARENA_INDEX, bytes, node.size, &parent->block);

@@ -5,6 +5,7 @@
  *   columns   running sums of the entries' lengths, then of their ones
  *   refs      6 bytes for each entry
  *   excesses  only in a summarised index: four numbers for each entry
+ *   floors    only at level 0 of a summarised index, and not in format 1: 32 bytes for each entry
  *
  * Numbers take 4 bytes, or 8 in a wide node. A full node fits a VM at either width, so widening
  * never splits one. Level 0 holds blocks. */
@@ -27,6 +28,7 @@ enum {
     DAB_INDEX_HEADER_BYTES = 4,
     DAB_INDEX_FLAG_WIDE = 1,
     DAB_INDEX_FLAG_SUMMARISED = 2,
+    DAB_INDEX_FLAG_FLOORS = 4,
     DAB_INDEX_EXCESS_NUMBERS = 4
 };
 
@@ -43,10 +45,12 @@ typedef struct dab_index_node {
     uint32_t count;
     uint32_t width; /* of a number, in bytes */
     bool summarised;
+    bool has_floors;
     dab_index_sums guides;
     dab_index_sums columns;
     uint32_t refs;
     uint32_t excesses;
+    uint32_t floors;
 } dab_index_node;
 
 static inline uint32_t dab_index_fanout(bool summarised) {
@@ -64,18 +68,20 @@ static inline bool dab_index_is_guided(uint32_t count) {
 
 /* Fills in the size and the offsets. */
 static inline void dab_index_lay_out(dab_index_node *node, uint32_t count, uint32_t width,
-                                     bool summarised) {
+                                     bool summarised, bool has_floors) {
     const uint32_t guide_bytes = dab_index_is_guided(count) ? DAB_INDEX_GUIDES * width : 0;
     node->count = count;
     node->width = width;
     node->summarised = summarised;
+    node->has_floors = has_floors;
     node->guides.lengths = DAB_INDEX_HEADER_BYTES;
     node->guides.ones = node->guides.lengths + guide_bytes;
     node->columns.lengths = node->guides.ones + guide_bytes;
     node->columns.ones = node->columns.lengths + count * width;
     node->refs = node->columns.ones + count * width;
     node->excesses = node->refs + count * DAB_VM_REF_BYTES;
-    node->size = node->excesses + (summarised ? count * width * DAB_INDEX_EXCESS_NUMBERS : 0);
+    node->floors = node->excesses + (summarised ? count * width * DAB_INDEX_EXCESS_NUMBERS : 0);
+    node->size = node->floors + (has_floors ? count * DAB_FLOOR_BYTES : 0);
 }
 
 /* Sets the message for a damaged node. */
@@ -91,10 +97,13 @@ static inline dab_status dab_index_parse(const uint8_t *bytes, uint32_t size, da
     const uint32_t flags = bytes[DAB_INDEX_AT_FLAGS];
     node->bytes = bytes;
     node->ref = ref;
-    dab_index_lay_out(node, count, flags & DAB_INDEX_FLAG_WIDE ? 8 : 4, summarised);
+    const uint32_t optional =
+        DAB_INDEX_FLAG_WIDE | (summarised && !level ? DAB_INDEX_FLAG_FLOORS : 0);
+    dab_index_lay_out(node, count, flags & DAB_INDEX_FLAG_WIDE ? 8 : 4, summarised,
+                      flags & optional & DAB_INDEX_FLAG_FLOORS);
     if (count - 1 >= dab_index_fanout(summarised) || node->size != size ||
         bytes[DAB_INDEX_AT_LEVEL] != level ||
-        (flags & ~(uint32_t)DAB_INDEX_FLAG_WIDE) != (summarised ? DAB_INDEX_FLAG_SUMMARISED : 0))
+        (flags & ~optional) != (summarised ? DAB_INDEX_FLAG_SUMMARISED : 0))
         return DAB_INDEX_FAIL(ref, "has a header that does not fit its size or its place");
     return DAB_OK;
 }
@@ -181,11 +190,41 @@ DAB_HOT void dab_index_prefetch(const dab_index *index, dab_vm_ref ref, uint32_t
     __builtin_prefetch(at + lead + 2 * count * width + slot * DAB_VM_REF_BYTES);
 }
 
-/* The excess of the entry that has this length and these ones. */
-dab_excess dab_index_excess(const dab_index_node *node, uint32_t slot, uint64_t length,
-                            uint64_t ones);
+/* An excess's total follows from the length and the ones. Its minimum is at most 1, and its
+ * maximum at least -1, so both are stored as distances. */
+enum { DAB_EXCESS_DEPTH, DAB_EXCESS_HEIGHT, DAB_EXCESS_MIN_COUNT, DAB_EXCESS_LEAVES_AND_ENDS };
 
-/* Writes an entry's reference and excess. `bytes` is the node's own, made writable. */
+static inline uint32_t dab_index_excess_at(const dab_index_node *node, uint32_t slot) {
+    return node->excesses + slot * node->width * DAB_INDEX_EXCESS_NUMBERS;
+}
+
+/* The excess of the entry that has this length and these ones. */
+static inline dab_excess dab_index_excess(const dab_index_node *node, uint32_t slot,
+                                          uint64_t length, uint64_t ones) {
+    const uint8_t *const numbers = node->bytes + dab_index_excess_at(node, slot);
+    const uint64_t packed = dab_index_number(numbers, node->width, DAB_EXCESS_LEAVES_AND_ENDS);
+    return (dab_excess){
+        .total = (int64_t)(2 * ones - length),
+        .min = (int64_t)(1 - dab_index_number(numbers, node->width, DAB_EXCESS_DEPTH)),
+        .max = (int64_t)(dab_index_number(numbers, node->width, DAB_EXCESS_HEIGHT) - 1),
+        .min_count = dab_index_number(numbers, node->width, DAB_EXCESS_MIN_COUNT),
+        .leaves = packed >> 2,
+        .first = packed & 1,
+        .last = packed >> 1 & 1,
+    };
+}
+
+/* Of a node that has floors. */
+static inline uint32_t dab_index_floors_at(const dab_index_node *node, uint32_t slot) {
+    return node->floors + slot * DAB_FLOOR_BYTES;
+}
+
+/* The length or the ones of one entry. */
+static inline uint64_t dab_index_value(const dab_index_node *node, uint32_t column, uint32_t slot) {
+    return dab_index_sum(node, column, slot + 1) - dab_index_sum(node, column, slot);
+}
+
+/* Writes an entry's reference, excess and floors. `bytes` is the node's own, made writable. */
 void dab_index_put(const dab_index_node *node, uint8_t *bytes, uint32_t slot,
                    const dab_entry *entry);
 

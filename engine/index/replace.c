@@ -7,6 +7,7 @@
  * level 0 has two entries or more. */
 #include "index/node.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 enum { MAX_SPARES = 4 };
@@ -180,6 +181,7 @@ static dab_status replace(replacement *work, const dab_entry *entries, size_t co
 
 dab_status dab_index_replace(dab_index *index, uint64_t begin, uint64_t end,
                              const dab_entry *entries, size_t count) {
+    assert(begin <= end);
     if (begin == end && !count)
         return DAB_OK;
     replacement work = {

@@ -3,6 +3,8 @@
 #include "index/kernels.h"
 #include "index/node.h"
 
+#include <assert.h>
+
 typedef struct edited_node {
     dab_index_node node;
     uint8_t *bytes;
@@ -29,10 +31,6 @@ static dab_status edit_path(const dab_index *index, const dab_index_path *path,
     return DAB_OK;
 }
 
-static uint64_t value_at(const dab_index_node *node, uint32_t column, uint32_t slot) {
-    return dab_index_sum(node, column, slot + 1) - dab_index_sum(node, column, slot);
-}
-
 static void add_from(dab_index *index, const edited_node *at, uint32_t guides, uint32_t column,
                      uint32_t slot, uint64_t delta) {
     const dab_index_kernels *const kernels = dab_index_kernels_of(index);
@@ -46,6 +44,20 @@ static void add_from(dab_index *index, const edited_node *at, uint32_t guides, u
 static dab_status decode_whole(const dab_index_node *node, dab_entry *entries) {
     return dab_index_decode(node, dab_index_sum(node, node->columns.lengths, node->count),
                             dab_index_sum(node, node->columns.ones, node->count), entries);
+}
+
+static inline dab_excess excess_in(const dab_index_node *node, uint32_t slot) {
+    return dab_index_excess(node, slot, dab_index_value(node, node->columns.lengths, slot),
+                            dab_index_value(node, node->columns.ones, slot));
+}
+
+static dab_excess join_all(const dab_index_node *node) {
+    dab_excess sum = excess_in(node, 0);
+    for (uint32_t slot = 1; slot < node->count; slot++) {
+        const dab_excess next = excess_in(node, slot);
+        sum = dab_excess_join(&sum, &next);
+    }
+    return sum;
 }
 
 /* Like the next function, this puts `entry` in its slot, and then makes it the node's own. */
@@ -71,11 +83,8 @@ static dab_status change_node(dab_index *index, const edited_node *at, uint32_t 
     if (added.ones)
         add_from(index, at, node->guides.ones, node->columns.ones, slot, added.ones);
     dab_index_put(node, at->bytes, slot, entry);
-    if (index->summarised) {
-        dab_entry entries[DAB_INDEX_SUMMARISED_FANOUT];
-        DAB_TRY(decode_whole(node, entries));
-        *entry = dab_index_summarise(entries, node->count, true);
-    }
+    if (index->summarised && level + 1 < index->height)
+        entry->excess = join_all(node);
     entry->length = length;
     entry->ones = ones;
     entry->block = node->ref;
@@ -83,14 +92,15 @@ static dab_status change_node(dab_index *index, const edited_node *at, uint32_t 
 }
 
 dab_status dab_index_update(dab_index *index, const dab_index_path *path, const dab_entry *entry) {
+    assert(entry->length && entry->ones <= entry->length);
     DAB_TRY(dab_index_check_height(index));
     edited_node edited[DAB_MAX_INDEX_HEIGHT];
     DAB_TRY(edit_path(index, path, edited));
 
     const dab_index_node *const bottom = &edited[0].node;
     const difference added = {
-        entry->length - value_at(bottom, bottom->columns.lengths, path->slots[0]),
-        entry->ones - value_at(bottom, bottom->columns.ones, path->slots[0]),
+        entry->length - dab_index_value(bottom, bottom->columns.lengths, path->slots[0]),
+        entry->ones - dab_index_value(bottom, bottom->columns.ones, path->slots[0]),
     };
     dab_entry rising = {.length = entry->length, .ones = entry->ones, .block = entry->block};
     if (index->summarised)

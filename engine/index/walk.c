@@ -11,11 +11,6 @@ typedef struct walker {
     void *context;
 } walker;
 
-static uint32_t slot_of(const dab_index_node *node, uint64_t position) {
-    return dab_min32(dab_index_search(DAB_CPU_PORTABLE, node, DAB_KEY_POSITION, position),
-                     node->count - 1);
-}
-
 static dab_status walk_node(walker *walk, uint32_t level, const dab_place *whole) {
     dab_index_node node;
     DAB_TRY(dab_index_open(walk->index, whole->block, level, &node));
@@ -28,8 +23,8 @@ static dab_status walk_node(walker *walk, uint32_t level, const dab_place *whole
 
     const uint64_t begin = walk->begin - dab_min(walk->begin, whole->start);
     const uint64_t end = walk->end - whole->start;
-    const uint32_t first = begin ? slot_of(&node, begin) : 0;
-    const uint32_t last = end < whole->length ? slot_of(&node, end - 1) : node.count - 1;
+    const uint32_t first = begin ? dab_index_slot_of(&node, begin) : 0;
+    const uint32_t last = end < whole->length ? dab_index_slot_of(&node, end - 1) : node.count - 1;
     for (uint32_t i = first; i <= last && !walk->stopped; i++) {
         const uint32_t slot = walk->backward ? last - (i - first) : i;
         dab_place place = *whole;

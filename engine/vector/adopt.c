@@ -88,6 +88,7 @@ dab_status dab_vector_append_block(dab_vector *vector, dab_vector *from, uint64_
     if (start >= from->length)
         return dab_vector_bad_position(from, start);
     dab_site site;
+    DAB_TRY(dab_vector_settle(from));
     DAB_TRY(dab_vector_find(from, DAB_KEY_POSITION, start, &site, NULL));
     if (site.place.start != start)
         return DAB_FAIL(DAB_INVALID, "no block of \"%s\" starts there", from->head.name);

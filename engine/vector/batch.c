@@ -7,7 +7,8 @@
 #include <stdlib.h>
 
 enum {
-    FEWEST_GROUPED = 6, /* fewer queries do not pay for the idle lanes of a group */
+    FEWEST_GROUPED = 6,  /* fewer queries do not pay for the idle lanes of a group */
+    FEWEST_CROWDED = 64, /* fewer never pay for decoding their block */
     PLAIN_PIECE = 2048,
     SORTED_PIECE = 1 << 19 /* each of its queries takes 16 bytes */
 };
@@ -128,6 +129,13 @@ static uint64_t answer_decoded(const dab_decoded *decoded, dab_question query, u
     return query == DAB_ASK_GET ? bit : ones;
 }
 
+/* What the blocks before a place add to an answer. */
+static uint64_t answer_before(const dab_place *place, dab_question query) {
+    if (query == DAB_ASK_RANK || query == DAB_ASK_ACCESS)
+        return place->ones_before << (query == DAB_ASK_ACCESS);
+    return query == DAB_ASK_GET ? 0 : place->start;
+}
+
 static dab_status answer_group(dab_vector *vector, dab_question query, const group *found,
                                const group *next, const uint64_t *arguments, uint64_t *answers) {
     const dab_key key = key_of(query);
@@ -155,13 +163,9 @@ static dab_status answer_group(dab_vector *vector, dab_question query, const gro
                                     ? answer_decoded(found->decoded[i], query,
                                                      found->values[i] - dab_key_before(place, key))
                                     : probes[probed++].value;
-        if (query == DAB_ASK_RANK)
-            answers[i] =
-                arguments[i] == vector->length ? vector->ones : within + place->ones_before;
-        else if (query == DAB_ASK_ACCESS)
-            answers[i] = within + 2 * place->ones_before;
-        else
-            answers[i] = within + (query == DAB_ASK_GET ? 0 : place->start);
+        answers[i] = query == DAB_ASK_RANK && arguments[i] == vector->length
+                         ? vector->ones
+                         : within + answer_before(place, query);
     }
     return DAB_OK;
 }
@@ -186,6 +190,78 @@ static dab_status answer_in_groups(dab_vector *vector, dab_memo *memo, dab_quest
     return DAB_OK;
 }
 
+/* ---- Crowds: so many queries in one block that decoding it costs less than their descents ---- */
+
+typedef struct crowd {
+    size_t first;
+    size_t stop;
+    dab_place place;
+} crowd;
+
+static bool pays_for_decoding(const crowd *found) {
+    enum { MOST_WORDS = 4096, WORDS_A_QUERY = 2 };
+    const dab_place *const place = &found->place;
+    const uint64_t words = dab_min(place->length / 64, dab_minority(place->length, place->ones));
+    return found->stop - found->first >=
+           FEWEST_CROWDED + dab_min(words, MOST_WORDS) / WORDS_A_QUERY;
+}
+
+/* The first crowd among the arguments from `done` on, or an empty one at n. */
+static dab_status find_crowd(dab_vector *vector, dab_key key, const uint64_t *arguments,
+                             size_t done, size_t n, crowd *found) {
+    for (size_t at = done; n - at >= FEWEST_CROWDED; at = found->stop) {
+        const uint64_t value = dab_min(arguments[at], values_of(vector, key) - 1);
+        DAB_TRY(dab_index_find(&vector->index, key, value, &found->place, NULL));
+        found->first = found->stop = at;
+        while (found->stop < n && holds(&found->place, key, arguments[found->stop]))
+            found->stop++;
+        while (found->first > done && holds(&found->place, key, arguments[found->first - 1]))
+            found->first--;
+        if (pays_for_decoding(found))
+            return DAB_OK;
+        found->stop = dab_max(found->stop, at + FEWEST_CROWDED);
+    }
+    found->first = found->stop = n;
+    return DAB_OK;
+}
+
+static dab_status answer_crowd(dab_vector *vector, dab_memo *memo, dab_question query,
+                               const crowd *found, const uint64_t *arguments, uint64_t *answers) {
+    const dab_place *const place = &found->place;
+    const uint32_t cost = (uint32_t)(found->stop - found->first) / 2;
+    const dab_decoded *decoded = memo ? dab_vector_cached(vector, memo, place, cost) : NULL;
+    dab_decoded *own = NULL;
+    if (!decoded) {
+        dab_site site = {.place = *place};
+        DAB_TRY(dab_site_open(vector, &site));
+        DAB_TRY(dab_site_decode(vector, &site, place->start, place->start + place->length, false,
+                                &own));
+        decoded = own;
+    }
+    const uint64_t passed = dab_key_before(place, key_of(query));
+    const uint64_t before = answer_before(place, query);
+    for (size_t i = found->first; i < found->stop; i++)
+        answers[i] = before + answer_decoded(decoded, query, arguments[i] - passed);
+    free(own);
+    return DAB_OK;
+}
+
+static dab_status answer_stored(dab_vector *vector, dab_memo *memo, dab_question query,
+                                const uint64_t *arguments, size_t n, uint64_t *answers) {
+    crowd next;
+    for (size_t done = 0; done < n; done = next.stop) {
+        DAB_TRY(find_crowd(vector, key_of(query), arguments, done, n, &next));
+        if (done < next.first)
+            DAB_TRY(answer_in_groups(vector, memo, query, arguments + done, next.first - done,
+                                     answers + done));
+        if (next.first < next.stop)
+            DAB_TRY(answer_crowd(vector, memo, query, &next, arguments, answers));
+    }
+    return DAB_OK;
+}
+
+/* ---- Whole batches ---- */
+
 /* `answers` may be `arguments`. */
 static dab_status answer_in_order(dab_vector *vector, dab_question query, const uint64_t *arguments,
                                   size_t n, uint64_t *answers) {
@@ -195,7 +271,7 @@ static dab_status answer_in_order(dab_vector *vector, dab_question query, const 
         return DAB_OK;
     }
     dab_memo *const memo = dab_vector_enter_if_busy(vector, n);
-    const dab_status status = answer_in_groups(vector, memo, query, arguments, n, answers);
+    const dab_status status = answer_stored(vector, memo, query, arguments, n, answers);
     dab_vector_leave(memo);
     return status;
 }

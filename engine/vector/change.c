@@ -3,6 +3,7 @@
  *
  * Decoding a block and encoding it again costs about an eighth of HOLDING_HEAT, which bounds what
  * scattered edits lose by holding a block in vain. Edits close together are likely to go on. */
+#include "vector/excerpt.h"
 #include "vector/hold.h"
 #include "vector/patch.h"
 
@@ -20,7 +21,17 @@ enum {
     FEWEST_MERGED = 16,
     BYTES_REBUILT_PER_PATCH = 16, /* of a stored block, in the same time */
     MOST_MERGED = 4096,
-    STREAMING_WORDS = 12288 /* further listed words for a block that grows at its end */
+    FEWEST_EXCERPTED = 16 /* close splices in a row that pay for an excerpt */
+};
+
+/* A held block is flushed once it has gained so many listed words, as each edit may move them all.
+ * A set only copies them, while a splice shifts each, and a tree's searches read them too. */
+enum {
+    SET_GAIN = 4096,
+    SPLICE_GAIN = 1024,
+    TREE_GAIN = 128,
+    LONE_TREE_GAIN = 384,
+    STREAMING_GAIN = 16384
 };
 
 static dab_status flush_hot(dab_vector *vector) {
@@ -30,18 +41,29 @@ static dab_status flush_hot(dab_vector *vector) {
                             true);
 }
 
-/* Ends an edit of the hot block, which had that length and ones, and ended at its `position`. */
+static inline bool is_crowded(const dab_vector *vector, size_t gain, uint64_t position) {
+    const dab_bits *const bits = &vector->hot->bits;
+    const size_t first_count = vector->hot->first_count;
+    if (vector->index.summarised)
+        return bits->count > first_count + (vector->index.root ? TREE_GAIN : LONE_TREE_GAIN);
+    return bits->count > first_count + gain &&
+           (bits->count > first_count + STREAMING_GAIN ||
+            position / 64 + 1 < bits->words[bits->count - 1].index);
+}
+
+/* Ends an edit of the hot block, which had that length and ones. [begin, end) of it is new. */
 static inline dab_status edited_hot(dab_vector *vector, uint64_t length, uint64_t ones,
-                                    uint64_t position) {
+                                    uint64_t begin, uint64_t end) {
     const dab_held *const hot = vector->hot;
-    dab_vector_note_change(vector, hot->bits.length - length, hot->bits.ones - ones);
+    const uint64_t growth = hot->bits.length - length;
+    dab_vector_note_change(vector, growth, hot->bits.ones - ones);
     vector->unsettled = true;
-    const dab_bits *const bits = &hot->bits;
-    const bool crowded =
-        bits->count > hot->crowded_at &&
-        (vector->index.summarised || bits->count > hot->crowded_at + STREAMING_WORDS ||
-         position / 64 + 1 < bits->words[bits->count - 1].index);
-    if (!crowded && bits->capacity == hot->charged)
+    if (vector->excerpt)
+        return hot->bits.count > DAB_MOST_EXCERPT_WORDS ? dab_excerpt_close(vector) : DAB_OK;
+    if (hot->stripes)
+        dab_stripes_splice(hot->stripes, begin, end - growth, end - begin);
+    const bool crowded = is_crowded(vector, growth ? SPLICE_GAIN : SET_GAIN, end);
+    if (!crowded && hot->bits.capacity == hot->charged)
         return DAB_OK;
     dab_vector_charge(vector, vector->hot);
     if (crowded)
@@ -54,17 +76,31 @@ static inline dab_status set_hot(dab_vector *vector, uint64_t position, dab_bit_
     const uint64_t ones = bits->ones;
     position -= vector->hot_start;
     DAB_TRY(dab_bits_change(bits, position, change));
-    return bits->ones == ones ? DAB_OK : edited_hot(vector, bits->length, ones, position);
+    return bits->ones == ones ? DAB_OK
+                              : edited_hot(vector, bits->length, ones, position, position + 1);
+}
+
+static bool is_close(uint64_t position, uint64_t other) {
+    return position - other + CLOSE_BITS < 2 * CLOSE_BITS;
 }
 
 static dab_status splice_hot(dab_vector *vector, uint64_t begin, uint64_t end,
                              const dab_bits *with) {
     dab_bits *const bits = &vector->hot->bits;
+    const uint64_t start = vector->hot_start;
     const uint64_t length = bits->length;
     const uint64_t ones = bits->ones;
-    begin -= vector->hot_start;
-    DAB_TRY(dab_bits_splice(bits, begin, end - vector->hot_start, with));
-    return edited_hot(vector, length, ones, begin + with->length);
+    const bool in_excerpt = vector->excerpt;
+    vector->close_splices = is_close(begin, vector->last_splice) && end - begin < CLOSE_BITS
+                                ? dab_min32(vector->close_splices + 1, FEWEST_EXCERPTED)
+                                : 0;
+    vector->last_splice = begin;
+    DAB_TRY(dab_bits_splice(bits, begin - start, end - start, with));
+    DAB_TRY(edited_hot(vector, length, ones, begin - start, begin - start + with->length));
+    /* Between two excerpts, one edit goes to the block itself, and sees whether that is crowded. */
+    if (in_excerpt || !vector->hot || vector->close_splices < FEWEST_EXCERPTED)
+        return DAB_OK;
+    return dab_excerpt_open(vector, begin - start);
 }
 
 /* Blocks may share a cell. It is cooled when one of them is held, so the bound above stands. */
@@ -82,8 +118,7 @@ static inline dab_status warm(dab_vector *vector, const dab_site *site, uint64_t
     DAB_TRY(dab_vector_enlist(vector));
     uint8_t *const cell = heat_of(vector, site->place.block);
     if (site->place.block == vector->last_patched)
-        heat = position - vector->last_position + CLOSE_BITS < 2 * CLOSE_BITS ? CLOSE_HEAT
-                                                                              : REPEAT_HEAT;
+        heat = is_close(position, vector->last_position) ? CLOSE_HEAT : REPEAT_HEAT;
     vector->last_position = position;
     heat += *cell;
     *cold = heat < HOLDING_HEAT;
@@ -177,8 +212,8 @@ static dab_status set_some(dab_vector *vector, const uint64_t *positions, size_t
         ++*count;
     DAB_TRY(dab_vector_hold(vector, &site, &path));
     DAB_TRY(dab_bits_set_many(&vector->hot->bits, site.place.start, positions, *count, bit));
-    return edited_hot(vector, site.place.length, site.place.ones,
-                      positions[*count - 1] - site.place.start);
+    return edited_hot(vector, site.place.length, site.place.ones, positions[0] - site.place.start,
+                      positions[*count - 1] + 1 - site.place.start);
 }
 
 dab_status dab_vector_set_many(dab_vector *vector, const uint64_t *positions, size_t n, bool bit) {
@@ -230,6 +265,7 @@ static bool can_take(uint64_t start, uint64_t length, uint64_t begin, uint64_t e
 
 static dab_status splice_anywhere(dab_vector *vector, uint64_t begin, uint64_t end,
                                   const dab_bits *with) {
+    DAB_TRY(dab_excerpt_close(vector));
     if (end - begin == vector->length) {
         dab_vector_note_change(vector, 0, 0);
         DAB_TRY(dab_vector_clear(vector));
@@ -278,7 +314,7 @@ static dab_status append_hot(dab_vector *vector, bool bit, uint64_t count) {
     const uint64_t length = bits->length;
     const uint64_t ones = bits->ones;
     DAB_TRY(dab_bits_append_run(bits, bit, count));
-    return edited_hot(vector, length, ones, bits->length);
+    return edited_hot(vector, length, ones, length, bits->length);
 }
 
 dab_status dab_vector_splice_run(dab_vector *vector, uint64_t begin, uint64_t end, bool bit,

@@ -2,6 +2,7 @@
  * neighbour. The first new block keeps the old id and the last the old successor, so no other block
  * changes. */
 #include "block/build.h"
+#include "vector/backlog.h"
 #include "vector/hold.h"
 
 #include <assert.h>
@@ -14,6 +15,7 @@ typedef struct flusher {
     dab_held *held;
     uint64_t begin; /* of the blocks that it replaces */
     uint64_t end;
+    uint64_t offset; /* in the held block, of the bits that are being built */
     bool may_inline;
     bool may_merge;
     bool wants_merge; /* with `neighbour` */
@@ -23,6 +25,11 @@ typedef struct flusher {
     size_t capacity;
 } flusher;
 
+/* The searches of a tree pay for a block's words, however few bytes those take. */
+static bool needs_floors(const flusher *f) {
+    return f->vector->index.summarised && f->held->bits.count > DAB_SMALL_TREE_BLOCK_WORDS;
+}
+
 static dab_status consider_neighbour(flusher *f, uint64_t position, uint32_t bytes) {
     DAB_TRY(dab_vector_find(f->vector, DAB_KEY_POSITION, position, &f->neighbour, NULL));
     f->wants_merge = !f->neighbour.held && bytes + f->neighbour.vm.view.bytes <=
@@ -31,7 +38,7 @@ static dab_status consider_neighbour(flusher *f, uint64_t position, uint32_t byt
 }
 
 static dab_status consider_merge(flusher *f, uint32_t bytes) {
-    if (!f->may_merge || bytes >= dab_vector_block_bytes(f->vector) / 4)
+    if (!f->may_merge || needs_floors(f) || bytes >= dab_vector_block_bytes(f->vector) / 4)
         return DAB_OK;
     if (f->begin)
         DAB_TRY(consider_neighbour(f, f->begin - 1, bytes));
@@ -85,14 +92,15 @@ static dab_status store(flusher *f, const dab_built *block) {
         f->entries = entries;
         f->capacity = capacity;
     }
-    const uint64_t end = block->begin + block->length;
+    const uint64_t begin = f->offset + block->begin;
+    const uint64_t end = begin + block->length;
     dab_identity identity = {vector->head.owner, .length = block->length, .ones = block->ones};
-    identity.id = block->begin ? vector->next_id++ : f->held->id;
+    identity.id = begin ? vector->next_id++ : f->held->id;
     identity.successor = end < f->held->bits.length ? vector->next_id : f->held->successor;
     dab_entry *const entry = &f->entries[f->count++];
     *entry = (dab_entry){.length = block->length, .ones = block->ones};
     if (vector->index.summarised)
-        entry->excess = dab_excess_of(&f->held->bits, block->begin, end);
+        entry->excess = dab_floors_of(&f->held->bits, begin, end, &entry->floors);
     const uint32_t bytes =
         block->image_bytes + dab_identity_write(&identity, block->image + block->image_bytes);
     DAB_TRY(
@@ -103,7 +111,7 @@ static dab_status store(flusher *f, const dab_built *block) {
 static dab_status take_block(void *context, const dab_built *block) {
     flusher *const f = context;
     if (block->length == f->held->bits.length) {
-        if (f->may_inline && !f->begin && f->end == f->vector->index.length &&
+        if (f->may_inline && !needs_floors(f) && !f->begin && f->end == f->vector->index.length &&
             block->image_bytes <= DAB_MAX_INLINE_BYTES)
             return keep_inline(f->vector, block);
         DAB_TRY(consider_merge(f, block->image_bytes));
@@ -111,18 +119,39 @@ static dab_status take_block(void *context, const dab_built *block) {
     return f->wants_merge ? DAB_OK : store(f, block);
 }
 
-static dab_status replace_blocks(flusher *f) {
+static dab_status build(flusher *f, const dab_bits *bits) {
     dab_vector *const vector = f->vector;
     dab_editor *const editor = &dab_vector_shared(vector)->editor;
+    return dab_build_blocks(&vector->codec->family, &editor->plan, bits, dab_vector_tuning(vector),
+                            dab_vector_block_bytes(vector), take_block, f);
+}
+
+/* A tree is first cut where its floors need it. Wide trees compress so well that a block of the
+ * usual size would have too many parentheses for them. */
+static dab_status build_in_pieces(flusher *f) {
+    const dab_bits *const bits = &f->held->bits;
+    dab_bits piece = {0};
+    dab_status status = DAB_OK;
+    for (f->offset = 0; f->offset < bits->length && status == DAB_OK; f->offset += piece.length) {
+        dab_bits_clear(&piece);
+        status =
+            dab_bits_append_slice(&piece, bits, f->offset, dab_floors_cut(bits, f->offset), false);
+        if (status == DAB_OK)
+            status = build(f, &piece);
+    }
+    dab_bits_free(&piece);
+    return status;
+}
+
+static dab_status replace_blocks(flusher *f) {
+    dab_vector *const vector = f->vector;
     /* First, so that the new blocks can take its place. */
     if (f->held->ref)
         DAB_TRY(dab_vm_destroy(vector->index.chunks, f->held->ref));
     for (uint32_t merges = 0;; merges++) {
         f->may_merge = merges < MAX_MERGES;
         f->wants_merge = false;
-        DAB_TRY(dab_build_blocks(&vector->codec->family, &editor->plan, &f->held->bits,
-                                 dab_vector_tuning(vector), dab_vector_block_bytes(vector),
-                                 take_block, f));
+        DAB_TRY(vector->index.summarised ? build_in_pieces(f) : build(f, &f->held->bits));
         if (!f->wants_merge)
             break;
         DAB_TRY(merge(f));
@@ -137,6 +166,7 @@ dab_status dab_vector_flush(dab_vector *vector, dab_held *held, uint64_t begin, 
     assert(begin <= end);
     flusher f = {vector, held, begin, end,
                  .may_inline = may_inline && vector->head.form != DAB_FORM_LEGEND};
+    assert(!vector->excerpt);
     vector->hot = NULL;
     vector->unsettled = false;
     dab_vector_lift_finger(vector);
@@ -209,7 +239,7 @@ static dab_status flush_in_order(dab_vector *vector, dab_held **list) {
     return DAB_OK;
 }
 
-dab_status dab_vector_flush_all(dab_vector *vector) {
+dab_status dab_vector_flush_held(dab_vector *vector) {
     DAB_TRY(dab_vector_settle(vector));
     if (vector->hot && !vector->index.root)
         DAB_TRY(dab_vector_flush(vector, vector->hot, 0, 0, true));
@@ -219,6 +249,11 @@ dab_status dab_vector_flush_all(dab_vector *vector) {
         free(list);
         DAB_TRY(status);
     }
-    dab_vector_release_all(vector);
+    dab_vector_release_held(vector);
     return DAB_OK;
+}
+
+dab_status dab_vector_flush_all(dab_vector *vector) {
+    DAB_TRY(dab_backlog_apply(vector));
+    return dab_vector_flush_held(vector);
 }

@@ -1,7 +1,10 @@
 #include "vector/handle.h"
 
 #include "store/object.h"
+#include "vector/backlog.h"
+#include "vector/excerpt.h"
 
+#include <assert.h>
 #include <inttypes.h>
 
 dab_txn *dab_vector_txn(const dab_vector *vector) {
@@ -17,6 +20,7 @@ uint64_t dab_vector_length(const dab_vector *vector) {
 }
 
 uint64_t dab_vector_ones(const dab_vector *vector) {
+    assert(!vector->backlog.count);
     return vector->ones;
 }
 
@@ -32,7 +36,9 @@ dab_status dab_vector_writable(dab_vector *vector) {
     return dab_vector_check(vector, true);
 }
 
-dab_status dab_vector_refusal(const dab_vector *vector) {
+dab_status dab_vector_make_ready(dab_vector *vector, bool write) {
+    if (!dab_vector_refuses(vector, write))
+        return dab_backlog_apply(vector);
     DAB_TRY(dab_txn_readable(dab_vector_txn(vector)));
     if (vector->head.dropped)
         return DAB_FAIL(DAB_NOT_FOUND, "\"%s\" has been dropped", vector->head.name);
@@ -85,12 +91,16 @@ dab_status dab_vector_bad_block(const dab_vector *vector, const dab_place *place
 }
 
 dab_status dab_vector_settle(dab_vector *vector) {
+    if (vector->excerpt) {
+        vector->close_splices = 0;
+        DAB_TRY(dab_excerpt_close(vector));
+    }
     if (!vector->unsettled || !vector->index.root)
         return DAB_OK;
     const dab_bits *const bits = &vector->hot->bits;
     dab_entry entry = {.length = bits->length, .ones = bits->ones, .block = vector->hot->ref};
     if (vector->index.summarised)
-        entry.excess = dab_excess_of(bits, 0, bits->length);
+        entry.excess = dab_stripes_summary(vector->hot->stripes, bits);
     vector->unsettled = false;
     return dab_vector_guard(vector, dab_index_update(&vector->index, &vector->hot_path, &entry));
 }
@@ -106,6 +116,11 @@ dab_status dab_vector_find(dab_vector *vector, dab_key key, uint64_t value, dab_
             if (path)
                 *path = vector->hot_path;
             return DAB_OK;
+        }
+        if (vector->excerpt) {
+            vector->close_splices = 0;
+            DAB_TRY(dab_excerpt_close(vector));
+            return dab_vector_find(vector, key, value, site, path);
         }
         DAB_TRY(dab_vector_settle(vector));
     }

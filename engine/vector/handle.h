@@ -4,7 +4,9 @@
  * 1. A held block keeps its outdated VM, and is known by that VM's reference, until it is flushed.
  * 2. The index has the true length and ones of every block, but perhaps of the *hot* one: the held
  *    block that was edited last. Settling puts that right, and must precede any use of the index.
- * 3. A vector without an index is empty, or has an image, or is all in its hot block. */
+ * 3. A vector without an index is empty, or has an image, or is all in its hot block.
+ * 4. While there is an excerpt (see excerpt.h), that is hot in its block's place. Settling closes
+ * it. */
 #ifndef DAB_VECTOR_HANDLE_H
 #define DAB_VECTOR_HANDLE_H
 
@@ -13,12 +15,23 @@
 #include "vector/held.h"
 #include "vector/root.h"
 
+/* Sets that wait to be applied together; see backlog.h. */
+typedef struct dab_backlog {
+    size_t count;
+    size_t capacity;
+    uint64_t *positions;
+    uint32_t
+        prompt_sets; /* made at once, outside the hot block, since a backlog last proved short */
+    bool bit;
+} dab_backlog;
+
 struct dab_vector {
     dab_part head;
     const dab_codec *codec;
     uint64_t length;
     uint64_t ones;
     uint64_t max_length;
+    dab_backlog backlog;
     dab_index index;
     dab_holdings holdings;
 
@@ -27,6 +40,9 @@ struct dab_vector {
     uint64_t hot_ones_before;
     dab_index_path hot_path;
     bool unsettled;
+    struct dab_excerpt *excerpt; /* or NULL */
+    uint64_t last_splice;        /* where the last one in a held block began */
+    uint32_t close_splices;      /* how many in a row have each been close to the one before */
 
     uint32_t image_bytes;
     uint8_t *image;
@@ -48,6 +64,7 @@ enum { DAB_HEAT_CELLS = 1 << 16 };
 typedef struct dab_shared {
     dab_vector *holders;
     size_t held_bytes;
+    size_t backlog_bytes;
     dab_editor editor;
     uint8_t heats[DAB_HEAT_CELLS]; /* what patching has cost, by where the blocks lie */
 } dab_shared;
@@ -67,15 +84,18 @@ static inline uint32_t dab_vector_block_bytes(const dab_vector *vector) {
     return vector->index.summarised ? (uint32_t)dab_max(bytes / 2, DAB_MIN_BLOCK_BYTES) : bytes;
 }
 
-/* Says why dab_vector_readable() or dab_vector_writable() refuses. */
-dab_status dab_vector_refusal(const dab_vector *vector);
-
-static inline dab_status dab_vector_check(const dab_vector *vector, bool write) {
+static inline bool dab_vector_refuses(const dab_vector *vector, bool write) {
     const dab_workspace *const workspace = vector->head.workspace;
-    if (__builtin_expect((workspace->poison != DAB_OK) | (*workspace->pages->forked != 0) |
-                             vector->head.dropped | (write & !workspace->write),
-                         0))
-        return dab_vector_refusal(vector);
+    return (workspace->poison != DAB_OK) | (*workspace->pages->forked != 0) | vector->head.dropped |
+           (write & !workspace->write);
+}
+
+/* The rare part of dab_vector_check(): says why it refuses, or else applies the backlog. */
+dab_status dab_vector_make_ready(dab_vector *vector, bool write);
+
+static inline dab_status dab_vector_check(dab_vector *vector, bool write) {
+    if (__builtin_expect(dab_vector_refuses(vector, write) | (vector->backlog.count != 0), 0))
+        return dab_vector_make_ready(vector, write);
     return DAB_OK;
 }
 

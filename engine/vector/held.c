@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 enum { FIRST_CAPACITY = 8 };
@@ -33,6 +34,7 @@ static dab_status grow(dab_holdings *holdings) {
 }
 
 dab_status dab_holdings_add(dab_holdings *holdings, dab_held *held) {
+    assert(held->ref && !dab_holdings_find(holdings, held->ref));
     if (2 * holdings->used >= holdings->capacity)
         DAB_TRY(grow(holdings));
     dab_holding *const entry = probe(holdings, held->ref);
@@ -43,6 +45,7 @@ dab_status dab_holdings_add(dab_holdings *holdings, dab_held *held) {
 }
 
 void dab_holdings_remove(dab_holdings *holdings, const dab_held *held) {
+    assert(holdings->held_count);
     probe(holdings, held->ref)->held = NULL;
     holdings->held_count--;
 }

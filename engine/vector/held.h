@@ -2,7 +2,7 @@
 #ifndef DAB_VECTOR_HELD_H
 #define DAB_VECTOR_HELD_H
 
-#include "bits/bits.h"
+#include "bits/stripes.h"
 #include "chunks/vm.h"
 
 typedef struct dab_held {
@@ -12,9 +12,10 @@ typedef struct dab_held {
     uint64_t successor;
     uint64_t start;          /* when it was decoded, or last made hot */
     uint64_t deleted_before; /* the holdings' `deleted` at that time */
-    size_t crowded_at;       /* listed words */
+    size_t first_count;      /* listed words when it was decoded */
     size_t charged;          /* listed words that count against the budget */
     bool is_found;           /* by the sweep before a flush */
+    dab_stripes *stripes;    /* of a tree's block; else NULL */
 } dab_held;
 
 typedef struct dab_holding {

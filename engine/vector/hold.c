@@ -2,13 +2,12 @@
 #include "vector/hold.h"
 
 #include "cache/memo.h"
+#include "vector/backlog.h"
+#include "vector/excerpt.h"
 #include "vector/tether.h"
 
+#include <assert.h>
 #include <stdlib.h>
-
-/* A held block is flushed when it has gained this many listed words: each edit may move them all.
- */
-enum { CROWDING_WORDS = 4096 };
 
 dab_status dab_vector_enlist(dab_vector *vector) {
     if (vector->holder_link)
@@ -19,7 +18,7 @@ dab_status dab_vector_enlist(dab_vector *vector) {
         if (!workspace->shared)
             return DAB_FAIL_MEMORY();
         workspace->shared->holders = NULL;
-        workspace->shared->held_bytes = 0;
+        workspace->shared->held_bytes = workspace->shared->backlog_bytes = 0;
         memset(workspace->shared->heats, 0, sizeof workspace->shared->heats);
         dab_editor_start(&workspace->shared->editor, vector->codec, workspace->block_bytes);
     }
@@ -72,8 +71,13 @@ static dab_status decode(dab_vector *vector, const dab_site *site, dab_held *hel
     return DAB_OK;
 }
 
+/* A tree's block has its stripes right behind it. */
+static size_t held_size(const dab_vector *vector) {
+    return sizeof(dab_held) + (vector->index.summarised ? sizeof(dab_stripes) : 0);
+}
+
 static dab_status take_hold(dab_vector *vector, const dab_site *site, dab_held **result) {
-    dab_held *const held = calloc(1, sizeof *held);
+    dab_held *const held = calloc(1, held_size(vector));
     if (!held)
         return DAB_FAIL_MEMORY();
     held->ref = site->place.block;
@@ -88,11 +92,9 @@ static dab_status take_hold(dab_vector *vector, const dab_site *site, dab_held *
     free(vector->image);
     vector->image = NULL;
     vector->image_bytes = 0;
-    /* A tree's searches scan a held block, so it must stay about as short as a stored one. */
-    held->crowded_at =
-        held->bits.count +
-        (vector->index.summarised ? vector->head.workspace->block_bytes / 8 : CROWDING_WORDS);
-    dab_vector_shared(vector)->held_bytes += sizeof *held;
+    held->first_count = held->bits.count;
+    held->stripes = vector->index.summarised ? (dab_stripes *)(held + 1) : NULL;
+    dab_vector_shared(vector)->held_bytes += held_size(vector);
     dab_vector_charge(vector, held);
     *result = held;
     return DAB_OK;
@@ -100,6 +102,7 @@ static dab_status take_hold(dab_vector *vector, const dab_site *site, dab_held *
 
 dab_status dab_vector_hold(dab_vector *vector, const dab_site *site, const dab_index_path *path) {
     dab_held *held = site->held;
+    assert(!vector->excerpt || held == vector->hot);
     if (!held) {
         DAB_TRY(dab_vector_enlist(vector));
         DAB_TRY(take_hold(vector, site, &held));
@@ -115,21 +118,24 @@ dab_status dab_vector_hold(dab_vector *vector, const dab_site *site, const dab_i
 }
 
 void dab_vector_release(dab_vector *vector, dab_held *held) {
+    assert(!vector->excerpt);
     if (held->ref)
         dab_holdings_remove(&vector->holdings, held);
     if (vector->hot == held) {
         vector->hot = NULL;
         vector->unsettled = false;
     }
-    dab_vector_shared(vector)->held_bytes -= sizeof *held + held->charged * sizeof(dab_listed_word);
+    dab_vector_shared(vector)->held_bytes -=
+        held_size(vector) + held->charged * sizeof(dab_listed_word);
     dab_bits_free(&held->bits);
     free(held);
 }
 
-void dab_vector_release_all(dab_vector *vector) {
+void dab_vector_release_held(dab_vector *vector) {
     if (!vector->holder_link)
         return;
     dab_holdings *const holdings = &vector->holdings;
+    dab_excerpt_drop(vector);
     if (vector->hot)
         dab_vector_release(vector, vector->hot);
     for (size_t i = 0; holdings->held_count && i < holdings->capacity; i++)
@@ -145,6 +151,11 @@ void dab_vector_release_all(dab_vector *vector) {
     vector->holder_link = NULL;
 }
 
+void dab_vector_release_all(dab_vector *vector) {
+    dab_backlog_drop(vector);
+    dab_vector_release_held(vector);
+}
+
 static dab_status discard_span(void *context, const dab_span *span, dab_walk *next) {
     dab_vector *const vector = context;
     *next = DAB_WALK_ENTER;
@@ -158,6 +169,7 @@ static dab_status discard_span(void *context, const dab_span *span, dab_walk *ne
 }
 
 dab_status dab_vector_discard(dab_vector *vector, uint64_t begin, uint64_t end) {
+    assert(!vector->excerpt);
     return dab_index_walk(&vector->index, begin, end, false, discard_span, vector);
 }
 
@@ -177,8 +189,9 @@ dab_status dab_vector_clear(dab_vector *vector) {
 dab_status dab_vector_relieve(dab_vector *vector) {
     const dab_workspace *const workspace = vector->head.workspace;
     dab_shared *const shared = workspace->shared;
-    if (shared && shared->held_bytes > workspace->budget_bytes)
+    /* A backlog needs as much again to be sorted in. */
+    if (shared && shared->held_bytes + 2 * shared->backlog_bytes > workspace->budget_bytes)
         while (shared->holders)
-            DAB_TRY(dab_vector_flush_all(shared->holders));
+            DAB_TRY(dab_vector_flush_held(shared->holders));
     return dab_pages_offload(workspace->pages);
 }

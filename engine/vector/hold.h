@@ -22,6 +22,9 @@ void dab_vector_charge(dab_vector *vector, dab_held *held);
 void dab_vector_release(dab_vector *vector, dab_held *held);
 
 /* Frees all that a vector holds, and takes it off the transaction's list. */
+void dab_vector_release_held(dab_vector *vector);
+
+/* Likewise, and its backlog too. */
 void dab_vector_release_all(dab_vector *vector);
 
 /* Encodes and releases a held block, which replaces the blocks of [begin, end) in the settled
@@ -29,6 +32,10 @@ void dab_vector_release_all(dab_vector *vector);
 dab_status dab_vector_flush(dab_vector *vector, dab_held *held, uint64_t begin, uint64_t end,
                             bool may_inline);
 
+/* Flushes every held block. */
+dab_status dab_vector_flush_held(dab_vector *vector);
+
+/* Likewise, after it has applied the backlog. */
 dab_status dab_vector_flush_all(dab_vector *vector);
 
 /* Destroys the stored blocks of [begin, end) and releases the held ones, but not their entries in

@@ -1,6 +1,7 @@
 /* Radix sorts. */
 #include "vector/order.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum { DIGIT_BITS = 10, DIGITS = 1 << DIGIT_BITS, PLACE_BITS = 32 };
@@ -17,6 +18,7 @@ static void accumulate(uint32_t counts[DIGITS]) {
 /* Two passes, over words that hold a value's highest bits above its place. */
 void dab_order_roughly(const uint64_t *values, size_t n, uint64_t greatest, uint64_t *sorted,
                        uint64_t *order) {
+    assert(n <= UINT32_MAX);
     const uint32_t shift = dab_less32(dab_width(greatest), 2 * DIGIT_BITS);
     uint32_t low[DIGITS] = {0};
     uint32_t high[DIGITS] = {0};

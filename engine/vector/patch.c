@@ -1,5 +1,7 @@
 #include "vector/patch.h"
 
+#include <assert.h>
+
 static void scatter_across(const dab_view *view, uint8_t *const pieces[], uint32_t offset,
                            const uint8_t *bytes, uint32_t count) {
     for (uint32_t i = 0, start = 0; count; start = view->pieces[i++].end) {
@@ -40,6 +42,7 @@ static dab_status update_index(dab_vector *vector, const dab_site *site, const d
 
 dab_status dab_vector_patch(dab_vector *vector, dab_site *site, const dab_index_path *path,
                             const dab_draft *root) {
+    assert(!site->held && vector->index.root && !vector->index.summarised);
     dab_identity identity;
     uint32_t image_bytes;
     DAB_TRY(dab_identity_read(&site->vm.view, &identity, &image_bytes));

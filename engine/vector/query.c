@@ -223,10 +223,9 @@ dab_status dab_vector_block_at(dab_vector *vector, uint64_t position, dab_span *
     if (position >= vector->length)
         return dab_vector_bad_position(vector, position);
     dab_place place = {.length = vector->length, .ones = vector->ones};
-    if (vector->index.root) {
-        DAB_TRY(dab_vector_settle(vector));
+    DAB_TRY(dab_vector_settle(vector));
+    if (vector->index.root)
         DAB_TRY(dab_index_find(&vector->index, DAB_KEY_POSITION, position, &place, NULL));
-    }
     *block = (dab_span){place.start, place.length,     place.ones_before,
                         place.ones,  .is_block = true, .ref = place.block};
     return DAB_OK;
@@ -256,4 +255,17 @@ dab_status dab_vector_walk(dab_vector *vector, uint64_t begin, uint64_t end, boo
         DAB_TRY(summarise_whole(vector, &whole.excess));
     dab_walk next = DAB_WALK_SKIP;
     return visit(context, &whole, &next);
+}
+
+dab_status dab_vector_find_dip(dab_vector *vector, bool backward, int64_t level, dab_dip *stretch) {
+    DAB_TRY(dab_vector_check(vector, false));
+    DAB_TRY(dab_vector_settle(vector));
+    return vector->index.root ? dab_index_find_dip(&vector->index, backward, level, stretch)
+                              : DAB_OK;
+}
+
+dab_status dab_vector_known_least(dab_vector *vector, dab_dip stretch, int64_t *least) {
+    DAB_TRY(dab_vector_check(vector, false));
+    DAB_TRY(dab_vector_settle(vector));
+    return vector->index.root ? dab_index_known_least(&vector->index, stretch, least) : DAB_OK;
 }

@@ -69,12 +69,21 @@ dab_status dab_vector_block_at(dab_vector *vector, uint64_t position, dab_span *
 dab_status dab_vector_walk(dab_vector *vector, uint64_t begin, uint64_t end, bool backward,
                            dab_span_fn *visit, void *context);
 
+/* As dab_index_find_dip() and dab_index_known_least(), for a tree. One that is too small to have an
+ * index leaves the stretch, or *least, as it is. */
+dab_status dab_vector_find_dip(dab_vector *vector, bool backward, int64_t level, dab_dip *stretch);
+dab_status dab_vector_known_least(dab_vector *vector, dab_dip stretch, int64_t *least);
+
 /* ---- Changes ---- */
 
 /* Encodes every block again, unless it has that tuning. */
 dab_status dab_vector_tune(dab_vector *vector, dab_tuning tuning);
 
 dab_status dab_vector_set(dab_vector *vector, uint64_t position, bool bit);
+
+/* Likewise, but it may put the work off until the next call that checks the vector, which then
+ * reports a failure in its stead. Until that check, dab_vector_ones() must not be used. */
+dab_status dab_vector_set_lazily(dab_vector *vector, uint64_t position, bool bit);
 
 /* The positions ascend, may repeat, and are in range. */
 dab_status dab_vector_set_many(dab_vector *vector, const uint64_t *positions, size_t n, bool bit);

@@ -232,6 +232,14 @@ Test(forgery, every_number_of_an_excess_summary_is_checked_at_each_level) {
     }
 }
 
+Test(forgery, a_wrong_floor_is_caught_and_loses_nothing) {
+    dab_index_node node;
+    uint8_t *const bytes = edit_first_child(begin_forgery(), SAMPLE_TREE, &node);
+    bytes[dab_index_floors_at(&node, 1) + 2] ^= 4;
+    expect_cause(finding_of(commit_forgery(), DAB_FAULT_INDEX, "tree"), "floors");
+    SAME(recover()->count, 0);
+}
+
 Test(forgery, a_block_with_two_entries_is_caught_and_loses_nothing) {
     dab_index_node node;
     uint8_t *const bytes = edit_first_child(begin_forgery(), SAMPLE_DENSE, &node);

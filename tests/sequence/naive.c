@@ -66,6 +66,11 @@ static void expect_place(dab_sequence *sequence, const symbol_model *model, size
     if (at < model->length) {
         OK(dab_sequence_get(sequence, at, &symbol));
         SAME(symbol, model->symbols[at]);
+        uint8_t again;
+        OK(dab_sequence_get_rank(sequence, at, &again, &rank));
+        OK(dab_sequence_rank(sequence, symbol, at, &answer));
+        SAME(again, symbol);
+        SAME(rank, answer);
     }
 }
 

@@ -1,6 +1,7 @@
 /* Summaries of parentheses against a count made bit by bit. */
-#include "bits/excess.h"
-#include "support/harness.h"
+#include "bits/floors.h"
+#include "bits/stripes.h"
+#include "support/model.h"
 
 static dab_excess count_one_by_one(const bool *bits, uint64_t begin, uint64_t end) {
     dab_excess sum = {
@@ -74,4 +75,51 @@ Test(excess, runs_cost_nothing) {
     expect_same(dab_excess_of(&bits, 0, bits.length),
                 (dab_excess){.max = depth, .min_count = 1, .leaves = 1, .first = true});
     dab_bits_free(&bits);
+}
+
+Test(excess, each_floor_is_the_least_excess_of_its_bay) {
+    rng r = seeded(2);
+    for (int round = 0; round < 64; round++) {
+        const uint64_t length = 1 + rng_below(&r, round < 8 ? 200000 : 20000);
+        bit_model model = bit_model_make(&r, round % TEXTURE_COUNT, length);
+        dab_bits bits = bit_model_bits(&model);
+        const bool *const plain = (const bool *)model.bits;
+        dab_floors floors;
+        const dab_excess all = dab_floors_of(&bits, 0, length, &floors);
+        expect_same(all, count_one_by_one(plain, 0, length));
+        const dab_bays bays = dab_bays_of(length, &all);
+        CHECK(bays.length * (DAB_FLOOR_BYTES >> bays.two_bytes) >= length, "too few bays");
+        int64_t before = 0;
+        for (uint64_t at = 0; at < length; at += bays.length) {
+            const dab_excess bay = count_one_by_one(plain, at, dab_min(at + bays.length, length));
+            SAME(dab_floor_at(floors.bytes, bays, at / bays.length),
+                 dab_min((uint64_t)(before + bay.min - all.min) + 1, DAB_HIGHEST_FLOOR));
+            before += bay.total;
+        }
+        dab_bits_free(&bits);
+        bit_model_free(&model);
+    }
+}
+
+Test(excess, stripes_follow_any_splices) {
+    rng r = seeded(3);
+    bit_model model = bit_model_make(&r, TEXTURE_DENSE, 5000);
+    dab_stripes stripes = {0};
+    for (int i = 0; i < 1500; i++) {
+        const uint64_t most = i % 20 ? 3 : 3000;
+        const uint64_t begin = i % 7 ? rng_below(&r, model.length) + (i % 5 == 0) : model.length;
+        const uint64_t end = begin + rng_below(&r, dab_min(model.length - begin, most) + 1);
+        bit_model with = bit_model_make(&r, (bit_texture)rng_below(&r, TEXTURE_COUNT),
+                                        rng_below(&r, most) + (end - begin == model.length));
+        bit_model_splice(&model, begin, end, &with);
+        dab_stripes_splice(&stripes, begin, end, with.length);
+        bit_model_free(&with);
+        if (rng_chance(&r, 0.5))
+            continue;
+        dab_bits bits = bit_model_bits(&model);
+        expect_same(dab_stripes_summary(&stripes, &bits),
+                    count_one_by_one((const bool *)model.bits, 0, model.length));
+        dab_bits_free(&bits);
+    }
+    bit_model_free(&model);
 }

@@ -57,6 +57,7 @@ void expect_parens(dab_tree *tree, const bit_model *parens) {
 
 static uint64_t decoded_words;
 static uint64_t most_decoded_words;
+static uint64_t windows;
 
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names. */
 dab_status __real_dab_vector_read(dab_vector *vector, uint64_t begin, uint64_t end, dab_bits *bits);
@@ -75,7 +76,20 @@ dab_status __wrap_dab_vector_seek(dab_vector *vector, uint64_t position, dab_see
     decoded_words += seek->passed / 64;
     return status;
 }
+
+dab_status __real_dab_vector_window(dab_vector *vector, uint64_t position, dab_window *window);
+
+dab_status __wrap_dab_vector_window(dab_vector *vector, uint64_t position, dab_window *window) {
+    windows++;
+    return __real_dab_vector_window(vector, position, window);
+}
 /* NOLINTEND(bugprone-reserved-identifier) */
+
+uint64_t take_words_read(void) {
+    const uint64_t words = decoded_words + windows;
+    decoded_words = windows = 0;
+    return words;
+}
 
 /* ---- The nodes ---- */
 

@@ -22,4 +22,7 @@ void expect_parens(dab_tree *tree, const bit_model *parens);
  * place if the tree has no more. Returns the most words that one query decoded. */
 uint64_t expect_tree(dab_tree *tree, const bit_model *parens, rng *r, uint64_t samples);
 
+/* The words that queries have decoded or looked at since the last call. */
+uint64_t take_words_read(void);
+
 #endif

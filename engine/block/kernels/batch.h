@@ -116,8 +116,8 @@ DAB_HOT bool route_alone(const dab_codec *codec, dab_question query, goal wanted
                                      : extent(wanted, found.length, found.label);
         if (probe->block.image != image || probe->value - begin >= targets) {
             end.target = probe->value;
-            if (!follow_route(codec, &probe->block, wanted, all->rooms[probe - first].buffer, &end,
-                              &found))
+            if (!follow_route(codec, &probe->block, wanted, 0, all->rooms[probe - first].buffer,
+                              &end, &found))
                 return false;
             image = probe->block.image;
             begin = probe->value - end.target;

@@ -5,10 +5,14 @@
 #include "bits/excess.h"
 #include "block/kernels/queries.h"
 
+/* The leaves of a wide tree are single words, so a finger stays at a small fork above several. */
+enum { FINGERED_FORK_BITS = 256 };
+
 DAB_FLAT bool point_finger(const dab_codec *codec, const dab_block *block, uint64_t position,
                            dab_finger *finger) {
     descent d = {.target = position};
-    if (!follow_route(codec, block, position_goal, finger->string, &d, &finger->node))
+    if (!follow_route(codec, block, position_goal, FINGERED_FORK_BITS, finger->string, &d,
+                      &finger->node))
         return false;
     if (d.node.shape)
         finger->node = (dab_node){UINT64_C(1) << d.level, d.node.ones, .spill = d.node.spill};
@@ -33,7 +37,9 @@ DAB_HOT descent descent_from(const dab_finger *finger, uint64_t position) {
 DAB_FLAT bool finger_window(const dab_finger *finger, uint64_t position, dab_window *window) {
     descent d = descent_from(finger, position);
     dab_window found;
-    if ((d.node.shape && !reach_leaf(&d, position_goal)) || !leaf_window(&d, &finger->node, &found))
+    dab_node node = finger->node;
+    if (!pass_relaxed_forks(&d, &node, position_goal, 0) ||
+        (d.node.shape && !reach_leaf(&d, position_goal)) || !leaf_window(&d, &node, &found))
         return false;
     *window = (dab_window){found.start + position - d.target, found.ones_before + d.passed,
                            found.word, found.count};

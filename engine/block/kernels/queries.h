@@ -79,7 +79,7 @@ DAB_HOT bool leaf_select(descent *d, const dab_node *found, goal wanted, uint64_
 
 DAB_HOT bool descend(const dab_codec *codec, const dab_block *block, goal wanted, uint8_t *buffer,
                      descent *d, dab_node *found) {
-    return follow_route(codec, block, wanted, buffer, d, found) &&
+    return follow_route(codec, block, wanted, 0, buffer, d, found) &&
            (!d->node.shape || reach_leaf(d, wanted));
 }
 

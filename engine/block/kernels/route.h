@@ -120,9 +120,21 @@ DAB_HOT bool take_relaxed_turn(descent *d, dab_node *node, goal wanted, bool ada
     return true;
 }
 
-/* *found is the node where it ends, unless that leaves the descent with a shape. */
+/* Goes down through static relaxed forks, for as long as they are longer than `length`. */
+DAB_HOT bool pass_relaxed_forks(descent *d, dab_node *node, goal wanted, uint64_t length) {
+    turn taken;
+    while (!d->node.shape && dab_is_relaxed_fork(node) && (!length || node->length > length)) {
+        if (!take_relaxed_turn(d, node, wanted, false, &taken))
+            return false;
+        d->front = read_front(d->string, d->at, 0, 0);
+    }
+    return true;
+}
+
+/* *found is the node where it ends, unless that leaves the descent with a shape. It may also end at
+ * a static relaxed fork of `fork_length` or less. */
 DAB_HOT bool follow_route(const dab_codec *codec, const dab_block *block, goal wanted,
-                          uint8_t *buffer, descent *d, dab_node *found) {
+                          uint64_t fork_length, uint8_t *buffer, descent *d, dab_node *found) {
     route r;
     uint16_t composed[2][DAB_ADAPTER_TABLE_BRICKS];
     turn taken = {0};
@@ -151,12 +163,7 @@ DAB_HOT bool follow_route(const dab_codec *codec, const dab_block *block, goal w
         return true;
     }
     gather(&r, all_bricks(&r));
-    while (!d->node.shape && dab_is_relaxed_fork(found)) {
-        if (!take_relaxed_turn(d, found, wanted, false, &taken))
-            return false;
-        d->front = read_front(d->string, d->at, 0, 0);
-    }
-    return true;
+    return pass_relaxed_forks(d, found, wanted, fork_length);
 }
 
 #endif

@@ -1,0 +1,158 @@
+/* Long series of edits: close splices, which go to an excerpt, and scattered sets, which wait in a
+ * backlog. Every other call must see through both. */
+#include "subject.h"
+
+#include <dabdb/handles.h>
+#include <dabdb/query.h>
+
+TestSuite(series, .timeout = 240);
+
+static void interrupt(subject *s, uint64_t position, bit_texture texture) {
+    switch (rng_below(s->r, 6)) {
+    case 0:
+        expect_whole(s);
+        break;
+    case 1:
+        flip_at(s, anywhere(s));
+        break;
+    case 2:
+        delete_at(s, position, any_size(s->r, 3000));
+        break;
+    case 3:
+        insert_at(s, position, texture, any_size(s->r, 3000));
+        break;
+    case 4:
+        CHECK(object_info(s->f.txn, "v").blocks > 0, "it has no blocks");
+        break;
+    default:
+        expect_at(s, anywhere(s));
+    }
+}
+
+/* Inserts or deletes while it drifts up, drifts down or stays. Counts the edits in an excerpt. */
+static uint32_t type_at(subject *s, uint64_t position, bit_texture texture) {
+    const double inserting = (double)rng_below(s->r, 3) / 2;
+    const uint64_t drift = rng_below(s->r, 3) - 1;
+    uint32_t in_excerpt = 0;
+    for (int i = 0; i < 1200; i++) {
+        position = dab_min(position + (position ? drift : 0), s->model.length - 1);
+        if (rng_chance(s->r, inserting))
+            insert_at(s, position, texture, 1 + rng_below(s->r, 2));
+        else
+            delete_at(s, position, 1);
+        position = dab_min(position, s->model.length - 1);
+        in_excerpt += vector_of(s)->excerpt != NULL;
+        if (i % 50 == 0) {
+            flip_at(s, position);
+            expect_at(s, position);
+        }
+        if (rng_chance(s->r, 0.002))
+            interrupt(s, position, texture);
+    }
+    return in_excerpt;
+}
+
+Test(series, close_splices_go_to_an_excerpt_and_match_the_model) {
+    static const bit_texture textures[] = {TEXTURE_DENSE, TEXTURE_SPARSE, TEXTURE_PATCHWORK};
+    rng r = seeded(1);
+    uint32_t in_excerpt = 0;
+    for (size_t i = 0; i < 3; i++) {
+        subject s = subject_of(&r, 0, textures[i], 120000);
+        for (int round = 0; round < 12; round++) {
+            in_excerpt += type_at(&s, round % 3 ? anywhere(&s) : 0, textures[i]);
+            if (round % 4 == 3)
+                fixture_commit(&s.f);
+        }
+        subject_end(&s);
+    }
+    CHECK(in_excerpt > 15000, "only %u edits went to an excerpt", in_excerpt);
+}
+
+static subject with_excerpt_and_no_index(rng *r) {
+    subject s = subject_of(r, 0, TEXTURE_DENSE, 1);
+    while (s.model.length < 6000 || !vector_of(&s)->excerpt)
+        insert_at(&s, 0, TEXTURE_DENSE, 1);
+    SAME(vector_of(&s)->index.root, 0);
+    return s;
+}
+
+Test(series, an_excerpt_of_a_vector_without_an_index_is_read_cleared_and_aborted) {
+    rng r = seeded(2);
+    subject s = with_excerpt_and_no_index(&r);
+    subject_end(&s);
+    s = with_excerpt_and_no_index(&r);
+    delete_at(&s, 0, s.model.length);
+    insert_at(&s, 0, TEXTURE_DENSE, 100);
+    subject_end(&s);
+    s = with_excerpt_and_no_index(&r);
+    fixture_abort(&s.f);
+    SAME(length_of(s.f.fid), 1);
+    fixture_end(&s.f);
+    bit_model_free(&s.model);
+}
+
+static void build_backlog(subject *s, bool bit) {
+    for (int i = 0; vector_of(s)->backlog.count < 500; i++) {
+        CHECK(i < 100000, "no sets wait");
+        set_at(s, anywhere(s), bit);
+    }
+}
+
+static uint64_t ones_of(const subject *s) {
+    return bit_model_rank(&s->model, s->model.length);
+}
+
+Test(series, every_call_sees_the_sets_in_a_backlog) {
+    rng r = seeded(3);
+    subject s = subject_of(&r, DAB_MIN_BLOCK_BYTES, TEXTURE_TENTH, 300000);
+    dab_query *query;
+    uint64_t count;
+    OK(dab_query_open(s.f.txn, "v", NULL, &query));
+    for (int round = 0; round < 12; round++) {
+        build_backlog(&s, round % 2);
+        if (round % 3 == 0)
+            OK(dab_fid_ones(s.f.fid, &count));
+        else if (round % 3 == 1)
+            OK(dab_query_count(query, &count));
+        else
+            count = rank_of(s.f.fid, true, s.model.length);
+        SAME(count, ones_of(&s));
+        build_backlog(&s, true);
+        interrupt(&s, anywhere(&s), TEXTURE_TENTH);
+    }
+    dab_query_close(query);
+    build_backlog(&s, true);
+    EXPECT_STATUS(dab_fid_set(s.f.fid, s.model.length, true), DAB_OUT_OF_RANGE);
+    build_backlog(&s, true);
+    set_at(&s, vector_of(&s)->backlog.positions[0], false); /* the later set wins */
+    build_backlog(&s, false);
+    OK(dab_fid_close(s.f.fid));
+    fixture_commit(&s.f);
+    subject_end(&s);
+}
+
+Test(series, a_backlog_keeps_to_its_share_of_the_budget_and_goes_with_its_vector) {
+    enum { MIB = 1 << 20 };
+    rng r = seeded(4);
+    dab_options options = test_options();
+    options.write_budget_mib = 1;
+    subject s = subject_with(&r, options, TEXTURE_SPARSE, 4000000);
+    size_t most = 0;
+    for (int i = 0; i < 100000; i++) {
+        set_at(&s, anywhere(&s), true);
+        most = dab_max(most, vector_of(&s)->backlog.capacity * sizeof(uint64_t));
+    }
+    SAME(most, MIB / 8);
+    fixture_commit(&s.f);
+    expect_whole(&s);
+    bit_model committed = bit_model_copy(&s.model);
+    build_backlog(&s, true);
+    OK(dab_drop(s.f.txn, "v"));
+    EXPECT_STATUS(dab_fid_set(s.f.fid, 0, true), DAB_NOT_FOUND);
+    fixture_abort(&s.f);
+    build_backlog(&s, true);
+    fixture_abort(&s.f);
+    bit_model_free(&s.model);
+    s.model = committed;
+    subject_end(&s);
+}
