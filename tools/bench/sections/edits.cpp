@@ -1,5 +1,7 @@
-/* Inserting and deleting single bits at random places. */
+/* Inserting, deleting and setting single bits, at random places and in long series. */
 #include "sections/sections.h"
+
+#include <algorithm>
 
 namespace {
 
@@ -108,10 +110,106 @@ void compare_size(Report &report) {
         entropy_bytes(model.length, rank_by_scan(words.data(), model.length)), at_most(1.15));
 }
 
+/* Edits a new FID of zeros in one transaction. Gives seconds an edit, commit included. */
+template <class Change>
+double edit_series(const Store &store, uint64_t length, size_t count, Change change) {
+    const auto edit_all = [&](dab_txn *txn) {
+        dab_fid *fid;
+        must(dab_fid_create(txn, "v", length, &fid));
+        for (size_t i = 0; i < count; i++)
+            must(change(fid, i));
+    };
+    return seconds([&] { store.write(edit_all); }) / double(count);
+}
+
+void compare_front_inserts(Report &report) {
+    const Bitmap bits(settings.bits() / 256, 0.5);
+    const uint64_t count = bits.length();
+    const Words words = Model(bits).words();
+    const auto inserts = [&](bool at_front) -> Trial {
+        return [&, at_front] {
+            const Store store;
+            const double time = edit_series(store, 0, count, [&](dab_fid *fid, size_t i) {
+                return at_front ? dab_fid_insert(fid, 0, bits.get(count - 1 - i))
+                                : dab_fid_append(fid, bits.get(i));
+            });
+            store.expect_content(words, count);
+            return time;
+        };
+    };
+    const std::vector<double> times = medians({inserts(true), inserts(false)});
+    report.compare("Insert at position 0, " + power_of_two(count) + " times", Unit::SECONDS,
+                   times[0], "our append", times[1], NO_TARGET);
+}
+
+/* An eighth of the default budget, so that an eighth as many sets outgrow it. */
+Trial sparse_sets(size_t count) {
+    return [count] {
+        constexpr uint64_t LENGTH = 1000000000000000000;
+        dab_options options = DAB_OPTIONS_INIT;
+        options.write_budget_mib = 16;
+        const auto store = std::make_shared<Store>(options);
+        const Words positions = random_numbers(1, count, LENGTH);
+        const double time = edit_series(*store, LENGTH, count, [&](dab_fid *fid, size_t i) {
+            return dab_fid_set(fid, positions[i], true);
+        });
+        Words expected = positions, found(count);
+        std::sort(expected.begin(), expected.end());
+        const auto txn = Store::read(store);
+        dab_fid_cursor *cursor;
+        size_t read;
+        must(dab_fid_cursor_open(open_fid(txn.get()), 0, &cursor));
+        const dab_status status = dab_fid_cursor_read(cursor, found.data(), count, &read);
+        dab_fid_cursor_close(cursor);
+        expect(status == DAB_OK && found == expected, "the sets are all there");
+        return time;
+    };
+}
+
+void compare_sparse_sets(Report &report) {
+    const size_t count = settings.scaled(1250000);
+    const std::vector<double> times =
+        medians({sparse_sets(count), sparse_sets(count / 10 + 1)}, settings.few_repeats());
+    report.compare("Random set in 10^18 bits, " + grouped(count) + " in a budget of 16 MiB",
+                   Unit::SECONDS, times[0], "a tenth as many", times[1], NO_TARGET);
+}
+
+/* Each trial makes the same changes, and aborts them. */
+void compare_flips(Report &report) {
+    const Bitmap bits(settings.bits() / 4, settings.density);
+    const Store store(bits);
+    Words positions = random_numbers(1, settings.scaled(50000), bits.length() / 64);
+    for (size_t i = 0; i < positions.size(); i++)
+        positions[i] = 64 * positions[i] + i % 64;
+    const auto changes = [&](bool by_range) -> Trial {
+        return [&, by_range] {
+            dab_txn *txn;
+            must(dab_begin(store.handle, DAB_WRITE, &txn));
+            dab_fid *const fid = open_fid(txn);
+            const double time = seconds([&] {
+                for (const uint64_t at : positions)
+                    must(by_range ? dab_fid_flip_range(fid, at, at + 1)
+                                  : dab_fid_set(fid, at, !bits.get(at)));
+            });
+            bool first;
+            must(dab_fid_get(fid, positions[0], &first));
+            dab_abort(txn);
+            expect(first != bits.get(positions[0]), "the bit has changed");
+            return time / double(positions.size());
+        };
+    };
+    const std::vector<double> times = medians({changes(true), changes(false)});
+    report.compare("`flip_range` of one bit", Unit::SECONDS, times[0], "our set", times[1],
+                   ABOUT_EQUAL);
+}
+
 } // namespace
 
 void edits_section(Report &report) {
     for (const double density : DENSITIES)
         compare_speed(report, density);
     compare_size(report);
+    compare_front_inserts(report);
+    compare_sparse_sets(report);
+    compare_flips(report);
 }

@@ -72,8 +72,8 @@ Workload rank_workload(const Symbols &symbols) {
     return workload;
 }
 
-void compare(Report &report, const std::string &name, const Symbols &symbols) {
-    const auto store = std::make_shared<Store>();
+/* Stores the symbols, and opens them in a read transaction, which the result keeps alive. */
+std::shared_ptr<dab_sequence> stored(const std::shared_ptr<Store> &store, const Symbols &symbols) {
     dab_sequence *sequence;
     store->write([&](dab_txn *txn) {
         must(dab_sequence_create(txn, "v", &sequence));
@@ -81,7 +81,13 @@ void compare(Report &report, const std::string &name, const Symbols &symbols) {
     });
     const auto txn = Store::read(store);
     must(dab_sequence_open(txn.get(), "v", &sequence));
-    const auto rank = [sequence](uint64_t query) {
+    return {txn, sequence};
+}
+
+void compare(Report &report, const std::string &name, const Symbols &symbols) {
+    const auto store = std::make_shared<Store>();
+    const auto handle = stored(store, symbols);
+    const auto rank = [sequence = handle.get()](uint64_t query) {
         uint64_t count;
         must(dab_sequence_rank(sequence, uint8_t(query), query / DAB_SYMBOLS, &count));
         return count;
@@ -97,6 +103,62 @@ void compare(Report &report, const std::string &name, const Symbols &symbols) {
     report.compare("Random rank, " + name, Unit::SECONDS, times[0], peer.name, times[1], below(1));
 }
 
+/* At one position in 50, in order. The ranks are those of the first symbol. */
+struct SortedWork {
+    explicit SortedWork(const Symbols &symbols) {
+        Words seen(DAB_SYMBOLS), positions = random_numbers(1, symbols.size() / 50, symbols.size());
+        std::sort(positions.begin(), positions.end());
+        size_t at = 0;
+        for (const uint64_t position : positions) {
+            for (; at < position; at++)
+                seen[symbols[at]]++;
+            gets.expected.push_back(symbols[at]);
+            ranks.expected.push_back(seen[symbols[0]]);
+            ranked_gets.expected.push_back(DAB_SYMBOLS * seen[symbols[at]] + symbols[at]);
+        }
+        gets.arguments = ranks.arguments = ranked_gets.arguments = positions;
+    }
+
+    Workload gets, ranks, ranked_gets;
+};
+
+void compare_batches(Report &report, const Symbols &symbols) {
+    const auto handle = stored(std::make_shared<Store>(), symbols);
+    dab_sequence *const sequence = handle.get();
+    const SortedWork work(symbols);
+    Symbols buffer(symbols.size());
+    const auto extract = [&](const Words &positions, Words &answers) {
+        must(dab_sequence_extract(sequence, 0, buffer.size(), buffer.data()));
+        for (size_t i = 0; i < positions.size(); i++)
+            answers[i] = buffer[positions[i]];
+    };
+    const auto get_many = [&](const Words &positions, Words &answers) {
+        must(dab_sequence_get_many(sequence, positions.data(), positions.size(), buffer.data()));
+        std::copy_n(buffer.begin(), positions.size(), answers.begin());
+    };
+    const auto rank_many = [&](const Words &positions, Words &answers) {
+        must(dab_sequence_rank_many(sequence, symbols[0], positions.data(), positions.size(),
+                                    answers.data()));
+    };
+    const auto get = [&](uint64_t position) {
+        must(dab_sequence_get(sequence, position, buffer.data()));
+        return buffer[0];
+    };
+    const auto get_rank = [&](uint64_t position) {
+        uint64_t count;
+        must(dab_sequence_get_rank(sequence, position, buffer.data(), &count));
+        return DAB_SYMBOLS * count + buffer[0];
+    };
+    const std::vector<double> times = medians(
+        {timed(extract, work.gets), timed(get_many, work.gets), timed(rank_many, work.ranks),
+         timed(one_by_one(get_rank), work.ranked_gets), timed(one_by_one(get), work.gets)});
+    report.compare("`get_many`, sorted", Unit::SECONDS, times[1], "extracting all", times[0],
+                   below(1));
+    report.compare("`rank_many`, sorted", Unit::SECONDS, times[2], "extracting all", times[0],
+                   below(1));
+    report.compare("`get_rank`", Unit::SECONDS, times[3], "our get", times[4], ABOUT_EQUAL);
+}
+
 } // namespace
 
 void sequences_section(Report &report) {
@@ -104,4 +166,5 @@ void sequences_section(Report &report) {
     compare(report, "4 equally likely symbols", zipf_symbols(length, 4, 0));
     compare(report, "English words", dictionary_words(length));
     compare(report, "256 symbols by Zipf's law", zipf_symbols(length, 256, 1));
+    compare_batches(report, dictionary_words(length / 10));
 }
