@@ -3,7 +3,7 @@
  *
  * Decoding a block and encoding it again costs about an eighth of HOLDING_HEAT, which bounds what
  * scattered edits lose by holding a block in vain. Edits close together are likely to go on. */
-#include "vector/excerpt.h"
+#include "vector/clip.h"
 #include "vector/hold.h"
 #include "vector/patch.h"
 
@@ -21,7 +21,7 @@ enum {
     FEWEST_MERGED = 16,
     BYTES_REBUILT_PER_PATCH = 16, /* of a stored block, in the same time */
     MOST_MERGED = 4096,
-    FEWEST_EXCERPTED = 16 /* close splices in a row that pay for an excerpt */
+    FEWEST_CLIPPED = 16 /* close splices in a row that pay for a clip */
 };
 
 /* A held block is flushed once it has gained so many listed words, as each edit may move them all.
@@ -58,8 +58,8 @@ static inline dab_status edited_hot(dab_vector *vector, uint64_t length, uint64_
     const uint64_t growth = hot->bits.length - length;
     dab_vector_note_change(vector, growth, hot->bits.ones - ones);
     vector->unsettled = true;
-    if (vector->excerpt)
-        return hot->bits.count > DAB_MOST_EXCERPT_WORDS ? dab_excerpt_close(vector) : DAB_OK;
+    if (vector->clip)
+        return hot->bits.count > DAB_MOST_CLIP_WORDS ? dab_clip_close(vector) : DAB_OK;
     if (hot->stripes)
         dab_stripes_splice(hot->stripes, begin, end - growth, end - begin);
     const bool crowded = is_crowded(vector, growth ? SPLICE_GAIN : SET_GAIN, end);
@@ -90,17 +90,17 @@ static dab_status splice_hot(dab_vector *vector, uint64_t begin, uint64_t end,
     const uint64_t start = vector->hot_start;
     const uint64_t length = bits->length;
     const uint64_t ones = bits->ones;
-    const bool in_excerpt = vector->excerpt;
+    const bool in_clip = vector->clip;
     vector->close_splices = is_close(begin, vector->last_splice) && end - begin < CLOSE_BITS
-                                ? dab_min32(vector->close_splices + 1, FEWEST_EXCERPTED)
+                                ? dab_min32(vector->close_splices + 1, FEWEST_CLIPPED)
                                 : 0;
     vector->last_splice = begin;
     DAB_TRY(dab_bits_splice(bits, begin - start, end - start, with));
     DAB_TRY(edited_hot(vector, length, ones, begin - start, begin - start + with->length));
-    /* Between two excerpts, one edit goes to the block itself, and sees whether that is crowded. */
-    if (in_excerpt || !vector->hot || vector->close_splices < FEWEST_EXCERPTED)
+    /* Between two clips, one edit goes to the block itself, and sees whether that is crowded. */
+    if (in_clip || !vector->hot || vector->close_splices < FEWEST_CLIPPED)
         return DAB_OK;
-    return dab_excerpt_open(vector, begin - start);
+    return dab_clip_open(vector, begin - start);
 }
 
 /* Blocks may share a cell. It is cooled when one of them is held, so the bound above stands. */
@@ -265,7 +265,7 @@ static bool can_take(uint64_t start, uint64_t length, uint64_t begin, uint64_t e
 
 static dab_status splice_anywhere(dab_vector *vector, uint64_t begin, uint64_t end,
                                   const dab_bits *with) {
-    DAB_TRY(dab_excerpt_close(vector));
+    DAB_TRY(dab_clip_close(vector));
     if (end - begin == vector->length) {
         dab_vector_note_change(vector, 0, 0);
         DAB_TRY(dab_vector_clear(vector));

@@ -166,7 +166,7 @@ dab_status dab_vector_flush(dab_vector *vector, dab_held *held, uint64_t begin, 
     assert(begin <= end);
     flusher f = {vector, held, begin, end,
                  .may_inline = may_inline && vector->head.form != DAB_FORM_LEGEND};
-    assert(!vector->excerpt);
+    assert(!vector->clip);
     vector->hot = NULL;
     vector->unsettled = false;
     dab_vector_lift_finger(vector);

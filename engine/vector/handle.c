@@ -2,7 +2,7 @@
 
 #include "store/object.h"
 #include "vector/backlog.h"
-#include "vector/excerpt.h"
+#include "vector/clip.h"
 
 #include <assert.h>
 #include <inttypes.h>
@@ -91,9 +91,9 @@ dab_status dab_vector_bad_block(const dab_vector *vector, const dab_place *place
 }
 
 dab_status dab_vector_settle(dab_vector *vector) {
-    if (vector->excerpt) {
+    if (vector->clip) {
         vector->close_splices = 0;
-        DAB_TRY(dab_excerpt_close(vector));
+        DAB_TRY(dab_clip_close(vector));
     }
     if (!vector->unsettled || !vector->index.root)
         return DAB_OK;
@@ -117,9 +117,9 @@ dab_status dab_vector_find(dab_vector *vector, dab_key key, uint64_t value, dab_
                 *path = vector->hot_path;
             return DAB_OK;
         }
-        if (vector->excerpt) {
+        if (vector->clip) {
             vector->close_splices = 0;
-            DAB_TRY(dab_excerpt_close(vector));
+            DAB_TRY(dab_clip_close(vector));
             return dab_vector_find(vector, key, value, site, path);
         }
         DAB_TRY(dab_vector_settle(vector));

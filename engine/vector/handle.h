@@ -5,7 +5,7 @@
  * 2. The index has the true length and ones of every block, but perhaps of the *hot* one: the held
  *    block that was edited last. Settling puts that right, and must precede any use of the index.
  * 3. A vector without an index is empty, or has an image, or is all in its hot block.
- * 4. While there is an excerpt (see excerpt.h), that is hot in its block's place. Settling closes
+ * 4. While there is a clip (see clip.h), that is hot in its block's place. Settling closes
  * it. */
 #ifndef DAB_VECTOR_HANDLE_H
 #define DAB_VECTOR_HANDLE_H
@@ -40,9 +40,9 @@ struct dab_vector {
     uint64_t hot_ones_before;
     dab_index_path hot_path;
     bool unsettled;
-    struct dab_excerpt *excerpt; /* or NULL */
-    uint64_t last_splice;        /* where the last one in a held block began */
-    uint32_t close_splices;      /* how many in a row have each been close to the one before */
+    struct dab_clip *clip;  /* or NULL */
+    uint64_t last_splice;   /* where the last one in a held block began */
+    uint32_t close_splices; /* how many in a row have each been close to the one before */
 
     uint32_t image_bytes;
     uint8_t *image;

@@ -3,7 +3,7 @@
 
 #include "cache/memo.h"
 #include "vector/backlog.h"
-#include "vector/excerpt.h"
+#include "vector/clip.h"
 #include "vector/tether.h"
 
 #include <assert.h>
@@ -102,7 +102,7 @@ static dab_status take_hold(dab_vector *vector, const dab_site *site, dab_held *
 
 dab_status dab_vector_hold(dab_vector *vector, const dab_site *site, const dab_index_path *path) {
     dab_held *held = site->held;
-    assert(!vector->excerpt || held == vector->hot);
+    assert(!vector->clip || held == vector->hot);
     if (!held) {
         DAB_TRY(dab_vector_enlist(vector));
         DAB_TRY(take_hold(vector, site, &held));
@@ -118,7 +118,7 @@ dab_status dab_vector_hold(dab_vector *vector, const dab_site *site, const dab_i
 }
 
 void dab_vector_release(dab_vector *vector, dab_held *held) {
-    assert(!vector->excerpt);
+    assert(!vector->clip);
     if (held->ref)
         dab_holdings_remove(&vector->holdings, held);
     if (vector->hot == held) {
@@ -135,7 +135,7 @@ void dab_vector_release_held(dab_vector *vector) {
     if (!vector->holder_link)
         return;
     dab_holdings *const holdings = &vector->holdings;
-    dab_excerpt_drop(vector);
+    dab_clip_drop(vector);
     if (vector->hot)
         dab_vector_release(vector, vector->hot);
     for (size_t i = 0; holdings->held_count && i < holdings->capacity; i++)
@@ -169,7 +169,7 @@ static dab_status discard_span(void *context, const dab_span *span, dab_walk *ne
 }
 
 dab_status dab_vector_discard(dab_vector *vector, uint64_t begin, uint64_t end) {
-    assert(!vector->excerpt);
+    assert(!vector->clip);
     return dab_index_walk(&vector->index, begin, end, false, discard_span, vector);
 }
 

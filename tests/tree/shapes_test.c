@@ -84,7 +84,7 @@ Test(tree_shapes, parent_and_lca_read_a_few_words_and_all_queries_match_the_mode
     dab_close(store);
 }
 
-/* Scattered ones move from stripe to stripe, and those in a row go to an excerpt. */
+/* Scattered ones move from stripe to stripe, and those in a row go to a clip. */
 static void insert_leaves(dab_tree *tree, bit_model *parens, rng *r) {
     const bit_model leaf = {(uint8_t[]){1, 0}, 2};
     uint64_t position = 1;

@@ -1,4 +1,4 @@
-/* Long series of edits: close splices, which go to an excerpt, and scattered sets, which wait in a
+/* Long series of edits: close splices, which go to a clip, and scattered sets, which wait in a
  * backlog. Every other call must see through both. */
 #include "subject.h"
 
@@ -29,11 +29,11 @@ static void interrupt(subject *s, uint64_t position, bit_texture texture) {
     }
 }
 
-/* Inserts or deletes while it drifts up, drifts down or stays. Counts the edits in an excerpt. */
+/* Inserts or deletes while it drifts up, drifts down or stays. Counts the edits in a clip. */
 static uint32_t type_at(subject *s, uint64_t position, bit_texture texture) {
     const double inserting = (double)rng_below(s->r, 3) / 2;
     const uint64_t drift = rng_below(s->r, 3) - 1;
-    uint32_t in_excerpt = 0;
+    uint32_t in_clip = 0;
     for (int i = 0; i < 1200; i++) {
         position = dab_min(position + (position ? drift : 0), s->model.length - 1);
         if (rng_chance(s->r, inserting))
@@ -41,7 +41,7 @@ static uint32_t type_at(subject *s, uint64_t position, bit_texture texture) {
         else
             delete_at(s, position, 1);
         position = dab_min(position, s->model.length - 1);
-        in_excerpt += vector_of(s)->excerpt != NULL;
+        in_clip += vector_of(s)->clip != NULL;
         if (i % 50 == 0) {
             flip_at(s, position);
             expect_at(s, position);
@@ -49,42 +49,42 @@ static uint32_t type_at(subject *s, uint64_t position, bit_texture texture) {
         if (rng_chance(s->r, 0.002))
             interrupt(s, position, texture);
     }
-    return in_excerpt;
+    return in_clip;
 }
 
-Test(series, close_splices_go_to_an_excerpt_and_match_the_model) {
+Test(series, close_splices_go_to_a_clip_and_match_the_model) {
     static const bit_texture textures[] = {TEXTURE_DENSE, TEXTURE_SPARSE, TEXTURE_PATCHWORK};
     rng r = seeded(1);
-    uint32_t in_excerpt = 0;
+    uint32_t in_clip = 0;
     for (size_t i = 0; i < 3; i++) {
         subject s = subject_of(&r, 0, textures[i], 120000);
         for (int round = 0; round < 12; round++) {
-            in_excerpt += type_at(&s, round % 3 ? anywhere(&s) : 0, textures[i]);
+            in_clip += type_at(&s, round % 3 ? anywhere(&s) : 0, textures[i]);
             if (round % 4 == 3)
                 fixture_commit(&s.f);
         }
         subject_end(&s);
     }
-    CHECK(in_excerpt > 15000, "only %u edits went to an excerpt", in_excerpt);
+    CHECK(in_clip > 15000, "only %u edits went to a clip", in_clip);
 }
 
-static subject with_excerpt_and_no_index(rng *r) {
+static subject with_clip_and_no_index(rng *r) {
     subject s = subject_of(r, 0, TEXTURE_DENSE, 1);
-    while (s.model.length < 6000 || !vector_of(&s)->excerpt)
+    while (s.model.length < 6000 || !vector_of(&s)->clip)
         insert_at(&s, 0, TEXTURE_DENSE, 1);
     SAME(vector_of(&s)->index.root, 0);
     return s;
 }
 
-Test(series, an_excerpt_of_a_vector_without_an_index_is_read_cleared_and_aborted) {
+Test(series, a_clip_of_a_vector_without_an_index_is_read_cleared_and_aborted) {
     rng r = seeded(2);
-    subject s = with_excerpt_and_no_index(&r);
+    subject s = with_clip_and_no_index(&r);
     subject_end(&s);
-    s = with_excerpt_and_no_index(&r);
+    s = with_clip_and_no_index(&r);
     delete_at(&s, 0, s.model.length);
     insert_at(&s, 0, TEXTURE_DENSE, 100);
     subject_end(&s);
-    s = with_excerpt_and_no_index(&r);
+    s = with_clip_and_no_index(&r);
     fixture_abort(&s.f);
     SAME(length_of(s.f.fid), 1);
     fixture_end(&s.f);
