@@ -18,6 +18,7 @@
 #include <dabdb/status.h>
 #include <dabdb/store.h>
 #include <dabdb/sync.h>
+#include <dabdb/table.h>
 #include <dabdb/tree.h>
 #include <dabdb/tuning.h>
 #include <dabdb/verify.h>

@@ -94,6 +94,8 @@ enum { DAB_MOST_PICKED = 4096 };
 dab_status dab_push_canvas(dab_evaluator *evaluator, const dab_scene *scene, dab_canvas *canvas);
 void dab_free_easels(dab_evaluator *evaluator);
 
+dab_status dab_paint_set(dab_reader *reader, const dab_canvas *canvas, dab_brush brush);
+
 /* Paints the term, with its negation. */
 dab_status dab_paint(dab_evaluator *evaluator, const dab_scene *scene, dab_term *term,
                      const dab_canvas *canvas, dab_brush brush);

@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "vector/reader.h"
+#include "vector/root.h"
 
 #include <dabdb/query.h>
 
@@ -14,10 +15,12 @@ typedef enum dab_term_kind {
     DAB_TERM_AND,
     DAB_TERM_XOR,
     DAB_TERM_ATLEAST,
+    DAB_TERM_CODES,
     /* The planner leaves none of these. */
     DAB_TERM_OR,
     DAB_TERM_NAME,
-    DAB_TERM_PREFIX
+    DAB_TERM_PREFIX,
+    DAB_TERM_COMPARISON /* which its table has replaced before planning */
 } dab_term_kind;
 
 typedef struct dab_operand {
@@ -37,6 +40,26 @@ typedef struct dab_outlook {
     bool bit;
 } dab_outlook;
 
+/* A value in a comparison, as it was written or bound. */
+typedef struct dab_literal {
+    const char *text; /* NULL for null */
+    bool is_number;
+    struct dab_literal *next; /* in a list */
+} dab_literal;
+
+typedef struct dab_bound {
+    dab_literal *value; /* NULL if there is no bound */
+    bool is_strict;
+} dab_bound;
+
+/* A column equals a value of the list, or lies within the bounds. With neither, it is null. */
+typedef struct dab_comparison {
+    const char *column;
+    dab_literal *list;
+    dab_bound lower;
+    dab_bound upper;
+} dab_comparison;
+
 typedef struct dab_term {
     dab_term_kind kind;
     bool negated;
@@ -52,6 +75,8 @@ typedef struct dab_term {
         } range;
         uint64_t threshold; /* of at-least */
         const char *text;   /* of a name or a prefix */
+        const struct dab_code_test *test;
+        dab_comparison *comparison;
     };
 } dab_term;
 
@@ -84,12 +109,22 @@ dab_status dab_formula_bind(dab_formula *formula, dab_term *term, dab_vector *ve
 /* Of the longest operand. */
 uint64_t dab_formula_length(const dab_formula *formula);
 
-/* parser.c: sets the root. */
-dab_status dab_formula_parse(dab_formula *formula, const char *expression, const dab_value *values,
-                             size_t value_count);
+/* parser.c: sets the root. Only the condition of a table `compares`. */
+dab_status dab_formula_parse(dab_formula *formula, const char *expression, bool compares,
+                             const dab_query_options *options);
+
+/* planner.c: looks up the names, which planning does too. Releasing ends the uses that this took.
+ */
+dab_status dab_formula_resolve(dab_formula *formula, dab_txn *txn);
+void dab_formula_release(const dab_formula *formula, const dab_workspace *workspace);
 
 /* planner.c: looks up the names, and puts the terms in the order in which they run best. `txn` may
  * be NULL if there are no names. */
 dab_status dab_formula_plan(dab_formula *formula, dab_txn *txn);
+
+/* Whether a query that is being closed can still end its uses of objects. */
+static inline bool dab_may_release(const dab_workspace *workspace) {
+    return workspace && !*workspace->pages->forked && workspace->poison == DAB_OK;
+}
 
 #endif

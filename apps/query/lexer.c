@@ -122,9 +122,10 @@ size_t dab_lexeme_unquote(const dab_lexeme *lexeme, char *text) {
 
 static dab_status refuse_sign(const dab_lexer *lexer) {
     const char *const at = lexer->lexeme.at;
-    const char *const advice = *at == '&'   ? "write and"
-                               : *at == '|' ? "write or"
-                               : *at == '^' ? "write xor"
+    const char *const advice = *at == '&'           ? "write and"
+                               : *at == '|'         ? "write or"
+                               : *at == '^'         ? "write xor"
+                               : strchr("<=>", *at) ? "only the condition of a table can compare"
                                : *at == '!' || *at == '~'
                                    ? "write not"
                                    : "a name that holds it needs double quotes";
@@ -139,6 +140,41 @@ static dab_status take(dab_lexeme *lexeme, dab_lexeme_kind kind, size_t bytes) {
     return DAB_OK;
 }
 
+static const char *after_digits(const char *at) {
+    while (is_digit(*at))
+        at++;
+    return at;
+}
+
+/* The end of a number that scan_number() cannot take, or else `start`. */
+static const char *decimal_end(const char *start) {
+    static const char most[] = "18446744073709551615";
+    const char *const digits = start + (*start == '-' || *start == '+');
+    const char *const whole_end = after_digits(digits);
+    const char *at =
+        *whole_end == '.' && is_digit(whole_end[1]) ? after_digits(whole_end + 1) : whole_end;
+    if (at == digits)
+        return start;
+    if ((*at | ' ') == 'e' && is_digit(at[1 + (at[1] == '-' || at[1] == '+')]))
+        at = after_digits(at + 2);
+    const size_t count = (size_t)(at - start);
+    const bool plain =
+        digits == start && at == whole_end &&
+        (count == strlen(most) ? strncmp(start, most, count) <= 0 : count < strlen(most));
+    return plain || is_letter(*at) ? start : at;
+}
+
+/* Whether it has taken a lexeme that only comparisons have. */
+static bool scan_compared(dab_lexeme *next) {
+    const char *const at = next->at;
+    const bool two = (*at && strchr("<>!=", *at) && at[1] == '=') || (*at == '<' && at[1] == '>');
+    const bool sign = two || *at == '<' || *at == '>' || *at == '=';
+    const size_t bytes = sign ? 1U + two : (size_t)(decimal_end(at) - at);
+    if (bytes)
+        (void)take(next, sign ? DAB_LEXEME_SIGN : DAB_LEXEME_DECIMAL, bytes);
+    return bytes;
+}
+
 dab_status dab_lexer_advance(dab_lexer *lexer) {
     dab_lexeme *const next = &lexer->lexeme;
     next->at += next->bytes;
@@ -149,6 +185,8 @@ dab_status dab_lexer_advance(dab_lexer *lexer) {
         scan_word(next);
         return DAB_OK;
     }
+    if (lexer->compares && scan_compared(next))
+        return DAB_OK;
     switch (*next->at) {
     case '\0':
         return take(next, DAB_LEXEME_END, 0);
@@ -171,10 +209,10 @@ dab_status dab_lexer_advance(dab_lexer *lexer) {
     }
 }
 
-dab_status dab_lexer_start(dab_lexer *lexer, const char *expression) {
+dab_status dab_lexer_start(dab_lexer *lexer, const char *expression, bool compares) {
     if (strnlen(expression, (size_t)DAB_MAX_QUERY_BYTES + 1) > DAB_MAX_QUERY_BYTES)
         return DAB_FAIL(DAB_LIMIT, "the expression is longer than %d MiB",
                         DAB_MAX_QUERY_BYTES >> 20);
-    *lexer = (dab_lexer){expression, {.at = expression}};
+    *lexer = (dab_lexer){expression, compares, {.at = expression}};
     return dab_lexer_advance(lexer);
 }

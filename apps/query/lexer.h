@@ -14,6 +14,8 @@ typedef enum dab_lexeme_kind {
     DAB_LEXEME_QUOTED, /* a name in double quotes */
     DAB_LEXEME_TEXT,   /* in single quotes */
     DAB_LEXEME_NUMBER,
+    DAB_LEXEME_DECIMAL, /* any other number: with a sign, a point or an exponent, or very large */
+    DAB_LEXEME_SIGN,    /* that compares */
     DAB_LEXEME_OPEN,
     DAB_LEXEME_CLOSE,
     DAB_LEXEME_COMMA,
@@ -35,11 +37,12 @@ typedef struct dab_lexeme {
 
 typedef struct dab_lexer {
     const char *expression;
+    bool compares;     /* so that it knows decimals and signs */
     dab_lexeme lexeme; /* the next for the parser */
 } dab_lexer;
 
 /* Both read a lexeme. */
-dab_status dab_lexer_start(dab_lexer *lexer, const char *expression);
+dab_status dab_lexer_start(dab_lexer *lexer, const char *expression, bool compares);
 dab_status dab_lexer_advance(dab_lexer *lexer);
 
 /* Whether a bare word is this one, in any case. `word` is in lower case. */

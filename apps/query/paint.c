@@ -1,6 +1,6 @@
 /* Evaluating terms into plain words. A term goes straight onto its parent's canvas wherever the
  * operators allow, so a canvas is needed only for each change of operator on the way down. */
-#include "query/evaluator.h"
+#include "query/codes.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -50,7 +50,7 @@ static void paint_canvas(const dab_canvas *canvas, const dab_canvas *with, dab_b
 
 /* ---- Sets and ranges ---- */
 
-static dab_status paint_set(dab_reader *reader, const dab_canvas *canvas, dab_brush brush) {
+dab_status dab_paint_set(dab_reader *reader, const dab_canvas *canvas, dab_brush brush) {
     for (uint64_t at = canvas->begin, stop; at < canvas->end; at = stop) {
         DAB_TRY(dab_reader_move(reader, at));
         if (reader->encoded)
@@ -177,7 +177,9 @@ dab_status dab_paint(dab_evaluator *evaluator, const dab_scene *scene, dab_term 
     if (scene->picked && (term->kind == DAB_TERM_SET || term->kind == DAB_TERM_RANGE))
         return paint_picked(scene, term, canvas, brush);
     if (term->kind == DAB_TERM_SET)
-        return paint_set(term->reader, canvas, brush);
+        return dab_paint_set(term->reader, canvas, brush);
+    if (term->kind == DAB_TERM_CODES)
+        return dab_paint_codes(evaluator, scene, term->test, canvas, brush);
     if (term->kind == DAB_TERM_RANGE) {
         paint_range(term, canvas, brush);
         return DAB_OK;

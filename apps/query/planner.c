@@ -73,6 +73,17 @@ static dab_status resolve(planner *p, dab_term **link) {
     return DAB_OK;
 }
 
+dab_status dab_formula_resolve(dab_formula *formula, dab_txn *txn) {
+    return resolve(&(planner){.formula = formula, .txn = txn}, &formula->root);
+}
+
+/* A release that fails poisons the transaction, so the program will hear of it. */
+void dab_formula_release(const dab_formula *formula, const dab_workspace *workspace) {
+    for (const dab_operand *operand = formula->operands; operand; operand = operand->next)
+        if (operand->by_name && dab_may_release(workspace))
+            (void)dab_object_release(operand->reader.vector);
+}
+
 /* ---- Order ---- */
 
 static size_t child_count(const dab_term *term) {
@@ -119,6 +130,8 @@ static void estimate(const planner *p, dab_term *term) {
         term->ones = (double)dab_vector_ones(term->reader->vector);
     else if (term->kind == DAB_TERM_RANGE)
         term->ones = (double)(term->range.end - term->range.begin);
+    else if (term->kind == DAB_TERM_CODES)
+        term->ones = p->length / 2;
     else
         term->ones = share_of_ones(p, term) * p->length;
     if (term->negated)

@@ -14,18 +14,10 @@ void dab_query_start(dab_query *query) {
     dab_formula_start(&query->formula);
 }
 
-/* A release that fails poisons the transaction, so the program will hear of it. */
-static void release_names(const dab_query *query) {
-    const dab_workspace *const workspace = query->tether.workspace;
-    if (!workspace || *workspace->pages->forked)
-        return;
-    for (const dab_operand *operand = query->formula.operands; operand; operand = operand->next)
-        if (operand->by_name && workspace->poison == DAB_OK)
-            (void)dab_object_release(operand->reader.vector);
-}
-
 void dab_query_end(dab_query *query) {
-    release_names(query);
+    dab_formula_release(&query->formula, query->tether.workspace);
+    if (query->origin)
+        query->origin->close(query->origin, query->tether.workspace);
     dab_tether_untie(&query->tether);
     dab_evaluator_end(&query->evaluator);
     dab_formula_end(&query->formula);
@@ -54,6 +46,11 @@ dab_status dab_query_prepare(dab_query *query) {
     return DAB_OK;
 }
 
+dab_status dab_query_take_root(dab_query *query, dab_term *root) {
+    query->formula.root = root;
+    return root ? dab_query_prepare(query) : DAB_FAIL_MEMORY();
+}
+
 /* A later release's fields are fine as long as they keep their defaults. */
 static dab_status read_options(const dab_query_options *given, dab_query_options *options) {
     enum { MAX_OPTIONS_BYTES = 4096 };
@@ -68,17 +65,12 @@ static dab_status read_options(const dab_query_options *given, dab_query_options
     return DAB_OK;
 }
 
-static dab_status compile(dab_query *query, const char *expression,
-                          const dab_query_options *options) {
-    if (options)
-        DAB_TRY(read_options(options, &query->options));
-    DAB_TRY(dab_formula_parse(&query->formula, expression, query->options.values,
-                              query->options.value_count));
+static dab_status compile(dab_query *query, const char *expression) {
+    DAB_TRY(dab_formula_parse(&query->formula, expression, false, &query->options));
     return dab_query_prepare(query);
 }
 
-/* Hands the query over, or closes it after a failure. */
-static dab_status finish_opening(dab_query *made, dab_status status, dab_query **query) {
+dab_status dab_query_finish(dab_query *made, dab_status status, dab_query **query) {
     if (status == DAB_OK)
         *query = made;
     else
@@ -86,11 +78,7 @@ static dab_status finish_opening(dab_query *made, dab_status status, dab_query *
     return status;
 }
 
-dab_status dab_query_open(dab_txn *txn, const char *expression, const dab_query_options *options,
-                          dab_query **query) {
-    DAB_REQUIRE(query);
-    *query = NULL;
-    DAB_REQUIRE(expression);
+dab_status dab_query_new(dab_txn *txn, const dab_query_options *options, dab_query **query) {
     DAB_TRY(dab_txn_readable(txn));
     dab_query *const made = malloc(sizeof *made);
     if (!made)
@@ -98,7 +86,17 @@ dab_status dab_query_open(dab_txn *txn, const char *expression, const dab_query_
     dab_query_start(made);
     made->txn = txn;
     dab_tether_tie(&made->tether, &txn->workspace);
-    return finish_opening(made, compile(made, expression, options), query);
+    return dab_query_finish(made, options ? read_options(options, &made->options) : DAB_OK, query);
+}
+
+dab_status dab_query_open(dab_txn *txn, const char *expression, const dab_query_options *options,
+                          dab_query **query) {
+    dab_query *made;
+    DAB_REQUIRE(query);
+    *query = NULL;
+    DAB_REQUIRE(expression);
+    DAB_TRY(dab_query_new(txn, options, &made));
+    return dab_query_finish(made, compile(made, expression), query);
 }
 
 dab_status dab_query_of(dab_vector *vector, dab_query **query) {
@@ -106,9 +104,8 @@ dab_status dab_query_of(dab_vector *vector, dab_query **query) {
     if (!made)
         return DAB_FAIL_MEMORY();
     dab_query_start(made);
-    made->formula.root = dab_formula_set(&made->formula, vector);
-    return finish_opening(made, made->formula.root ? dab_query_prepare(made) : DAB_FAIL_MEMORY(),
-                          query);
+    return dab_query_finish(
+        made, dab_query_take_root(made, dab_formula_set(&made->formula, vector)), query);
 }
 
 void dab_query_close(dab_query *query) {
@@ -121,6 +118,16 @@ void dab_query_close(dab_query *query) {
 
 static void void_rest(dab_query *query) {
     query->rest = dab_constant_segment(query->position, query->position, false);
+}
+
+void dab_query_clear(dab_query *query) {
+    dab_evaluator_end(&query->evaluator);
+    dab_formula_end(&query->formula);
+    dab_formula_start(&query->formula);
+    query->evaluator = (dab_evaluator){0};
+    query->hosts = NULL;
+    query->is_paged = false;
+    void_rest(query);
 }
 
 static dab_status catch_up(dab_query *query) {
@@ -175,6 +182,8 @@ static dab_status check_txns(const dab_query *query) {
 }
 
 dab_status dab_query_hold_txns(dab_query *query) {
+    if (query->origin && query->tether.workspace)
+        DAB_TRY(query->origin->renew(query->origin, query));
     DAB_TRY(check_txns(query));
     for (const dab_host *host = query->hosts; host; host = host->next)
         dab_txn_enter(host->txn);

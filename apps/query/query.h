@@ -17,12 +17,21 @@ typedef struct dab_host {
     struct dab_host *next;
 } dab_host;
 
+/* What makes a query's terms anew when they have gone stale, as a table's do when it changes. */
+typedef struct dab_origin {
+    /* Runs before the query looks at any operand. */
+    dab_status (*renew)(struct dab_origin *origin, dab_query *query);
+    /* The workspace is NULL if the transaction has ended. */
+    void (*close)(struct dab_origin *origin, const dab_workspace *workspace);
+} dab_origin;
+
 struct dab_query {
     dab_txn *txn; /* that its names are looked up in, or NULL */
     dab_tether tether;
     dab_query_options options;
     dab_evaluator evaluator;
     dab_host *hosts;
+    dab_origin *origin; /* or NULL */
     bool may_change;
     bool is_paged; /* whether the page below has been found */
     uint32_t steps;
@@ -38,6 +47,16 @@ struct dab_query {
 void dab_query_start(dab_query *query);
 dab_status dab_query_prepare(dab_query *query);
 void dab_query_end(dab_query *query);
+
+/* Prepares it with that root. NULL stands for a lack of memory. */
+dab_status dab_query_take_root(dab_query *query, dab_term *root);
+
+/* A started query for dab_query_close(). Finishing hands it over, or closes it after a failure. */
+dab_status dab_query_new(dab_txn *txn, const dab_query_options *options, dab_query **query);
+dab_status dab_query_finish(dab_query *made, dab_status status, dab_query **query);
+
+/* Drops its terms without a look at their vectors, and keeps its place of reading. */
+void dab_query_clear(dab_query *query);
 
 /* The query of one FID alone, for dab_query_close(). */
 dab_status dab_query_of(dab_vector *vector, dab_query **query);
@@ -69,11 +88,19 @@ typedef struct dab_id_run {
     uint64_t end;
 } dab_id_run;
 
+/* Writes the result to an empty vector. */
+dab_status dab_query_fill(dab_query *query, dab_vector *result);
+
 /* As dab_query_read(), for whole runs of ones. */
 dab_status dab_query_read_runs(dab_query *query, dab_id_run *runs, size_t capacity, size_t *count);
 
 /* The bits of [begin, end), for a begin that is a multiple of 64. The rest of the last word is 0.
  */
 dab_status dab_query_read_words(dab_query *query, uint64_t begin, uint64_t end, uint64_t *words);
+
+/* Likewise the first DAB_CANVAS_BITS that may have an id, of those that start at *begin or a
+ * multiple of `step` later. It moves *begin there, or to `end` if no id is left below that. */
+dab_status dab_query_read_window(dab_query *query, uint64_t *begin, uint64_t step, uint64_t end,
+                                 uint64_t *words);
 
 #endif

@@ -76,10 +76,11 @@ dab_status dab_query_read_runs(dab_query *query, dab_id_run *runs, size_t capaci
     return dab_query_leave(query, read_runs(query, runs, capacity, count));
 }
 
-static dab_status read_words(dab_query *query, uint64_t begin, uint64_t end, uint64_t *words) {
-    memset(words, 0, dab_words_met(begin, end) * sizeof *words);
+/* Adds the ids of [at, end) to words that start at `begin`. */
+static dab_status add_ids(dab_query *query, uint64_t begin, uint64_t at, uint64_t end,
+                          uint64_t *words) {
     end = dab_min(end, query->page_end);
-    for (uint64_t at = dab_max(begin, query->page_begin); at < end;) {
+    for (at = dab_max(at, query->page_begin); at < end;) {
         dab_passage passage;
         DAB_TRY(dab_query_step(query, at, at + dab_min(end - at, DAB_CANVAS_BITS - at % 64), true,
                                &passage));
@@ -93,5 +94,32 @@ static dab_status read_words(dab_query *query, uint64_t begin, uint64_t end, uin
 
 dab_status dab_query_read_words(dab_query *query, uint64_t begin, uint64_t end, uint64_t *words) {
     DAB_TRY(dab_query_enter(query));
-    return dab_query_leave(query, read_words(query, begin, end, words));
+    memset(words, 0, dab_words_met(begin, end) * sizeof *words);
+    return dab_query_leave(query, add_ids(query, begin, begin, end, words));
+}
+
+static dab_status read_window(dab_query *query, uint64_t *begin, uint64_t step, uint64_t end,
+                              uint64_t *words) {
+    const uint64_t stop = dab_min(end, query->page_end);
+    dab_passage passage;
+    const dab_segment *const found = &passage.segment;
+    for (uint64_t at = dab_max(*begin, query->page_begin); at < stop; at = found->end) {
+        DAB_TRY(dab_query_step(query, at, stop, true, &passage));
+        if (dab_segment_is_constant(found) && !found->bit)
+            continue;
+        *begin = at - (at - *begin) % step;
+        end = *begin + dab_min(end - *begin, DAB_CANVAS_BITS);
+        memset(words, 0, dab_words_met(*begin, end) * sizeof *words);
+        const dab_canvas canvas = {*begin, dab_min(end, found->end), words};
+        dab_canvas_paint(&canvas, found, at, canvas.end, (dab_brush){DAB_BLEND_OR, false});
+        return add_ids(query, *begin, canvas.end, end, words);
+    }
+    *begin = end;
+    return DAB_OK;
+}
+
+dab_status dab_query_read_window(dab_query *query, uint64_t *begin, uint64_t step, uint64_t end,
+                                 uint64_t *words) {
+    DAB_TRY(dab_query_enter(query));
+    return dab_query_leave(query, read_window(query, begin, step, end, words));
 }

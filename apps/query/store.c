@@ -83,7 +83,7 @@ static dab_status store_all(dab_query *query, outlet *out) {
     return dab_query_report(query, query->length);
 }
 
-static dab_status fill(dab_query *query, dab_vector *result) {
+dab_status dab_query_fill(dab_query *query, dab_vector *result) {
     outlet out = {.result = result};
     DAB_TRY(dab_query_enter(query));
     query->evaluator.spares_blocks = true;
@@ -98,7 +98,7 @@ dab_status dab_query_store(dab_query *query, dab_txn *txn, const char *name, boo
     DAB_REQUIRE(query);
     dab_vector *result;
     DAB_TRY(dab_object_draft(txn, name, DAB_KIND_FID, replace, &result));
-    DAB_TRY(dab_object_finish(result, fill(query, result)));
+    DAB_TRY(dab_object_finish(result, dab_query_fill(query, result)));
     if (!fid)
         return dab_object_release(result);
     *fid = dab_vector_fid(result); /* only now, for it may point at an operand */

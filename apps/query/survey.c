@@ -1,6 +1,6 @@
 /* Finding how far each term is constant, or equals one term below it, without combining any bits.
  */
-#include "query/evaluator.h"
+#include "query/codes.h"
 
 enum {
     LONG_BITS = 2048,     /* a gap or a run that may be worth a passage of its own */
@@ -120,9 +120,24 @@ static dab_status survey_children(dab_survey *survey, dab_term *term) {
     return DAB_OK;
 }
 
+static dab_status survey_codes(dab_survey *survey, dab_term *term) {
+    uint64_t end;
+    bool bit;
+    DAB_TRY(dab_survey_codes(term->test, survey->begin, &end, &bit));
+    if (end > survey->begin) {
+        settle(survey, term, end, bit);
+        return DAB_OK;
+    }
+    survey->busy++;
+    focus(term, UINT64_MAX, term, false);
+    return DAB_OK;
+}
+
 static dab_status survey_term(dab_survey *survey, dab_term *term) {
     if (term->kind == DAB_TERM_SET)
         return survey_set(survey, term);
+    if (term->kind == DAB_TERM_CODES)
+        return survey_codes(survey, term);
     if (term->kind != DAB_TERM_RANGE)
         return survey_children(survey, term);
     const dab_segment around = dab_range_segment(term, survey->begin);

@@ -15,6 +15,15 @@ static inline uint64_t dab_blend_word(dab_blend blend, uint64_t old, uint64_t wo
     return blend == DAB_BLEND_OR ? old | word : blend == DAB_BLEND_XOR ? old ^ word : word;
 }
 
+enum { DAB_MOST_SLICES = 64, DAB_GATHER_SLACK = 8 };
+
+/* The codes of 64 x `count` positions. Slice i has bit i of each. */
+typedef struct dab_slices {
+    uint32_t width;
+    size_t count;
+    const uint64_t *words[DAB_MOST_SLICES];
+} dab_slices;
+
 typedef struct dab_set_kernels {
     /* Blends `from` XOR `mask` into `to`. */
     void (*blend)(uint64_t *to, const uint64_t *from, size_t count, dab_blend blend, uint64_t mask);
@@ -39,6 +48,13 @@ typedef struct dab_set_kernels {
 
     /* Writes `count` numbers, from `first` up. */
     void (*number)(uint64_t first, size_t count, uint64_t *positions);
+
+    /* Writes for each position whether low <= its code <= high. The bounds fit the width. */
+    void (*within)(const dab_slices *slices, uint64_t low, uint64_t high, uint64_t *words);
+
+    /* Writes the codes of the mask's ones and returns their number. It may write over
+     * DAB_GATHER_SLACK more. */
+    size_t (*gather)(const dab_slices *slices, const uint64_t *mask, uint64_t *codes);
 } dab_set_kernels;
 
 /* The level is no more than dab_cpu_for_sets(). */

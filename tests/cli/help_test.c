@@ -21,7 +21,7 @@ Test(help, each_command_is_in_the_help_the_man_page_and_the_reference) {
         "    grep -qF -- \"$word\" $SOURCE/docs/commands.md || echo reference $c $word; done\n"
         "  awk 'length > 80' h\n"
         "done; dabdb --help | awk 'length > 80'; echo $n",
-        "38\n");
+        "40\n");
 }
 
 Test(help, the_man_pages_render_without_warnings) {

@@ -92,7 +92,7 @@ Test(objects, tree_edits_keep_the_balance) {
     answers("dabdb tree s t delete-subtree 3 && dabdb export s t", "(()()())\n");
     refuses("dabdb tree s t insert 1..4", 1, "...");
     refuses("dabdb tree s t insert-subtrees 1 '(()'", 1, "...");
-    refuses("dabdb delete s t 1", 1, "\"t\" is a tree, not a fid or sequence");
+    refuses("dabdb delete s t 1", 1, "\"t\" is a tree, not a fid, sequence or table");
     verify_store();
 }
 
@@ -137,7 +137,7 @@ Test(objects, a_general_dabtree_is_listed_and_measured_but_not_read) {
     answers("dabdb list s g -l; dabdb length s g", "dabtree\t64\tg\n64\n");
     answers("(dabdb stat s g --json; dabdb stat s --json) | jq -c '[.length, .entropy_bytes]'",
             "[64,null]\n[null,null]\n");
-    refuses("dabdb export s g", 1, "\"g\" is a dabtree, not a fid, sequence, tree or blob");
+    refuses("dabdb export s g", 1, "\"g\" is a dabtree, not a fid, sequence, tree, blob or table");
     succeeds("dabdb rename s g h && dabdb drop s h");
     verify_store();
 }

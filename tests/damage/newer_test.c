@@ -21,8 +21,8 @@ typedef struct novelty {
 } novelty;
 
 static const novelty novelties[] = {
-    {6, 0, "\"m\" is of kind 6, which needs a newer release"},
-    {7, 0, "\"m\" is of kind 7"},
+    {7, 0, "\"m\" is of kind 7, which needs a newer release"},
+    {8, 0, "\"m\" is of kind 8"},
     {UINT16_MAX, 9, "\"m\" is of kind 65535"},
     {DAB_KIND_FID, 2, "\"m\" has leaves of kind 2, which needs a newer release"},
     {DAB_KIND_BLOB, UINT16_MAX, "\"m\" has leaves of kind 65535"},
@@ -163,7 +163,7 @@ Test(newer, a_newer_block_that_has_lost_its_name_is_not_left_behind) {
     forge_block(new_owner(&novelties[1]));
     OK(dab_commit(txn));
     dab_close(store);
-    NEWER(dab_recover(PATH, scratch_path("other"), NULL, NULL), "object 2 is of kind 7");
+    NEWER(dab_recover(PATH, scratch_path("other"), NULL, NULL), "object 2 is of kind 8");
 }
 
 Test(newer, damage_beside_a_newer_object_is_still_found) {

@@ -9,7 +9,7 @@
 const char introduction[] =
     "dabdb keeps named objects in one file, near their entropy, and queries and changes them in "
     "place. An object is a FID (a bit vector, or the set of positions of its ones), a sequence of "
-    "bytes, a tree or a blob.";
+    "bytes, a tree, a blob or a table.";
 
 const char conventions[] =
     "Each command is one transaction. Positions count from 0, and the range A..B stops before B. "
@@ -29,8 +29,8 @@ static const command commands[] = {
     {NULL, run_import,
      .syntax =
          {"import", "STORE NAME FILE", "STORE FILE...",
-          .options = WITH(EACH) | WITH(KIND) | ID_FILE_OPTIONS | WITH(LENGTH) | WITH(TUNE) |
-                     WITH(REPLACE) | CREATOR_OPTIONS,
+          .options = WITH(EACH) | WITH(KIND) | ID_FILE_OPTIONS | WITH(TYPE) | ROW_FILE_OPTIONS |
+                     WITH(LENGTH) | WITH(TUNE) | WITH(REPLACE) | CREATOR_OPTIONS,
           .summary = "make an object of a file",
           .details =
               "Makes an object of a file, and the store if that is missing. Bad input stores "
@@ -43,11 +43,14 @@ static const command commands[] = {
               "compressed with gzip, zstd or xz. The length "
               "of a set of positions is the largest + 1 unless given.\n"
               "The formats of a tree are parens and xml, also told apart by content. A sequence "
-              "and a blob take the file's bytes as they are.",
+              "and a blob take the file's bytes as they are.\n"
+              "A table is read from csv, tsv or a database's printout. Each column gets the type "
+              "that all its cells have, and an empty cell is null.",
           .example = "db.dab buyers orders.csv --column customer_id"}},
     {NULL, run_export,
      .syntax = {"export", "STORE NAME",
-                .options = WITH(FORMAT) | WITH(OUTPUT) | WITH(REPLACE) | WITH(CACHE) | WITH(QUIET),
+                .options = WITH(FORMAT) | WITH(COLUMNS) | WITH(OUTPUT) | WITH(REPLACE) |
+                           WITH(CACHE) | WITH(QUIET),
                 .summary = "write an object out",
                 .details =
                     "Writes an object to standard output or to a new file.\n"
@@ -55,7 +58,9 @@ static const command commands[] = {
                     "default), bits (0 and 1 as text), raw (packed, low bit first), redis (packed, "
                     "high bit first), roaring, roaring64, deletion-vector and npy. The last six "
                     "are not written to a "
-                    "terminal. A tree comes out as parens, and a sequence or a blob as its bytes.",
+                    "terminal. A tree comes out as parens, and a sequence or a blob as its bytes.\n"
+                    "The formats of a table are csv (the default), tsv, excel (CSV in which no "
+                    "text can become a formula), jsonl and aligned (the default on a terminal).",
                 .example = "db.dab buyers --format roaring -o buyers.bin"}},
     {NULL, run_vectors, .whole_store = true,
      .syntax = {"vectors", "FILE", .summary = "list the deletion vectors of a file",
@@ -131,23 +136,30 @@ static const command commands[] = {
                 .details = "Prints 1 for each id that is in the FID, and 0 for any other.",
                 .example = "db.dab deleted 5 99999999999"}},
     {NULL, run_query,
-     .syntax = {"query", "STORE EXPRESSION",
-                .options = WITH(COUNT_ONLY) | WITH(OFFSET) | WITH(LIMIT) | WITH(FORMAT) |
-                           WITH(OUTPUT) | WITH(INTO) | WITH(REPLACE) | WITH(CACHE) | WRITER_OPTIONS,
-                .summary = "the ids that match an expression",
-                .details =
-                    "Prints the ids that match an expression, in ascending order. It takes the "
-                    "write lock only for --into. --offset and --limit cut the result before it is "
-                    "printed, counted or stored.\n"
-                    "An operand is the name of a FID or a range A..B. A name needs double quotes "
-                    "unless it is one word of letters, digits and _ that starts with no digit. The "
-                    "operators are not, and, xor and or, which bind in that order. not is taken "
-                    "within the longest operand of the whole expression. any(X, ...), all(X, ...) "
-                    "and atleast(K, X, ...) take expressions, or prefix('p') for every FID whose "
-                    "name starts with p.\n"
-                    "The formats are ints (the default), bits, raw, redis, roaring, roaring64, "
-                    "deletion-vector and npy.",
-                .example = "db.dab '(buyers or subscribers) and not deleted' --count"}},
+     .syntax =
+         {"query", "STORE EXPRESSION",
+          .options = WITH(TABLE) | QUESTION_OPTIONS | WITH(COUNT_ONLY) | WITH(OFFSET) |
+                     WITH(LIMIT) | WITH(FORMAT) | WITH(OUTPUT) | WITH(INTO) | WITH(REPLACE) |
+                     WITH(CACHE) | WRITER_OPTIONS,
+          .summary = "the ids that match an expression",
+          .details =
+              "Prints the ids that match an expression, in ascending order. It takes the "
+              "write lock only for --into. --offset and --limit cut the result before it is "
+              "printed, counted or stored.\n"
+              "An operand is the name of a FID or a range A..B. A name needs double quotes "
+              "unless it is one word of letters, digits and _ that starts with no digit. The "
+              "operators are not, and, xor and or, which bind in that order. not is taken "
+              "within the longest operand of the whole expression. any(X, ...), all(X, ...) "
+              "and atleast(K, X, ...) take expressions, or prefix('p') for every FID whose "
+              "name starts with p.\n"
+              "With --table, the ids are those of its live rows. The expression may then be true, "
+              "or compare columns with values by =, !=, <, <=, >, >=, between, in and is null, as "
+              "in SQL. Text and dates stand in single quotes. --offset and --limit cut the groups, "
+              "or the rows after they are put in order.\n"
+              "The formats of ids are ints (the default), bits, raw, redis, roaring, roaring64, "
+              "deletion-vector and npy. "
+              "Those of columns and groups are csv, tsv, excel, jsonl and aligned.",
+          .example = "db.dab '(buyers or subscribers) and not deleted' --count"}},
     {NULL, run_combine,
      .syntax = {"combine", "STORE DEST and|or|xor|andnot NAME...",
                 .options = WITH(REPLACE) | WITH(CACHE) | WRITER_OPTIONS,
@@ -238,22 +250,45 @@ static const command commands[] = {
                            "length. What follows moves up.",
                 .example = "db.dab deleted 100 0 --repeat 8"}},
     {NULL, run_append,
-     .syntax = {"append", "STORE NAME VALUE...", .options = WRITER_OPTIONS,
-                .summary = "add values at the end",
-                .details = "Adds values at the end of a FID or a sequence.",
+     .syntax = {"append", "STORE NAME [VALUE...]",
+                .options = WITH(FROM_ROWS) | ROW_FILE_OPTIONS | WRITER_OPTIONS,
+                .summary = "add values or rows at the end",
+                .details = "Adds values at the end of a FID or a sequence. With --from, adds the "
+                           "rows of a file to a table. Its header names the columns, in any order, "
+                           "and those that it leaves out are null.",
                 .example = "db.dab flags 1 0 1"}},
     {NULL, run_delete,
-     .syntax = {"delete", "STORE NAME POS|A..B", .options = WRITER_OPTIONS,
+     .syntax = {"delete", "STORE NAME [POS|A..B]", .options = WITH(WHERE) | WRITER_OPTIONS,
                 .summary = "cut values out, shifting the rest",
                 .details = "Cuts a position or a range out of a FID or a sequence. What follows "
                            "moves down. To take a member out of a set, use dabdb remove; to remove "
-                           "a whole object, dabdb drop.",
+                           "a whole object, dabdb drop.\n"
+                           "In a table, deletes the rows with those ids, or those that match "
+                           "--where. No id changes.",
                 .example = "db.dab deleted 0..100"}},
     {NULL, run_resize,
      .syntax = {"resize", "STORE NAME N", .options = WRITER_OPTIONS,
                 .summary = "change the length of a FID",
                 .details = "Cuts a FID to N bits, or extends it with zeros.",
                 .example = "db.dab deleted 2000000"}},
+
+    {"Tables", run_update,
+     .syntax =
+         {"update", "STORE NAME COLUMN=VALUE...",
+          .options = WITH(WHERE) | WITH(CACHE) | WRITER_OPTIONS,
+          .summary = "give rows other values",
+          .details =
+              "Gives the rows that match --where these values. A value is written as export writes "
+              "it, without quotes, and an empty one is null. To make, question and extend a table, "
+              "use dabdb import --kind table, dabdb query --table and dabdb append --from.",
+          .example = "db.dab orders --where 'total > 100' status=held"}},
+    {NULL, run_alter,
+     .syntax = {"alter", "STORE NAME",
+                .options = WITH(ADD_COLUMN) | WITH(DROP_COLUMN) | WRITER_OPTIONS,
+                .summary = "add or drop columns",
+                .details = "Adds and drops columns of a table, in the order of the options. The "
+                           "types are integer, decimal, date, timestamp and text.",
+                .example = "db.dab orders --add shipped=date --drop note"}},
 
     {"Trees, blobs and scripts", run_tree,
      .syntax = {"tree", "STORE NAME OPERATION [ARG...]", .options = WITH(DEFAULT) | WRITER_OPTIONS,

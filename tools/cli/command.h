@@ -33,13 +33,23 @@ extern const char introduction[], conventions[];
 #define ID_FILE_OPTIONS                                                                            \
     (WITH(FORMAT) | WITH(COLUMN) | WITH(TOTALS) | WITH(RANGES) | WITH(VECTOR) | WITH(SORT_MEMORY))
 
+/* Those that say how to read a table's rows, and those that ask for more than the rows' ids. */
+#define ROW_FILE_OPTIONS (WITH(NULL_TEXT) | WITH(DATES) | WITH(DECIMAL) | WITH(NO_HEADER))
+#define QUESTION_OPTIONS                                                                           \
+    (WITH(SUM) | WITH(MIN) | WITH(MAX) | WITH(GROUP_BY) | WITH(COLUMNS) | WITH(ORDER_BY) |         \
+     WITH(DESCENDING))
+
 command_fn run_new, run_list, run_drop, run_rename, run_tune, run_blob;
 command_fn run_import, run_export, run_vectors;
 command_fn run_length, run_get, run_rank, run_select, run_next, run_prev, run_count;
 command_fn run_set, run_clear, run_flip, run_put, run_insert, run_append, run_delete, run_resize;
 command_fn run_add, run_remove, run_contains, run_query, run_combine, run_combine_count;
+command_fn run_update, run_alter;
 command_fn run_tree, run_apply, run_stat;
 command_fn run_create, run_copy, run_compact, run_sync, run_recover;
+
+/* Of opening a query, in which a mistake is wrong usage. */
+outcome expression_outcome(dab_status status);
 
 const operation *tree_operation_at(size_t index);
 

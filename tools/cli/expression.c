@@ -2,6 +2,7 @@
 #include "cli/command.h"
 #include "cli/export.h"
 #include "cli/object.h"
+#include "cli/table/table.h"
 #include "console/progress.h"
 
 static dab_status export_result(const void *query, dab_format format, dab_sink *sink) {
@@ -26,16 +27,24 @@ static outcome check_options(const arguments *args, dab_format *format) {
     return DONE;
 }
 
-static outcome open_query(const session *s, const arguments *args, dab_query **query) {
-    dab_query_options options = DAB_QUERY_OPTIONS_INIT;
-    options.offset = args->options[OPTION_OFFSET].number;
-    options.has_limit = given(args, OPTION_LIMIT);
-    options.limit = args->options[OPTION_LIMIT].number;
-    options.progress = progress_report;
-    const dab_status status = dab_query_open(s->txn, args->operands[0].text, &options, query);
+outcome expression_outcome(dab_status status) {
     if (status == DAB_INVALID)
         return FAIL(WRONG_USAGE, "%s; only programs can bind values", dab_last_error());
     return status == DAB_BAD_INPUT ? FAIL(WRONG_USAGE, "%s", dab_last_error()) : outcome_of(status);
+}
+
+/* With --table, it opens that too. */
+static outcome open_query(session *s, const arguments *args, object *table, dab_query **query) {
+    const char *const expression = args->operands[0].text;
+    dab_query_options options = DAB_QUERY_OPTIONS_INIT;
+    options.offset = pages_answer(args) ? 0 : args->options[OPTION_OFFSET].number;
+    options.has_limit = given(args, OPTION_LIMIT) && !pages_answer(args);
+    options.limit = args->options[OPTION_LIMIT].number;
+    options.progress = progress_report;
+    if (!given(args, OPTION_TABLE))
+        return expression_outcome(dab_query_open(s->txn, expression, &options, query));
+    TRY(open_object(s, TO_READ, args->options[OPTION_TABLE].text, TABLES, table));
+    return open_condition(table, expression, &options, query);
 }
 
 static outcome count_or_store(const session *s, const arguments *args, dab_query *query) {
@@ -49,15 +58,18 @@ static outcome count_or_store(const session *s, const arguments *args, dab_query
 }
 
 outcome run_query(session *s, const arguments *args) {
-    dab_format format;
+    dab_format format = DAB_FORMAT_AUTO;
     dab_query *query;
-    TRY(check_options(args, &format));
+    object table;
+    TRY(is_question(args) ? check_question(args) : check_options(args, &format));
     TRY(session_begin(s, given(args, OPTION_INTO) ? TO_WRITE : TO_READ));
     if (given(args, OPTION_INTO))
         TRY(claim_name(s, args, args->options[OPTION_INTO].text));
-    TRY(open_query(s, args, &query));
+    TRY(open_query(s, args, &table, &query));
     outcome result;
-    if (given(args, OPTION_INTO) || given(args, OPTION_COUNT_ONLY)) {
+    if (is_question(args)) {
+        result = answer_question(s, args, &table, query);
+    } else if (given(args, OPTION_INTO) || given(args, OPTION_COUNT_ONLY)) {
         progress_start("querying", s->quiet);
         result = count_or_store(s, args, query);
         progress_stop();

@@ -11,6 +11,11 @@ typedef struct named_count {
     uint64_t count;
 } named_count;
 
+typedef struct column_figures {
+    dab_column_info info;
+    uint64_t bytes;
+} column_figures;
+
 typedef struct object_figures {
     dab_object_info info;
     dab_tuning tuning;
@@ -19,6 +24,9 @@ typedef struct object_figures {
     named_count counts[MAX_COUNTS]; /* shown after the length, up to the first without a key */
     double density[SKETCH_CELLS];   /* of the ones, in stretches of equal length */
     size_t cells;
+    bool has_columns;
+    size_t column_count;
+    column_figures columns[DAB_MAX_COLUMNS];
 } object_figures;
 
 #endif

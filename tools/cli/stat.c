@@ -121,6 +121,30 @@ static outcome measure_object(const object *o, object_figures *f) {
     return DONE;
 }
 
+static void show_columns(style as, const object_figures *f) {
+    if (as == AS_JSON)
+        json_open("columns", '[');
+    for (const column_figures *c = f->columns; c < f->columns + f->column_count; c++) {
+        const char *const type = dab_column_type_name(c->info.type);
+        if (as == AS_TEXT) {
+            print_label(0, "column");
+            print("%-*" PRIu64 " %-10s ", NUMBER_COLUMNS, c->bytes, type);
+            print_quoted(c->info.name);
+            print("\n");
+            continue;
+        }
+        json_open(NULL, '{');
+        json_string("name", c->info.name);
+        json_string("type", type);
+        if (c->info.type == DAB_TYPE_DECIMAL)
+            json_number("scale", c->info.scale);
+        json_number("stored_bytes", c->bytes);
+        json_close('}');
+    }
+    if (as == AS_JSON)
+        json_close(']');
+}
+
 static void show_object(style as, const object *o, const object_figures *f) {
     const dab_object_info *const info = &f->info;
     show_text(as, "name", o->name);
@@ -139,6 +163,8 @@ static void show_object(style as, const object *o, const object_figures *f) {
         show_entropy(as, f->entropy_bits, info->stored_bytes);
     if (f->cells)
         show_density(as, f->density, f->cells);
+    if (f->has_columns)
+        show_columns(as, f);
 }
 
 /* ---- The store ---- */

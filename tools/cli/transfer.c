@@ -2,7 +2,7 @@
 #include "cli/command.h"
 #include "cli/export.h"
 #include "cli/import.h"
-#include "cli/object.h"
+#include "cli/table/table.h"
 #include "console/progress.h"
 
 #include <stdlib.h>
@@ -24,7 +24,10 @@ static dab_format fid_format_option(const arguments *args) {
 
 static bool reads(dab_kind kind, const arguments *args) {
     const kind_transfers *const transfers = commands_of(kind)->transfers;
-    return transfers && transfers->reads(format_option(args));
+    const char *const format = format_option(args);
+    if (kind == DAB_KIND_TABLE) /* whose content tells its dialect */
+        return !format || !strcmp(format, "csv") || !strcmp(format, "tsv");
+    return transfers && transfers->reads(format);
 }
 
 /* ---- Import ---- */
@@ -66,6 +69,8 @@ static outcome plan_import(const arguments *args, import_plan *plan) {
     if (!reads(plan->kind, args))
         return FAIL(WRONG_USAGE, "%s is not a format of a %s; see dabdb import --help", format_name,
                     dab_kind_name(plan->kind));
+    if (plan->kind != DAB_KIND_TABLE)
+        TRY(refuse_options(args, ROW_FILE_OPTIONS | WITH(TYPE), "needs --kind table"));
     for (size_t i = 0; i < sizeof fid_options / sizeof *fid_options; i++)
         if (given(args, fid_options[i]) && plan->kind != DAB_KIND_FID)
             return FAIL(WRONG_USAGE, "--%s is for a FID, not a %s",
@@ -116,7 +121,9 @@ static outcome import_input(session *s, const import_plan *plan, const char *nam
     TRY(session_begin(s, TO_CREATE));
     TRY(claim_name(s, plan->args, name));
     TRY(open_source(s, file, &source));
-    const outcome result = outcome_of(import_source(s->txn, plan, name, source));
+    const outcome result = plan->kind == DAB_KIND_TABLE
+                               ? import_table(s->txn, plan->args, name, source)
+                               : outcome_of(import_source(s->txn, plan, name, source));
     dab_source_close(source);
     return result;
 }
@@ -198,7 +205,10 @@ static dab_status export_object(const void *subject, dab_format fid_format, dab_
 
 outcome run_export(session *s, const arguments *args) {
     object o;
-    TRY(open_object(s, TO_READ, args->operands[0].text, kinds_with_transfers(), &o));
+    TRY(open_object(s, TO_READ, args->operands[0].text, kinds_with_transfers() | TABLES, &o));
+    if (o.kind == DAB_KIND_TABLE)
+        return export_rows(s, args, &o, NULL);
+    TRY(refuse_options(args, WITH(COLUMNS), "is for a table"));
     if (!commands_of(o.kind)->transfers->writes(format_option(args)))
         return FAIL(FAILED, "\"%s\" is a %s, which cannot be exported as %s", o.name,
                     dab_kind_name(o.kind), args->options[OPTION_FORMAT].text);

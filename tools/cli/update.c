@@ -1,6 +1,6 @@
 /* set, clear, flip, put, insert, append, delete and resize. */
 #include "cli/command.h"
-#include "cli/object.h"
+#include "cli/table/table.h"
 
 #include <inttypes.h>
 
@@ -73,6 +73,11 @@ outcome run_insert(session *s, const arguments *args) {
 
 outcome run_append(session *s, const arguments *args) {
     object o;
+    if (given(args, OPTION_FROM_ROWS))
+        return append_rows(s, args);
+    TRY(refuse_options(args, ROW_FILE_OPTIONS, "needs --from"));
+    if (args->count < 2)
+        return FAIL(WRONG_USAGE, "VALUE is missing; for a table, give --from FILE");
     TRY(open_to_edit(s, args, &o));
     for (size_t i = 1; i < args->count; i++) {
         const uint8_t value = (uint8_t)args->operands[i].number;
@@ -83,10 +88,18 @@ outcome run_append(session *s, const arguments *args) {
 }
 
 outcome run_delete(session *s, const arguments *args) {
-    const uint64_t begin = args->operands[1].number, end = args->operands[1].end;
+    const bool by_condition = given(args, OPTION_WHERE);
     object o;
-    TRY(open_to_edit(s, args, &o));
-    return outcome_of(commands_of(o.kind)->edits->erase(&o, begin, end));
+    if (by_condition == (args->count > 1))
+        return FAIL(WRONG_USAGE, by_condition
+                                     ? "delete takes either POS|A..B or --where, not both"
+                                     : "POS|A..B is missing; for a table, --where will do too");
+    TRY(open_object(s, TO_WRITE, args->operands[0].text,
+                    by_condition ? TABLES : kinds_with_edits() | TABLES, &o));
+    if (o.kind == DAB_KIND_TABLE)
+        return delete_rows(s, &o, args);
+    return outcome_of(
+        commands_of(o.kind)->edits->erase(&o, args->operands[1].number, args->operands[1].end));
 }
 
 outcome run_resize(session *s, const arguments *args) {

@@ -152,12 +152,14 @@ static outcome read_option(const syntax *command, char *const *words, size_t cou
     if (!text && *at + 1 == count)
         return FAIL(WRONG_USAGE, "--%s needs its %s", known_options[id].name, slot.name);
     found->options[id].text = text ? text : words[++*at];
+    found->values[found->value_count++] = (option_value){id, found->options[id].text};
     return read_value(&slot, &found->options[id]);
 }
 
 outcome read_options(const syntax *command, char *const *words, size_t count, arguments *found) {
-    *found = (arguments){.operands = malloc((count + 1) * sizeof(word))};
-    if (!found->operands)
+    *found = (arguments){.operands = malloc((count + 1) * sizeof(word)),
+                         .values = malloc((count + 1) * sizeof(option_value))};
+    if (!found->operands || !found->values)
         return FAIL(FAILED, "out of memory");
     bool options_ended = false;
     for (size_t at = 0; at < count && !given(found, OPTION_HELP); at++) {
@@ -173,6 +175,7 @@ outcome read_options(const syntax *command, char *const *words, size_t count, ar
 
 void free_arguments(arguments *found) {
     free(found->operands);
+    free(found->values);
 }
 
 const char *pattern_for(const syntax *command, const arguments *found) {

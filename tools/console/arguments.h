@@ -13,10 +13,17 @@ typedef struct word {
     uint64_t end; /* of a range; a position stands for the range of it alone */
 } word;
 
+typedef struct option_value {
+    option_id id;
+    const char *text;
+} option_value;
+
 typedef struct arguments {
     word *operands;
     size_t count;
-    word options[OPTION_COUNT];
+    word options[OPTION_COUNT]; /* the last of each */
+    option_value *values;       /* of all options in their order, for those that may be repeated */
+    size_t value_count;
 } arguments;
 
 /* Sorts words into options and operands, and reads the options' values. Call free_arguments()

@@ -8,7 +8,7 @@
 const option known_options[OPTION_COUNT] = {
     [OPTION_EACH] = {"each", 0, NULL,
                      "make one object of each FILE, named after it without its last extension"},
-    [OPTION_KIND] = {"kind", 0, "KIND", "fid (the default), sequence, tree or blob"},
+    [OPTION_KIND] = {"kind", 0, "KIND", "fid (the default), sequence, tree, blob or table"},
     [OPTION_FORMAT] = {"format", 0, "FORMAT", "one of the formats above"},
     [OPTION_LENGTH] = {"length", 0, "N", "the length of the FID, in bits"},
     [OPTION_TUNE] = {"tune", 0, "TUNING",
@@ -24,9 +24,30 @@ const option known_options[OPTION_COUNT] = {
     [OPTION_FROM] = {"from", 0, "FILE",
                      "take the ids of FILE too, which is read as import reads it"},
     [OPTION_FROM_NAME] = {"from", 0, "NAME", "start at NAME, or at the next name if there is none"},
+    [OPTION_FROM_ROWS] = {"from", 0, "FILE", "add the rows of FILE to a table"},
+    [OPTION_TYPE] = {"type", 0, "COLUMN=TYPE",
+                     "integer, decimal, date, timestamp or text; may be repeated"},
+    [OPTION_NULL_TEXT] = {"null", 0, "TEXT",
+                          "a cell that means no value, such as NA; may be repeated"},
+    [OPTION_DATES] = {"dates", 0, "ORDER", "how to read 01/02/2024: day-first or month-first"},
+    [OPTION_DECIMAL] = {"decimal", 0, "MARK", "the decimal mark: point or comma"},
+    [OPTION_NO_HEADER] = {"no-header", 0, NULL, "the first row holds values, not names"},
+    [OPTION_TABLE] = {"table", 0, "NAME",
+                      "take the expression as a condition on this table's rows"},
+    [OPTION_WHERE] = {"where", 0, "EXPRESSION", "the rows of a table, as for query --table"},
+    [OPTION_ADD_COLUMN] = {"add", 0, "COLUMN=TYPE", "add a column of nulls; may be repeated"},
+    [OPTION_DROP_COLUMN] = {"drop", 0, "COLUMN", "remove a column; may be repeated"},
     [OPTION_PREFIX] = {"prefix", 0, "PREFIX", "take every object whose name starts with PREFIX"},
     [OPTION_REVERSE] = {"reverse", 0, NULL, "go from the last name to the first"},
     [OPTION_COUNT_ONLY] = {"count", 0, NULL, "print only how many there are"},
+    [OPTION_SUM] = {"sum", 0, "COLUMN", "print the exact sum of a column"},
+    [OPTION_MIN] = {"min", 0, "COLUMN", "print its least value"},
+    [OPTION_MAX] = {"max", 0, "COLUMN", "print its greatest value"},
+    [OPTION_GROUP_BY] = {"group-by", 0, "COLUMN",
+                         "print the count or the aggregate for each of its values"},
+    [OPTION_COLUMNS] = {"columns", 0, "COLUMN,...", "print these columns of a table; * is all"},
+    [OPTION_ORDER_BY] = {"order-by", 0, "COLUMN", "put the rows in its order, with null first"},
+    [OPTION_DESCENDING] = {"descending", 0, NULL, "put the greatest first, and null last"},
     [OPTION_OFFSET] = {"offset", 0, "N", "leave out the first N"},
     [OPTION_LIMIT] = {"limit", 0, "N", "stop after N"},
     [OPTION_INTO] = {"into", 0, "NAME", "store the result as a FID instead of printing it"},
@@ -84,15 +105,19 @@ static const placeholder known_placeholders[] = {
     {"MIB", .type = WORD_NUMBER, .least = 1, .most = UINT32_MAX >> 10},
     {"CACHE_MIB", .type = WORD_NUMBER, .most = UINT32_MAX >> 10},
     {"BYTES", .type = WORD_NUMBER, .least = DAB_MIN_BLOCK_BYTES, .most = DAB_MAX_BLOCK_BYTES},
-    /* BACKEND is in the order of dab_backend, and the operations in that of dab_set_operation. */
+    /* BACKEND is in the order of dab_backend, ORDER in that of dab_date_order, and the operations
+       in that of dab_set_operation. */
     {"BACKEND", .type = WORD_CHOICE, .choices = "mmap|lmdb"},
     {"TOTALS", .type = WORD_CHOICE, .choices = "auto|keep|skip"}, /* as in dab_totals */
     {"TUNING", .type = WORD_CHOICE, .choices = "size|speed"},     /* as in dab_tuning */
     {"size|speed", .type = WORD_CHOICE, .choices = "size|speed"},
-    {"KIND", .type = WORD_CHOICE, .choices = "fid|sequence|tree|blob"},
+    {"ORDER", .type = WORD_CHOICE, .choices = "auto|day-first|month-first"},
+    {"MARK", .type = WORD_CHOICE, .choices = "auto|point|comma"},
+    {"KIND", .type = WORD_CHOICE, .choices = "fid|sequence|tree|blob|table"},
     {"and|or|xor|andnot", .type = WORD_CHOICE, .choices = "and|or|xor|andnot"},
     {"FORMAT", .type = WORD_CHOICE,
-     .choices = "auto|ints|bits|raw|redis|roaring|roaring64|deletion-vector|npy|parens|xml|bytes"},
+     .choices = "auto|ints|bits|raw|redis|roaring|roaring64|deletion-vector|npy|parens|xml|bytes|"
+                "csv|tsv|excel|jsonl|aligned"},
 };
 
 bool next_placeholder(const char **pattern, placeholder *found) {

@@ -22,9 +22,26 @@ typedef enum option_id {
     OPTION_VECTOR,
     OPTION_FROM,
     OPTION_FROM_NAME,
+    OPTION_FROM_ROWS,
+    OPTION_TYPE,
+    OPTION_NULL_TEXT,
+    OPTION_DATES,
+    OPTION_DECIMAL,
+    OPTION_NO_HEADER,
+    OPTION_TABLE,
+    OPTION_WHERE,
+    OPTION_ADD_COLUMN,
+    OPTION_DROP_COLUMN,
     OPTION_PREFIX,
     OPTION_REVERSE,
     OPTION_COUNT_ONLY,
+    OPTION_SUM,
+    OPTION_MIN,
+    OPTION_MAX,
+    OPTION_GROUP_BY,
+    OPTION_COLUMNS,
+    OPTION_ORDER_BY,
+    OPTION_DESCENDING,
     OPTION_OFFSET,
     OPTION_LIMIT,
     OPTION_INTO,
@@ -51,6 +68,7 @@ typedef enum option_id {
 } option_id;
 
 typedef uint64_t option_set;
+_Static_assert(OPTION_COUNT <= 64, "a set has a bit for each option");
 #define WITH(name) ((option_set)1 << OPTION_##name)
 
 typedef struct option {

@@ -5,7 +5,7 @@ build_packages="gcc libc6-dev make cmake pkgconf liblmdb-dev libxxhash-dev zlib1
                 libzstd-dev liblzma-dev"
 python_packages="python3-dev python3-numpy"
 test_packages="$build_packages $python_packages python3-pytest python3-pip python3-venv
-               libcriterion-dev libroaring-dev lmdb-utils g++ git dpkg-dev file
+               libcriterion-dev libsqlite3-dev libroaring-dev lmdb-utils g++ git dpkg-dev file
                xz-utils wamerican bowtie2-examples shared-mime-info jq groff-base valgrind"
 bench_packages="$build_packages $python_packages
                 g++ libsdsl-dev libsqlite3-dev libroaring-dev xz-utils wamerican"

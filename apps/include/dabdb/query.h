@@ -21,10 +21,13 @@ enum {
 };
 
 typedef enum dab_value_type {
-    DAB_VALUE_FID = 1,    /* an operand; of any store, and open while the query is used */
-    DAB_VALUE_NAME = 2,   /* an operand, by its name in `text` */
-    DAB_VALUE_TEXT = 3,   /* the argument of prefix() */
-    DAB_VALUE_NUMBER = 4, /* an end of a range, or the K of atleast() */
+    DAB_VALUE_FID = 1,  /* an operand; of any store, and open while the query is used */
+    DAB_VALUE_NAME = 2, /* an operand, by its name in `text` */
+    DAB_VALUE_TEXT = 3, /* the argument of prefix(); text, a date or a timestamp to compare with */
+    DAB_VALUE_NUMBER = 4,  /* an end of a range, or the K of atleast(); a number to compare with */
+    DAB_VALUE_INTEGER = 5, /* the same, with a sign */
+    DAB_VALUE_DECIMAL = 6, /* a number to compare with, written in `text` as -12.50 or 1e-5 */
+    DAB_VALUE_NULL = 7,    /* in a comparison */
 } dab_value_type;
 
 /* What a ? in the expression stands for. It is never read as syntax. */
@@ -34,6 +37,7 @@ typedef struct dab_value {
         dab_fid *fid;
         const char *text;
         uint64_t number;
+        int64_t integer;
     };
 } dab_value;
 

@@ -39,7 +39,8 @@ typedef enum dab_kind {
     DAB_KIND_SEQUENCE = 2,
     DAB_KIND_TREE = 3,
     DAB_KIND_BLOB = 4,
-    DAB_KIND_DABTREE = 5
+    DAB_KIND_DABTREE = 5,
+    DAB_KIND_TABLE = 6
 } dab_kind;
 
 /* A name is any 1 to 255 bytes but NUL. */

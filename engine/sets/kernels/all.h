@@ -5,12 +5,13 @@
 
 #include "sets/kernels/intervals.h"
 #include "sets/kernels/positions.h"
+#include "sets/kernels/slices.h"
 #include "sets/kernels/words.h"
 
 #define DAB_SET_KERNELS                                                                            \
     {                                                                                              \
         blend_words, mark_intervals, count_words, measure_intervals, intersect_intervals,          \
-            extract_words, expand_intervals, number_positions                                      \
+            extract_words, expand_intervals, number_positions, codes_within, gather_codes          \
     }
 
 #endif

@@ -6,7 +6,7 @@
 static const kind_commands *const table[] = {
     [DAB_KIND_FID] = &fid_commands,         [DAB_KIND_SEQUENCE] = &sequence_commands,
     [DAB_KIND_TREE] = &tree_commands,       [DAB_KIND_BLOB] = &blob_commands,
-    [DAB_KIND_DABTREE] = &dabtree_commands,
+    [DAB_KIND_DABTREE] = &dabtree_commands, [DAB_KIND_TABLE] = &table_commands,
 };
 
 enum { KIND_LIMIT = sizeof table / sizeof(const kind_commands *) };

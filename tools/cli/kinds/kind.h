@@ -15,6 +15,7 @@ typedef struct object {
         dab_sequence *sequence;
         dab_tree *tree;
         dab_dabtree *dabtree;
+        dab_table *table;
     };
 } object;
 
@@ -69,14 +70,19 @@ typedef struct kind_commands {
 } kind_commands;
 
 extern const kind_commands fid_commands, sequence_commands, tree_commands, blob_commands,
-    dabtree_commands;
+    dabtree_commands, table_commands;
 
 /* The library gives out only kinds that have a row. */
 const kind_commands *commands_of(dab_kind kind);
 
 typedef uint32_t kind_set;
 #define ANY_KIND UINT32_MAX
-enum { FIDS = 1 << DAB_KIND_FID, TREES = 1 << DAB_KIND_TREE, BLOBS = 1 << DAB_KIND_BLOB };
+enum {
+    FIDS = 1 << DAB_KIND_FID,
+    TREES = 1 << DAB_KIND_TREE,
+    BLOBS = 1 << DAB_KIND_BLOB,
+    TABLES = 1 << DAB_KIND_TABLE
+};
 
 kind_set kinds_that_answer(query_id query);
 kind_set kinds_with_edits(void);

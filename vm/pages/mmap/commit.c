@@ -4,7 +4,7 @@
 
 #include <assert.h>
 
-static dab_status write_data(dab_mmap_txn *txn, bool restless, dab_output *output) {
+static dab_status write_data(dab_mmap_txn *txn, bool restless, dab_page_output *output) {
     const dab_dirty *const dirty = &txn->pager->dirty;
     for (size_t i = 0; i < dirty->count; i++) {
         const dab_dirty_page *const page = &dirty->list[i];
@@ -19,7 +19,8 @@ static dab_status write_data(dab_mmap_txn *txn, bool restless, dab_output *outpu
 }
 
 /* A page that was taken and not written would be neither free nor in use. */
-__attribute__((unused)) static bool is_used_up(const dab_output *output, const dab_extents *taken) {
+__attribute__((unused)) static bool is_used_up(const dab_page_output *output,
+                                               const dab_extents *taken) {
     return !taken->count || (output->extent == &taken->items[taken->count - 1] &&
                              output->used == output->extent->count);
 }
@@ -39,7 +40,7 @@ static dab_status write_pages(dab_mmap_txn *txn, dab_meta *meta) {
     }
     if (meta)
         DAB_TRY(dab_table_settle(&txn->table));
-    dab_output output;
+    dab_page_output output;
     const uint32_t nodes = meta ? txn->table.copies : dab_table_finished_leaves(&txn->table);
     DAB_TRY(dab_space_take(&txn->space, dirty->count + nodes, lasting, meta != NULL, &output));
     output.sync_follows = meta && txn->durability == DAB_DURABLE;

@@ -7,7 +7,8 @@
 /* Scattered writes keep a disk busy for long, so it had better start while we make the rest. */
 enum { WRITES_TO_HASTEN = 32 };
 
-dab_status dab_output_put(dab_output *output, uint8_t *page, dab_page_name name, dab_link *link) {
+dab_status dab_output_put(dab_page_output *output, uint8_t *page, dab_page_name name,
+                          dab_link *link) {
     if (output->used == output->extent->count) {
         DAB_TRY(dab_output_flush(output));
         output->extent++;
@@ -24,7 +25,7 @@ dab_status dab_output_put(dab_output *output, uint8_t *page, dab_page_name name,
     return DAB_OK;
 }
 
-dab_status dab_output_flush(dab_output *output) {
+dab_status dab_output_flush(dab_page_output *output) {
     const uint32_t count = output->waiting;
     if (!count)
         return DAB_OK;

@@ -242,7 +242,7 @@ static uint32_t pages_for(uint64_t extents) {
 }
 
 dab_status dab_space_take(dab_space *space, uint64_t count, uint64_t lasting, bool last,
-                          dab_output *output) {
+                          dab_page_output *output) {
     DAB_TRY(dab_space_gather(space, (SLACK_BATCHES + 1) * count));
     if (last) {
         /* Taking may leave fewer extents than this, and then a node is underfull or empty. */
@@ -259,7 +259,7 @@ dab_status dab_space_take(dab_space *space, uint64_t count, uint64_t lasting, bo
     return DAB_OK;
 }
 
-dab_status dab_space_write(dab_space *space, dab_output *output, dab_meta *meta) {
+dab_status dab_space_write(dab_space *space, dab_page_output *output, dab_meta *meta) {
     meta->free_pages = space->free_pages =
         (uint32_t)dab_min(all_free_pages(space), space->page_count - DAB_META_PAGES);
     /* Usable extents go last, to the front of the list, where the next writer always looks. */

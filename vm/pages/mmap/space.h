@@ -57,10 +57,10 @@ void dab_space_trim(dab_space *space, uint32_t least);
  * are likely to outlive the others. The `last` call of a transaction also takes the pages for
  * dab_space_write(), and trims the file; nothing is released after it. */
 dab_status dab_space_take(dab_space *space, uint64_t count, uint64_t lasting, bool last,
-                          dab_output *output);
+                          dab_page_output *output);
 
 /* Writes the list, and fills in the commit record's part of it and its page count. */
-dab_status dab_space_write(dab_space *space, dab_output *output, dab_meta *meta);
+dab_status dab_space_write(dab_space *space, dab_page_output *output, dab_meta *meta);
 
 /* Counts a snapshot's free pages, and those of them that `oldest_reader` pins. */
 dab_status dab_space_count(const dab_snapshot *snapshot, uint64_t oldest_reader,

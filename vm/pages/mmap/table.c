@@ -43,14 +43,14 @@ static dab_page_name name_of(uint32_t number, uint32_t level) {
                            number - (uint32_t)(number % dab_table_span(level + 1))};
 }
 
-void dab_table_start(dab_table *table, const dab_snapshot *snapshot, dab_space *space) {
+void dab_table_start(dab_page_table *table, const dab_snapshot *snapshot, dab_space *space) {
     const dab_meta *const meta = &snapshot->meta;
-    *table = (dab_table){.snapshot = snapshot,
-                         .space = space,
-                         .root = meta->table,
-                         .height = dab_table_height(meta->logical_count),
-                         .logical_count = meta->logical_count,
-                         .digest = meta->digest};
+    *table = (dab_page_table){.snapshot = snapshot,
+                              .space = space,
+                              .root = meta->table,
+                              .height = dab_table_height(meta->logical_count),
+                              .logical_count = meta->logical_count,
+                              .digest = meta->digest};
 }
 
 static void free_copies(table_copy *copy, uint32_t level) {
@@ -60,7 +60,7 @@ static void free_copies(table_copy *copy, uint32_t level) {
     free(copy);
 }
 
-void dab_table_end(dab_table *table) {
+void dab_table_end(dab_page_table *table) {
     if (table->copy)
         free_copies(table->copy, table->height - 1);
     table->copy = NULL;
@@ -70,7 +70,7 @@ static bool is_there(place at) {
     return at.copy || at.link.physical;
 }
 
-static dab_status open_node(const dab_table *table, place at, uint32_t number, uint32_t level,
+static dab_status open_node(const dab_page_table *table, place at, uint32_t number, uint32_t level,
                             const uint8_t **page) {
     if (!at.copy)
         return dab_snapshot_page(table->snapshot, at.link, name_of(number, level), page);
@@ -83,7 +83,8 @@ static place child_of(place at, const uint8_t *page, uint32_t level, uint32_t sl
 }
 
 /* Goes down towards page `number` until `levels` are left; with none, to the page itself. */
-static dab_status descend(const dab_table *table, uint32_t number, uint32_t levels, place *at) {
+static dab_status descend(const dab_page_table *table, uint32_t number, uint32_t levels,
+                          place *at) {
     *at = number < table->logical_count ? (place){table->copy, table->root} : (place){0};
     for (uint32_t level = table->height; level-- > levels && is_there(*at);) {
         const uint8_t *page = NULL;
@@ -93,7 +94,7 @@ static dab_status descend(const dab_table *table, uint32_t number, uint32_t leve
     return DAB_OK;
 }
 
-dab_status dab_table_find(const dab_table *table, uint32_t number, dab_link *link) {
+dab_status dab_table_find(const dab_page_table *table, uint32_t number, dab_link *link) {
     place at;
     DAB_TRY(descend(table, number, 0, &at));
     *link = at.link;
@@ -101,7 +102,7 @@ dab_status dab_table_find(const dab_table *table, uint32_t number, dab_link *lin
 }
 
 /* Copies the node at `link`, or makes an empty one. */
-static dab_status copy_node(dab_table *table, dab_link link, uint32_t number, uint32_t level,
+static dab_status copy_node(dab_page_table *table, dab_link link, uint32_t number, uint32_t level,
                             table_copy **copy) {
     const uint8_t *page = NULL;
     bool was_shed = false;
@@ -120,7 +121,7 @@ static dab_status copy_node(dab_table *table, dab_link link, uint32_t number, ui
     return DAB_OK;
 }
 
-static dab_status add_level(dab_table *table) {
+static dab_status add_level(dab_page_table *table) {
     table_copy *top = NULL;
     DAB_TRY(copy_node(table, (dab_link){0}, 0, table->height, &top));
     if (table->copy)
@@ -133,7 +134,7 @@ static dab_status add_level(dab_table *table) {
 }
 
 /* The copy of the node at `level` over page `number`. */
-static dab_status edit(dab_table *table, uint32_t number, uint32_t level, table_copy **copy) {
+static dab_status edit(dab_page_table *table, uint32_t number, uint32_t level, table_copy **copy) {
     while (table->height < dab_table_height(number + 1))
         DAB_TRY(add_level(table));
     if (!table->copy)
@@ -153,7 +154,7 @@ static dab_status edit(dab_table *table, uint32_t number, uint32_t level, table_
     return DAB_OK;
 }
 
-dab_status dab_table_bind(dab_table *table, uint32_t number, dab_link link) {
+dab_status dab_table_bind(dab_page_table *table, uint32_t number, dab_link link) {
     assert(number < DAB_MAX_PAGES);
     table_copy *leaf = NULL;
     DAB_TRY(edit(table, number, 0, &leaf));
@@ -168,15 +169,15 @@ dab_status dab_table_bind(dab_table *table, uint32_t number, dab_link link) {
     return DAB_OK;
 }
 
-dab_status dab_table_remove(dab_table *table, uint32_t number) {
+dab_status dab_table_remove(dab_page_table *table, uint32_t number) {
     return dab_table_bind(table, number, (dab_link){0});
 }
 
-dab_status dab_table_reserve(dab_table *table, uint32_t number) {
+dab_status dab_table_reserve(dab_page_table *table, uint32_t number) {
     return dab_table_bind(table, number, unwritten);
 }
 
-dab_status dab_table_evict(dab_table *table, uint32_t number, uint32_t from) {
+dab_status dab_table_evict(dab_page_table *table, uint32_t number, uint32_t from) {
     for (uint32_t level = 0; level < table->height; level++) {
         place at;
         table_copy *copy = NULL;
@@ -207,12 +208,12 @@ static uint32_t count_finished(const table_copy *copy, uint32_t level) {
     return count;
 }
 
-uint32_t dab_table_finished_leaves(const dab_table *table) {
+uint32_t dab_table_finished_leaves(const dab_page_table *table) {
     return table->copy && table->height > 1 ? count_finished(table->copy, table->height - 1) : 0;
 }
 
-static dab_status shed_below(dab_table *table, table_copy *copy, uint32_t number, uint32_t level,
-                             dab_output *output) {
+static dab_status shed_below(dab_page_table *table, table_copy *copy, uint32_t number,
+                             uint32_t level, dab_page_output *output) {
     for (uint32_t slot = 0; slot < DAB_TABLE_FANOUT; slot++) {
         table_copy *const child = copy->children[slot];
         const uint32_t first = number + (uint32_t)(slot * dab_table_span(level));
@@ -231,12 +232,12 @@ static dab_status shed_below(dab_table *table, table_copy *copy, uint32_t number
     return DAB_OK;
 }
 
-dab_status dab_table_shed(dab_table *table, dab_output *output) {
+dab_status dab_table_shed(dab_page_table *table, dab_page_output *output) {
     assert(table->copy && table->height > 1);
     return shed_below(table, table->copy, 0, table->height - 1, output);
 }
 
-static void prune(dab_table *table, table_copy **copy, uint32_t level) {
+static void prune(dab_page_table *table, table_copy **copy, uint32_t level) {
     table_copy *const node = *copy;
     bool empty = true;
     for (uint32_t slot = 0; slot < DAB_TABLE_FANOUT && (level || empty); slot++) {
@@ -252,7 +253,7 @@ static void prune(dab_table *table, table_copy **copy, uint32_t level) {
 }
 
 /* Lowers logical_count to just above the highest page of a pruned table. */
-static dab_status recount(dab_table *table) {
+static dab_status recount(dab_page_table *table) {
     place at = {.copy = table->copy};
     uint64_t number = 0;
     for (uint32_t level = table->height; level-- && is_there(at);) {
@@ -268,7 +269,7 @@ static dab_status recount(dab_table *table) {
     return DAB_OK;
 }
 
-dab_status dab_table_settle(dab_table *table) {
+dab_status dab_table_settle(dab_page_table *table) {
     if (!table->copy)
         return DAB_OK;
     table->root = (dab_link){0};
@@ -288,7 +289,7 @@ dab_status dab_table_settle(dab_table *table) {
 }
 
 static dab_status write_copies(table_copy *copy, uint32_t number, uint32_t level,
-                               dab_output *output, dab_link *link) {
+                               dab_page_output *output, dab_link *link) {
     for (uint32_t slot = 0; level && slot < DAB_TABLE_FANOUT; slot++) {
         if (!copy->children[slot])
             continue;
@@ -301,7 +302,7 @@ static dab_status write_copies(table_copy *copy, uint32_t number, uint32_t level
     return dab_output_put(output, copy->page, name_of(number, level), link);
 }
 
-dab_status dab_table_write(dab_table *table, dab_output *output, dab_meta *meta) {
+dab_status dab_table_write(dab_page_table *table, dab_page_output *output, dab_meta *meta) {
     assert(!table->copy == !table->copies);
     assert(!table->copy || table->height == dab_table_height(table->logical_count));
     meta->digest = table->digest;

@@ -23,7 +23,7 @@ typedef struct dab_mmap_txn {
     dab_pages pages;
     dab_mmap_pager *pager;
     dab_snapshot snapshot;
-    dab_table table;
+    dab_page_table table;
     dab_space space;
     uint64_t pages_touched;
     dab_durability durability;

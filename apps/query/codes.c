@@ -1,0 +1,187 @@
+#include "query/codes.h"
+
+#include <string.h>
+
+enum {
+    LONG_BITS = 2048, /* of a constant slice, from which it is worth a passage of its own */
+    PIECES_PER_CANVAS = DAB_CANVAS_WORDS / DAB_PIECE_WORDS,
+    LOOKUP_WORDS = 16
+};
+
+_Static_assert((int)DAB_MOST_PICKED <= (int)DAB_PIECE_BITS, "picked positions are one piece");
+
+/* ---- Surveying ---- */
+
+typedef enum verdict { NONE_PASS, ALL_PASS, SOME_PASS } verdict;
+
+static bool is_member(const dab_code_set *set, uint64_t code) {
+    return code < set->member_limit && set->members[code / 64] >> code % 64 & 1;
+}
+
+static verdict judge(const dab_code_set *set, dab_code_range codes) {
+    if (set->members)
+        return codes.low < codes.high      ? SOME_PASS
+               : is_member(set, codes.low) ? ALL_PASS
+                                           : NONE_PASS;
+    const dab_code_range *range = set->ranges;
+    for (size_t span = set->range_count; span;) {
+        const dab_code_range *const middle = range + span / 2;
+        const bool is_before =
+            middle->negative == codes.negative ? middle->high < codes.low : codes.negative;
+        range = is_before ? middle + 1 : range;
+        span = (span - is_before) / 2;
+    }
+    if (range == set->ranges + set->range_count || range->negative != codes.negative ||
+        range->low > codes.high)
+        return NONE_PASS;
+    return range->low <= codes.low && codes.high <= range->high ? ALL_PASS : SOME_PASS;
+}
+
+/* If a set stays as it is at `begin` for long, gives that bit and lowers *end to where it stops. */
+static dab_status find_stretch(dab_reader *reader, uint64_t begin, uint64_t *end, bool *bit,
+                               bool *is_long) {
+    DAB_TRY(dab_reader_move(reader, begin));
+    DAB_TRY(dab_reader_decode(reader, begin, reader->segment.end));
+    const dab_segment rest = dab_segment_slice(&reader->segment, begin, reader->segment.end);
+    uint64_t stop = dab_segment_find(&rest, true);
+    *bit = stop == begin;
+    if (*bit)
+        stop = dab_segment_find(&rest, false);
+    *is_long = stop - begin >= LONG_BITS || stop == rest.end;
+    if (*is_long)
+        *end = dab_min(*end, stop);
+    return DAB_OK;
+}
+
+dab_status dab_survey_codes(const dab_code_test *test, uint64_t begin, uint64_t *end, bool *bit) {
+    dab_code_range codes = {0, dab_first(UINT64_MAX, test->width), false};
+    bool sign_is_known = true;
+    bool is_long = true;
+    *end = UINT64_MAX;
+    if (test->sign)
+        DAB_TRY(find_stretch(test->sign->reader, begin, end, &codes.negative, &sign_is_known));
+    for (uint32_t open = test->width; is_long; open--) {
+        const verdict found = judge(&test->passing, codes);
+        const dab_code_range mirrored = {codes.low, codes.high, !codes.negative};
+        *bit = found == ALL_PASS;
+        if (found != SOME_PASS && (sign_is_known || judge(&test->passing, mirrored) == found))
+            return DAB_OK;
+        if (!open)
+            break;
+        bool one;
+        DAB_TRY(find_stretch(test->slices[open - 1]->reader, begin, end, &one, &is_long));
+        *(one ? &codes.low : &codes.high) ^= UINT64_C(1) << (open - 1);
+    }
+    *end = begin;
+    return DAB_OK;
+}
+
+/* ---- Painting ---- */
+
+dab_status dab_read_piece(dab_reader *reader, uint64_t begin, uint64_t end, uint64_t *room,
+                          const uint64_t **words) {
+    const dab_segment *const segment = &reader->segment;
+    DAB_TRY(dab_reader_move(reader, begin));
+    /* The next piece will be wanted too. */
+    DAB_TRY(dab_reader_decode(reader, begin, segment->end));
+    if (segment->words && end <= segment->end) {
+        *words = segment->words + (begin / 64 - segment->begin / 64);
+        return DAB_OK;
+    }
+    const dab_canvas canvas = dab_canvas_on(room, begin, end);
+    *words = room;
+    return dab_paint_set(reader, &canvas, (dab_brush){DAB_BLEND_COPY, false});
+}
+
+void dab_match_ranges(const dab_slices *slices, const uint64_t *signs, const dab_code_range *ranges,
+                      size_t range_count, uint64_t *words) {
+    const dab_set_kernels *const kernels = dab_set_kernels_here();
+    _Alignas(64) uint64_t more[DAB_PIECE_WORDS];
+    if (!range_count)
+        memset(words, 0, slices->count * sizeof *words);
+    for (size_t i = 0; i < range_count; i++) {
+        uint64_t *const inside = i ? more : words;
+        assert(signs || !ranges[i].negative);
+        kernels->within(slices, ranges[i].low, ranges[i].high, inside);
+        if (signs)
+            kernels->blend(inside, signs, slices->count, DAB_BLEND_AND,
+                           dab_fill(!ranges[i].negative));
+        if (i)
+            kernels->blend(words, more, slices->count, DAB_BLEND_OR, 0);
+    }
+}
+
+static void look_up_codes(const dab_slices *slices, const uint64_t *signs, const dab_code_set *set,
+                          uint64_t *words) {
+    uint64_t all[LOOKUP_WORDS];
+    uint64_t codes[64 * LOOKUP_WORDS + DAB_GATHER_SLACK];
+    dab_slices part = {.width = slices->width};
+    memset(all, UINT8_MAX, sizeof all);
+    for (size_t at = 0; at < slices->count; at += part.count) {
+        part.count = (size_t)dab_min(slices->count - at, LOOKUP_WORDS);
+        for (uint32_t bit = 0; bit < part.width; bit++)
+            part.words[bit] = slices->words[bit] + at;
+        (void)dab_set_kernels_here()->gather(&part, all, codes);
+        for (size_t i = 0; i < part.count; i++) {
+            uint64_t word = 0;
+            for (uint32_t place = 64; place--;) {
+                const uint64_t code = codes[64 * i + place];
+                const bool negative = signs && signs[at + i] >> place & 1;
+                word =
+                    2 * word +
+                    (set->members ? is_member(set, code)
+                                  : judge(set, (dab_code_range){code, code, negative}) == ALL_PASS);
+            }
+            words[at + i] = word;
+        }
+    }
+}
+
+/* Reads a set over a piece of the canvas. */
+static dab_status read_slice(const dab_scene *scene, dab_term *slice, const dab_segment *piece,
+                             uint64_t *room, const uint64_t **words) {
+    if (!scene->picked)
+        return dab_read_piece(slice->reader, piece->begin, piece->end, room, words);
+    *words = memset(room, 0, dab_words_met(piece->begin, piece->end) * sizeof *room);
+    return dab_probe_term(scene, slice, room);
+}
+
+/* `rooms` has a piece for each slice, and then one for the sign. */
+static dab_status match_piece(const dab_scene *scene, const dab_code_test *test,
+                              const dab_segment *piece, uint64_t *const *rooms, uint64_t *words) {
+    dab_slices slices;
+    const uint64_t *signs = NULL;
+    slices.width = test->width;
+    slices.count = dab_words_met(piece->begin, piece->end);
+    for (uint32_t bit = 0; bit < test->width; bit++)
+        DAB_TRY(read_slice(scene, test->slices[bit], piece, rooms[bit], &slices.words[bit]));
+    if (test->sign)
+        DAB_TRY(read_slice(scene, test->sign, piece, rooms[test->width], &signs));
+    if (test->passing.members || test->passing.range_count > DAB_FEW_RANGES)
+        look_up_codes(&slices, signs, &test->passing, words);
+    else
+        dab_match_ranges(&slices, signs, test->passing.ranges, test->passing.range_count, words);
+    return DAB_OK;
+}
+
+dab_status dab_paint_codes(dab_evaluator *evaluator, const dab_scene *scene,
+                           const dab_code_test *test, const dab_canvas *canvas, dab_brush brush) {
+    struct dab_easel *const top = evaluator->top;
+    uint64_t *rooms[DAB_MOST_SLICES + 1];
+    dab_canvas room = {0};
+    for (uint32_t i = 0; i <= test->width; i++) {
+        if (i % PIECES_PER_CANVAS == 0)
+            DAB_TRY(dab_push_canvas(evaluator, &(dab_scene){0, DAB_CANVAS_BITS, NULL, 0}, &room));
+        rooms[i] = room.words + i % PIECES_PER_CANVAS * DAB_PIECE_WORDS;
+    }
+    _Alignas(64) uint64_t words[DAB_PIECE_WORDS];
+    for (dab_segment piece = {.begin = canvas->begin, .words = words}; piece.begin < canvas->end;
+         piece.begin = piece.end) {
+        piece.end = piece.begin + dab_min(canvas->end - piece.begin,
+                                          DAB_PIECE_BITS - piece.begin % DAB_PIECE_BITS);
+        DAB_TRY(match_piece(scene, test, &piece, rooms, words));
+        dab_canvas_paint(canvas, &piece, piece.begin, piece.end, brush);
+    }
+    evaluator->top = top;
+    return DAB_OK;
+}

@@ -1,0 +1,25 @@
+/* A caller's row ids, which come in any order and may repeat, as columns are read and written. */
+#ifndef DAB_TABLE_ROSTER_H
+#define DAB_TABLE_ROSTER_H
+
+#include "table/handle.h"
+
+typedef struct dab_roster {
+    const uint64_t *ids; /* strictly ascending */
+    size_t count;
+    size_t *places; /* of each of the caller's ids among those; NULL if they are the same */
+    /* Room for a value of each of `ids`. */
+    int64_t *numbers;
+    bool *nulls;
+    uint64_t *sorted;
+} dab_roster;
+
+/* DAB_OUT_OF_RANGE unless each is a live row. It must be freed whatever this gives. */
+dab_status dab_roster_make(dab_table *table, const uint64_t *ids, size_t n, dab_roster *roster);
+void dab_roster_free(dab_roster *roster);
+
+static inline size_t dab_roster_place(const dab_roster *roster, size_t index) {
+    return roster->places ? roster->places[index] : index;
+}
+
+#endif
