@@ -71,6 +71,10 @@ Test(printouts, a_rule_gives_the_widths_of_the_columns) {
         {"name  id\n----  --\nAlexandria 11\n", "11 ", "id"},
         {"Report\n======\nname,id\nal,11\n", "11 ", "id"},
         {"Report\n------\n5 11\n7 22\n", "11 22 ", "2"},
+        {"Report\n======\nid\n11\n", "11 ", "1"},
+        {"+--------+\n| Report |\n+--------+\nn,id\n5,11\n", "11 ", "2"},
+        {"+--------+\n| Report |\n+--------+\n\"11\"\n", "11 "},
+        {"al 11\nbo 22\n=====\n", "11 22 ", "2"},
         {"1\n2\n-----\n3\n", "1 2 3 "},
     };
     EACH(e, examples) expect_read(e);
@@ -91,6 +95,28 @@ Test(printouts, other_quotes_and_row_ends_are_told) {
     };
     EACH(e, examples) expect_read(e);
     end_fixture();
+}
+
+Test(printouts, records_give_the_field_of_that_name) {
+    static const example examples[] = {
+        {"   n = 5\n  id = 11\nidle = 1\n\n   n = 7\n  id = 22\nidle = 1\n", "11 22 ", "id", ""},
+        {"id = 11\n", "11 ", "id", ""},
+        {"-[ RECORD 1 ]\nn  | 5\nid | 11\n-[ RECORD 2 ]\nn  | 7\nid | 22\n", "11 22 ", "id", ""},
+        {"+-[ RECORD 1 ]-+\n| id | 11 |\n+----+----+\n", "11 ", "id", ""},
+        {"* Record 1\nn  5\nid 11\n", "11 ", "id", ""},
+        {"*** 1. row ***\n n: 5\nid: 11\n1 row in set (0.00 sec)\n", "11 ", "id", ""},
+        {"n|5\nid|11\n\nn|7\nid|22\n", "11 22 ", "id", ""},
+        {"made = today\n\nid,n\n11,5\n", "11 ", "id"},
+    };
+    EACH(e, examples) expect_read(e);
+    static const example refused[] = {
+        {"id = 1\n n = a\nid = 2\n", "in:3: this record has \"id\" twice", "id"},
+        {"name    id  note\nAl      11  ok\nBay 12  22\n", "in:3: \"Bay 12  22\" has one id by",
+         "id"},
+        {"INSERT INTO t(n,id,m) VALUES(1,2,3);\n", "this is SQL", "id"},
+        {"<TR><TH>id</TH>\n</TR>\n", "this is HTML", "id"},
+    };
+    expect_each_refused(refused, sizeof refused / sizeof *refused);
 }
 
 Test(printouts, a_full_row_is_no_comment) {

@@ -7,6 +7,9 @@ int main(int argc, char **argv) {
         "[7, 18446744073709551614, 2]",
         "9,2,7,\n4;8\t1\n1,234 \u00a05\n",
         "\xff\xfe\x31\x20",
+        "1-5",
+        "\\x3a30000001000000000001001000000005000900\n(1 row)\n",
+        " OjAAAAEAAAAAAAEA+\n EAAAAAUACQA=\n",
         NULL};
     return write_text_seeds(argc, argv, texts);
 }

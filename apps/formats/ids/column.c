@@ -77,6 +77,23 @@ static dab_status refuse_row(const table *t, uint64_t line, uint64_t cells) {
                           cells, cells == 1 ? "" : "s", t->model_line, t->most_cells, advice);
 }
 
+/* In aligned columns, "Bay 12  22" with an empty last cell has the right count of words. But its id
+ * clings to the word before it, and the next word stands under the column's name. */
+static bool is_shifted(const table *t) {
+    const dab_row *const r = t->row;
+    const dab_row *const header = dab_rows_header(t->rows);
+    if (!t->by_blanks || !header || !t->column || t->column + 1 >= r->count)
+        return false;
+    const dab_bytes name = header->cells[t->column].text;
+    const dab_cell *const id = &r->cells[t->column];
+    const ptrdiff_t name_at = name.at - header->text.at;
+    const uint8_t *const id_end = id->text.at + id->text.count;
+    const ptrdiff_t next_at = id[1].text.at - r->text.at;
+    return id->text.at == id[-1].text.at + id[-1].text.count + 1 && id[1].text.at > id_end + 1 &&
+           id_end - r->text.at < name_at && next_at < name_at + (ptrdiff_t)name.count &&
+           next_at + (ptrdiff_t)id[1].text.count > name_at;
+}
+
 static dab_status check_fit(table *t) {
     const dab_row *const r = t->row;
     /* That is where a stray delimiter would push the id. */
@@ -89,6 +106,12 @@ static dab_status check_fit(table *t) {
     if (r->count <= t->column ||
         (movable && (r->filled > t->most_cells || r->count < t->least_cells)))
         return refuse_row(t, r->line, r->count);
+    if (is_shifted(t))
+        return DAB_FAIL_INPUT(
+            t->source, r->line,
+            "\"%s\" has one id by its words and another by its alignment: put a rule such as "
+            "\"----  --\" under the header, or save the table as CSV",
+            dab_excerpt_of(r->text).text);
     /* Empty cells past the header's are harmless if every row has them. */
     if (movable && number_follows && r->count > dab_max(t->most_cells, t->surplus_cells)) {
         t->surplus_cells = r->count;
@@ -165,6 +188,11 @@ static dab_status start_below(table *t, const dab_row *header, const char *name)
 }
 
 static dab_status start_by_name(table *t, const char *name) {
+    dab_bytes first = dab_scanner_line(&t->reader->scanner);
+    const bool is_sql = dab_take_text(&first, "INSERT INTO ");
+    if (is_sql || dab_take_text(&first, "<tr>") || dab_take_text(&first, "<table"))
+        return DAB_FAIL_INPUT(t->source, 1, "this is %s: have the program print CSV",
+                              is_sql ? "SQL" : "HTML");
     DAB_TRY(open_rows(t, DAB_HEADER_BY_NAME, name));
     const dab_row *const header = dab_rows_header(t->rows);
     return header ? start_below(t, header, name) : refuse_name(t, name);

@@ -17,8 +17,10 @@ dab_line_role dab_printed_line_role(const dab_rows *rows, dab_bytes line) {
         !(ruler->padded && dab_has_bar(text) && memchr(text.at, ' ', text.count)))
         return DAB_LINE_GAP;
     if (ruler->bordered && !dab_has_bar(text))
-        return (rows->after_gap && !dab_is_numeral(text)) || dab_is_footer(text) ? DAB_LINE_FOOTER
-                                                                                 : DAB_LINE_CELLS;
+        return (rows->after_gap && (!dab_may_hold_ids(text) || dab_counts(text, rows->given))) ||
+                       dab_is_footer(text)
+                   ? DAB_LINE_FOOTER
+                   : DAB_LINE_CELLS;
     if (ruler->bordered) {
         const dab_bytes inside = dab_inside_border(text);
         return rows->after_gap && !dab_has_bar(inside) && dab_is_footer(inside) ? DAB_LINE_FOOTER

@@ -29,6 +29,7 @@ struct dab_rows {
     /* Printouts only. */
     bool spaced;    /* rules or empty lines stand between the rows, which may have several lines */
     bool after_gap; /* the last line was a rule, a footer or empty */
+    uint8_t field_separator; /* of records that have no marks, and else 0 */
     dab_ruler ruler;
 };
 
@@ -58,6 +59,10 @@ bool dab_suits_as_header(const dab_rows *rows, const dab_row *row);
 /* survey.c and printout.c: the barred and the fixed style. */
 dab_status dab_plan_printout(dab_rows *rows, dab_rows_plan *plan);
 dab_status dab_read_printed_row(dab_rows *rows, bool *found);
+
+/* records.c: the style of records. */
+dab_status dab_plan_records(dab_rows *rows, dab_rows_plan *plan);
+dab_status dab_read_record(dab_rows *rows, bool *found);
 
 typedef enum dab_line_role {
     DAB_LINE_GAP, /* a rule, or an empty line */

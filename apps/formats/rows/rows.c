@@ -14,6 +14,8 @@ static dab_status make_plan(dab_rows *rows, dab_rows_plan *plan) {
     const uint8_t declared = dab_take_declared_delimiter(rows->scanner);
     rows->dialect = (dab_dialect){DAB_ROWS_DELIMITED, declared, '"', '\n'};
     if (!declared)
+        DAB_TRY(dab_plan_records(rows, plan));
+    if (!declared && !plan->found)
         DAB_TRY(dab_plan_printout(rows, plan));
     if (plan->found)
         return DAB_OK;
@@ -154,8 +156,10 @@ static dab_status read_delimited_row(dab_rows *rows, bool *found) {
 static dab_status next_row(dab_rows *rows, const dab_row **row) {
     while (dab_scanner_byte(rows->scanner) != DAB_END) {
         bool found;
-        DAB_TRY(rows->dialect.style == DAB_ROWS_DELIMITED ? read_delimited_row(rows, &found)
-                                                          : dab_read_printed_row(rows, &found));
+        const dab_row_style style = rows->dialect.style;
+        DAB_TRY(style == DAB_ROWS_DELIMITED ? read_delimited_row(rows, &found)
+                : style == DAB_ROWS_RECORDS ? dab_read_record(rows, &found)
+                                            : dab_read_printed_row(rows, &found));
         if (!found)
             continue;
         rows->row = dab_row_buffer_view(&rows->buffer);

@@ -38,7 +38,7 @@ typedef enum dab_row_style {
     DAB_ROWS_DELIMITED,
     DAB_ROWS_BARRED, /* bordered, box-drawn or Markdown: bars stand between the cells */
     DAB_ROWS_FIXED,  /* the cells stand in columns of fixed widths */
-    DAB_ROWS_RECORDS /* each cell has a line, after its column's name */
+    DAB_ROWS_RECORDS /* each cell has a line, after its column's name; by name only */
 } dab_row_style;
 
 typedef struct dab_dialect {

@@ -68,16 +68,22 @@ typedef struct body {
     bool listed;        /* a line looks like several cells, though the ruler has one column */
     size_t groups;      /* of lines between gaps */
     bool full_sequel;   /* a line that is not its group's first has text in every cell */
+    bool strays;        /* some text that is no footer stands outside the border */
+    bool has_numbers;   /* within the border */
 } body;
 
 static void survey_line(const survey *s, dab_bytes line, const dab_row *row, bool fits, body *b) {
     bool has_empty = false;
     bool has_words = false;
     for (size_t i = 0; i < row->count; i++) {
+        b->has_numbers |= dab_starts_with_bar(line) && dab_is_numeral(row->cells[i].text);
         has_empty |= !row->cells[i].text.count;
         has_words |= has_any(row->cells[i].text, " ");
     }
     b->misfit |= !fits;
+    /* Under an underlined title, the header is yet to come. */
+    b->listed |=
+        !s->rows->given && s->rows->wish.search == DAB_HEADER_IF_PRINTED && !dab_may_hold_ids(line);
     b->words_mislead |= fits && (has_empty || has_words);
     b->aligned |= memmem(line.at, line.count, "  ", 2) != NULL;
     b->listed |= has_any(dab_unpadded(line), ",;|\t") ||
@@ -94,10 +100,13 @@ static dab_status survey_body(const survey *s, size_t from, dab_bytes header, bo
     for (size_t i = from; i < s->count; i++) {
         const dab_bytes line = s->lines[i];
         const bool repeats = dab_same_bytes(line, header);
+        b->strays |= !dab_is_blank_text(line) && !dab_starts_with_bar(line) && !dab_is_frame(line);
         b->full_sequel |= repeats && header.count;
         if (dab_printed_line_role(rows, line) != DAB_LINE_CELLS || repeats) {
             rows->after_gap = true;
-        } else if (!dab_starts_comment(line)) {
+        } else if (dab_starts_comment(line)) {
+            b->listed |= has_any(line, ",;|\t");
+        } else {
             dab_cut cut;
             dab_row row;
             DAB_TRY(cut_line(s, i, &cut, &row));
@@ -110,10 +119,13 @@ static dab_status survey_body(const survey *s, size_t from, dab_bytes header, bo
 }
 
 static bool is_printout(const survey *s, const body *b, dab_bytes first) {
+    if (s->ruler->bordered) /* or else a title in a box */
+        return !b->strays || b->has_numbers || s->ruler->columns > 1;
     if (s->ruler->barred)
-        return s->ruler->bordered || !b->misfit || !has_any(first, "|");
+        return !b->misfit || !has_any(first, "|");
     if (s->ruler->columns == 1)
-        return !b->listed && !has_any(dab_unpadded(first), ",;|\t");
+        return !b->listed && !has_any(dab_unpadded(first), ",;|\t") &&
+               !(has_any(dab_unpadded(first), " ") && has_any(first, "0123456789"));
     return !b->misfit || (b->words_mislead && b->aligned);
 }
 
