@@ -17,6 +17,7 @@ def everything(txn):
     """One of each object that belongs to a transaction."""
     ids = txn.create_set("ids", range(0, 600, 3), replace=True)
     family = {"alphabet": 2, "labels": 1, "leaf": lambda _: 0, "combine": lambda *_: 0}
+    table = txn.create_table("table", {"a": [1, 2, 3]}, replace=True)
     for name in ("sequence", "tree", "dabtree"):
         txn.pop(name, None)
     return [
@@ -25,6 +26,8 @@ def everything(txn):
         ids.bits,
         txn.query("ids or 5..9"),
         ids & ids,
+        table,
+        table.where("a > 1 or ?", ids),
         txn.create_sequence("sequence", b"abc"),
         txn.create_tree("tree", "(())"),
         txn.create_dabtree("dabtree", [0, 1], **family),
@@ -42,7 +45,7 @@ ENDINGS = {
 def test_use_after_the_end_raises(db, ending):
     txn = db.write()
     objects = everything(txn)
-    ids, iterators = objects[1], [iter(one) for one in objects] + [reversed(objects[1])]
+    ids, iterators = objects[1], [iter(one) for one in objects] + [reversed(objects[1]), txn["table"].rows()]
     for iterator in iterators:
         next(iterator)
     ENDINGS[ending](txn)

@@ -3,7 +3,7 @@
 #include "callbacks.h"
 #include "errors.h"
 
-static bool wrong_type(const char *wanted, PyObject *object) {
+bool wrong_type(const char *wanted, PyObject *object) {
     PyErr_Format(PyExc_TypeError, "expected %s, not %R", wanted, (PyObject *)Py_TYPE(object));
     return false;
 }
@@ -21,7 +21,7 @@ static bool keep(call *self, PyObject *object) {
     return kept;
 }
 
-static bool take_bytes(PyObject *object, span *taken) {
+bool take_bytes(PyObject *object, span *taken) {
     char *bytes;
     Py_ssize_t size;
     if (PyBytes_AsStringAndSize(object, &bytes, &size) != 0)
@@ -30,13 +30,21 @@ static bool take_bytes(PyObject *object, span *taken) {
     return true;
 }
 
+static bool lacks_nul(PyObject *object, const char *text, size_t size) {
+    return strlen(text) == size || raise_error("InvalidError", "%.100R holds a NUL", object);
+}
+
 /* Bytes that are no UTF-8 stand in a str as surrogates, as they do in file names. */
-static bool take_text(call *self, PyObject *object, const char **text) {
+bool take_text(call *self, PyObject *object, const char **text) {
     *text = NULL;
     if (object == Py_None)
         return true;
     if (!PyBytes_Check(object) && !PyUnicode_Check(object))
         return wrong_type("a str", object);
+    Py_ssize_t size;
+    if (PyUnicode_Check(object) && (*text = PyUnicode_AsUTF8AndSize(object, &size)))
+        return lacks_nul(object, *text, (size_t)size);
+    PyErr_Clear();
     PyObject *const encoded = PyBytes_Check(object)
                                   ? Py_NewRef(object)
                                   : PyUnicode_AsEncodedString(object, "utf-8", "surrogateescape");
@@ -44,10 +52,10 @@ static bool take_text(call *self, PyObject *object, const char **text) {
     if (!keep(self, encoded) || !take_bytes(encoded, &bytes))
         return false;
     *text = bytes.bytes;
-    return strlen(*text) == bytes.size || raise_error("InvalidError", "%R holds a NUL", object);
+    return lacks_nul(object, *text, bytes.size);
 }
 
-static bool take_bounded(PyObject *object, uint32_t largest, uint32_t *taken) {
+bool take_bounded(PyObject *object, uint32_t largest, uint32_t *taken) {
     uint64_t number;
     if (!number_from(object, &number))
         return false;
@@ -62,7 +70,7 @@ static bool take_flag(PyObject *object, bool *flag) {
     return truth >= 0;
 }
 
-static bool has_fields(PyObject *object, Py_ssize_t count) {
+bool has_fields(PyObject *object, Py_ssize_t count) {
     return (PyTuple_Check(object) && PyTuple_Size(object) == count) ||
            wrong_type("a tuple of all the fields", object);
 }
@@ -143,42 +151,16 @@ static bool take_sink(call *self, PyObject *object, dab_sink **sink) {
     return true;
 }
 
-/* ---- What a query binds ---- */
-
-/* A set's pointer never changes, and the frame checks that it is open before the body sees it. */
-static bool take_value(call *self, PyObject *object, dab_value *taken) {
-    const handle *const set = handle_cast(object);
-    if (set && set->kind == HANDLE_FID) {
-        *taken = (dab_value){.type = DAB_VALUE_FID, .fid = set->pointer};
-        return true;
-    }
-    if (set || !(PyUnicode_Check(object) || PyIndex_Check(object)))
-        return wrong_type("a set, an int or a str", object);
-    taken->type = PyUnicode_Check(object) ? DAB_VALUE_TEXT : DAB_VALUE_NUMBER;
-    return PyUnicode_Check(object) ? take_text(self, object, &taken->text)
-                                   : number_from(object, &taken->number);
-}
-
-static bool take_values(call *self, PyObject *object, bindings *taken) {
-    if (!PyTuple_Check(object))
-        return wrong_type("a tuple", object);
-    const Py_ssize_t count = PyTuple_Size(object);
-    dab_value *const items = calloc((size_t)count + 1, sizeof *items);
-    bool sound = items || PyErr_NoMemory();
-    for (Py_ssize_t i = 0; sound && i < count; i++)
-        sound = take_value(self, PyTuple_GetItem(object, i), &items[i]);
-    if (sound)
-        *taken = (bindings){items, (size_t)count};
-    else
-        free(items);
-    return sound;
-}
-
 static bool take_symbol(PyObject *object, uint8_t *symbol) {
     uint32_t number = 0;
     const bool taken = take_bounded(object, UINT8_MAX, &number);
     *symbol = (uint8_t)number;
     return taken;
+}
+
+static bool take_handle(PyObject *object, handle_kind kind) {
+    return (handle_cast(object) && ((handle *)object)->kind == kind) ||
+           wrong_type("another kind of handle", object);
 }
 
 bool argument_take(call *self, value_type type, PyObject *object, value *taken) {
@@ -201,6 +183,12 @@ bool argument_take(call *self, value_type type, PyObject *object, value *taken) 
         return numbers_from(object, RANGE_IDS, &taken->numbers);
     case VALUES:
         return take_values(self, object, &taken->values);
+    case TEXTS:
+        return take_texts(self, object, &taken->texts);
+    case INPUTS:
+        return take_inputs(self, object, &taken->inputs);
+    case ROWS:
+        return object == Py_None || take_handle(object, HANDLE_QUERY);
     case FUNCTION:
         taken->function = object;
         return true;
@@ -216,8 +204,7 @@ bool argument_take(call *self, value_type type, PyObject *object, value *taken) 
     case IMPORT_OPTIONS:
         return take_import_options(self, object, &taken->import_options);
     default:
-        return (handle_cast(object) && ((handle *)object)->kind == (handle_kind)type) ||
-               wrong_type("another kind of handle", object);
+        return take_handle(object, (handle_kind)type);
     }
 }
 
@@ -226,6 +213,10 @@ void argument_free(value_type type, value *taken) {
         free(taken->numbers.items);
     else if (type == VALUES)
         free(taken->values.items);
+    else if (type == TEXTS)
+        free(taken->texts.items);
+    else if (type == INPUTS)
+        free_inputs(&taken->inputs);
     else if (type == SOURCE)
         dab_source_close(taken->source);
     else if (type == SINK)

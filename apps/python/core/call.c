@@ -29,7 +29,7 @@ static bool visit_operands(PyObject *values, visit_fn *visit, const call *self) 
 static bool visit_handles(const call *self, visit_fn *visit) {
     for (size_t i = 0; i < self->count; i++) {
         const value_type type = self->binding->takes[i];
-        handle *const used = is_handle(type) ? (handle *)self->arguments[i] : NULL;
+        handle *const used = is_handle(type) ? handle_cast(self->arguments[i]) : NULL;
         if (used && !(visit(used, self) && visit_operands(used->operands, visit, self)))
             return false;
         if (type == VALUES && !visit_operands(self->arguments[i], visit, self))
@@ -184,7 +184,7 @@ static PyObject *run(call *self, value *in, handle *made) {
     visit_handles(self, claim);
     for (size_t i = 0; i < self->count; i++)
         if (is_handle(bound->takes[i]))
-            in[i].pointer = ((handle *)self->arguments[i])->pointer;
+            in[i].pointer = self->arguments[i] == Py_None ? NULL : ((handle *)self->arguments[i])->pointer;
 
     value out;
     memset(&out, 0, sizeof out);

@@ -20,7 +20,9 @@ typedef enum value_type {
     SEQUENCE = HANDLE_SEQUENCE,
     TREE = HANDLE_TREE,
     DABTREE = HANDLE_DABTREE,
+    TABLE = HANDLE_TABLE,
     QUERY = HANDLE_QUERY,
+    ROWS, /* a query, or None */
     /* Taken and given. */
     NUMBER,
     FLAG,
@@ -31,7 +33,9 @@ typedef enum value_type {
     BYTES,    /* of the type bytes, which no other thread can change */
     NUMBERS,  /* a buffer of integers that are not negative */
     IDS,      /* a buffer of any integers, to be looked for in a set */
-    VALUES,   /* a tuple of what a query binds */
+    TEXTS, /* a tuple of them */
+    INPUTS, /* a tuple of (column, a buffer of integers or TEXTS, null flags or None, scale) */
+    VALUES,   /* a tuple of what a query binds, in which (text,) is a decimal */
     FUNCTION, /* for call_back() */
     PROGRESS, /* None, or a function of the work done and the total */
     SOURCE,   /* (a descriptor, bytes or a function that reads; its name; a function for notices) */
@@ -58,6 +62,18 @@ typedef struct bindings {
     size_t count;
 } bindings;
 
+typedef struct texts {
+    const char **items;
+    size_t count;
+} texts;
+
+typedef struct inputs {
+    dab_input *items;
+    void **owned; /* the array that each points to */
+    size_t count;
+    size_t rows;
+} inputs;
+
 typedef union value {
     void *pointer;
     dab_store *store;
@@ -66,6 +82,7 @@ typedef union value {
     dab_sequence *sequence;
     dab_tree *tree;
     dab_dabtree *dabtree;
+    dab_table *table;
     dab_query *query;
     uint64_t number;
     uint32_t small;
@@ -76,6 +93,8 @@ typedef union value {
     span memory;
     numbers numbers;
     bindings values;
+    texts texts;
+    inputs inputs;
     PyObject *function;
     dab_source *source;
     dab_sink *sink;
@@ -89,7 +108,7 @@ typedef enum call_manner {
     ENDING /* long, and ends the transaction that it takes */
 } call_manner;
 
-enum { MAX_ARGUMENTS = 10 };
+enum { MAX_ARGUMENTS = 12 };
 
 typedef struct binding {
     PyMethodDef method;

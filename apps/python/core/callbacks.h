@@ -13,6 +13,11 @@ bool call_back(PyObject *function, uint64_t *answer, const char *format, ...);
 /* Reports to the call's PROGRESS, and runs Python's signal handlers. It needs no context. */
 dab_progress_fn on_progress;
 
+/* Those of a query that Ctrl-C can interrupt. */
+static inline dab_query_options query_options(bindings values) {
+    return (dab_query_options){.size = sizeof(dab_query_options), .values = values.items, .value_count = values.count, .progress = on_progress};
+}
+
 dab_notice_fn on_notice;
 
 /* Their context is a function: read(size) gives bytes, and write(bytes) takes them all. */

@@ -73,6 +73,8 @@ static void close_member(const handle *txn, handle_kind kind, void *pointer) {
         (void)dab_tree_close(pointer);
     else if (kind == HANDLE_DABTREE)
         (void)dab_dabtree_close(pointer);
+    else if (kind == HANDLE_TABLE)
+        (void)dab_table_close(pointer);
 }
 
 static void leave_orphan(const handle *self) {

@@ -1,7 +1,7 @@
 /* The Python object that owns a pointer of the library. The package's classes derive from it.
  *
  * The GIL guards every field. These invariants keep a program from reaching freed memory:
- * 1. A handle keeps its parent alive: an object or a query its transaction, and that its store.
+ * 1. A handle keeps its parent alive: a query its table or transaction, and so on up to the store.
  * 2. A pointer is used only while its transaction and store are open, in the process that made it.
  * 3. A call claims each transaction that it uses, and no other call uses a claimed one. What is
  *    dropped meanwhile is closed when the claim ends.
@@ -19,6 +19,7 @@ typedef enum handle_kind {
     HANDLE_SEQUENCE,
     HANDLE_TREE,
     HANDLE_DABTREE,
+    HANDLE_TABLE,
     HANDLE_QUERY
 } handle_kind;
 

@@ -40,6 +40,7 @@ from .query import Ids, Query
 from .sequence import Sequence
 from .set import Set
 from .store import CacheInfo, Store, open
+from .table import Rows, Table
 from .transaction import ObjectInfo, StoreInfo, Transaction
 from .tree import Tree
 
@@ -78,7 +79,7 @@ __all__ = [
     "ReadOnlyError",
     "Report",
     "Sequence",
-    "Set",
+    "Set", "Rows", "Table",
     "Store",
     "StoreInfo",
     "Transaction",

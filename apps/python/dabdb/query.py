@@ -18,6 +18,7 @@ from ._object import batch_sizes, flattened
 from .errors import Error, InvalidError, NoAnswerError
 
 if TYPE_CHECKING:
+    from .table import Table
     from .transaction import Transaction
 
 
@@ -30,6 +31,8 @@ class Term(NamedTuple):
     joint: str = ""
     # The transaction in which its names are looked up, if it may have any.
     home: Transaction | None = None
+    # The table that it is a condition of.
+    table: Table | None = None
 
     def within(self, joint: str) -> str:
         """Return the text as an operand of that joint, in brackets only if it needs them."""
@@ -44,12 +47,32 @@ def _term_of(operand: object) -> Term | None:
     return None
 
 
+def _operand_for(left: object, right: Any) -> Any:
+    return right if isinstance(left, Ids) else set(right)
+
+
+def _is_expressible(joint: str, terms: list[Term], subtracts: bool = False) -> bool:
+    """Tell whether one expression gives what the operation gives on sets.
+
+    A condition of a table matches only live rows, and its negation matches no null.
+    """
+    tables = {None if term.table is None else term.table._address for term in terms}
+    if len(tables - {None}) > 1:
+        return False
+    if subtracts:
+        return terms[-1].table is None
+    return joint == "and" or (len(tables) == 1 if joint == "or" else tables == {None})
+
+
 def _query_of(txn: Transaction, text: str, joint: str, terms: list[Term]) -> Query:
     homes = {term.home for term in terms if term.home is not None}
     if len(homes) > 1:
         raise InvalidError("expressions with names from two transactions cannot be combined")
     home = homes.pop() if homes else None
     values = tuple(chain.from_iterable(term.values for term in terms))
+    for term in terms:
+        if term.table is not None:
+            return term.table._rows_of(Term(text, values, joint, home, term.table))
     return Query(txn if home is None else home, Term(text, values, joint, home))
 
 
@@ -187,6 +210,8 @@ class Ids(AbstractSet[int]):
         if theirs is None:
             return getattr(AbstractSet, name)(self, other)
         left, right = (theirs, mine) if name.startswith("__r") else (mine, theirs)
+        if not _is_expressible(joint, [left, right], bool(negation)):
+            return getattr(set(self), name)(set(other))
         text = f"{left.within(joint)} {joint} {negation}{right.within(negation or joint)}"
         return _query_of(self._txn, text, joint, [left, right])
 
@@ -209,7 +234,7 @@ class Ids(AbstractSet[int]):
 
     def _join(self, joint: str, others: tuple[Iterable[Any], ...]) -> Any:
         terms = [term for term in map(_term_of, (self, *others)) if term is not None]
-        if len(terms) <= len(others):
+        if len(terms) <= len(others) or not _is_expressible(joint, terms):
             return reduce(operator.or_ if joint == "or" else operator.and_, map(set, others), self)
         text = f" {joint} ".join(term.within(joint) for term in terms)
         return _query_of(self._txn, text, joint, terms)
@@ -224,7 +249,7 @@ class Ids(AbstractSet[int]):
 
     def difference(self, *others: Iterable[Any]) -> Any:
         """Return the ids that are here and in none of the others."""
-        return reduce(operator.sub, others, self.union())
+        return reduce(lambda ids, other: ids - _operand_for(ids, other), others, self.union())
 
     def symmetric_difference(self, other: Iterable[Any]) -> Any:
         """Return the ids that are here or in the other, but not in both."""
@@ -261,10 +286,10 @@ class Query(Ids):
 
     __slots__ = ("_handle", "_source", "_txn")
 
-    def __init__(self, txn: Transaction, source: Term, handle: _core.Handle | None = None) -> None:
+    def __init__(self, txn: Transaction, source: Term) -> None:
         self._txn = txn._checked(txn)
         self._source = source
-        self._handle = handle
+        self._handle: _core.Handle | None = None
 
     def _query(self) -> _core.Handle:
         if self._handle is None:

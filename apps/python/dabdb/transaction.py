@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator, MutableMapping
-from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
+from contextlib import AbstractContextManager, contextmanager, suppress
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 from . import _core
 from ._arrays import NO_ID, PIECE, Integers, frozen, pieces, whole, words
+from ._columns import bound, cells_of
 from ._files import Input, Output, Path, Progress, choice, import_options, sink_of, source_of
-from ._object import batch_sizes, flattened
+from ._object import Object, batch_sizes, flattened
 from .dabtree import DabTree
 from .errors import (
     ClosedError,
@@ -24,10 +25,13 @@ from .errors import (
 from .query import Ids, Query, Term
 from .sequence import Sequence
 from .set import Set
+from .table import Columns, Rows, Table, inputs_of, table_options
 from .tree import Tree
 
 if TYPE_CHECKING:
     from .store import Store
+
+Made = TypeVar("Made", bound=Object)
 
 BACKENDS = ("mmap", "lmdb")
 
@@ -35,10 +39,15 @@ _TREE_FORMATS = ("auto", "parens", "xml")
 
 _OPENERS: dict[str, tuple[Callable[..., Any], type]] = {
     "fid": (_core.fid_open, Set),
+    "table": (_core.table_open, Table),
     "sequence": (_core.sequence_open, Sequence),
     "tree": (_core.tree_open, Tree),
     "dabtree": (_core.dabtree_open, DabTree),
 }
+
+
+def _unused_name() -> str:
+    return f"draft:{os.urandom(16).hex()}"
 
 
 class StoreInfo(NamedTuple):
@@ -212,25 +221,31 @@ class Transaction(_core.Handle, MutableMapping[str, Any]):
     # ---- Sets and queries ----
 
     @contextmanager
-    def _draft(self, name: str | None = None, length: int = 0) -> Iterator[Set]:
-        """Yield a new set, which an exception drops again."""
-        name = f"draft:{os.urandom(16).hex()}" if name is None else name
-        made = _core.fid_create(self, name, length, Set)._bind(self, name)
+    def _making(self, name: str, replace: bool, create: Callable[[str], Made]) -> Iterator[Made]:
+        """Yield a new object to fill. After an exception it is gone, and has replaced nothing."""
+        draft = _unused_name() if replace and name in self else name
+        made = create(draft)._bind(self, name)
         try:
             yield made
+            if draft != name:
+                del self[name]
+                self.rename(draft, name)
         except BaseException:
             with suppress(Error):
-                del self[name]
+                del self[draft]
             raise
+
+    def _making_set(self, name: str, replace: bool, length: int) -> AbstractContextManager[Set]:
+        return self._making(name, replace, lambda new: _core.fid_create(self, new, length, Set))
 
     @contextmanager
     def _operand(self, ids: Iterable[Any], lenient: bool) -> Iterator[Ids]:
         """Yield any iterable as an operand of queries. If lenient, what is no id is left out."""
-        if isinstance(ids, Ids):
+        if isinstance(ids, Ids) and not isinstance(ids, Rows):
             yield ids
             return
-        with self._draft() as made:
-            if not lenient:
+        with self._making_set(_unused_name(), False, 0) as made:
+            if not lenient or isinstance(ids, Ids):
                 made.update(ids)
             elif isinstance(ids, range) and ids.step == 1:
                 made.update(range(max(ids.start, 0), min(ids.stop, NO_ID)))
@@ -249,13 +264,9 @@ class Transaction(_core.Handle, MutableMapping[str, Any]):
             if length > made.bits.length:
                 made.bits.resize(length)
             return made._bind(self, name)
-        replaces = replace and name in self
-        with self._draft(None if replaces else name, length) as made:
+        with self._making_set(name, replace, length) as made:
             made.update(ids)
-            if replaces:
-                del self[name]
-                self.rename(made.name, name)
-        return made._bind(self, name)
+        return made
 
     def import_set(
         self,
@@ -286,8 +297,47 @@ class Transaction(_core.Handle, MutableMapping[str, Any]):
 
     def query(self, expression: str, *values: Set | int | str) -> Query:
         """Open an expression such as "(a or ?) and not b", with a value for each ?."""
-        handle = _core.query_open(self, expression, values, _core.Handle)
-        return Query(self, Term(expression, values, "?", self), handle)
+        query = Query(self, Term(expression, tuple(map(bound, values)), "?", self))
+        query._query()  # so that a mistake shows here
+        return query
+
+    # ---- Tables ----
+
+    def create_table(
+        self,
+        name: str,
+        columns: Columns | None = None,
+        *,
+        types: Mapping[str, str] | None = None,
+        replace: bool = False,
+    ) -> Table:
+        """Make a table of a dict of arrays or lists, or of a DataFrame.
+
+        A column has the type of its values, unless `types` gives it one. A column that only `types`
+        names is null.
+        """
+        chosen = dict(types or {})
+        given = () if columns is None else columns.items()
+        cells = {column: cells_of(column, values, chosen.get(column)) for column, values in given}
+        found = {column: one.type or "text" for column, one in cells.items()}
+        with self._making(name, replace, lambda new: _core.table_create(self, new, Table)) as made:
+            for column, kind in {**found, **chosen}.items():
+                made.add_column(column, kind)
+            if cells:
+                _core.table_append(made, inputs_of(cells))
+        return made
+
+    def import_table(
+        self, name: str, data: Input, *, progress: Progress = None, **options: Any
+    ) -> Table:
+        """Make a table of CSV or the like, from a path, a binary file or bytes.
+
+        The options are `replace`, `types` by column, `nulls` such as ["NA"], `header`,
+        `decimal_mark`, `dates` ("day-first" or "month-first") and `temp_dir`.
+        """
+        with source_of(data) as source:
+            made: Table = _core.table_import(self, name, source, progress, *table_options(**options), Table)
+        return made._bind(self, name)
 
     # ---- Sequences and trees ----
 

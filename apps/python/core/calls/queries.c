@@ -2,10 +2,7 @@
 #include "callbacks.h"
 
 CALL(query_open, LONG, TAKES(TXN, TEXT, VALUES), QUERY) {
-    dab_query_options options = DAB_QUERY_OPTIONS_INIT;
-    options.values = in[2].values.items;
-    options.value_count = in[2].values.count;
-    options.progress = on_progress;
+    const dab_query_options options = query_options(in[2].values);
     return dab_query_open(in[0].txn, in[1].text, &options, &out->query);
 }
 
