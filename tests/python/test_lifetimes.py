@@ -45,7 +45,10 @@ ENDINGS = {
 def test_use_after_the_end_raises(db, ending):
     txn = db.write()
     objects = everything(txn)
-    ids, iterators = objects[1], [iter(one) for one in objects] + [reversed(objects[1]), txn["table"].rows()]
+    ids, iterators = (
+        objects[1],
+        [iter(one) for one in objects] + [reversed(objects[1]), txn["table"].rows()],
+    )
     for iterator in iterators:
         next(iterator)
     ENDINGS[ending](txn)

@@ -10,8 +10,6 @@ from decimal import Decimal, localcontext
 import numpy as np
 import pytest
 
-import dabdb
-
 TYPES = {"n": "integer", "price": "decimal", "day": "date", "at": "timestamp", "word": "text"}
 MAKERS = {
     "n": lambda rng: rng.choice([rng.randint(-5, 5), rng.randint(-(2**50), 2**50)]),
@@ -66,7 +64,10 @@ class Pair:
         fresh = [some_value(rng, column) for _ in range(3)]
         self.table.update(ids[:2], {column: fresh[:2]})
         del self.table[ids[2]]
-        self.sql(f"update t set {column} = iif(id = ?, ?, ?) where id in (?, ?)", [ids[0], *fresh[:2], *ids[:2]])
+        self.sql(
+            f"update t set {column} = iif(id = ?, ?, ?) where id in (?, ?)",
+            [ids[0], *fresh[:2], *ids[:2]],
+        )
         self.sql("delete from t where id = ?", [ids[2]])
 
         text, values = some_condition(rng)

@@ -184,7 +184,8 @@ static PyObject *run(call *self, value *in, handle *made) {
     visit_handles(self, claim);
     for (size_t i = 0; i < self->count; i++)
         if (is_handle(bound->takes[i]))
-            in[i].pointer = self->arguments[i] == Py_None ? NULL : ((handle *)self->arguments[i])->pointer;
+            in[i].pointer =
+                self->arguments[i] == Py_None ? NULL : ((handle *)self->arguments[i])->pointer;
 
     value out;
     memset(&out, 0, sizeof out);

@@ -33,8 +33,8 @@ typedef enum value_type {
     BYTES,    /* of the type bytes, which no other thread can change */
     NUMBERS,  /* a buffer of integers that are not negative */
     IDS,      /* a buffer of any integers, to be looked for in a set */
-    TEXTS, /* a tuple of them */
-    INPUTS, /* a tuple of (column, a buffer of integers or TEXTS, null flags or None, scale) */
+    TEXTS,    /* a tuple of them */
+    INPUTS,   /* a tuple of (column, a buffer of integers or TEXTS, null flags or None, scale) */
     VALUES,   /* a tuple of what a query binds, in which (text,) is a decimal */
     FUNCTION, /* for call_back() */
     PROGRESS, /* None, or a function of the work done and the total */

@@ -15,7 +15,10 @@ dab_progress_fn on_progress;
 
 /* Those of a query that Ctrl-C can interrupt. */
 static inline dab_query_options query_options(bindings values) {
-    return (dab_query_options){.size = sizeof(dab_query_options), .values = values.items, .value_count = values.count, .progress = on_progress};
+    return (dab_query_options){.size = sizeof(dab_query_options),
+                               .values = values.items,
+                               .value_count = values.count,
+                               .progress = on_progress};
 }
 
 dab_notice_fn on_notice;

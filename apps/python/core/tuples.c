@@ -101,8 +101,9 @@ bool take_inputs(call *self, PyObject *object, inputs *taken) {
     for (size_t i = 0, rows = 0; sound && i < taken->count; taken->rows = rows, i++) {
         sound = take_input(self, item_of(object, i), &taken->items[i], &taken->owned[i], &rows);
         if (sound && i && rows != taken->rows)
-            sound = raise_error("InvalidError", "column \"%s\" has %zu values, and the first has %zu",
-                                taken->items[i].column, rows, taken->rows);
+            sound =
+                raise_error("InvalidError", "column \"%s\" has %zu values, and the first has %zu",
+                            taken->items[i].column, rows, taken->rows);
     }
     if (!sound)
         free_inputs(taken);

@@ -85,7 +85,7 @@ def _cells_of_objects(column: str, values: Iterable[Any]) -> Cells:
     classes = set(map(type, items))
     if classes <= {str, type(None)}:
         return Cells("text" if str in classes else None, items)
-    if classes == {int} and -(2**63) <= min(items) and max(items) < 2**63:
+    if classes == {int} and min(items) >= -(2**63) and max(items) < 2**63:
         return Cells("integer", array("q", items))
     kinds, texts = zip(*map(_spelled, items), strict=True)
     found = set(kinds) - {None}

@@ -128,6 +128,29 @@ store_stat: Callable[[Handle], memoryview]
 verify: Callable[[_Text, _Function, Progress], memoryview]
 recover: Callable[[_Text, _Text, _Function, Progress], memoryview]
 
+# calls/tables.c
+table_create: Callable[[Handle, _Text, type[_H]], _H]
+table_open: Callable[[Handle, _Text, type[_H]], _H]
+table_stat: Callable[[Handle], memoryview]
+table_columns: Callable[[Handle], memoryview]
+table_column_bytes: Callable[[Handle, _Text], int]
+table_add_column: Callable[[Handle, _Text, _Text], None]
+table_drop_column: Callable[[Handle, _Text], None]
+table_where: Callable[[Handle, _Text, _Fields, type[_H]], _H]
+table_fetch: Callable[[Handle, _Buffer, _Text], memoryview]
+table_order: Callable[[Handle, Handle | None, _Text, bool, _N, _N], memoryview]
+table_aggregate: Callable[[Handle, Handle | None, _N, _Text, _Text], memoryview]
+table_append: Callable[[Handle, _Fields], memoryview]
+table_update: Callable[[Handle, _Buffer, _Fields], None]
+table_update_where: Callable[[Handle, Handle | None, _Fields], int]
+table_delete: Callable[[Handle, _Buffer], int]
+table_delete_where: Callable[[Handle, Handle | None], int]
+table_import: Callable[..., Any]
+table_append_from: Callable[..., int]
+table_export: Callable[
+    [Handle, Handle | None, Sink, Progress, _Text, _Fields, _Text, bool, _N, _N], None
+]
+
 # calls/trees.c
 tree_create: Callable[[Handle, _Text, type[_H]], _H]
 tree_open: Callable[[Handle, _Text, type[_H]], _H]

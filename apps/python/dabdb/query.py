@@ -7,9 +7,10 @@ from abc import abstractmethod
 from array import array
 from collections.abc import Iterable, Iterator
 from collections.abc import Set as AbstractSet
+from dataclasses import dataclass
 from functools import reduce
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Any, NamedTuple, SupportsIndex, overload
+from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
 from . import _core
 from ._arrays import NO_ID, cover_of, numpy_array, position_of
@@ -22,7 +23,8 @@ if TYPE_CHECKING:
     from .transaction import Transaction
 
 
-class Term(NamedTuple):
+@dataclass(slots=True)
+class Term:
     """An expression with its bound values."""
 
     text: str
@@ -40,8 +42,8 @@ class Term(NamedTuple):
 
 
 def _term_of(operand: object) -> Term | None:
-    if isinstance(operand, Ids):
-        return operand._term()
+    if isinstance(operand, (_core.SetHandle, Query)):  # far sooner than an abstract class tells
+        return operand._term()  # type: ignore[union-attr]
     if isinstance(operand, range) and operand.step == 1 and 0 <= operand.start <= NO_ID:
         return Term("?..?", (operand.start, min(max(operand.start, operand.stop), NO_ID)))
     return None
@@ -206,13 +208,16 @@ class Ids(AbstractSet[int]):
         return set(values)
 
     def _combine(self, name: str, other: Any, joint: str, negation: str = "") -> Any:
-        mine, theirs = self._term(), _term_of(other)
-        if theirs is None:
+        left, right = self._term(), _term_of(other)
+        if right is None:
             return getattr(AbstractSet, name)(self, other)
-        left, right = (theirs, mine) if name.startswith("__r") else (mine, theirs)
+        if name == "__rsub__":
+            left, right = right, left
+        text = f"{left.within(joint)} {joint} {negation}{right.within(negation or joint)}"
+        if left.home is None and right.home is None:  # the usual case, of bound sets alone
+            return Query(self._txn, Term(text, left.values + right.values, joint))
         if not _is_expressible(joint, [left, right], bool(negation)):
             return getattr(set(self), name)(set(other))
-        text = f"{left.within(joint)} {joint} {negation}{right.within(negation or joint)}"
         return _query_of(self._txn, text, joint, [left, right])
 
     def __and__(self, other: Iterable[Any]) -> Any:
@@ -293,8 +298,8 @@ class Query(Ids):
 
     def _query(self) -> _core.Handle:
         if self._handle is None:
-            text, values = self._source[:2]
-            self._handle = _core.query_open(self._txn, text, values, _core.Handle)
+            source = self._source
+            self._handle = _core.query_open(self._txn, source.text, source.values, _core.Handle)
         return self._handle
 
     def _term(self) -> Term:

@@ -109,7 +109,9 @@ class Selection:
 
     # ---- Rows ----
 
-    def _page(self, order_by: str | None, descending: bool, offset: int, limit: int | None) -> memoryview:
+    def _page(
+        self, order_by: str | None, descending: bool, offset: int, limit: int | None
+    ) -> memoryview:
         if descending and order_by is None:
             raise InvalidError("descending needs order_by")
         # A small limit needs no count to bound it.
@@ -193,9 +195,9 @@ class Rows(Selection, Query):
 
     def _query(self) -> _core.Handle:
         if self._handle is None:
-            text, values, _, _, table = self._source
-            assert table is not None
-            self._handle = _core.table_where(table, text, values, _core.Handle)
+            source = self._source
+            assert source.table is not None
+            self._handle = _core.table_where(source.table, source.text, source.values, _core.Handle)
         return self._handle
 
     def _term(self) -> Term:
@@ -299,7 +301,9 @@ class Table(_core.Handle, Object, Selection):
     def _tuples(self, ids: memoryview, names: tuple[str, ...]) -> Iterator[tuple[Value, ...]]:
         return zip(*(self._values(ids, name).to_list() for name in names), strict=True)
 
-    def fetch(self, ids: Integers, columns: Names = None, *, floats: bool = False) -> dict[str, Any]:
+    def fetch(
+        self, ids: Integers, columns: Names = None, *, floats: bool = False
+    ) -> dict[str, Any]:
         """Return a numpy array for each column, with the values of these rows.
 
         Integers are int64, and dates and timestamps datetime64 with NaT for null. Text, decimals,

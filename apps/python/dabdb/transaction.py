@@ -336,7 +336,9 @@ class Transaction(_core.Handle, MutableMapping[str, Any]):
         `decimal_mark`, `dates` ("day-first" or "month-first") and `temp_dir`.
         """
         with source_of(data) as source:
-            made: Table = _core.table_import(self, name, source, progress, *table_options(**options), Table)
+            made: Table = _core.table_import(
+                self, name, source, progress, *table_options(**options), Table
+            )
         return made._bind(self, name)
 
     # ---- Sequences and trees ----

@@ -16,7 +16,8 @@ from timing import Row, medians, timed
 import dabdb
 
 DAYS = 60
-COHORTS = range(0, 30, 5)
+COHORTS = range(0, 30, 10)
+LARGE_CACHE_MIB = 128
 
 
 def name_of(day: int) -> str:
@@ -24,8 +25,8 @@ def name_of(day: int) -> str:
 
 
 class Dabdb:
-    def __init__(self, path: Path) -> None:
-        self.db = dabdb.open(path)
+    def __init__(self, path: Path, cache_mib: int | None = None) -> None:
+        self.db = dabdb.open(path, cache_mib=cache_mib)
 
     def add(self, day: int, ids: Any) -> None:
         with self.db.write() as txn:
@@ -114,7 +115,7 @@ def fill(paths: list[Path], users: int) -> list[float]:
     return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
-def ask(kind: type, path: Path, first: int, last: int, warm: bool) -> tuple[float, list[int]]:
+def ask(kind: Any, path: Path, first: int, last: int, warm: bool) -> tuple[float, list[int]]:
     """Time the question for each cohort, on a store that is just open or has just answered it."""
     results = []
     for cohort in COHORTS:
@@ -142,3 +143,10 @@ def rows(folder: Path, users: int, repeats: int) -> Iterator[Row]:
             trials = [partial(ask, *place, first, last, warm) for place in places]
             measure = f"Retention {question}, {'warm' if warm else 'cold'}"
             yield from against_peers(measure, "seconds", medians(trials, min(repeats, 3)), "<", 1)
+
+    # The default cache does not hold a month of decoded days.
+    roomy = partial(Dabdb, cache_mib=LARGE_CACHE_MIB)
+    places = zip([roomy, *KINDS[1:]], paths, strict=True)
+    times = medians([partial(ask, *place, 1, 30, True) for place in places], min(repeats, 3))
+    measure = f"Retention within 30 days, warm, cache of {LARGE_CACHE_MIB} MiB"
+    yield from against_peers(measure, "seconds", times, "<", 1)

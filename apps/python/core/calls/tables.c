@@ -209,7 +209,8 @@ CALL(table_append_from, LONG, TAKES(TABLE, SOURCE, PROGRESS, OPTIONS), NUMBER) {
     return dab_table_append_from(in[0].table, in[1].source, &options, &out->number);
 }
 
-CALL(table_export, LONG, TAKES(TABLE, ROWS, SINK, PROGRESS, TEXT, TEXTS, TEXT, FLAG, NUMBER, NUMBER), NOTHING) {
+CALL(table_export, LONG,
+     TAKES(TABLE, ROWS, SINK, PROGRESS, TEXT, TEXTS, TEXT, FLAG, NUMBER, NUMBER), NOTHING) {
     dab_table_export_options options = {.size = sizeof options,
                                         .columns = in[5].texts.items,
                                         .column_count = in[5].texts.count,
