@@ -34,6 +34,16 @@ def test_options_and_notices(txn, caplog):
         assert list(txn.import_set(totals, table, column="id", totals=totals)) == kept
 
 
+def test_tuning_is_chosen_at_import_or_later(txn):
+    txn.import_set("a", b"1 5", tuning="speed")
+    txn.import_sequence("s", b"abc", tuning="speed")
+    txn.create_set("b", [2], tuning="speed")
+    txn.create_set("c", txn["a"] | txn["b"], tuning="speed")
+    assert [txn.tuning(name) for name in txn] == ["speed"] * 4
+    txn.tune("a", "size")
+    assert txn.tuning("a") == "size" and list(txn["a"]) == [1, 5]
+
+
 def test_bad_input_names_its_cause_and_changes_nothing(txn, tmp_path):
     txn["a"] = IDS
     (tmp_path / "bad.txt").write_text("1\n2\nthree\n")

@@ -98,15 +98,17 @@ static bool take_store_options(PyObject *object, dab_options *options) {
 }
 
 static bool take_import_options(call *self, PyObject *object, dab_import_options *options) {
-    enum { FORMAT, COLUMN, LENGTH, REPLACE, SORT_MEMORY_KIB, TEMP_DIR, TOTALS, FIELDS };
+    enum { FORMAT, COLUMN, LENGTH, REPLACE, SORT_MEMORY_KIB, TEMP_DIR, TOTALS, TUNING, FIELDS };
     *options = (dab_import_options)DAB_IMPORT_OPTIONS_INIT;
     const char *format;
     if (!has_fields(object, FIELDS) || !take_text(self, PyTuple_GetItem(object, FORMAT), &format))
         return false;
-    uint32_t totals;
-    if (!take_bounded(PyTuple_GetItem(object, TOTALS), DAB_TOTALS_SKIP, &totals))
+    uint32_t totals, tuning;
+    if (!take_bounded(PyTuple_GetItem(object, TOTALS), DAB_TOTALS_SKIP, &totals) ||
+        !take_bounded(PyTuple_GetItem(object, TUNING), DAB_TUNE_SPEED, &tuning))
         return false;
     options->totals = (dab_totals)totals;
+    options->tuning = (dab_tuning)tuning;
     PyObject *const length = PyTuple_GetItem(object, LENGTH);
     options->has_length = length != Py_None;
     return succeeded(dab_format_from_name(format, &options->format)) &&

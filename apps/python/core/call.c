@@ -157,7 +157,7 @@ static PyObject *result_of(value_type type, value *out, handle *made) {
         out->memory.bytes = NULL;
         return memory_view(bytes, out->memory.size);
     default:
-        return Py_NewRef((PyObject *)made);
+        return Py_XNewRef((PyObject *)made);
     }
 }
 

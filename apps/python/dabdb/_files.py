@@ -22,6 +22,8 @@ Source: TypeAlias = tuple[object, bytes | str | None, Callable[[bytes], None]]
 Sink: TypeAlias = tuple[Callable[[bytes], object], bytes | str | None]
 ImportOptions: TypeAlias = tuple[object, ...]
 
+TUNINGS = ("size", "speed")
+
 
 def choice(what: str, word: str, choices: tuple[str, ...]) -> int:
     """Return the number that the library has for a word."""
@@ -39,12 +41,14 @@ def import_options(
     sort_memory_kib: int = 0,
     temp_dir: Path | None = None,
     totals: str = "auto",
+    tuning: str = "size",
 ) -> ImportOptions:
     """Return the fields of dab_import_options, in the order that the extension takes."""
     column_name = None if column is None else str(column)
     folder = None if temp_dir is None else os.fsencode(temp_dir)
     rule = choice("rule for totals", totals, ("auto", "keep", "skip"))
-    return format, column_name, length, replace, sort_memory_kib, folder, rule
+    tuned = choice("tuning", tuning, TUNINGS)
+    return format, column_name, length, replace, sort_memory_kib, folder, rule, tuned
 
 
 def _notice(message: bytes) -> None:

@@ -10,7 +10,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 from . import _core
 from ._arrays import NO_ID, PIECE, Integers, frozen, pieces, whole, words
 from ._columns import bound, cells_of
-from ._files import Input, Output, Path, Progress, choice, import_options, sink_of, source_of
+from ._files import (
+    TUNINGS,
+    Input,
+    Output,
+    Progress,
+    choice,
+    import_options,
+    sink_of,
+    source_of,
+)
 from ._object import Object, batch_sizes, flattened
 from .dabtree import DabTree
 from .errors import (
@@ -209,6 +218,14 @@ class Transaction(_core.Handle, MutableMapping[str, Any]):
         """Drop every object."""
         self.drop_prefix("")
 
+    def tune(self, name: str, tuning: str) -> None:
+        """Encode a set or a sequence anew for "speed", or for "size", which is the default."""
+        _core.tune(self, name, choice("tuning", tuning, TUNINGS))
+
+    def tuning(self, name: str) -> str:
+        """Tell whether an object is tuned for "size" or for "speed"."""
+        return TUNINGS[_core.tuning_of(self, name)]
+
     def stat(self) -> StoreInfo:
         """Describe the store."""
         backend, *sizes = words(_core.store_stat(self))
@@ -256,44 +273,38 @@ class Transaction(_core.Handle, MutableMapping[str, Any]):
         del self[made.name]
 
     def create_set(
-        self, name: str, ids: Integers = (), *, length: int = 0, replace: bool = False
+        self,
+        name: str,
+        ids: Integers = (),
+        *,
+        length: int = 0,
+        replace: bool = False,
+        tuning: str = "size",
     ) -> Set:
         """Make a set of whatever Set.update() takes, whose bits are at least `length` long."""
+        tuned = choice("tuning", tuning, TUNINGS)
         if isinstance(ids, Ids):
-            made = _core.query_store(self, name, ids._query(), replace, Set)
+            made = _core.query_store(self, name, ids._query(), replace, Set)._bind(self, name)
             if length > made.bits.length:
                 made.bits.resize(length)
-            return made._bind(self, name)
+            _core.fid_tune(made, tuned)
+            return made
         with self._making_set(name, replace, length) as made:
+            _core.fid_tune(made, tuned)
             made.update(ids)
         return made
 
     def import_set(
-        self,
-        name: str,
-        data: Input,
-        *,
-        format: str = "auto",
-        column: str | int | None = None,
-        length: int | None = None,
-        replace: bool = False,
-        sort_memory_kib: int = 0,
-        temp_dir: Path | None = None,
-        totals: str = "auto",
-        progress: Progress = None,
+        self, name: str, data: Input, *, progress: Progress = None, **options: Any
     ) -> Set:
-        """Make a set of a path, a binary file or bytes. Lists and Roaring are told by content."""
-        options = import_options(
-            format=format,
-            column=column,
-            length=length,
-            replace=replace,
-            sort_memory_kib=sort_memory_kib,
-            temp_dir=temp_dir,
-            totals=totals,
-        )
+        """Make a set of a path, a binary file or bytes. Lists and Roaring are told by content.
+
+        The options are `replace`, `format`, `column` by name or number, `length`, `tuning`,
+        `totals` ("keep" or "skip"), `sort_memory_kib` and `temp_dir`.
+        """
         with source_of(data) as source:
-            return _core.fid_import(self, name, source, options, progress, Set)._bind(self, name)
+            made = _core.fid_import(self, name, source, import_options(**options), progress, Set)
+        return made._bind(self, name)
 
     def query(self, expression: str, *values: Set | int | str) -> Query:
         """Open an expression such as "(a or ?) and not b", with a value for each ?."""
@@ -351,11 +362,17 @@ class Transaction(_core.Handle, MutableMapping[str, Any]):
         return _core.sequence_create(self, name, Sequence)._bind(self, name)
 
     def import_sequence(
-        self, name: str, data: Input, *, replace: bool = False, progress: Progress = None
+        self,
+        name: str,
+        data: Input,
+        *,
+        replace: bool = False,
+        tuning: str = "size",
+        progress: Progress = None,
     ) -> Sequence:
         """Make a sequence of a path, a binary file or bytes."""
         with source_of(data) as source:
-            options = import_options(replace=replace)
+            options = import_options(replace=replace, tuning=tuning)
             made = _core.sequence_import(self, name, source, options, progress, Sequence)
         return made._bind(self, name)
 

@@ -17,7 +17,6 @@ import dabdb
 
 DAYS = 60
 COHORTS = range(0, 30, 10)
-LARGE_CACHE_MIB = 128
 
 
 def name_of(day: int) -> str:
@@ -25,12 +24,15 @@ def name_of(day: int) -> str:
 
 
 class Dabdb:
-    def __init__(self, path: Path, cache_mib: int | None = None) -> None:
-        self.db = dabdb.open(path, cache_mib=cache_mib)
+    tuning = "size"
+    cache_mib: int | None = None
+
+    def __init__(self, path: Path) -> None:
+        self.db = dabdb.open(path, cache_mib=self.cache_mib)
 
     def add(self, day: int, ids: Any) -> None:
         with self.db.write() as txn:
-            txn[name_of(day)] = ids
+            txn.create_set(name_of(day), ids, tuning=self.tuning)
 
     def retained(self, cohort: int, days: range) -> int:
         with self.db.read() as txn:
@@ -39,6 +41,11 @@ class Dabdb:
 
     def close(self) -> None:
         self.db.close()
+
+
+class TunedDabdb(Dabdb):
+    tuning = "speed"
+    cache_mib = 128
 
 
 def serialized(ids: Any) -> bytes:
@@ -94,12 +101,15 @@ class InSqlite:
         self.db.close()
 
 
-KINDS = [Dabdb, InLmdb, InSqlite]
+KINDS = [Dabdb, TunedDabdb, InLmdb, InSqlite]
 
 
 def against_peers(measure: str, unit: str, figures: list[float], *target: Any) -> Iterator[Row]:
-    for kind, figure in zip(KINDS[1:], figures[1:], strict=True):
-        yield Row(measure, unit, figures[0], kind.title, figure, *target)
+    """The targets are for the defaults."""
+    default, tuned, in_lmdb, in_sqlite = figures
+    yield Row(measure, unit, default, InLmdb.title, in_lmdb, *target)
+    yield Row(measure, unit, default, InSqlite.title, in_sqlite, *target)
+    yield Row(f"{measure}, tuned", unit, tuned, InLmdb.title, in_lmdb)
 
 
 def fill(paths: list[Path], users: int) -> list[float]:
@@ -143,10 +153,3 @@ def rows(folder: Path, users: int, repeats: int) -> Iterator[Row]:
             trials = [partial(ask, *place, first, last, warm) for place in places]
             measure = f"Retention {question}, {'warm' if warm else 'cold'}"
             yield from against_peers(measure, "seconds", medians(trials, min(repeats, 3)), "<", 1)
-
-    # The default cache does not hold a month of decoded days.
-    roomy = partial(Dabdb, cache_mib=LARGE_CACHE_MIB)
-    places = zip([roomy, *KINDS[1:]], paths, strict=True)
-    times = medians([partial(ask, *place, 1, 30, True) for place in places], min(repeats, 3))
-    measure = f"Retention within 30 days, warm, cache of {LARGE_CACHE_MIB} MiB"
-    yield from against_peers(measure, "seconds", times, "<", 1)

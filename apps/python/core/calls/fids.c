@@ -105,6 +105,10 @@ RANGE_UPDATE(fid_remove_range)
 RANGE_UPDATE(fid_flip_range)
 RANGE_UPDATE(fid_delete_range)
 
+CALL(fid_tune, LONG, TAKES(FID, SMALL), NOTHING) {
+    return dab_fid_tune(in[0].fid, (dab_tuning)in[1].small);
+}
+
 CALL(fid_set, QUICK, TAKES(FID, NUMBER, FLAG), NOTHING) {
     return dab_fid_set(in[0].fid, in[1].number, in[2].flag);
 }

@@ -28,6 +28,17 @@ CALL(object_stat, LONG, TAKES(TXN, TEXT), MEMORY) {
     return call_give(out, facts, sizeof facts);
 }
 
+CALL(tune, LONG, TAKES(TXN, TEXT, SMALL), NOTHING) {
+    return dab_tune(in[0].txn, in[1].text, (dab_tuning)in[2].small);
+}
+
+CALL(tuning_of, QUICK, TAKES(TXN, TEXT), NUMBER) {
+    dab_tuning tuning;
+    TRY(dab_tuning_of(in[0].txn, in[1].text, &tuning));
+    out->number = tuning;
+    return DAB_OK;
+}
+
 static dab_status list_names(dab_name_cursor *cursor, const char *from, bool backward,
                              uint32_t count, span *list) {
     const char *name;
