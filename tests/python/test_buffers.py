@@ -52,6 +52,11 @@ def test_other_arrays_are_refused(txn, bad):
     assert not txn
 
 
+def test_an_array_is_a_set_on_either_side(txn):
+    ids, other = txn.create_set("a", [1, 2]), np.array([2, 7])
+    assert ids & other == {2} and other & ids == {2} and other - ids == {7}
+
+
 def test_masks_and_objects_are_heeded(txn):
     assert list(txn.create_set("a", np.array([2**63, 1], object))) == [1, 2**63]
     with pytest.raises(TypeError):

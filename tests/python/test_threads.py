@@ -56,6 +56,19 @@ def test_a_transaction_may_end_under_other_threads(db, ending):
             worker.result()
 
 
+def test_a_thread_with_a_small_stack_is_refused(txn):
+    ids = txn.create_set("a", [1])
+    usual = threading.stack_size(1 << 17)
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            attempts = [pool.submit(ids.add, 2), pool.submit(ids.to_array)]
+    finally:
+        threading.stack_size(usual)
+    for attempt in attempts:
+        with pytest.raises(dabdb.LimitError, match="stack"):
+            attempt.result()
+
+
 def test_writers_take_turns(db):
     def work(_):
         for _ in range(20):

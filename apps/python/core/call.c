@@ -3,6 +3,7 @@
 #include "arguments.h"
 #include "errors.h"
 #include "owned.h"
+#include "stack.h"
 
 #include <time.h>
 
@@ -179,7 +180,7 @@ static dab_status run_body(call *self, const value *in, value *out, int *error_n
 
 static PyObject *run(call *self, value *in, handle *made) {
     const binding *const bound = self->binding;
-    if (!await_turn(self))
+    if (!stack_has_room() || !await_turn(self))
         return NULL;
     visit_handles(self, claim);
     for (size_t i = 0; i < self->count; i++)

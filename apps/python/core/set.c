@@ -2,6 +2,7 @@
 
 #include "call.h"
 #include "errors.h"
+#include "stack.h"
 
 /* The FID, for one call that keeps the GIL. NULL with an exception. */
 static inline dab_fid *ready(PyObject *object) {
@@ -10,8 +11,8 @@ static inline dab_fid *ready(PyObject *object) {
         PyErr_SetString(PyExc_TypeError, "expected the handle of a set");
         return NULL;
     }
-    return (handle_is_open(self) && !self->txn->claimant) || call_await(self) ? self->pointer
-                                                                              : NULL;
+    const bool is_free = handle_is_open(self) && !self->txn->claimant;
+    return stack_has_room() && (is_free || call_await(self)) ? self->pointer : NULL;
 }
 
 static inline bool succeeded(dab_status status) {

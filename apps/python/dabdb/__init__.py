@@ -10,6 +10,7 @@ with dabdb.open("shop.dab") as db:
 
 from . import _core
 from .bits import Bits
+from .catalog import ObjectInfo, StoreInfo
 from .check import Fault, Report, recover, verify
 from .dabtree import Branch, DabTree, DabTreeInfo
 from .errors import (
@@ -41,7 +42,7 @@ from .sequence import Sequence
 from .set import Set
 from .store import CacheInfo, Store, open
 from .table import Rows, Table
-from .transaction import ObjectInfo, StoreInfo, Transaction
+from .transaction import Transaction
 from .tree import Tree
 
 __version__ = _core.version()

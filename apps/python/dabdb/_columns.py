@@ -62,7 +62,7 @@ def _spelled(value: Any) -> tuple[str | None, str | None]:
             return "timestamp" if isinstance(value, datetime) else "date", str(value)
         if isinstance(value, Decimal | Real):
             return "decimal", str(value)
-        raise TypeError(f"a table has no values of the type {type(value).__name__}")
+        raise TypeError(f"a value cannot be of the type {type(value).__name__}")
     return None, None
 
 

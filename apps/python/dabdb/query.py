@@ -176,6 +176,8 @@ class Ids(AbstractSet[int]):
         """Return the ids as a numpy array of uint64."""
         return numpy_array(self._all(), "Q")
 
+    __array_priority__ = 1.0  # or `array & ids` would be numpy's AND of the bits of each id
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         if copy is False:
             raise InvalidError("the ids cannot be an array without a copy")

@@ -13,8 +13,9 @@ from typing import NamedTuple, Self, TypeVar
 from . import _core
 from ._arrays import words
 from ._files import Path, Progress, choice, is_same_file
+from .catalog import BACKENDS
 from .errors import BusyError, InvalidError, _about_files
-from .transaction import BACKENDS, Transaction
+from .transaction import Transaction
 
 T = TypeVar("T")
 
