@@ -12,7 +12,9 @@ import dabdb
 IDS = [0, 7, 8, 70000]
 
 
-@pytest.mark.parametrize("format", ["ints", "bits", "raw", "redis", "roaring", "roaring64"])
+@pytest.mark.parametrize(
+    "format", ["ints", "bits", "raw", "redis", "roaring", "roaring64", "npy", "deletion-vector"]
+)
 def test_sets_make_the_round_trip(txn, tmp_path, format):
     ids, file = txn.create_set("a", IDS), tmp_path / "ids"
     ids.export(file, format)
@@ -32,6 +34,18 @@ def test_options_and_notices(txn, caplog):
     for totals, kept in [("keep", [2, 4, 6]), ("skip", [2, 4])]:
         table = b"name,id\nx,4\ny,2\nTotal,6\n"
         assert list(txn.import_set(totals, table, column="id", totals=totals)) == kept
+
+
+def test_ranges_and_one_deletion_vector_of_several(txn):
+    sets = [txn.import_set("a", b"1-3 9", ranges=True), txn.create_set("b", IDS)]
+    first, second = (ids.to_bytes("deletion-vector") for ids in sets)
+    data = b"\1" + first + second
+    assert dabdb.list_deletion_vectors(data) == [
+        (1, 1, len(first), 4, None),
+        (2, 1 + len(first), len(second), 4, None),
+    ]
+    assert list(txn.import_set("c", data, vector=1)) == [1, 2, 3, 9]
+    assert list(txn.import_set("d", data, vector=2)) == IDS
 
 
 def test_tuning_is_chosen_at_import_or_later(txn):

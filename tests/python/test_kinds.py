@@ -28,6 +28,12 @@ def test_a_sequence_agrees_with_a_bytearray(txn, rng):
         symbol, position = fresh[1], rng.randrange(len(model))
         assert sequence.rank(symbol, position) == model[:position].count(symbol)
         assert sequence.select(symbol, 0) == sequence.index(symbol) == model.index(symbol)
+        assert sequence.get_rank(position) == (
+            model[position],
+            model[:position].count(model[position]),
+        )
+        assert sequence.get_many(np.array([position, 0])).tolist() == [model[position], model[0]]
+        assert sequence.rank_many(symbol, [position, 0]) == [model[:position].count(symbol), 0]
         assert sequence.prev(symbol, len(model)) == model.rindex(symbol)
     sequence.reverse()
     sequence.extend(np.array([1, 2], np.int64))

@@ -98,26 +98,42 @@ static bool take_store_options(PyObject *object, dab_options *options) {
 }
 
 static bool take_import_options(call *self, PyObject *object, dab_import_options *options) {
-    enum { FORMAT, COLUMN, LENGTH, REPLACE, SORT_MEMORY_KIB, TEMP_DIR, TOTALS, TUNING, FIELDS };
+    enum {
+        FORMAT,
+        COLUMN,
+        LENGTH,
+        REPLACE,
+        SORT_KIB,
+        TEMP_DIR,
+        TOTALS,
+        TUNING,
+        RANGES,
+        VECTOR,
+        FIELDS
+    };
+    PyObject *field[FIELDS];
+    if (!has_fields(object, FIELDS))
+        return false;
+    for (Py_ssize_t i = 0; i < FIELDS; i++)
+        field[i] = PyTuple_GetItem(object, i);
     *options = (dab_import_options)DAB_IMPORT_OPTIONS_INIT;
+    options->has_length = field[LENGTH] != Py_None;
     const char *format;
-    if (!has_fields(object, FIELDS) || !take_text(self, PyTuple_GetItem(object, FORMAT), &format))
-        return false;
-    uint32_t totals, tuning;
-    if (!take_bounded(PyTuple_GetItem(object, TOTALS), DAB_TOTALS_SKIP, &totals) ||
-        !take_bounded(PyTuple_GetItem(object, TUNING), DAB_TUNE_SPEED, &tuning))
-        return false;
+    uint32_t totals = 0, tuning = 0;
+    const bool sound = take_text(self, field[FORMAT], &format) &&
+                       succeeded(dab_format_from_name(format, &options->format)) &&
+                       take_text(self, field[COLUMN], &options->column) &&
+                       (!options->has_length || number_from(field[LENGTH], &options->length)) &&
+                       take_flag(field[REPLACE], &options->replace) &&
+                       take_bounded(field[SORT_KIB], UINT32_MAX, &options->sort_memory_kib) &&
+                       take_text(self, field[TEMP_DIR], &options->temp_dir) &&
+                       take_bounded(field[TOTALS], DAB_TOTALS_SKIP, &totals) &&
+                       take_bounded(field[TUNING], DAB_TUNE_SPEED, &tuning) &&
+                       take_flag(field[RANGES], &options->ranges) &&
+                       take_text(self, field[VECTOR], &options->vector);
     options->totals = (dab_totals)totals;
     options->tuning = (dab_tuning)tuning;
-    PyObject *const length = PyTuple_GetItem(object, LENGTH);
-    options->has_length = length != Py_None;
-    return succeeded(dab_format_from_name(format, &options->format)) &&
-           take_text(self, PyTuple_GetItem(object, COLUMN), &options->column) &&
-           (!options->has_length || number_from(length, &options->length)) &&
-           take_flag(PyTuple_GetItem(object, REPLACE), &options->replace) &&
-           take_bounded(PyTuple_GetItem(object, SORT_MEMORY_KIB), UINT32_MAX,
-                        &options->sort_memory_kib) &&
-           take_text(self, PyTuple_GetItem(object, TEMP_DIR), &options->temp_dir);
+    return sound;
 }
 
 /* ---- Sources and sinks ---- */

@@ -13,6 +13,7 @@ from .bits import Bits
 from .catalog import ObjectInfo, StoreInfo
 from .check import Fault, Report, recover, verify
 from .dabtree import Branch, DabTree, DabTreeInfo
+from .deletion_vectors import DeletionVector, list_deletion_vectors
 from .errors import (
     AccessError,
     BadInputError,
@@ -58,6 +59,7 @@ __all__ = [
     "DabTree",
     "DabTreeInfo",
     "DamagedError",
+    "DeletionVector",
     "Error",
     "ExistsError",
     "Fault",
@@ -88,6 +90,7 @@ __all__ = [
     "Transaction",
     "Tree",
     "WrongKindError",
+    "list_deletion_vectors",
     "open",
     "recover",
     "verify",

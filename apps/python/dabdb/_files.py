@@ -42,13 +42,22 @@ def import_options(
     temp_dir: Path | None = None,
     totals: str = "auto",
     tuning: str = "size",
+    ranges: bool = False,
+    vector: str | int | None = None,
 ) -> ImportOptions:
     """Return the fields of dab_import_options, in the order that the extension takes."""
-    column_name = None if column is None else str(column)
-    folder = None if temp_dir is None else os.fsencode(temp_dir)
-    rule = choice("rule for totals", totals, ("auto", "keep", "skip"))
-    tuned = choice("tuning", tuning, TUNINGS)
-    return format, column_name, length, replace, sort_memory_kib, folder, rule, tuned
+    return (
+        format,
+        None if column is None else str(column),
+        length,
+        replace,
+        sort_memory_kib,
+        None if temp_dir is None else os.fsencode(temp_dir),
+        choice("rule for totals", totals, ("auto", "keep", "skip")),
+        choice("tuning", tuning, TUNINGS),
+        ranges,
+        None if vector is None else str(vector),
+    )
 
 
 def _notice(message: bytes) -> None:

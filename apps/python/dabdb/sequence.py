@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable, Iterator, MutableSequence
+from functools import partial
 from typing import Any, SupportsIndex
 
 from . import _core
-from ._arrays import PIECE, bounds_of, cover_of, position_of, words
+from ._arrays import PIECE, Integers, answers, bounds_of, cover_of, position_of, words
 from ._files import Output, Progress
 from ._object import Object, counted, flattened, slices_of
 from .errors import InvalidError, OutOfRangeError
@@ -102,6 +103,19 @@ class Sequence(_core.Handle, Object, MutableSequence[int]):
     def prev(self, symbol: SupportsIndex, position: SupportsIndex) -> int | None:
         """Find the last such symbol at or before the position."""
         return _core.sequence_prev(self, symbol, position)
+
+    def get_rank(self, position: SupportsIndex) -> tuple[int, int]:
+        """Return the symbol at a position, and how often it occurs before there."""
+        symbol, count = words(_core.sequence_get_rank(self, position))
+        return symbol, count
+
+    def get_many(self, positions: Integers) -> Any:
+        """Give each symbol. The answers are a numpy array if the positions are, or else a list."""
+        return answers(partial(_core.sequence_get_many, self), positions, "B")
+
+    def rank_many(self, symbol: SupportsIndex, positions: Integers) -> Any:
+        """Give the rank() of one symbol at each position, as get_many() gives its answers."""
+        return answers(partial(_core.sequence_rank_many, self, symbol), positions, "Q")
 
     def export(self, output: Output, *, progress: Progress = None) -> None:
         """Write the bytes to a path or a binary file."""

@@ -185,10 +185,10 @@ class Transaction(Catalog):
     def import_set(
         self, name: str, data: Input, *, progress: Progress = None, **options: Any
     ) -> Set:
-        """Make a set of a path, a binary file or bytes. Lists and Roaring are told by content.
+        """Make a set of a path, a binary file or bytes. Most formats are told by content.
 
         The options are `replace`, `format`, `column` by name or number, `length`, `tuning`,
-        `totals` ("keep" or "skip"), `sort_memory_kib` and `temp_dir`.
+        `ranges`, `vector`, `totals` ("keep" or "skip"), `sort_memory_kib` and `temp_dir`.
         """
         with source_of(data) as source:
             made = _core.fid_import(self, name, source, import_options(**options), progress, Set)

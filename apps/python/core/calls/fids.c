@@ -1,5 +1,5 @@
 /* FIDs, as sets and as bit vectors. */
-#include "call.h"
+#include "callbacks.h"
 
 CALL(fid_create, QUICK, TAKES(TXN, TEXT, NUMBER), FID) {
     return dab_fid_create(in[0].txn, in[1].text, in[2].number, &out->fid);
@@ -163,4 +163,15 @@ CALL(fid_export, LONG, TAKES(FID, TEXT, SINK, PROGRESS), NOTHING) {
     dab_format format;
     TRY(dab_format_from_name(in[1].text, &format));
     return dab_fid_export(in[0].fid, format, in[2].sink);
+}
+
+static bool on_deletion_vector(void *function, const dab_deletion_vector *vector) {
+    return call_back(function, NULL, "(KKKKy)", (unsigned long long)vector->number,
+                     (unsigned long long)vector->offset, (unsigned long long)vector->bytes,
+                     (unsigned long long)vector->ones, vector->data_file);
+}
+
+CALL(list_deletion_vectors, LONG, TAKES(SOURCE, IMPORT_OPTIONS, FUNCTION), NOTHING) {
+    return dab_list_deletion_vectors(in[0].source, &in[1].import_options, on_deletion_vector,
+                                     in[2].function);
 }

@@ -44,6 +44,28 @@ CALL(sequence_extract, LONG, TAKES(SEQUENCE, NUMBER, NUMBER), MEMORY) {
     return dab_sequence_extract(in[0].sequence, in[1].number, out->memory.size, out->memory.bytes);
 }
 
+CALL(sequence_get_many, LONG, TAKES(SEQUENCE, NUMBERS), MEMORY) {
+    const numbers positions = in[1].numbers;
+    TRY(call_reserve(out, positions.count, 1));
+    return dab_sequence_get_many(in[0].sequence, positions.items, positions.count,
+                                 out->memory.bytes);
+}
+
+CALL(sequence_rank_many, LONG, TAKES(SEQUENCE, SYMBOL, NUMBERS), MEMORY) {
+    const numbers positions = in[2].numbers;
+    TRY(call_reserve(out, positions.count, sizeof(uint64_t)));
+    return dab_sequence_rank_many(in[0].sequence, in[1].symbol, positions.items, positions.count,
+                                  out->memory.bytes);
+}
+
+CALL(sequence_get_rank, QUICK, TAKES(SEQUENCE, NUMBER), MEMORY) {
+    uint8_t symbol;
+    uint64_t count;
+    TRY(dab_sequence_get_rank(in[0].sequence, in[1].number, &symbol, &count));
+    const uint64_t facts[] = {symbol, count};
+    return call_give(out, facts, sizeof facts);
+}
+
 /* Any update may be the one that rewrites the sequence, so all are long. */
 
 CALL(sequence_set, LONG, TAKES(SEQUENCE, NUMBER, SYMBOL), NOTHING) {
