@@ -1,6 +1,7 @@
 /* Wrong root records and store headers under correct checksums. */
 #include "dabtree/handle.h"
 #include "damage/forge.h"
+#include "pages/lmdb/entry.h"
 #include "store/txn.h"
 
 TestSuite(records, .init = make_sample, .fini = free_sample, .timeout = 300);
@@ -139,4 +140,24 @@ Test(records, a_cursor_that_met_a_malformed_entry_must_seek_again) {
     OK(dab_name_cursor_seek(cursor, NULL, NULL, NULL));
     dab_name_cursor_close(cursor);
     dab_close(opened);
+}
+
+Test(records, an_impossible_lmdb_commit_record_under_a_right_seal_is_caught) {
+    enum { PAGE_BYTES_AT = 12, COMMIT_AT = 16 };
+    if (store->backend != DAB_BACKEND_LMDB)
+        return;
+    for (size_t at = 0; at + DAB_LMDB_RECORD_BYTES <= store->file.size; at++) {
+        uint8_t *const value = store->file.bytes + at;
+        const dab_lmdb_key key = {DAB_LMDB_RECORD_SLOT, dab_load64(value + COMMIT_AT)};
+        if (memcmp(value, "dabdb/LM", 8) != 0 ||
+            !dab_lmdb_is_sealed(key, value, DAB_LMDB_RECORD_BYTES))
+            continue;
+        value[PAGE_BYTES_AT] ^= 1;
+        dab_lmdb_seal(key, value, DAB_LMDB_RECORD_BYTES);
+    }
+    file_image_write(&store->file, scratch_path("forged"));
+    REFUSED(dab_open(scratch_path("forged"), NULL, &opened), DAB_DAMAGED, "commit record");
+    expect_cause(finding_of(run_verify(scratch_path("forged")), DAB_FAULT_FILE, ""),
+                 "commit record");
+    SAME(recover()->count, 0);
 }

@@ -110,6 +110,8 @@ static dab_status find_mirror(dab_lmdb_inspection *inspection) {
 
 static dab_status settle_record(dab_lmdb_inspection *inspection) {
     dab_lmdb_snapshot *const snapshot = &inspection->snapshot;
+    /* Its seal may be right though its fields are not, and then nothing else reports it. */
+    const bool is_impossible = snapshot->record_status != DAB_OK && !inspection->faults;
     if (snapshot->record_status != DAB_OK)
         snapshot->record = (dab_lmdb_record){0};
     if (snapshot->record_status != DAB_OK || inspection->faults)
@@ -117,7 +119,7 @@ static dab_status settle_record(dab_lmdb_inspection *inspection) {
     for (uint32_t slot = 0; slot < DAB_LMDB_FIRST_PAGE_SLOT; slot++) {
         dab_lmdb_key key = {slot, UINT64_MAX};
         dab_lmdb_item item;
-        if (has_whole(inspection, slot))
+        if (has_whole(inspection, slot) && !(is_impossible && slot == DAB_LMDB_RECORD_SLOT))
             continue;
         const dab_lmdb_found found =
             dab_lmdb_find(&snapshot->image, snapshot->meta.main.root, &key, &item);
