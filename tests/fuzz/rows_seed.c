@@ -3,9 +3,8 @@
 int main(int argc, char **argv) {
     static const char *const texts[] = {
         "Title\n\nn,id\n\"a\"\"\nb\",1\n# c,4\nTotal,5\n",
-        "+---+----+\n| n | id |\n+---+----+\n| a+| 1  |\n| b |    |\n+---+----+\n| | | 2  |\n1 row "
-        "in set\n",
-        "┌───┬───┐\n│ n │id │\n│ t │ t │\n├───┼───┤\n│ 東│ 1 │\n├───┴───┤\n│ 1 row │\n└───────┘\n",
+        "+---+----+\n| n | id |\n+---+----+\n| a+| 1  |\n| b |    |\n| | | 2  |\n1 row\n",
+        "┌──┬──┐\n│n │id│\n│t │t │\n├──┼──┤\n│東│ 1│\n├──┴──┤\n│1 row│\n└─────┘\n",
         "n    id\n---  --\na b  1\n\né\t2\nc\n\n2 rows selected.\n",
         " id | n \n----+---\n  1 | a+\n    | b\n    : c\n(1 row)\n",
         "| n | id |\n|:--|---:|\n| a\\|b | 1 |\n",

@@ -340,7 +340,7 @@ static dab_status read_table(table *t, const char *column) {
 }
 
 dab_status dab_read_column(dab_id_reader *reader, const char *column) {
-    table t = {reader, reader->scanner.source, .totals = {reader}};
+    table t = {reader, reader->scanner.source, .totals = {.reader = reader}};
     const dab_status status = read_table(&t, column);
     dab_rows_close(t.rows);
     return status;
