@@ -8,7 +8,8 @@ test_packages="$build_packages $python_packages python3-pytest python3-pip pytho
                libcriterion-dev libsqlite3-dev libroaring-dev lmdb-utils g++ git dpkg-dev file
                xz-utils wamerican bowtie2-examples shared-mime-info jq groff-base valgrind"
 bench_packages="$build_packages $python_packages
-                g++ libsdsl-dev libsqlite3-dev libroaring-dev xz-utils wamerican"
+                g++ libsdsl-dev libsqlite3-dev libroaring-dev xz-utils wamerican
+                shared-mime-info"
 ci_packages="$test_packages $bench_packages clang clang-format clang-tidy
              libclang-rt-dev shellcheck ninja-build"
 
