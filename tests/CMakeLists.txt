@@ -28,7 +28,7 @@ function(dabdb_test name)
 endfunction()
 
 # Runs the program once more, with what its fixtures make tuned for speed. It leaves out the tests
-# that match the further arguments, which pin sizes of the default tuning or concern pages alone.
+# that match the further arguments, which pin the default tuning's layout or use no tuned vector.
 function(dabdb_test_tuned name)
     string(JOIN | left_out none ${ARGN})
     add_test(NAME ${name}_tuned COMMAND test_${name} --jobs 1 --filter "!(${left_out})")

@@ -166,6 +166,20 @@ static dab_status decode_a_sibling(const dab_term *term, uint64_t begin, uint64_
     return DAB_OK;
 }
 
+/* A child that trying the ids would decode. If it turns out to be a list, intersecting is faster.
+ */
+static dab_reader *reader_to_decode(const dab_term *term, const dab_segment *ids) {
+    for (dab_term *child = term->first; child; child = child->next) {
+        if (child->kind != DAB_TERM_SET || !is_busy(child, ids->begin) || !child->reader->encoded)
+            continue;
+        const dab_segment met =
+            dab_segment_slice(ids, ids->begin, dab_min(ids->end, child->reader->segment.end));
+        if (dab_reader_would_decode(child->reader, dab_segment_ones(&met)))
+            return child->reader;
+    }
+    return NULL;
+}
+
 dab_status dab_sift(dab_evaluator *evaluator, dab_term *term, uint64_t begin, uint64_t end,
                     dab_segment *result, dab_sifting *sifting) {
     const dab_term *const driver = driver_of(term, begin);
@@ -187,6 +201,11 @@ dab_status dab_sift(dab_evaluator *evaluator, dab_term *term, uint64_t begin, ui
     result->words = NULL;
     if (!lists && dab_segment_ones(result) > (end - begin) / THIN_BITS + THIN_BITS)
         return decode_a_sibling(term, begin, end, sifting);
+    dab_reader *const sibling = lists ? NULL : reader_to_decode(term, result);
+    if (sibling) {
+        *sifting = DAB_LOOK_AGAIN;
+        return dab_reader_expect(sibling, begin, DAB_DECODE_COST);
+    }
     *sifting = DAB_SIFTED;
     return lists ? intersect_lists(evaluator, term, driver, result)
                  : try_each_child(evaluator, term, driver, result);

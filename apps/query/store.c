@@ -93,12 +93,21 @@ dab_status dab_query_fill(dab_query *query, dab_vector *result) {
     return dab_query_leave(query, status);
 }
 
+/* A result that replaces an object takes its tuning. */
+static dab_status tune_and_fill(dab_query *query, dab_vector *result) {
+    dab_tuning tuning;
+    if (dab_tuning_of(dab_vector_txn(result), dab_vector_name(result), &tuning) == DAB_OK)
+        DAB_TRY(dab_vector_tune(result, tuning));
+    return dab_query_fill(query, result);
+}
+
 dab_status dab_query_store(dab_query *query, dab_txn *txn, const char *name, bool replace,
                            dab_fid **fid) {
     DAB_REQUIRE(query);
     dab_vector *result;
     DAB_TRY(dab_object_draft(txn, name, DAB_KIND_FID, replace, &result));
-    DAB_TRY(dab_object_finish(result, dab_query_fill(query, result)));
+    DAB_TRY(dab_object_finish(result, replace ? tune_and_fill(query, result)
+                                              : dab_query_fill(query, result)));
     if (!fid)
         return dab_object_release(result);
     *fid = dab_vector_fid(result); /* only now, for it may point at an operand */

@@ -5,7 +5,7 @@
 
 enum {
     FORK_PRICE = 256,
-    RUN_PRICE = 2,
+    RUN_PRICE = 4,
     NO_PRICE = 1 << 30 /* prices and sizes stop growing here */
 };
 

@@ -302,13 +302,13 @@ static void print_choices(FILE *out) {
     (void)fputs("};\n", out);
 }
 
-static void print_ones_of_bytes(FILE *out) {
-    (void)fputs("const uint64_t dab_ones_of_byte[] = {\n", out);
+static void print_zeros_of_bytes(FILE *out) {
+    (void)fputs("_Alignas(64) const uint16_t dab_zeros_of_byte[][16] = {\n", out);
     for (uint32_t byte = 0; byte <= UINT8_MAX; byte++) {
-        uint64_t places = 0;
-        for (uint32_t place = 8; place--;)
-            places = byte >> place & 1 ? places << 8 | place : places;
-        print(out, places);
+        (void)fputc('{', out);
+        for (uint32_t i = 0, rest = byte; i < 16; i++, rest &= rest - 1)
+            print(out, rest ? dab_lowest(rest) - i : 8 - dab_popcount(byte));
+        (void)fputs("},", out);
     }
     (void)fputs("};\n", out);
 }
@@ -330,6 +330,6 @@ int main(int argc, char **argv) {
     print_halves(out);
     print_cuts(out);
     print_choices(out);
-    print_ones_of_bytes(out);
+    print_zeros_of_bytes(out);
     return ferror(out) | fclose(out);
 }

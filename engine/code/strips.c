@@ -132,6 +132,24 @@ static void paint_words(const dab_strip *strip, uint64_t *words, uint32_t shift)
         words[i] |= carried;
 }
 
+static inline void flip_place(uint64_t *words, uint32_t place) {
+    words[place / 64] ^= UINT64_C(1) << place % 64;
+}
+
+/* Neighbours often share a word and would wait for each other's stores, so distant ones alternate.
+ */
+static void flip_places(const dab_strip *strip, uint64_t *words, uint32_t shift) {
+    enum { PARTS = 8 };
+    const uint32_t *const numbers = strip->numbers;
+    const uint32_t origin = (uint32_t)strip->begin - shift;
+    const size_t each = strip->count / PARTS;
+    for (size_t i = 0; i < each; i++)
+        for (size_t part = 0; part < PARTS; part++)
+            flip_place(words, numbers[part * each + i] - origin);
+    for (size_t i = PARTS * each; i < strip->count; i++)
+        flip_place(words, numbers[i] - origin);
+}
+
 void dab_strip_paint(const dab_strip *strip, uint64_t *words, uint64_t at) {
     const dab_strip local = *strip; /* stays in registers while words are stored */
     if (local.form == DAB_STRIP_WORDS) {
@@ -139,10 +157,7 @@ void dab_strip_paint(const dab_strip *strip, uint64_t *words, uint64_t at) {
     } else if (local.form == DAB_STRIP_PLACES) {
         if (local.bit)
             paint_run(words, at, at + local.length);
-        for (uint32_t i = 0; i < local.count; i++) {
-            const uint64_t place = at + dab_strip_offset(&local, i);
-            words[place / 64] ^= UINT64_C(1) << place % 64;
-        }
+        flip_places(&local, words + at / 64, at % 64);
     } else {
         /* Run i lies between the edges i - 1 and i. */
         for (uint32_t i = !local.bit; i <= local.count; i += 2)

@@ -83,8 +83,8 @@ static inline uint32_t dab_quantile_shift(uint64_t words) {
     return dab_width((words - 1) | UINT16_MAX) - (DAB_SPILL_BITS - 1);
 }
 
-/* Where the ones of a byte are, from the lowest, as one byte each. */
-extern const uint64_t dab_ones_of_byte[256];
+/* For a byte, the zeros below each of its ones; and then eight times all its zeros. */
+extern const uint16_t dab_zeros_of_byte[256][16];
 
 static inline uint64_t dab_minority(uint64_t length, uint64_t ones) {
     return dab_min(ones, length - ones);

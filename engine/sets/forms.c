@@ -189,20 +189,27 @@ static bool is_loose(const dab_strip *strip, uint64_t runs) {
     return strip->length / 64 > LONG_GAP_WORDS + MOST_LASTING_WORDS_PER_RUN * runs;
 }
 
+/* Painting such a strip for one use costs more than it saves. */
+static bool lists_ones(const dab_strip *strip) {
+    return strip->form == DAB_STRIP_PLACES && !strip->bit;
+}
+
 static group cluster_at(const dab_strip *first, bool lasting) {
     group cluster = {first, first, runs_in(first, false), first->ones, .next = NULL};
+    bool is_list = lists_ones(first);
     for (const dab_strip *next = is_loose(first, cluster.runs) ? NULL : first->next; next;
          next = next->next) {
         const uint64_t runs = runs_in(next, false);
         if ((next->begin - dab_strip_end(cluster.last)) / 64 > LONG_GAP_WORDS ||
             is_loose(next, runs) || !in_one_zone(first, next))
             break;
+        is_list &= lists_ones(next);
         cluster.last = next;
         cluster.runs += runs;
         cluster.ones += next->ones;
     }
     cluster.has_words =
-        cluster.runs >= FEWEST_DENSE_RUNS &&
+        (lasting || !is_list) && cluster.runs >= FEWEST_DENSE_RUNS &&
         words_spanned(&cluster) <=
             (lasting ? MOST_LASTING_WORDS_PER_RUN : MOST_WORDS_PER_RUN) * cluster.runs;
     return cluster;

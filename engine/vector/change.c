@@ -12,6 +12,7 @@
 enum {
     HOLDING_HEAT = 256,
     SET_HEAT = 1,
+    TUNED_SET_HEAT = 3, /* a block that is tuned for speed is quick to decode and encode */
     SPLICE_HEAT = 3,
     REPEAT_HEAT = 8, /* in the block of the last patch */
     CLOSE_HEAT = 64,
@@ -160,7 +161,8 @@ static inline dab_status set_at_site(dab_vector *vector, dab_site *site, const d
                                      uint64_t position, dab_bit_change change) {
     bool cold;
     bool done = false;
-    DAB_TRY(warm(vector, site, position, SET_HEAT, &cold));
+    const bool is_tuned = dab_owner_tuning(&vector->head.owner) == DAB_TUNE_SPEED;
+    DAB_TRY(warm(vector, site, position, is_tuned ? TUNED_SET_HEAT : SET_HEAT, &cold));
     if (cold) {
         dab_edit edit;
         DAB_TRY(dab_block_change(editor_for(vector), &site->block, position - site->place.start,

@@ -78,10 +78,13 @@ typedef struct dab_site {
 } dab_site;
 
 /* The most that it builds a block with. A tree gives a little space for speed: its queries search
- * within blocks, and each of its edits decodes one. */
+ * within blocks, and each of its edits decodes one. So does a tuning for speed, whose blocks then
+ * have one adapter, and less to fetch. */
 static inline uint32_t dab_vector_block_bytes(const dab_vector *vector) {
     const uint32_t bytes = vector->head.workspace->block_bytes;
-    return vector->index.summarised ? (uint32_t)dab_max(bytes / 2, DAB_MIN_BLOCK_BYTES) : bytes;
+    const bool halves =
+        vector->index.summarised || dab_owner_tuning(&vector->head.owner) == DAB_TUNE_SPEED;
+    return halves ? (uint32_t)dab_max(bytes / 2, DAB_MIN_BLOCK_BYTES) : bytes;
 }
 
 static inline bool dab_vector_refuses(const dab_vector *vector, bool write) {

@@ -208,12 +208,19 @@ static dab_status unpack_block(dab_vector *vector, uint64_t begin, uint64_t end,
 
 dab_status dab_vector_read_words(dab_vector *vector, uint64_t begin, uint64_t end,
                                  uint64_t *words) {
+    dab_span next = {0};
+    if (begin < end)
+        DAB_TRY(dab_vector_block_at(vector, begin, &next));
     for (uint64_t at = begin, stop; at < end; at = stop) {
-        dab_span block = {0};
-        DAB_TRY(dab_vector_block_at(vector, at, &block));
+        const dab_span block = next;
         stop = dab_min(end, block.start + block.length);
-        if (!unpack_cached(vector, &block, at, stop, words, at - begin))
-            DAB_TRY(unpack_block(vector, at, stop, words, at - begin));
+        if (stop < end)
+            DAB_TRY(dab_vector_block_at(vector, stop, &next));
+        if (unpack_cached(vector, &block, at, stop, words, at - begin))
+            continue;
+        if (stop < end)
+            dab_vm_prefetch(vector->index.chunks, next.ref);
+        DAB_TRY(unpack_block(vector, at, stop, words, at - begin));
     }
     return DAB_OK;
 }

@@ -8,6 +8,9 @@
 /* A reader decodes a block in parts only while they have cost less than this together. */
 enum { MOST_SPENT_ON_PARTS = DAB_DECODE_COST / 4 };
 
+/* Against its decoding, a point query on a block that is tuned for speed costs this much more. */
+enum { TUNED_QUERY_COST = 10 };
+
 void dab_reader_reset(dab_reader *reader) {
     if (reader->own)
         free(reader->own);
@@ -163,10 +166,20 @@ dab_status dab_reader_decode(dab_reader *reader, uint64_t begin, uint64_t end) {
     return decode(reader, begin, dab_min(end, reader->segment.end), false, begin);
 }
 
+static uint32_t cost_of_bits(const dab_reader *reader, uint64_t bits) {
+    const bool is_tuned = dab_vector_tuning(reader->vector) == DAB_TUNE_SPEED;
+    const uint64_t cost = dab_min(bits, DAB_DECODE_COST) * (is_tuned ? TUNED_QUERY_COST : 1);
+    return (uint32_t)dab_min(cost, DAB_DECODE_COST);
+}
+
+bool dab_reader_would_decode(const dab_reader *reader, uint64_t bits) {
+    return reader->encoded && reader->spent + cost_of_bits(reader, bits) >= DAB_DECODE_COST;
+}
+
 dab_status dab_reader_expect(dab_reader *reader, uint64_t begin, uint64_t bits) {
     if (!reader->encoded)
         return DAB_OK;
-    return spend(reader, begin, (uint32_t)dab_min(bits, DAB_DECODE_COST), DAB_DECODE_COST);
+    return spend(reader, begin, cost_of_bits(reader, bits), DAB_DECODE_COST);
 }
 
 dab_status dab_reader_rank(dab_reader *reader, uint64_t position, uint64_t *ones) {

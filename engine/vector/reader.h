@@ -52,6 +52,9 @@ dab_status dab_reader_decode(dab_reader *reader, uint64_t begin, uint64_t end);
 /* For a caller that needs so many single bits: decodes the block only if that is the cheaper. */
 dab_status dab_reader_expect(dab_reader *reader, uint64_t begin, uint64_t bits);
 
+/* Whether that call would surely decode it. */
+bool dab_reader_would_decode(const dab_reader *reader, uint64_t bits);
+
 /* The ones before any position. It does not move the reader. */
 dab_status dab_reader_rank(dab_reader *reader, uint64_t position, uint64_t *ones);
 

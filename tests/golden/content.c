@@ -11,20 +11,26 @@ golden_name golden_file(uint32_t format_version, dab_backend backend) {
 
 golden_fid golden_fid_at(uint32_t index) {
     static const golden_fid named[] = {
-        {{"dense"}, 76000, 3, 3, 5, false},
-        {{"tenth"}, 10000, 18, 1, 0, false},
-        {{"sparse"}, 3000, 2000, 1, 777, false},
-        {{"nearly full"}, 3000, 1, 500, 0, false},
-        {{"clustered"}, 1000, 3000, 3000, 1, false},
-        {{"far"}, 1000, UINT64_C(1) << 54, 1, UINT64_C(1) << 58, false},
-        {{"long runs"}, 100, UINT64_C(1) << 40, UINT64_C(1) << 40, 0, false},
-        {{"ragged dense"}, 10000, 3, 3, 0, true},
-        {{"ragged sparse"}, 2000, 1000, 2, 9, true},
-        {{"empty"}, 0, 0, 0, 0, false},
-        {{"zeros"}, 0, 0, 0, UINT64_MAX, false},
-        {{"\x01 \"n\xc3\xa4me\"\xff"}, 1, 1, 1, 0, false}};
+        {{"dense"}, 76000, 3, 3, 5, false, DAB_TUNE_SIZE},
+        {{"tenth"}, 10000, 18, 1, 0, false, DAB_TUNE_SIZE},
+        {{"sparse"}, 3000, 2000, 1, 777, false, DAB_TUNE_SIZE},
+        {{"nearly full"}, 3000, 1, 500, 0, false, DAB_TUNE_SIZE},
+        {{"clustered"}, 1000, 3000, 3000, 1, false, DAB_TUNE_SIZE},
+        {{"far"}, 1000, UINT64_C(1) << 54, 1, UINT64_C(1) << 58, false, DAB_TUNE_SIZE},
+        {{"long runs"}, 100, UINT64_C(1) << 40, UINT64_C(1) << 40, 0, false, DAB_TUNE_SIZE},
+        {{"ragged dense"}, 10000, 3, 3, 0, true, DAB_TUNE_SIZE},
+        {{"ragged sparse"}, 2000, 1000, 2, 9, true, DAB_TUNE_SIZE},
+        {{"empty"}, 0, 0, 0, 0, false, DAB_TUNE_SIZE},
+        {{"zeros"}, 0, 0, 0, UINT64_MAX, false, DAB_TUNE_SIZE},
+        {{"\x01 \"n\xc3\xa4me\"\xff"}, 1, 1, 1, 0, false, DAB_TUNE_SIZE}};
     if (index < sizeof named / sizeof *named)
         return named[index];
+    if (index >= GOLDEN_FIDS) {
+        golden_fid twin = named[index - GOLDEN_FIDS];
+        snprintf(twin.name.text, sizeof twin.name.text, "tuned/%u", index - GOLDEN_FIDS);
+        twin.tuning = DAB_TUNE_SPEED;
+        return twin;
+    }
     /* These lie in their catalog entries, and give the catalog an inner node. */
     golden_fid tiny = {.runs = index % 8, .longest_gap = index, .longest_run = 1 + index % 3};
     snprintf(tiny.name.text, sizeof tiny.name.text, "tiny/%u", index);

@@ -29,9 +29,15 @@ typedef struct golden_fid {
     uint64_t longest_run;
     uint64_t tail;
     bool ragged; /* it got there by inserts and deletes */
+    dab_tuning tuning;
 } golden_fid;
 
-enum { GOLDEN_FIDS = 160 };
+/* Format 2 adds twins of the first few, which are tuned for speed. So is its "tuned sequence". */
+enum { GOLDEN_FIDS = 160, GOLDEN_TUNED_FIDS = 9 };
+
+static inline uint32_t golden_fids(uint32_t format_version) {
+    return GOLDEN_FIDS + (format_version > 1 ? GOLDEN_TUNED_FIDS : 0);
+}
 
 golden_fid golden_fid_at(uint32_t index);
 

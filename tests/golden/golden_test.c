@@ -27,6 +27,7 @@ static void expect_fid(dab_txn *txn, const golden_fid *expected) {
     golden_run run = {0};
     uint64_t begin, end, length;
     OK(dab_fid_open(txn, expected->name.text, &fid));
+    expect_tuning(txn, expected->name.text, expected->tuning);
     OK(dab_fid_cursor_open(fid, 0, &cursor));
     for (uint64_t ones = 0; golden_next_run(expected, &run); ones += run.end - run.begin) {
         OK(dab_fid_cursor_next_run(cursor, &begin, &end));
@@ -114,20 +115,24 @@ static bool count_name(void *context, const char *name, dab_kind kind) {
     return true;
 }
 
-static void expect_golden(const char *path) {
+static void expect_golden(const char *path, uint32_t version) {
     dab_store *const store = open_store(path);
     dab_txn *const txn = begin_read(store);
     uint32_t names = 0;
     SAME(store_info(txn).backend, test_options().backend);
     SAME(store_info(txn).block_bytes, golden_block_bytes(test_options().backend));
     OK(dab_list(txn, NULL, count_name, &names));
-    SAME(names, GOLDEN_OBJECTS);
-    for (uint32_t i = 0; i < GOLDEN_FIDS; i++) {
+    SAME(names, GOLDEN_OBJECTS + (version > 1 ? GOLDEN_TUNED_FIDS + 1 : 0));
+    for (uint32_t i = 0; i < golden_fids(version); i++) {
         const golden_fid expected = golden_fid_at(i);
         expect_fid(txn, &expected);
     }
     expect_sequence(txn, "sequence", GOLDEN_SYMBOLS);
     expect_sequence(txn, "empty sequence", 0);
+    if (version > 1) {
+        expect_sequence(txn, "tuned sequence", GOLDEN_SYMBOLS);
+        expect_tuning(txn, "tuned sequence", DAB_TUNE_SPEED);
+    }
     expect_tree(txn, "tree", GOLDEN_PARENTHESES);
     expect_tree(txn, "empty tree", 0);
     expect_blob(txn, "blob", golden()->blob, GOLDEN_BLOB_BYTES);
@@ -172,7 +177,7 @@ static void edit_other_kinds(dab_txn *txn, bool back) {
 
 static void read_back(uint32_t version) {
     const char *const path = golden_copy(version);
-    expect_golden(path);
+    expect_golden(path, version);
     dab_store *const store = open_store(path);
     SAME(store_info(begin_read(store)).format_version, version);
     dab_close(store);
@@ -183,7 +188,7 @@ static void edit_and_undo(uint32_t version) {
     for (int back = 0; back < 2; back++) {
         dab_store *const store = open_store(path);
         dab_txn *const txn = begin_write(store);
-        for (uint32_t i = 0; i < GOLDEN_FIDS; i++) {
+        for (uint32_t i = 0; i < golden_fids(version); i++) {
             const golden_fid original = golden_fid_at(i);
             edit_fid(txn, &original, back);
         }
@@ -196,7 +201,7 @@ static void edit_and_undo(uint32_t version) {
         dab_close(store);
         expect_verified(path);
     }
-    expect_golden(path);
+    expect_golden(path, version);
 }
 
 static void recover(uint32_t version) {
@@ -204,7 +209,7 @@ static void recover(uint32_t version) {
     unlink(scratch_path("recovered.dab"));
     OK(dab_recover(golden_copy(version), scratch_path("recovered.dab"), NULL, &summary));
     SAME(summary.faults, 0);
-    expect_golden(scratch_path("recovered.dab"));
+    expect_golden(scratch_path("recovered.dab"), version);
 }
 
 static void compact(uint32_t version) {
@@ -212,7 +217,7 @@ static void compact(uint32_t version) {
     dab_store *const store = open_store(path);
     OK(dab_compact(store, NULL, NULL));
     dab_close(store);
-    expect_golden(path);
+    expect_golden(path, version);
 }
 
 static void for_each_version(void (*test)(uint32_t version)) {

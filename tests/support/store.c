@@ -63,3 +63,9 @@ void expect_message(const char *text) {
 void expect_verified(const char *path) {
     OK(dab_verify(path, NULL, NULL));
 }
+
+void expect_tuning(dab_txn *txn, const char *name, dab_tuning expected) {
+    dab_tuning tuning;
+    OK(dab_tuning_of(txn, name, &tuning));
+    SAME(tuning, expected);
+}

@@ -37,4 +37,6 @@ void expect_message(const char *text);
 /* Fails the test if the verifier finds a fault in the last commit. */
 void expect_verified(const char *path);
 
+void expect_tuning(dab_txn *txn, const char *name, dab_tuning expected);
+
 #endif

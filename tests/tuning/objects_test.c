@@ -7,12 +7,6 @@
 
 TestSuite(tuning, .timeout = 120);
 
-static void expect_tuning(dab_txn *txn, const char *name, dab_tuning expected) {
-    dab_tuning tuning;
-    OK(dab_tuning_of(txn, name, &tuning));
-    SAME(tuning, expected);
-}
-
 /* The verifier, which ends each subject, refuses a block of another tuning than its vector. */
 Test(tuning, changes_back_and_forth_among_held_and_stored_blocks) {
     rng r = seeded(1);
@@ -64,6 +58,12 @@ Test(tuning, a_stored_result_takes_no_block_of_another_tuning) {
     operands[1] = copy;
     OK(dab_fid_combine_count(DAB_XOR, operands, 2, NULL, &differing));
     SAME(differing, 0);
+
+    dab_query *query;
+    OK(dab_query_open(s.f.txn, "copy or none", NULL, &query));
+    OK(dab_query_store(query, s.f.txn, "v", true, &s.f.fid));
+    dab_query_close(query);
+    expect_tuning(s.f.txn, "v", DAB_TUNE_SPEED);
     subject_end(&s);
 }
 

@@ -9,6 +9,8 @@ typedef enum fullness { GROWING = 4, SHRINKING = 8 } fullness;
 
 static void expect_well_cut(const subject *s, uint32_t block_bytes, fullness share) {
     const dab_object_info info = object_info(s->f.txn, "v");
+    if (test_tuning() == DAB_TUNE_SPEED)
+        block_bytes = dab_max(block_bytes / 2, DAB_MIN_BLOCK_BYTES);
     CHECK(info.tree_bytes <= info.blocks * (block_bytes + 2) &&
               info.tree_bytes >= dab_less32((uint32_t)info.blocks, 2) * block_bytes / share,
           "%" PRIu64 " bytes lie in %" PRIu64 " blocks", info.tree_bytes, info.blocks);

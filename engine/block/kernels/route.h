@@ -115,7 +115,13 @@ DAB_HOT bool take_relaxed_turn(descent *d, dab_node *node, goal wanted, bool ada
     d->at += fork.own_bits +
              ((adapted ? dab_head_of(left->memory_bits) : left->memory_bits) & (uint32_t)right);
     d->front = 0;
-    *node = fork.children[right & 1];
+    /* Field by field, so that both children stay in registers. */
+    const dab_node *const other = left + 1;
+    *node =
+        (dab_node){pick(right, left->length, other->length), pick(right, left->label, other->label),
+                   pick32((uint32_t)right, left->memory_bits, other->memory_bits),
+                   pick32((uint32_t)right, left->spill, other->spill),
+                   pick32((uint32_t)right, left->scheme, other->scheme)};
     stand_on(d, node);
     return true;
 }

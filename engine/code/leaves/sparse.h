@@ -7,7 +7,8 @@
 #ifndef DAB_CODE_LEAVES_SPARSE_H
 #define DAB_CODE_LEAVES_SPARSE_H
 
-#include "code/leaves/places.h"
+#include "code/leaves/places_edit.h"
+#include "code/leaves/places_read.h"
 
 /* ---- Its size ---- */
 
@@ -105,8 +106,7 @@ static inline dab_status dab_sparse_decode(const dab_node *leaf, const uint8_t *
                               .count = list.count,
                               .form = DAB_STRIP_PLACES,
                               .bit = !dab_odd_bit(leaf)};
-    const dab_strip *const strip =
-        dab_strips_add(strips, places, (list.count + DAB_PLACES_SLACK) * sizeof(uint32_t));
+    const dab_strip *const strip = dab_strips_add(strips, places, list.count * sizeof(uint32_t));
     if (!strip)
         return DAB_FAIL_MEMORY();
     if (!dab_place_list_read(&list, (uint32_t)start, strip->numbers))

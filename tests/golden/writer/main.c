@@ -31,6 +31,7 @@ static bool comes_late(const golden_fid *wanted, const golden_run *run) {
 static void create_fid(dab_txn *txn, const golden_fid *wanted) {
     dab_fid *fid;
     must(dab_fid_create(txn, wanted->name.text, 0, &fid));
+    must(dab_fid_tune(fid, wanted->tuning));
     golden_run run = {0};
     for (uint64_t done = 0; golden_next_run(wanted, &run); done = run.end) {
         must(dab_fid_append_run(fid, false, run.begin - done + has_stray(wanted, &run)));
@@ -58,13 +59,16 @@ static void first_commit(dab_txn *txn) {
     dab_tree *tree;
     dab_dabtree *array;
     must(dab_blob_put(txn, "dropped", content->blob, GOLDEN_BLOB_BYTES));
-    for (uint32_t i = 0; i < GOLDEN_FIDS; i++) {
+    for (uint32_t i = 0; i < golden_fids(DAB_FORMAT_VERSION); i++) {
         const golden_fid wanted = golden_fid_at(i);
         create_fid(txn, &wanted);
     }
     must(dab_sequence_create(txn, "empty sequence", &sequence));
     must(dab_sequence_create(txn, "sequence", &sequence));
     must(dab_sequence_append(sequence, content->symbols, GOLDEN_SYMBOLS - LATE_SYMBOLS));
+    must(dab_sequence_create(txn, "tuned sequence", &sequence));
+    must(dab_sequence_tune(sequence, DAB_TUNE_SPEED));
+    must(dab_sequence_append(sequence, content->symbols, GOLDEN_SYMBOLS));
     must(dab_tree_create(txn, "empty tree", &tree));
     must(dab_tree_create(txn, "tree", &tree));
     must(dab_tree_insert_subtrees(tree, 0, content->parentheses, GOLDEN_PARENTHESES));
@@ -78,7 +82,7 @@ static void first_commit(dab_txn *txn) {
 
 static void second_commit(dab_txn *txn) {
     dab_sequence *sequence;
-    for (uint32_t i = 0; i < GOLDEN_FIDS; i++) {
+    for (uint32_t i = 0; i < golden_fids(DAB_FORMAT_VERSION); i++) {
         const golden_fid wanted = golden_fid_at(i);
         mend_fid(txn, &wanted);
     }
