@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(dabdb VERSION 1.0.0 LANGUAGES C
+project(dabdb VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "Transactional store for bit vectors, sequences and trees at entropy size")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -89,7 +89,7 @@ static void check_segments(rng *r, const dab_decoded *decoded, const bit_model *
 Test(decoded, every_form_answers_as_the_model_does) {
     rng r = seeded(1);
     forms_seen forms = {0};
-    for (uint32_t round = 0; round < scaled(160); round++) {
+    for (uint32_t round = 0; round < 160; round++) {
         bit_model model =
             bit_model_make(&r, round % TEXTURE_COUNT, 1 + rng_below(&r, round % 5 ? 90000 : 300));
         if (round % 3 == 0)

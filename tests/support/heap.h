@@ -5,7 +5,7 @@
 #include <malloc.h>
 
 #ifdef __SANITIZE_ADDRESS__
-/* NOLINTNEXTLINE(bugprone-reserved-identifier): GCC has the function, but not its header. */
+/* NOLINTNEXTLINE(*-reserved-identifier): GCC has the function, but not its header. */
 size_t __sanitizer_get_current_allocated_bytes(void);
 #endif
 

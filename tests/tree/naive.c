@@ -59,7 +59,7 @@ static uint64_t decoded_words;
 static uint64_t most_decoded_words;
 static uint64_t windows;
 
-/* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names. */
+/* NOLINTBEGIN(*-reserved-identifier): the linker chooses these names. */
 dab_status __real_dab_vector_read(dab_vector *vector, uint64_t begin, uint64_t end, dab_bits *bits);
 
 dab_status __wrap_dab_vector_read(dab_vector *vector, uint64_t begin, uint64_t end,
@@ -83,7 +83,7 @@ dab_status __wrap_dab_vector_window(dab_vector *vector, uint64_t position, dab_w
     windows++;
     return __real_dab_vector_window(vector, position, window);
 }
-/* NOLINTEND(bugprone-reserved-identifier) */
+/* NOLINTEND(*-reserved-identifier) */
 
 uint64_t take_words_read(void) {
     const uint64_t words = decoded_words + windows;

@@ -90,7 +90,7 @@ static int on_rename(const char *from, const char *to) {
     return turn(FAIL_SYNC) == 1 ? fail_with(EIO) : dab_system_io.rename_new(from, to);
 }
 
-// NOLINTBEGIN(bugprone-reserved-identifier): the linker fixes these names.
+// NOLINTBEGIN(*-reserved-identifier): the linker fixes these names.
 void *__real_malloc(size_t bytes);
 void *__real_calloc(size_t count, size_t bytes);
 void *__real_realloc(void *old, size_t bytes);
@@ -178,7 +178,7 @@ int __wrap_fdatasync(int descriptor) {
 int __wrap_rename(const char *from, const char *to) {
     return turn(FAIL_SYNC) == 1 ? fail_with(EIO) : __real_rename(from, to);
 }
-// NOLINTEND(bugprone-reserved-identifier)
+// NOLINTEND(*-reserved-identifier)
 
 static int count_descriptors(void) {
     int count = 0;

@@ -25,7 +25,7 @@ static bool lacks_memory(void) {
     return true;
 }
 
-// NOLINTBEGIN(bugprone-reserved-identifier, readability-inconsistent-declaration-parameter-name):
+// NOLINTBEGIN(*-reserved-identifier, readability-inconsistent-declaration-parameter-name):
 // glibc fixes these names.
 void *__libc_malloc(size_t bytes);
 void *__libc_calloc(size_t count, size_t bytes);
@@ -42,7 +42,7 @@ void *calloc(size_t count, size_t bytes) {
 void *realloc(void *old, size_t bytes) {
     return lacks_memory() ? NULL : __libc_realloc(old, bytes);
 }
-// NOLINTEND(bugprone-reserved-identifier, readability-inconsistent-declaration-parameter-name)
+// NOLINTEND(*-reserved-identifier, readability-inconsistent-declaration-parameter-name)
 
 typedef dab_status work_fn(dab_store *store);
 
