@@ -14,7 +14,7 @@ enum {
     MOST_WORDS_PER_RUN = 1,
     MOST_LASTING_WORDS_PER_RUN = 4,
     FEWEST_DENSE_RUNS = 64,
-    MOST_INTERVALS_PER_WORD = 2, /* with both forms, so that they at most double its size */
+    MOST_INTERVALS_PER_WORD = 3, /* with both forms; above, words list their ones about as fast */
     MOST_COUNTED_BITS = 256,     /* of a strip of words whose runs are always counted */
     LINE_WORDS = 8
 };
