@@ -115,7 +115,7 @@ static void look_up_codes(const dab_slices *slices, const uint64_t *signs, const
                           uint64_t *words) {
     uint64_t all[LOOKUP_WORDS];
     uint64_t codes[64 * LOOKUP_WORDS + DAB_GATHER_SLACK];
-    dab_slices part = {.width = slices->width};
+    dab_slices part = *slices;
     memset(all, UINT8_MAX, sizeof all);
     for (size_t at = 0; at < slices->count; at += part.count) {
         part.count = (size_t)dab_min(slices->count - at, LOOKUP_WORDS);
@@ -149,10 +149,8 @@ static dab_status read_slice(const dab_scene *scene, dab_term *slice, const dab_
 /* `rooms` has a piece for each slice, and then one for the sign. */
 static dab_status match_piece(const dab_scene *scene, const dab_code_test *test,
                               const dab_segment *piece, uint64_t *const *rooms, uint64_t *words) {
-    dab_slices slices;
+    dab_slices slices = {.width = test->width, .count = dab_words_met(piece->begin, piece->end)};
     const uint64_t *signs = NULL;
-    slices.width = test->width;
-    slices.count = dab_words_met(piece->begin, piece->end);
     for (uint32_t bit = 0; bit < test->width; bit++)
         DAB_TRY(read_slice(scene, test->slices[bit], piece, rooms[bit], &slices.words[bit]));
     if (test->sign)

@@ -77,6 +77,7 @@ dab_status dab_query_read_runs(dab_query *query, dab_id_run *runs, size_t capaci
 }
 
 /* Adds the ids of [at, end) to words that start at `begin`. */
+/* NOLINTBEGIN(readability-non-const-parameter): they are written through the canvas. */
 static dab_status add_ids(dab_query *query, uint64_t begin, uint64_t at, uint64_t end,
                           uint64_t *words) {
     end = dab_min(end, query->page_end);
@@ -91,6 +92,7 @@ static dab_status add_ids(dab_query *query, uint64_t begin, uint64_t at, uint64_
     }
     return DAB_OK;
 }
+/* NOLINTEND(readability-non-const-parameter) */
 
 dab_status dab_query_read_words(dab_query *query, uint64_t begin, uint64_t end, uint64_t *words) {
     DAB_TRY(dab_query_enter(query));

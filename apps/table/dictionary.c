@@ -11,7 +11,8 @@ enum {
     PAGE_BYTES = 1 << 16, /* a page ends with the text that reaches this */
     MOST_PAGE_BYTES = PAGE_BYTES + DAB_MAX_TEXT_BYTES,
     REFILLED_BYTES = 1 << 14, /* a last page below this takes the next texts too */
-    DEFLATE_LEVEL = 4
+    FEWEST_SHARED = 3,        /* bytes; fewer would save less than they cost in lost matches */
+    DEFLATE_LEVEL = 5
 };
 
 static dab_status damaged(const dab_column *column, const char *what) {
@@ -46,7 +47,7 @@ static dab_status read_directory(dab_column *column, uint8_t *bytes, size_t size
         uint64_t stored;
         if (!dab_load_varint(&at, end, &count) || !dab_load_varint(&at, end, &plain) ||
             !dab_load_varint(&at, end, &stored) || count - 1 >= PAGE_BYTES || plain < count ||
-            plain > MOST_PAGE_BYTES || stored > compressBound(MOST_PAGE_BYTES) ||
+            plain > MOST_PAGE_BYTES || stored > compressBound(PAGE_BYTES + MOST_PAGE_BYTES) ||
             (!stored && plain != count))
             return damaged(column, "has a malformed directory");
         DAB_TRY(list_page(column->dictionary,
@@ -85,7 +86,7 @@ dab_status dab_table_require_texts(dab_table *table, const char *name, dab_colum
 /* ---- Pages in memory ---- */
 
 static size_t memory_of(const dab_text_page *page) {
-    return (page->count + 1) * sizeof *page->starts + page->plain_bytes;
+    return page->count * sizeof *page->starts + page->plain_bytes;
 }
 
 static void unload(dab_table *table, dab_text_page *page) {
@@ -113,34 +114,47 @@ void dab_table_trim_texts(dab_table *table, size_t most_bytes) {
             unload_all(table->columns[i]);
 }
 
-static dab_status inflate_page(dab_column *column, const dab_text_page *page, uint8_t *stored) {
-    dab_vector *const pages = column->parts[DAB_ROLE_PAGES];
-    if (page->offset + page->stored_bytes > dab_vector_length(pages) / 8)
-        return damaged(column, "lacks a page");
-    DAB_TRY(dab_vector_read_bytes(pages, page->offset, page->stored_bytes, stored));
-    uLongf bytes = page->plain_bytes;
-    const int result = uncompress((Bytef *)page->plain, &bytes, stored, page->stored_bytes);
-    if (result == Z_MEM_ERROR)
-        return DAB_FAIL_MEMORY();
-    return result == Z_OK && bytes == page->plain_bytes ? DAB_OK
-                                                        : damaged(column, "has a bad page");
+/* `packed` has a byte for each text, of how many it shares with the one before, and then the rests.
+ */
+static bool unpack(const dab_text_page *page, const uint8_t *packed, size_t bytes) {
+    size_t from = page->count;
+    uint32_t at = 0;
+    for (uint32_t i = 0, before = 0; i < page->count; i++) {
+        const uint8_t *const end = from < bytes ? memchr(packed + from, 0, bytes - from) : NULL;
+        if (!end)
+            return false;
+        const uint32_t shared = packed[i];
+        const uint32_t rest = (uint32_t)(end + 1 - (packed + from));
+        if (shared > dab_less32(at - before, 1) || shared + rest > page->plain_bytes - at)
+            return false;
+        memcpy(page->plain + at, page->plain + before, shared);
+        memcpy(page->plain + at + shared, packed + from, rest);
+        before = page->starts[i] = at;
+        at += shared + rest;
+        from += rest;
+    }
+    return from == bytes && at == page->plain_bytes;
 }
 
-static dab_status fill(dab_column *column, const dab_text_page *page, uint8_t *stored) {
-    if (page->stored_bytes)
-        DAB_TRY(inflate_page(column, page, stored));
-    else
-        memset(page->plain, 0, page->plain_bytes);
-    uint32_t at = 0;
-    uint32_t found = 0;
-    for (; found < page->count && at < page->plain_bytes; found++) {
-        page->starts[found] = at;
-        at += (uint32_t)strnlen(page->plain + at, page->plain_bytes - at) + 1;
+static size_t most_packed(const dab_text_page *page) {
+    return (size_t)page->count + page->plain_bytes;
+}
+
+/* `room` takes the packed bytes, which start as zeros, and then the stored ones. */
+static dab_status fill(dab_column *column, const dab_text_page *page, uint8_t *room) {
+    dab_vector *const pages = column->parts[DAB_ROLE_PAGES];
+    uLongf bytes = most_packed(page);
+    uint8_t *const stored = room + bytes;
+    int result = Z_OK;
+    if (page->stored_bytes) {
+        if (page->offset + page->stored_bytes > dab_vector_length(pages) / 8)
+            return damaged(column, "lacks a page");
+        DAB_TRY(dab_vector_read_bytes(pages, page->offset, page->stored_bytes, stored));
+        result = uncompress(room, &bytes, stored, page->stored_bytes);
     }
-    page->starts[found] = at;
-    return found == page->count && at == page->plain_bytes
-               ? DAB_OK
-               : damaged(column, "has a page with the wrong number of texts");
+    if (result == Z_MEM_ERROR)
+        return DAB_FAIL_MEMORY();
+    return result == Z_OK && unpack(page, room, bytes) ? DAB_OK : damaged(column, "has a bad page");
 }
 
 dab_status dab_dictionary_load(dab_column *column, dab_text_page *page) {
@@ -149,11 +163,11 @@ dab_status dab_dictionary_load(dab_column *column, dab_text_page *page) {
     page->starts = malloc(memory_of(page));
     if (!page->starts)
         return DAB_FAIL_MEMORY();
-    page->plain = (char *)(page->starts + page->count + 1);
+    page->plain = (char *)(page->starts + page->count);
     column->table->text_bytes += memory_of(page);
-    uint8_t *const stored = malloc((size_t)page->stored_bytes + 1);
-    const dab_status status = stored ? fill(column, page, stored) : DAB_FAIL_MEMORY();
-    free(stored);
+    uint8_t *const room = calloc(most_packed(page) + page->stored_bytes, 1);
+    const dab_status status = room ? fill(column, page, room) : DAB_FAIL_MEMORY();
+    free(room);
     if (status != DAB_OK)
         unload(column->table, page);
     return status;
@@ -179,15 +193,36 @@ typedef struct writer {
     dab_vector *pages;
     dab_dictionary *dictionary; /* that lists what is written, or NULL */
     dab_text_page page;         /* that is being filled */
+    uint8_t *packed;
     uint8_t *stored;
 } writer;
 
 /* It gives memory to a writer for one page, which takes `extra` bytes more than a full one. */
 static dab_status start_writer(writer *w, size_t extra) {
     const size_t most = PAGE_BYTES + extra;
-    w->page.plain = malloc(most + compressBound(most));
-    w->stored = w->page.plain ? (uint8_t *)w->page.plain + most : NULL;
-    return w->stored ? DAB_OK : DAB_FAIL_MEMORY();
+    w->page.plain = malloc(most + (PAGE_BYTES + most) + compressBound(PAGE_BYTES + most));
+    if (!w->page.plain)
+        return DAB_FAIL_MEMORY();
+    w->packed = (uint8_t *)w->page.plain + most;
+    w->stored = w->packed + PAGE_BYTES + most;
+    return DAB_OK;
+}
+
+/* As unpack() reads it. Returns the bytes. */
+static size_t pack(const dab_text_page *page, uint8_t *packed) {
+    char *to = (char *)packed + page->count;
+    const char *before = "";
+    const char *text = page->plain;
+    for (uint32_t i = 0; i < page->count; i++) {
+        uint8_t shared = 0;
+        while (shared < UINT8_MAX && text[shared] && text[shared] == before[shared])
+            shared++;
+        packed[i] = shared < FEWEST_SHARED ? 0 : shared;
+        to = stpcpy(to, text + packed[i]) + 1;
+        before = text;
+        text += strlen(text) + 1;
+    }
+    return (size_t)(to - (char *)packed);
 }
 
 static dab_status append_entry(dab_vector *directory, const dab_text_page *page) {
@@ -200,11 +235,11 @@ static dab_status append_entry(dab_vector *directory, const dab_text_page *page)
 
 static dab_status end_page(writer *w) {
     dab_text_page page = w->page;
-    uLongf stored = page.plain_bytes == page.count ? 0 : compressBound(page.plain_bytes);
+    uLongf stored = page.plain_bytes == page.count ? 0 : compressBound(most_packed(&page));
     if (!page.count)
         return DAB_OK;
-    if (stored && compress2(w->stored, &stored, (const Bytef *)page.plain, page.plain_bytes,
-                            DEFLATE_LEVEL) != Z_OK)
+    if (stored &&
+        compress2(w->stored, &stored, w->packed, pack(&page, w->packed), DEFLATE_LEVEL) != Z_OK)
         return DAB_FAIL_MEMORY();
     page.stored_bytes = (uint32_t)stored;
     w->page.count = w->page.plain_bytes = 0;

@@ -16,7 +16,7 @@ typedef struct dab_text_page {
     uint32_t count;
     uint32_t stored_bytes; /* 0 if all its texts are empty */
     uint32_t plain_bytes;
-    uint32_t *starts; /* of its texts in `plain`, and their end; NULL unless it is in memory */
+    uint32_t *starts; /* of its texts in `plain`; NULL unless it is in memory */
     char *plain;
 } dab_text_page;
 

@@ -109,7 +109,20 @@ static uint32_t take_moment(dab_guess *guess, dab_bytes cell, bool *in_doubt) {
     return fitting;
 }
 
+/* A column may have become text by its very first cell, which is worth a notice too. */
+static void sample(dab_guess *guess, dab_bytes cell) {
+    dab_number number;
+    dab_moment moment;
+    guess->sampled++;
+    guess->alike += (read_number(cell, DAB_READ_POINT, &number) && !number.is_label) ||
+                    read_moment(cell, DAB_READ_DAY_FIRST, &moment);
+}
+
 dab_status dab_guess_take(dab_guess *guess, dab_source *source, uint64_t line, dab_bytes cell) {
+    if (!guess->readings) {
+        sample(guess, cell);
+        return DAB_OK;
+    }
     bool in_doubt = false;
     guess->is_too_long = false;
     uint32_t fitting = guess->readings & NUMBERS ? take_number(guess, cell, &in_doubt) : 0;
@@ -204,11 +217,12 @@ static dab_status conclude_moments(dab_guess *guess, dab_source *source) {
 }
 
 static void conclude_text(dab_guess *guess, dab_source *source) {
+    const bool is_label = guess->misfit.text[0] == '0' || guess->misfit.text[0] == '+';
     if (guess->is_too_long)
         dab_source_notice(source, guess->misfit_line,
                           "column \"%s\" is text, as with \"%s\" its numbers do not fit 18 digits",
                           guess->name, guess->misfit.text);
-    else if (guess->values)
+    else if (!is_label && (guess->values || 2 * guess->alike > guess->sampled))
         dab_source_notice(
             source, guess->misfit_line,
             "column \"%s\" is text, because of \"%s\"; if that means no value, name it with --null",

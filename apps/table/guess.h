@@ -38,6 +38,8 @@ typedef struct dab_guess {
     bool lacks_zone;
     bool is_too_long; /* the cell that made it text is a number that does not fit */
     uint64_t values;  /* that some reading took */
+    uint32_t sampled; /* cells after it became text, and how many of them look like values */
+    uint32_t alike;
     /* The first cell that has two values, and the one that left no reading. */
     uint64_t doubt_line;
     dab_excerpt doubt;
@@ -55,6 +57,13 @@ static inline dab_bytes dab_cell_core(dab_bytes cell) {
 /* `type` is 0 unless it is given. A decimal keeps at least `scale`. */
 dab_guess dab_guess_start(const char *name, dab_column_type type, uint32_t scale,
                           const dab_table_import_options *options);
+
+enum { DAB_SAMPLED_CELLS = 64 };
+
+/* Whether further cells can tell it anything. */
+static inline bool dab_guess_is_open(const dab_guess *guess) {
+    return guess->readings || (!guess->is_given && guess->sampled < DAB_SAMPLED_CELLS);
+}
 
 /* Takes a cell without padding, which is not empty. It refuses one that a given type cannot hold.
  */

@@ -27,12 +27,12 @@ typedef struct target {
     dab_batch batch;
 } target;
 
-static dab_status convert_chunk(const dab_sheet *sheet, const target *targets) {
+static dab_status convert_chunk(const dab_sheet *sheet, const target *targets, size_t count) {
     const char *cell = sheet->spool.chunk;
     for (size_t row = 0; row < sheet->spool.rows; row++)
         for (size_t i = 0, bytes; i < sheet->width; i++, cell += bytes + 1) {
             bytes = strlen(cell);
-            if (i >= sheet->columns)
+            if (i >= count)
                 continue;
             const dab_batch *const batch = &targets[i].batch;
             if (batch->texts) {
@@ -62,11 +62,12 @@ static dab_status prepare_target(dab_table *table, const dab_sheet *sheet, size_
 }
 
 static dab_status append_chunks(dab_table *table, dab_sheet *sheet, target *targets) {
-    for (size_t i = 0; i < sheet->columns; i++)
+    const size_t count = sheet->columns;
+    for (size_t i = 0; i < count; i++)
         DAB_TRY(prepare_target(table, sheet, i, &targets[i]));
     while (sheet->spool.rows) {
-        DAB_TRY(convert_chunk(sheet, targets));
-        for (target *to = targets; to < targets + sheet->columns; to++) {
+        DAB_TRY(convert_chunk(sheet, targets, count));
+        for (target *to = targets; to < targets + count; to++) {
             to->batch.count = sheet->spool.rows;
             DAB_TRY(dab_column_admit(to->column, &to->batch));
             DAB_TRY(dab_column_append(to->column, &to->batch));

@@ -34,8 +34,9 @@ static dab_status refuse(const dab_column *column, const dab_input *input, size_
 static bool number_at(const dab_input *input, size_t i, dab_number *number) {
     if (input->texts)
         return dab_number_read(input->texts[i], strlen(input->texts[i]), '.', false, number);
-    *number = (dab_number){.digits = input->numbers[i], .scale = (int32_t)input->scale};
-    return true;
+    if (input->numbers)
+        *number = (dab_number){.digits = input->numbers[i], .scale = (int32_t)input->scale};
+    return input->numbers;
 }
 
 /* Zeros at the end of a fraction do not make a column that has values grow. */

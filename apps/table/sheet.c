@@ -170,7 +170,7 @@ static dab_status take_cell(reader *r, const dab_row *row, size_t index, char **
                               guess->name);
     if (odd >= 0x80 && !r->foreign_line && !is_utf8(text))
         r->foreign_line = row->line;
-    return text.count && core.count && guess->readings
+    return text.count && core.count && dab_guess_is_open(guess)
                ? dab_guess_take(guess, r->source, row->line, core)
                : DAB_OK;
 }
