@@ -71,11 +71,18 @@ static bit_model draw(rng *r, edit *change, const bit_model *old, uint64_t bytes
         change->end += dab_min(room, 3);
     else
         change->end += rng_below(r, room / 2 + 1);
+    if (change->object == OBJECT_TABLE && change->kind != EDIT_SET) { /* rows come at the end */
+        change->begin = old->length - (change->end - change->begin);
+        change->end = old->length;
+        bytes = dab_min(bytes, MAX_NEW_ROWS);
+    }
     const uint64_t count = change->kind == EDIT_SET     ? change->end - change->begin
                            : holds_bits(change->object) ? 8 * bytes
                                                         : bytes;
     if (!holds_bits(change->object))
-        return random_bytes(r, count, change->object == OBJECT_BLOB ? 256 : ALPHABET);
+        return random_bytes(
+            r, count,
+            change->object >= OBJECT_BLOB && change->object != OBJECT_DABTREE ? 256 : ALPHABET);
     return bit_model_make(r, only_add ? TEXTURE_DENSE : rng_below(r, TEXTURE_COUNT), count);
 }
 

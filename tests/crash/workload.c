@@ -5,8 +5,11 @@
 #include "pages/checksum.h"
 #include "support/maxima.h"
 
-static const char *const names[OBJECT_COUNT] = {"bits", "bulk", "sequence",
-                                                "tree", "blob", "dabtree"};
+#include <stdio.h>
+#include <stdlib.h>
+
+static const char *const names[OBJECT_COUNT] = {"bits", "bulk",    "sequence", "tree",
+                                                "blob", "dabtree", "table"};
 
 #define TWICE(call)                                                                                \
     do {                                                                                           \
@@ -81,6 +84,41 @@ static dab_status edit_dabtree(dab_txn *txn, const edit *change) {
     return DAB_OK;
 }
 
+static dab_status find_rows(dab_table *table, uint64_t begin, uint64_t end, dab_query **rows) {
+    const dab_query_options page = {sizeof page, true, begin, end - begin};
+    return dab_table_where(table, "number >= 0", &page, rows);
+}
+
+/* Deletes the rows [begin, end) among the live ones, or gives them the inputs. */
+static dab_status change_rows(dab_table *table, const edit *change, const dab_input *inputs) {
+    uint64_t ids[MAX_NEW_ROWS];
+    size_t count = 0;
+    dab_query *rows = NULL;
+    DAB_TRY(find_rows(table, change->begin, change->end, &rows));
+    const dab_status status = inputs ? dab_query_read(rows, ids, MAX_NEW_ROWS, &count)
+                                     : dab_table_delete_where(table, rows, NULL);
+    dab_query_close(rows);
+    return status == DAB_OK && inputs ? dab_table_update(table, ids, count, inputs, 2) : status;
+}
+
+static dab_status edit_table(dab_txn *txn, const edit *change) {
+    char digits[MAX_NEW_ROWS][4];
+    const char *texts[MAX_NEW_ROWS];
+    for (uint64_t i = 0; i < change->length; i++) {
+        (void)snprintf(digits[i], sizeof *digits, "%u", ((const uint8_t *)change->packed)[i]);
+        texts[i] = digits[i];
+    }
+    const dab_input inputs[] = {{"number", .texts = texts}, {"text", .texts = texts}};
+    dab_table *table = NULL;
+    TWICE((change->is_new ? dab_table_create : dab_table_open)(txn, names[OBJECT_TABLE], &table));
+    for (int i = 0; i < 2 && change->is_new; i++)
+        TWICE(dab_table_add_column(table, inputs[i].column, i ? DAB_TYPE_TEXT : DAB_TYPE_INTEGER));
+    TWICE(change_rows(table, change, change->kind == EDIT_SET ? inputs : NULL));
+    if (change->kind != EDIT_SET)
+        TWICE(dab_table_append(table, inputs, 2, change->length, NULL));
+    return DAB_OK;
+}
+
 static dab_status apply(dab_txn *txn, const edit *change) {
     if (change->kind == EDIT_DROP)
         TWICE(dab_drop(txn, names[change->object]));
@@ -90,6 +128,8 @@ static dab_status apply(dab_txn *txn, const edit *change) {
         return edit_sequence(txn, change);
     else if (change->object == OBJECT_DABTREE)
         return edit_dabtree(txn, change);
+    else if (change->object == OBJECT_TABLE)
+        return edit_table(txn, change);
     else
         return change->object == OBJECT_TREE ? edit_tree(txn, change) : edit_fid(txn, change);
     return DAB_OK;
@@ -184,6 +224,29 @@ static dab_status read_dabtree(dab_txn *txn, uint64_t *length) {
     return DAB_OK;
 }
 
+static dab_status read_table(dab_txn *txn, uint64_t *length) {
+    enum { MAX_ROWS = MAX_STEPS * MAX_EDITS * MAX_NEW_ROWS };
+    static uint64_t ids[MAX_ROWS];
+    static int64_t numbers[MAX_ROWS];
+    static const char *texts[MAX_ROWS];
+    dab_output outputs[] = {{"number", numbers}, {"text", .texts = texts}};
+    dab_table *table = NULL;
+    dab_query *rows = NULL;
+    size_t count = 0;
+    DAB_TRY(dab_table_open(txn, names[OBJECT_TABLE], &table));
+    DAB_TRY(find_rows(table, 0, MAX_ROWS, &rows));
+    const dab_status status = dab_query_read(rows, ids, MAX_ROWS, &count);
+    dab_query_close(rows);
+    DAB_TRY(status);
+    DAB_TRY(dab_table_fetch(table, ids, count, outputs, 2));
+    for (*length = 0; *length < count; ++*length) {
+        if (!texts[*length] || strtol(texts[*length], NULL, 10) != numbers[*length])
+            return DAB_FAIL(DAB_DAMAGED, "the columns of a row differ");
+        ((uint8_t *)buffer)[*length] = (uint8_t)numbers[*length];
+    }
+    return DAB_OK;
+}
+
 static dab_status read_object(dab_txn *txn, object_id object, uint64_t *length) {
     dab_fid *fid = NULL;
     dab_sequence *sequence = NULL;
@@ -193,6 +256,8 @@ static dab_status read_object(dab_txn *txn, object_id object, uint64_t *length) 
         return dab_blob_get(txn, names[object], buffer, sizeof buffer, length);
     case OBJECT_DABTREE:
         return read_dabtree(txn, length);
+    case OBJECT_TABLE:
+        return read_table(txn, length);
     case OBJECT_SEQUENCE:
         DAB_TRY(dab_sequence_open(txn, names[object], &sequence));
         DAB_TRY(dab_sequence_length(sequence, length));

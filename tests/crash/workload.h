@@ -16,6 +16,7 @@ typedef enum object_id {
     OBJECT_TREE,
     OBJECT_BLOB,
     OBJECT_DABTREE,
+    OBJECT_TABLE, /* each row has a byte, as a number and as text */
     OBJECT_COUNT
 } object_id;
 
@@ -65,7 +66,7 @@ typedef struct content {
 } content;
 
 enum { MAX_STEPS = 48, MAX_EDITS = 8, MAX_OBJECT_BYTES = 2 << 20 };
-enum { ALPHABET = 6, DABTREE_LENGTH = 256 };
+enum { ALPHABET = 6, DABTREE_LENGTH = 256, MAX_NEW_ROWS = 200 };
 
 typedef struct step {
     step_kind kind;

@@ -156,6 +156,33 @@ static void exercise_blob(exercise *work, const char *name) {
         succeeds(work, dab_blob_put(work->txn, name, bytes, sizeof bytes));
 }
 
+static void exercise_table(exercise *work, const char *name) {
+    dab_table *table;
+    dab_table_info info = {.size = sizeof info};
+    dab_column_info column = {.size = sizeof column};
+    if (!succeeds(work, dab_table_open(work->txn, name, &table)) ||
+        !succeeds(work, dab_table_stat(table, &info)) ||
+        !succeeds(work, dab_table_column(table, (uint32_t)below(work, info.columns), &column)))
+        return;
+    const uint64_t id = below(work, info.next_id);
+    const dab_value values[] = {
+        {DAB_VALUE_NUMBER, .number = id},
+        {DAB_VALUE_NUMBER, .number = id + 100},
+        {DAB_VALUE_NAME, .text = column.name},
+        {column.type == DAB_TYPE_TEXT ? DAB_VALUE_TEXT : DAB_VALUE_DECIMAL, .text = "3"}};
+    const dab_query_options options = {sizeof options, .values = values, .value_count = 4};
+    dab_query *rows = NULL;
+    dab_groups *groups = NULL;
+    if (succeeds(work, dab_table_where(table, "?..? and ? > ?", &options, &rows)))
+        succeeds(work, dab_table_aggregate(table, rows, DAB_AGGREGATE_MAX, column.name, column.name,
+                                           &groups));
+    dab_groups_free(groups);
+    dab_query_close(rows);
+    if (work->change && info.next_id < UINT16_MAX)
+        succeeds(work, dab_table_update(table, &id, 1,
+                                        &(dab_input){column.name, .texts = &values[3].text}, 1));
+}
+
 static bool exercise_object(void *context, const char *name, dab_kind kind) {
     exercise *const work = context;
     if (work->objects >= MAX_OBJECTS && below(work, 16))
@@ -172,6 +199,8 @@ static bool exercise_object(void *context, const char *name, dab_kind kind) {
             exercise_tree(work, name);
         else if (kind == DAB_KIND_BLOB)
             exercise_blob(work, name);
+        else if (kind == DAB_KIND_TABLE)
+            exercise_table(work, name);
         else
             exercise_dabtree(work, name);
     }

@@ -46,6 +46,11 @@ static void add_sequence(dab_txn *txn, rng *r) {
     MUST(dab_sequence_create(txn, "sequence", &sequence));
     MUST(dab_sequence_append(sequence, symbols, sizeof symbols));
     MUST(dab_blob_put(txn, "blob", symbols, 100));
+    static const char csv[] = "n,word\n10,alpha\n-20,alpine\n,\n700,beta\n";
+    dab_source *source;
+    MUST(dab_source_from_memory(csv, sizeof csv - 1, NULL, &source));
+    MUST(dab_table_import(txn, "table", source, NULL, NULL));
+    dab_source_close(source);
 }
 
 static void add_tree(dab_txn *txn, rng *r) {

@@ -82,12 +82,19 @@ static dab_status record_loss(const dab_repair *repair, uint64_t begin, uint64_t
     return DAB_OK;
 }
 
+static dab_status record_loss_as(const dab_repair *repair, uint64_t begin, uint64_t end,
+                                 const char *cause) {
+    CHECK(*cause, "a loss has an empty cause");
+    return record_loss(repair, begin, end);
+}
+
 dab_status mend_gaps(const dab_kind_rules *rules, dab_vector *first, const dab_gap *gaps,
                      size_t gap_count, bool parts_may_be_missing, losses *lost) {
     const recorded_repair recorded = {{.gaps = gaps,
                                        .gap_count = gap_count,
                                        .parts_may_be_missing = parts_may_be_missing,
-                                       .lose = record_loss},
+                                       .lose = record_loss,
+                                       .lose_as = record_loss_as},
                                       lost};
     *lost = (losses){0};
     DAB_TRY(rules->repair(first, &recorded.repair));
