@@ -30,7 +30,7 @@ target_link_libraries(dabdb-bench PRIVATE dabdb::dabdb PkgConfig::DABDB_LMDB Pkg
 
 # Debian's CRoaring is good for sizes, but too old to be timed. The newer one is copied, so that the
 # rest of its folder stays off the search path.
-set(DABDB_PEERS ${PROJECT_SOURCE_DIR}/build-peers CACHE PATH "The prefix of CRoaring 4 or later")
+set(DABDB_PEERS ${PROJECT_SOURCE_DIR}/build-peers CACHE PATH "The prefix of CRoaring 4 and DuckDB")
 file(GLOB newer_roaring CONFIGURE_DEPENDS ${DABDB_PEERS}/lib/libroaring.so*)
 if(newer_roaring)
     file(COPY ${newer_roaring} DESTINATION peers)
@@ -41,6 +41,9 @@ else()
     find_library(ROARING_LIBRARY roaring REQUIRED)
     target_link_libraries(dabdb-bench PRIVATE ${ROARING_LIBRARY})
 endif()
+set_property(SOURCE peers/duckdb.cpp PROPERTY COMPILE_DEFINITIONS
+             DUCKDB_LIBRARY="${DABDB_PEERS}/lib/libduckdb.so")
+target_link_libraries(dabdb-bench PRIVATE ${CMAKE_DL_LIBS})
 add_dependencies(dabdb-bench dabdb-bench-probe dabdb-bench-probe-lmdb)
 
 # The Python section loads the C side of its comparisons with ctypes.

@@ -24,6 +24,7 @@ const Section SECTIONS[] = {
     {"sets", sets_section, "queries across the real sets, against CRoaring"},
     {"cache", cache_section, "the cache under threads, point queries and too much data"},
     {"adds", adds_section, "batches of ids added to a set"},
+    {"tables", tables_section, "a table of flights against DuckDB and SQLite"},
     {"key-value", key_value_section, "small blobs against LMDB"},
     {"python", python_section, "the Python package against C and pyroaring"},
     {"queries", queries_section, "random rank and select"},
@@ -74,6 +75,7 @@ void print_usage() {
            "  --repeats N      take the median of N runs (5), and of 3 at most for the longest\n"
            "  --cpu-time       count CPU time: steadier on a busy machine, but blind to disks\n"
            "  --real-sets DIR  the archives of real sets (../shared/data/real-sets)\n"
+           "  --flights FILE   the table of flights (../shared/data/tables/flights.csv.xz)\n"
            "  --scratch DIR    where the stores go, about 2 GB ($TMPDIR or /tmp)\n"
            "  --update-docs    write the tables and the plot into docs/benchmarks.md, and the\n"
            "                   headline into README.md\n"
@@ -104,13 +106,16 @@ Plan parse(int argc, char **argv) {
                               {"repeats", required_argument, nullptr, 'r'},
                               {"cpu-time", no_argument, nullptr, 'c'},
                               {"real-sets", required_argument, nullptr, 'd'},
+                              {"flights", required_argument, nullptr, 'F'},
                               {"scratch", required_argument, nullptr, 's'},
                               {"update-docs", no_argument, nullptr, 'u'},
                               {"docs", required_argument, nullptr, 'o'},
                               {"help", no_argument, nullptr, 'h'},
                               {}};
     const char *const shared = getenv("DABDB_SHARED");
-    settings.real_sets = std::string(shared ? shared : SOURCE_DIR "/../shared") + "/data/real-sets";
+    const std::string data = std::string(shared ? shared : SOURCE_DIR "/../shared") + "/data";
+    settings.real_sets = data + "/real-sets";
+    settings.flights = data + "/tables/flights.csv.xz";
     settings.scratch = std::filesystem::temp_directory_path();
     Plan plan;
     for (int letter; (letter = getopt_long(argc, argv, "h", options, nullptr)) != -1;) {
@@ -122,6 +127,8 @@ Plan parse(int argc, char **argv) {
             settings.repeats = number_between(optarg, 1, 1000);
         else if (letter == 'd')
             settings.real_sets = optarg;
+        else if (letter == 'F')
+            settings.flights = optarg;
         else if (letter == 's')
             settings.scratch = optarg;
         else if (letter == 'o')

@@ -47,16 +47,22 @@ install_packages() {
         -o DPkg::Lock::Timeout=120 $missing
 }
 
-# The benchmark's peers that Debian has only in old releases. Takes the folder to put them in.
-# Without them the benchmark skips their rows, so a failure here ends nothing.
-install_peers() {
-    [ ! -e "$1/lib/libroaring.so" ] || return 0
+# Takes a folder, the peer's name, its library and its package.
+install_peer() {
+    [ ! -e "$1/lib/$3" ] || return 0
     if command -v micromamba >/dev/null; then
-        echo "Installing CRoaring from conda-forge" >&2
-        micromamba create -q -y -p "$1" --override-channels -c conda-forge 'croaring>=4,<5' >&2 &&
-            return
+        echo "Installing $2 from conda-forge" >&2
+        if [ -d "$1/conda-meta" ]; then verb=install; else verb=create; fi
+        micromamba "$verb" -q -y -p "$1" --override-channels -c conda-forge "$4" >&2 && return
     fi
-    echo "CRoaring 4 is missing, so its rows will be skipped; micromamba can install it." >&2
+    echo "$2 is missing, so its rows will be skipped; micromamba can install it." >&2
+}
+
+# The benchmark's peers that Debian lacks, or has only in old releases. Takes the folder to put them
+# in. Without them the benchmark skips their rows, so a failure here ends nothing.
+install_peers() {
+    install_peer "$1" "CRoaring 4" libroaring.so 'croaring>=4,<5'
+    install_peer "$1" DuckDB libduckdb.so 'libduckdb>=1.4,<2'
 }
 
 # Likewise the peers of the Python package, and its linters.

@@ -16,6 +16,7 @@ struct Settings {
     unsigned repeats = 5;
     bool cpu_time = false;
     std::string real_sets;
+    std::string flights;
     std::string scratch;
 
     uint64_t bits() const {

@@ -1,4 +1,5 @@
 #include "peers/peers.h"
+#include "peers/sql.h"
 
 #include <sqlite3.h>
 
@@ -19,13 +20,25 @@ class Database {
         check(sqlite3_exec(handle_.get(), sql, nullptr, nullptr, nullptr) == SQLITE_OK);
     }
 
-    /* Runs a statement of one parameter, and gives the first value of its result, or 0. */
-    auto prepare(const char *sql) const {
+    std::shared_ptr<sqlite3_stmt> compile(const char *sql) const {
         sqlite3_stmt *prepared;
         check(sqlite3_prepare_v2(handle_.get(), sql, -1, &prepared, nullptr) == SQLITE_OK);
-        const std::shared_ptr<sqlite3_stmt> statement(
-            prepared, [handle = handle_](sqlite3_stmt *done) { sqlite3_finalize(done); });
-        return [this, statement](uint64_t parameter) {
+        return {prepared, [handle = handle_](sqlite3_stmt *done) { sqlite3_finalize(done); }};
+    }
+
+    Words run(sqlite3_stmt *statement, const std::vector<std::string> &parameters) const {
+        Words column;
+        for (size_t i = 0; i < parameters.size(); i++)
+            sqlite3_bind_text(statement, int(i + 1), parameters[i].c_str(), -1, nullptr);
+        while (sqlite3_step(statement) == SQLITE_ROW)
+            column.push_back(uint64_t(sqlite3_column_int64(statement, 0)));
+        check(sqlite3_reset(statement) == SQLITE_OK);
+        return column;
+    }
+
+    /* Runs a statement of one parameter, and gives the first value of its result, or 0. */
+    auto prepare(const char *sql) const {
+        return [this, statement = compile(sql)](uint64_t parameter) {
             sqlite3_bind_int64(statement.get(), 1, int64_t(parameter));
             const bool has_row = sqlite3_step(statement.get()) == SQLITE_ROW;
             const int64_t value = has_row ? sqlite3_column_int64(statement.get(), 0) : 0;
@@ -60,6 +73,20 @@ class Database {
 };
 
 } // namespace
+
+SqlDatabase sqlite_database() {
+    const auto database = std::make_shared<Database>();
+    database->execute(
+        "PRAGMA mmap_size = 2000000000; PRAGMA cache_size = -262144; PRAGMA synchronous = FULL");
+    const auto prepare = [database](const std::string &sql) -> Statement {
+        return [database, statement = database->compile(sql.c_str())](
+                   const std::vector<std::string> &parameters) {
+            return database->run(statement.get(), parameters);
+        };
+    };
+    return {std::string("SQLite ") + sqlite3_libversion(), prepare,
+            [database] { return database->file.bytes(); }};
+}
 
 SqliteRows sqlite_rows(const Bitmap &bits) {
     const auto database = std::make_shared<Database>();

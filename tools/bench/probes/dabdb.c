@@ -1,7 +1,7 @@
 /* What the benchmark measures in a process of its own: start-up, a crash, and peak memory.
  *
  *   rank STORE POSITION EXPECTED   fails unless the rank is as expected
- *   import STORE FORMAT            from standard input
+ *   import STORE FORMAT            from standard input; the FORMAT "table" makes one
  *   crash STORE                    dies in a write transaction that has written pages
  *   verify STORE */
 #include <dabdb.h>
@@ -40,11 +40,14 @@ static bool rank_is(const char *path, uint64_t position, uint64_t expected) {
 
 static void import(const char *path, const char *format) {
     dab_import_options options = DAB_IMPORT_OPTIONS_INIT;
-    must(dab_format_from_name(format, &options.format));
+    const bool is_table = strcmp(format, "table") == 0;
+    if (!is_table)
+        must(dab_format_from_name(format, &options.format));
     dab_txn *const txn = begin(path, NULL, DAB_WRITE);
     dab_source *source;
     must(dab_source_from_fd(STDIN_FILENO, NULL, &source));
-    must(dab_fid_import(txn, "v", source, &options, NULL));
+    must(is_table ? dab_table_import(txn, "v", source, NULL, NULL)
+                  : dab_fid_import(txn, "v", source, &options, NULL));
     must(dab_commit(txn));
     dab_source_close(source);
 }

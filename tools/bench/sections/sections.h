@@ -33,6 +33,9 @@ void cache_section(Report &report);
 void adds_section(Report &report);
 void key_value_section(Report &report);
 
+/* tables.cpp */
+void tables_section(Report &report);
+
 /* python.cpp */
 void python_section(Report &report);
 
