@@ -22,8 +22,8 @@ bool dab_moment_number(dab_column_type type, int64_t micros, int64_t *number) {
 }
 
 static dab_status refuse(const dab_column *column, const dab_input *input, size_t i) {
-    char digits[DAB_VALUE_TEXT_BYTES];
-    if (!input->texts)
+    char digits[DAB_VALUE_TEXT_BYTES] = "";
+    if (input->numbers)
         (void)dab_number_write(input->numbers[i], input->scale, input->scale, digits);
     const char *const text = input->texts ? input->texts[i] : digits;
     return DAB_FAIL(DAB_BAD_INPUT, "column \"%s\" takes %s, not %s\"%s\"", column->name,
@@ -70,8 +70,8 @@ static bool convert(const dab_input *input, size_t i, dab_intake_column *taken) 
     if (input->texts)
         return dab_moment_read(input->texts[i], strlen(input->texts[i]), DAB_DATES_AUTO, &moment) &&
                dab_moment_number(type, moment.micros, value);
-    *value = input->numbers[i];
-    return !input->scale && *value >= dab_type_least(type) && *value <= dab_type_greatest(type);
+    return number_at(input, i, &number) && dab_number_at_scale(&number, 0, value) &&
+           !input->scale && *value >= dab_type_least(type) && *value <= dab_type_greatest(type);
 }
 
 static dab_status take_column(const dab_input *input, size_t n, dab_intake_column *taken) {
