@@ -24,13 +24,13 @@ cp prose.md benchmarks.md
 for step in 3 7 10 64 1000; do
     seq -s, 0 "$step" 100000 >"multiples-$step.txt"
 done
-tar -cJf multiples.tar.xz multiples-*.txt
-mkdir table
+mkdir sets
+tar -cJf sets/multiples.tar.xz multiples-*.txt
 seq 0 4999 | awk 'BEGIN { print "date,delay,distance,origin,destination"; split("ORD ATL LAX", port) }
     { printf "2001-01-%02d 08:00:00,%d,%d,%s,%s\n", 1 + $1 / 200, $1 % 97 - 20, $1 % 1999,
-             port[1 + $1 % 3], port[1 + $1 % 7 % 3] }' | xz >table/flights.csv.xz
+             port[1 + $1 % 3], port[1 + $1 % 7 % 3] }' | xz >flights.csv.xz
 
-"$bench" --log2-bits 20 --repeats 1 --real-sets . --flights table/flights.csv.xz \
+"$bench" --log2-bits 20 --repeats 1 --real-sets sets --flights flights.csv.xz \
     --scratch . --docs . >log 2>&1 ||
     fail "$(cat log)"
 
