@@ -12,7 +12,7 @@
 enum {
     HOLDING_HEAT = 256,
     SET_HEAT = 1,
-    TUNED_SET_HEAT = 3, /* a block that is tuned for speed is quick to decode and encode */
+    TUNED_SET_HEAT = 2, /* a block that is tuned for speed is quick to decode and encode */
     SPLICE_HEAT = 3,
     REPEAT_HEAT = 8, /* in the block of the last patch */
     CLOSE_HEAT = 64,

@@ -101,12 +101,13 @@ void compare_edits(Report &report, const Bitmap &bits, double density) {
 uint64_t tune_all(const RealSet &set) {
     uint64_t bytes = 0;
     set.store->write([&](dab_txn *txn) {
-        for (const std::string &name : set.names) {
+        for (size_t i = 0; i < set.names.size(); i++) {
+            const std::string &name = set.names[i];
             dab_object_info info{};
             info.size = sizeof info;
             must(dab_tune(txn, name.c_str(), DAB_TUNE_SPEED));
             must(dab_object_stat(txn, name.c_str(), &info));
-            expect_members(open_fid(txn, name), set.members[&name - set.names.data()]);
+            expect_members(open_fid(txn, name), set.members[i]);
             bytes += info.stored_bytes;
         }
     });
