@@ -34,11 +34,13 @@ seq 0 4999 | awk 'BEGIN { print "date,delay,distance,origin,destination"; split(
     --scratch . --docs . >log 2>&1 ||
     fail "$(cat log)"
 
-# Without a recent CRoaring, its section and its five rows of the headline are left out.
-skipped='no region' rows=16
+# Without a recent CRoaring, its sections and five rows of the headline are left out. Without
+# DuckDB, four rows are.
+skipped='no region' rows=14
 if grep -q '^Skipped: the rows against Roaring' log; then
-    skipped='<!-- end sets ' rows=11
+    skipped='sets -->' rows=$((rows - 5))
 fi
+grep -q '| DuckDB [0-9]' log || rows=$((rows - 4))
 
 without_regions benchmarks.md | cmp - prose.md || fail "the prose has changed"
 if grep -A1 '^<!-- begin ' benchmarks.md | grep '^<!-- end ' | grep -vF "$skipped"; then

@@ -136,33 +136,33 @@ std::string summary_of(const std::string &reports) {
 
 std::string headline_of(const std::string &reports) {
     enum { MEASURE = 0, AGAINST = 2, SHOWN_CELLS = 5 };
-    /* The start of a measure, and what it is set against. The first such row counts. */
-    const std::pair<const char *, const char *> wanted[] = {
-        {"AND count of a pair, all sets, warm", "live Roaring"},
-        {"AND count of a pair, all sets, cold", "stored Roaring"},
-        {"Nested filter, counted, all sets, warm", "live Roaring"},
-        {"Union of all, all sets, warm", "live Roaring"},
-        {"Reading all ids, all sets, warm", "live Roaring"},
-        {"Files of all sets", "Roaring"},
-        {"File after import, density 0.1", "H"},
-        {"File after import, density 0.001", "H"},
-        {"Random rank, density 0.1", "`rrr_vector<63>`"},
-        {"Random rank, density 0.1", "`rrr_vector<255>`"},
-        {"Random select, density 0.1", "`rrr_vector<63>`"},
-        {"Random rank, density 0.001", "`sd_vector`"},
-        {"Batched rank, random order, density 0.1", "single rank"},
-        {"Random flip", "our rank"},
-        {"Durable commit of 1 flip", "bitmap in LMDB"},
+    /* The first row that starts with this measure and this peer gets that title. */
+    const struct {
+        const char *measure, *against, *title;
+    } wanted[] = {
+        {"Files of all sets", "Roaring", "Sets: size"},
+        {"Nested filter, counted, all sets, warm", "live Roaring", "Sets: a filter of five, warm"},
+        {"Union of all, all sets, warm", "live Roaring", "Sets: union of 200, warm"},
+        {"AND count of a pair, all sets, warm", "live Roaring", "Sets: AND of two, warm"},
+        {"AND count of a pair, all sets, cold", "stored Roaring", "Sets: AND of two, cold"},
+        {"Reading all ids, all sets, cold", "stored Roaring", "Sets: reading all ids, cold"},
+        {"File", "DuckDB", "Table: size"},
+        {"File", "SQLite", "Table: size, against indexed columns"},
+        {"Import", "DuckDB", "Table: import"},
+        {"The three counts, warm", "DuckDB", "Table: three counts, warm"},
+        {"The three counts, cache off", "DuckDB", "Table: three counts, cold"},
+        {"Append 1,000 rows", "SQLite", "Table: changing 2,000 rows durably"},
+        {"Durable commit of 1 flip", "bitmap in SQLite", "Durable commit of one id"},
     };
     const std::vector<Row> rows = rows_of(reports);
     std::vector<Row> table{{"Measure", "dabdb", "Against", "Its figure", "Ratio"}};
     for (const auto &key : wanted) {
         const auto row = std::find_if(rows.begin(), rows.end(), [&](const Row &cells) {
-            return cells.size() > SHOWN_CELLS && cells[MEASURE].rfind(key.first, 0) == 0 &&
-                   cells[AGAINST] == key.second;
+            return cells.size() > SHOWN_CELLS && cells[MEASURE].rfind(key.measure, 0) == 0 &&
+                   cells[AGAINST].rfind(key.against, 0) == 0;
         });
         if (row != rows.end())
-            table.emplace_back(row->begin(), row->begin() + SHOWN_CELLS);
+            table.emplace_back(row->begin(), row->begin() + SHOWN_CELLS)[MEASURE] = key.title;
     }
     return markdown_table(table) + "\nIn the whole benchmark, " + score_of(rows) + "\n";
 }
