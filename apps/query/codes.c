@@ -119,7 +119,7 @@ static void look_up_codes(const dab_slices *slices, const uint64_t *signs, const
     memset(all, UINT8_MAX, sizeof all);
     for (size_t at = 0; at < slices->count; at += part.count) {
         part.count = (size_t)dab_min(slices->count - at, LOOKUP_WORDS);
-        for (uint32_t bit = 0; bit < part.width; bit++)
+        for (uint32_t bit = 0; bit < slices->width; bit++)
             part.words[bit] = slices->words[bit] + at;
         (void)dab_set_kernels_here()->gather(&part, all, codes);
         for (size_t i = 0; i < part.count; i++) {

@@ -50,6 +50,7 @@ static void expect_batch(rng *r, const dab_codec *codec, const dab_block *block,
                          const bit_model *model) {
     uint64_t positions[DAB_MAX_PROBES];
     uint64_t ranks[DAB_MAX_PROBES];
+    CHECK(model->length, "a block is never empty");
     for (uint32_t i = 0; i < DAB_MAX_PROBES; i++) {
         const uint64_t near = i ? positions[i - 1] + rng_below(r, 200) : 0;
         positions[i] = (rng_chance(r, 0.5) ? near : rng_next(r)) % model->length;
