@@ -1,22 +1,21 @@
 #include "formats/import.h"
 
 #include "base/error.h"
+#include "base/later_fields.h"
 
 #include <string.h>
 
 /* The first release's struct ends with this field. */
 enum { FIRST_OPTIONS_BYTES = offsetof(dab_import_options, temp_dir) + sizeof(const char *) };
 
-/* A later release's fields are fine as long as they keep their defaults. */
 dab_status dab_import_options_read(const dab_import_options *given, dab_import_options *options) {
     *options = (dab_import_options)DAB_IMPORT_OPTIONS_INIT;
     if (!given)
         return DAB_OK;
     if (given->size < FIRST_OPTIONS_BYTES)
         return DAB_FAIL(DAB_INVALID, "import options must start from DAB_IMPORT_OPTIONS_INIT");
-    for (size_t at = sizeof *options; at < given->size; at++)
-        if (((const uint8_t *)given)[at])
-            return DAB_FAIL(DAB_INVALID, "an import option needs a later release of dabdb");
+    if (dab_sets_later_field(given, given->size, sizeof *options))
+        return DAB_FAIL(DAB_INVALID, "an import option needs a later release of dabdb");
     memcpy(options, given, dab_min(given->size, sizeof *options));
     return DAB_OK;
 }

@@ -1,6 +1,7 @@
 /* The life of a query, and the frame of each call on it. */
 #include "query/query.h"
 
+#include "base/later_fields.h"
 #include "store/txn.h"
 #include "vector/cached.h"
 
@@ -51,14 +52,12 @@ dab_status dab_query_take_root(dab_query *query, dab_term *root) {
     return root ? dab_query_prepare(query) : DAB_FAIL_MEMORY();
 }
 
-/* A later release's fields are fine as long as they keep their defaults. */
 static dab_status read_options(const dab_query_options *given, dab_query_options *options) {
     enum { MAX_OPTIONS_BYTES = 4096 };
     if (given->size < sizeof *options || given->size > MAX_OPTIONS_BYTES)
         return DAB_FAIL(DAB_INVALID, "query options must start from DAB_QUERY_OPTIONS_INIT");
-    for (size_t at = sizeof *options; at < given->size; at++)
-        if (((const uint8_t *)given)[at])
-            return DAB_FAIL(DAB_INVALID, "a query option needs a later release of dabdb");
+    if (dab_sets_later_field(given, given->size, sizeof *options))
+        return DAB_FAIL(DAB_INVALID, "a query option needs a later release of dabdb");
     if (given->value_count && !given->values)
         return DAB_FAIL(DAB_INVALID, "the values of the query are NULL");
     *options = *given;

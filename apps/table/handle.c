@@ -1,6 +1,7 @@
 /* Opening a table and its columns, and adding and dropping columns. */
 #include "table/handle.h"
 
+#include "base/later_fields.h"
 #include "table/encoder.h"
 #include "vector/root.h"
 
@@ -36,9 +37,8 @@ dab_status dab_table_read_options(const void *given, size_t bytes, void *options
     const uint32_t size = *(const uint32_t *)given;
     if (size < bytes || size > MOST_OPTIONS_BYTES)
         return DAB_FAIL(DAB_INVALID, "a table's options must start from their _INIT");
-    for (size_t at = bytes; at < size; at++)
-        if (((const uint8_t *)given)[at])
-            return DAB_FAIL(DAB_INVALID, "a table's option needs a later release of dabdb");
+    if (dab_sets_later_field(given, size, bytes))
+        return DAB_FAIL(DAB_INVALID, "a table's option needs a later release of dabdb");
     memcpy(options, given, bytes);
     return DAB_OK;
 }

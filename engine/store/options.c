@@ -1,5 +1,6 @@
 /* Checking a caller's options, of this release or another, and filling in the defaults. */
 #include "base/error.h"
+#include "base/later_fields.h"
 #include "catalog/header.h"
 #include "store/txn.h"
 
@@ -10,10 +11,9 @@ static dab_status copy_options(const dab_options *given, dab_options *options) {
     if (given->size < MIN_OPTIONS_BYTES || given->size > MAX_OPTIONS_BYTES)
         return DAB_FAIL(DAB_INVALID, "the options have the size %u; start from DAB_OPTIONS_INIT",
                         given->size);
-    for (size_t i = sizeof *options; i < given->size; i++)
-        if (((const uint8_t *)given)[i])
-            return DAB_FAIL(DAB_INVALID, "the options set a field that dabdb %s does not know",
-                            dab_version());
+    if (dab_sets_later_field(given, given->size, sizeof *options))
+        return DAB_FAIL(DAB_INVALID, "the options set a field that dabdb %s does not know",
+                        dab_version());
     memcpy(options, given, (size_t)dab_min(given->size, sizeof *options));
     options->size = sizeof *options;
     return DAB_OK;
