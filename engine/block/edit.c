@@ -135,12 +135,15 @@ static bool is_cheap_leaf(const dab_node *node) {
     return dab_is_relaxed_leaf(node) && node->scheme != DAB_RUNS;
 }
 
-/* Whether the other cheap kind has become clearly smaller. */
-static bool is_stale(const dab_node *leaf) {
-    dab_node other = {leaf->length, leaf->label,
-                      .scheme = leaf->scheme == DAB_PLAIN ? DAB_SPARSE : DAB_PLAIN};
-    return dab_leaf_complete(&other) &&
+static bool is_clearly_smaller(dab_scheme scheme, const dab_node *leaf) {
+    dab_node other = {leaf->length, leaf->label, .scheme = scheme};
+    return scheme != leaf->scheme && dab_leaf_complete(&other) &&
            other.memory_bits + other.memory_bits / STALE_SHARE < leaf->memory_bits;
+}
+
+/* Goes by the kinds whose size follows from a label. */
+static bool is_stale(const dab_node *leaf) {
+    return is_clearly_smaller(DAB_PLAIN, leaf) || is_clearly_smaller(DAB_SPARSE, leaf);
 }
 
 /* Changes the cheap leaf here without decoding it, and says whether that could be done. */

@@ -15,7 +15,7 @@ enum { DAB_IMAGE_SCHEME = 0, DAB_IMAGE_SPILL = 1, DAB_IMAGE_MEMORY = 3 };
 enum { DAB_SPILL_WITNESS = 59 };
 
 /* A scheme after DAB_RUNS has this byte plus its number, which never looks like a succinct root. */
-enum { DAB_LATER_SCHEMES = (DAB_SPILL_WITNESS << DAB_SCHEME_BITS) - DAB_RUNS };
+enum { DAB_LATER_SCHEMES = (DAB_SPILL_WITNESS << DAB_SCHEME_BITS) - (DAB_RUNS + 1) };
 
 enum { DAB_MAX_IMAGE_BYTES = DAB_IMAGE_MEMORY + DAB_MAX_TREE_BITS / 8 };
 

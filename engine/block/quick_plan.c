@@ -6,19 +6,23 @@
 enum {
     FORK_PRICE = 256,
     RUN_PRICE = 4,
-    NO_PRICE = 1 << 30 /* prices and sizes stop growing here */
+    PLAIN_DISCOUNT = 20, /* a plain leaf is the quickest, and is let off this share of its bits */
+    NO_PRICE = 1 << 30   /* prices and sizes stop growing here */
 };
 
 static uint32_t price_of_leaf(const dab_node *leaf) {
+    if (leaf->scheme == DAB_PLAIN)
+        return leaf->memory_bits - leaf->memory_bits / PLAIN_DISCOUNT;
     return dab_node_bits(leaf) + (leaf->scheme == DAB_RUNS ? RUN_PRICE * dab_runs_count(leaf) : 0);
 }
 
 static uint32_t choose_leaf(const dab_plan *plan, dab_sketch *best) {
-    static const dab_scheme kinds[] = {DAB_PLAIN, DAB_SPARSE, DAB_RUNS};
+    static const dab_scheme kinds[] = {DAB_PLAIN, DAB_SPARSE, DAB_RUNS, DAB_PAIRS};
     uint32_t price = NO_PRICE;
     for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
         dab_node leaf = {.scheme = kinds[i]};
-        if (dab_leaf_bid(plan->bits, plan->sums, &best->stretch, plan->max_bits, &leaf) &&
+        const uint32_t to_beat = dab_min32(plan->max_bits, price);
+        if (dab_leaf_bid(plan->bits, plan->sums, &best->stretch, to_beat, &leaf) &&
             price_of_leaf(&leaf) < price) {
             best->node = leaf;
             price = price_of_leaf(&leaf);

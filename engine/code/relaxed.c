@@ -18,13 +18,14 @@ void dab_relaxed_join(dab_scheme scheme, const dab_node children[2], dab_joint *
         put(joint, left->length - 1, dab_left_length_bits(node));
     const dab_left_ones ones = dab_left_ones_of(node, left->length);
     put(joint, left->label - ones.fewest, dab_width(ones.more));
+    const uint32_t scheme_bits = dab_child_scheme_bits(scheme);
     for (const dab_node *child = children; child < children + 2; child++) {
         if (dab_is_constant(child))
             continue;
         const uint32_t field = child->scheme - dab_first_child_scheme(scheme);
-        assert(field < 1U << DAB_SCHEME_BITS);
-        put(joint, (uint64_t)child->spill << DAB_SCHEME_BITS | field,
-            DAB_SCHEME_BITS + dab_spill_bits(child));
+        assert(field < 1U << scheme_bits);
+        put(joint, (uint64_t)child->spill << scheme_bits | field,
+            scheme_bits + dab_spill_bits(child));
     }
     if (dab_needs_left_size(left, &children[1]))
         put(joint, left->memory_bits, DAB_CHILD_SIZE_BITS);

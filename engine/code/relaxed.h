@@ -6,7 +6,7 @@
  *   the left child's memory bits, if both children are relaxed and so neither size is known
  *
  * A block that is tuned for speed has only quick forks. Such a fork is ragged, and a child's scheme
- * counts from DAB_RUNS. */
+ * counts from DAB_RUNS, in a field with one more bit. */
 #ifndef DAB_CODE_RELAXED_H
 #define DAB_CODE_RELAXED_H
 
@@ -24,6 +24,10 @@ static inline bool dab_is_relaxed_fork(const dab_node *node) {
 /* The scheme that a fork's field for a child gives as 0. */
 static inline dab_scheme dab_first_child_scheme(dab_scheme fork) {
     return fork == DAB_QUICK ? DAB_RUNS : DAB_SUCCINCT;
+}
+
+static inline uint32_t dab_child_scheme_bits(dab_scheme fork) {
+    return DAB_SCHEME_BITS + (fork == DAB_QUICK);
 }
 
 static inline uint64_t dab_even_cut(uint64_t length) {
@@ -88,8 +92,8 @@ static inline bool dab_needs_left_size(const dab_node *left, const dab_node *rig
 DAB_HOT uint32_t dab_relaxed_overhead(const dab_node *node, const dab_node *left,
                                       const dab_node *right) {
     return dab_left_length_bits(node) + dab_width(dab_left_ones_of(node, left->length).more) +
-           (dab_is_constant(left) ? 0 : DAB_SCHEME_BITS) +
-           (dab_is_constant(right) ? 0 : DAB_SCHEME_BITS) +
+           (dab_is_constant(left) ? 0 : dab_child_scheme_bits(node->scheme)) +
+           (dab_is_constant(right) ? 0 : dab_child_scheme_bits(node->scheme)) +
            (dab_needs_left_size(left, right) ? DAB_CHILD_SIZE_BITS : 0);
 }
 
@@ -102,17 +106,20 @@ DAB_HOT uint64_t dab_relaxed_take(const uint8_t *string, uint32_t *at, uint32_t 
     return dab_get_wide_field(string, *at - bits, bits);
 }
 
-DAB_HOT bool dab_relaxed_take_child(const uint8_t *string, uint32_t *at, dab_scheme first,
+DAB_HOT bool dab_relaxed_take_child(const uint8_t *string, uint32_t *at, dab_scheme fork,
                                     dab_node *child) {
     if (dab_is_constant(child))
         return true;
-    const uint64_t fields = dab_get_field(string, *at, DAB_SCHEME_BITS + DAB_SPILL_BITS);
-    child->scheme = (dab_scheme)(first + dab_low(fields, DAB_SCHEME_BITS));
-    if (child->scheme == DAB_SUCCINCT && !dab_can_be_succinct(child->length, child->label))
+    const uint32_t scheme_bits = dab_child_scheme_bits(fork);
+    const uint64_t fields = dab_get_field(string, *at, DAB_MAX_FIELD_BITS);
+    const uint64_t scheme = dab_first_child_scheme(fork) + dab_low(fields, scheme_bits);
+    if (scheme > DAB_QUICK ||
+        (scheme == DAB_SUCCINCT && !dab_can_be_succinct(child->length, child->label)))
         return false;
+    child->scheme = (dab_scheme)scheme;
     const uint32_t bits = dab_spill_bits(child);
-    child->spill = (uint32_t)dab_low(fields >> DAB_SCHEME_BITS, bits);
-    *at += DAB_SCHEME_BITS + bits;
+    child->spill = (uint32_t)dab_low(fields >> scheme_bits, bits);
+    *at += scheme_bits + bits;
     return dab_node_complete(child);
 }
 
@@ -130,9 +137,8 @@ static inline bool dab_relaxed_split(const dab_node *node, const uint8_t *string
         return false;
     dab_node left = {.length = length, .label = ones.fewest + more};
     dab_node right = {.length = node->length - length, .label = node->label - left.label};
-    const dab_scheme first = dab_first_child_scheme(node->scheme);
-    if (!dab_relaxed_take_child(string, &at, first, &left) ||
-        !dab_relaxed_take_child(string, &at, first, &right))
+    if (!dab_relaxed_take_child(string, &at, node->scheme, &left) ||
+        !dab_relaxed_take_child(string, &at, node->scheme, &right))
         return false;
     if (dab_needs_left_size(&left, &right))
         left.memory_bits = (uint32_t)dab_relaxed_take(string, &at, DAB_CHILD_SIZE_BITS);

@@ -11,6 +11,7 @@
 #ifndef DAB_CODE_RELAXED_LEAVES_H
 #define DAB_CODE_RELAXED_LEAVES_H
 
+#include "code/leaves/pairs.h"
 #include "code/leaves/runs.h"
 #include "code/leaves/sparse.h"
 
@@ -20,7 +21,8 @@
 
 /* Those that only a tuning for speed has. They also have a call dab_leaf_tweak(). */
 #define DAB_EACH_CHEAP_LEAF(ROW, ...)                                                              \
-    ROW(DAB_SPARSE, dab_sparse_, __VA_ARGS__) ROW(DAB_PLAIN, dab_plain_, __VA_ARGS__)
+    ROW(DAB_SPARSE, dab_sparse_, __VA_ARGS__)                                                      \
+    ROW(DAB_PLAIN, dab_plain_, __VA_ARGS__) ROW(DAB_PAIRS, dab_pairs_, __VA_ARGS__)
 
 #define DAB_LEAF_CASE(scheme_, prefix, leaf, call)                                                 \
     if ((leaf)->scheme == (scheme_))                                                               \

@@ -38,6 +38,7 @@ typedef enum dab_scheme {
     DAB_RUNS,     /* a relaxed leaf, which its family defines, as it does the schemes below */
     DAB_PLAIN,
     DAB_SPARSE,
+    DAB_PAIRS,
     DAB_QUICK /* a ragged fork whose children have the schemes from DAB_RUNS on */
 } dab_scheme;
 

@@ -204,6 +204,28 @@ static void use_damaged(rng *r, dab_editor *editor, const dab_block *block) {
     (void)dab_block_splice(editor, block, position, position + 1, &(dab_bits){0}, &edit);
 }
 
+static uint64_t hash_cuts_here(dab_walker *walker, uint64_t hash) {
+    const dab_node node = dab_walker_here(walker)->node;
+    if (!dab_is_relaxed_fork(&node))
+        return hash * 1000003 + node.length;
+    OK(dab_walker_split(walker));
+    for (uint32_t side = 0; side < 2; side++) {
+        OK(dab_walker_enter(walker, side));
+        hash = hash_cuts_here(walker, hash);
+        dab_walker_leave(walker);
+    }
+    return hash;
+}
+
+/* A fork that states its cut may have it anywhere in a run, and each such tree is sound. */
+static uint64_t hash_of_cuts(const dab_block *block) {
+    dab_walker walker;
+    OK(dab_block_walk(&walker, best_codec(), block));
+    const uint64_t hash = hash_cuts_here(&walker, 0);
+    dab_walker_end(&walker);
+    return hash;
+}
+
 Test(block_queries, damage_is_refused_or_gives_another_sound_block) {
     rng r = seeded(3);
     dab_editor *const editor = malloc(sizeof *editor);
@@ -231,8 +253,9 @@ Test(block_queries, damage_is_refused_or_gives_another_sound_block) {
             CHECK(status == DAB_DAMAGED ||
                       (bits.ones == original.ones &&
                        (bits.count != original.count ||
-                        memcmp(bits.words, original.words, bits.count * sizeof *bits.words) != 0)),
-                  "two images gave the same bits");
+                        memcmp(bits.words, original.words, bits.count * sizeof *bits.words) != 0 ||
+                        hash_of_cuts(&damaged.block) != hash_of_cuts(&built.block))),
+                  "two images with the same cuts gave the same bits");
             dab_bits_free(&bits);
         }
         dab_bits_free(&original);

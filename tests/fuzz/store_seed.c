@@ -34,6 +34,7 @@ static void add_long_blocks(dab_txn *txn, rng *r) {
 
 static void add_tuned(dab_txn *txn, rng *r) {
     MUST(dab_fid_tune(add_fid(txn, r, "dense", 3000, 4, 2), DAB_TUNE_SPEED));
+    MUST(dab_fid_tune(add_fid(txn, r, "quarter", 1500, 5, 1), DAB_TUNE_SPEED));
     MUST(dab_fid_tune(add_fid(txn, r, "tenth", 1500, 18, 1), DAB_TUNE_SPEED));
     MUST(dab_fid_tune(add_fid(txn, r, "sparse", 700, 1000, 1), DAB_TUNE_SPEED));
 }

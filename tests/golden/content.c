@@ -25,6 +25,8 @@ golden_fid golden_fid_at(uint32_t index) {
         {{"\x01 \"n\xc3\xa4me\"\xff"}, 1, 1, 1, 0, false, DAB_TUNE_SIZE}};
     if (index < sizeof named / sizeof *named)
         return named[index];
+    if (index == GOLDEN_FIDS + GOLDEN_TUNED_FIDS - 1)
+        return (golden_fid){{"tuned/quarter"}, 4001, 8, 2, 0, false, DAB_TUNE_SPEED};
     if (index >= GOLDEN_FIDS) {
         golden_fid twin = named[index - GOLDEN_FIDS];
         snprintf(twin.name.text, sizeof twin.name.text, "tuned/%u", index - GOLDEN_FIDS);

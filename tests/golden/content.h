@@ -32,8 +32,9 @@ typedef struct golden_fid {
     dab_tuning tuning;
 } golden_fid;
 
-/* Format 2 adds twins of the first few, which are tuned for speed. So is its "tuned sequence". */
-enum { GOLDEN_FIDS = 160, GOLDEN_TUNED_FIDS = 9 };
+/* Format 2 adds some that are tuned for speed: twins of the first few, and one with leaves of
+ * pairs. So is its "tuned sequence". */
+enum { GOLDEN_FIDS = 160, GOLDEN_TUNED_FIDS = 10 };
 
 static inline uint32_t golden_fids(uint32_t format_version) {
     return GOLDEN_FIDS + (format_version > 1 ? GOLDEN_TUNED_FIDS : 0);

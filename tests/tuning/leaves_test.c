@@ -65,7 +65,7 @@ Test(leaves, answer_and_decode_as_the_model_does_near_the_entropy) {
         test_block built;
         build_tuned(&model, &built);
         expect_block(&built, &model);
-        CHECK(tree_bits(&built) <= 1.25 * log_binomial(model.length, built.block.ones) + 64,
+        CHECK(tree_bits(&built) <= 1.18 * log_binomial(model.length, built.block.ones) + 64,
               "the block is too large at density %g", density_of(round));
         for (dab_cpu_level level = DAB_CPU_PORTABLE; level <= dab_cpu(); level++) {
             expect_queries(dab_codec_for(level), &built, &model, 1 + rng_below(&r, 200));

@@ -43,4 +43,24 @@ static inline void dab_put_zeros(uint8_t *string, uint32_t at, uint32_t bits) {
         dab_put_field(string, at + done, 0);
 }
 
+/* As dab_put_field() for fields in a row, but none waits for the store of the one before. */
+typedef struct dab_field_writer {
+    uint8_t *to;
+    uint64_t pending; /* the `used` bits of that byte */
+    uint32_t used;
+} dab_field_writer;
+
+DAB_HOT dab_field_writer dab_field_writer_at(uint8_t *string, uint32_t at) {
+    return (dab_field_writer){string + at / 8, dab_low(string[at / 8], at % 8), at % 8};
+}
+
+DAB_HOT void dab_write_field(dab_field_writer *writer, uint64_t value, uint32_t bits) {
+    writer->pending |= value << writer->used;
+    writer->used += bits;
+    dab_store64(writer->to, writer->pending);
+    writer->to += writer->used / 8;
+    writer->pending >>= writer->used / 8 * 8;
+    writer->used %= 8;
+}
+
 #endif

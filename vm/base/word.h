@@ -70,6 +70,30 @@ static inline uint64_t dab_fill(bool bit) {
     return -(uint64_t)bit;
 }
 
+/* The bits of a word that a mask picks, side by side. */
+static inline uint64_t dab_extract(uint64_t word, uint64_t mask) {
+#ifdef __BMI2__
+    return __builtin_ia32_pext_di(word, mask);
+#else
+    uint64_t picked = 0;
+    for (word &= mask; word; word &= word - 1)
+        picked |= UINT64_C(1) << dab_popcount(dab_low(mask, dab_lowest(word)));
+    return picked;
+#endif
+}
+
+/* The low bits of a word, spread over the ones of a mask. */
+static inline uint64_t dab_deposit(uint64_t word, uint64_t mask) {
+#ifdef __BMI2__
+    return __builtin_ia32_pdep_di(word, mask);
+#else
+    uint64_t spread = 0;
+    for (; word && mask; word >>= 1, mask &= mask - 1)
+        spread |= mask & -mask & dab_fill(word & 1);
+    return spread;
+#endif
+}
+
 static inline uint64_t dab_min(uint64_t a, uint64_t b) {
     return a < b ? a : b;
 }

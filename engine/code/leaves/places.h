@@ -18,26 +18,6 @@ typedef struct dab_place_list {
     uint32_t low_at;
 } dab_place_list;
 
-/* As dab_put_field() for fields in a row, but none waits for the store of the one before. */
-typedef struct dab_field_writer {
-    uint8_t *to;
-    uint64_t pending; /* the `used` bits of that byte */
-    uint32_t used;
-} dab_field_writer;
-
-DAB_HOT dab_field_writer dab_field_writer_at(uint8_t *string, uint32_t at) {
-    return (dab_field_writer){string + at / 8, dab_low(string[at / 8], at % 8), at % 8};
-}
-
-DAB_HOT void dab_write_field(dab_field_writer *writer, uint64_t value, uint32_t bits) {
-    writer->pending |= value << writer->used;
-    writer->used += bits;
-    dab_store64(writer->to, writer->pending);
-    writer->to += writer->used / 8;
-    writer->pending >>= writer->used / 8 * 8;
-    writer->used %= 8;
-}
-
 /* `string` is zeros. */
 static inline void dab_place_list_write(const dab_place_list *list, const uint32_t *places,
                                         uint8_t *string) {

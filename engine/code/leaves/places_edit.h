@@ -11,30 +11,6 @@ typedef struct dab_place_edit {
     bool adds;      /* the place */
 } dab_place_edit;
 
-/* The bits of a word that a mask picks, side by side. */
-DAB_HOT uint64_t dab_extract(uint64_t word, uint64_t mask) {
-#ifdef __BMI2__
-    return __builtin_ia32_pext_di(word, mask);
-#else
-    uint64_t picked = 0;
-    for (word &= mask; word; word &= word - 1)
-        picked |= UINT64_C(1) << dab_popcount(dab_low(mask, dab_lowest(word)));
-    return picked;
-#endif
-}
-
-/* The low bits of a word, spread over the ones of a mask. */
-DAB_HOT uint64_t dab_deposit(uint64_t word, uint64_t mask) {
-#ifdef __BMI2__
-    return __builtin_ia32_pdep_di(word, mask);
-#else
-    uint64_t spread = 0;
-    for (; word && mask; word >>= 1, mask &= mask - 1)
-        spread |= mask & -mask & dab_fill(word & 1);
-    return spread;
-#endif
-}
-
 /* Adds 1 to the low bits of the places from `index` on, or with `down` subtracts it. Writes them as
  * the end of a string, and to `wraps` a bit for each that says whether it has wrapped around. */
 DAB_HOT void dab_step_low_bits(const dab_place_list *list, uint32_t index, bool down,

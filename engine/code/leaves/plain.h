@@ -8,6 +8,11 @@
 #include "code/tables.h"
 #include "code/tweak.h"
 
+/* The *odd* bits of a leaf are its ones, or its zeros if those are fewer. */
+static inline bool dab_odd_bit(const dab_node *leaf) {
+    return leaf->label <= leaf->length / 2;
+}
+
 /* ---- Its size ---- */
 
 DAB_HOT uint32_t dab_plain_spill_bits(const dab_node *leaf) {

@@ -12,10 +12,6 @@
 
 /* ---- Its size ---- */
 
-static inline bool dab_odd_bit(const dab_node *leaf) {
-    return leaf->label <= leaf->length / 2;
-}
-
 /* Of a leaf that is neither constant nor too long, and whose string starts at bit `at`. */
 DAB_HOT dab_place_list dab_sparse_list(const dab_node *leaf, const uint8_t *string, uint32_t at) {
     const uint32_t length = (uint32_t)leaf->length;

@@ -136,12 +136,14 @@ void compare_work(Report &report, const RealSet &set, const RoaringQueries &peer
 } // namespace
 
 void tuning_section(Report &report) {
-    for (const double density : DENSITIES) {
+    /* The file is largest at 0.15, and 0.25 has leaves of pairs. */
+    for (const double density : {0.5, 0.25, 0.15, 0.1, 0.01, 0.001}) {
         const Bitmap bits(settings.bits(), density);
         const auto tuned = store_of(bits, DAB_TUNE_SPEED);
         report.compare(at_density("Tuned file", density), Unit::BYTES, double(tuned->file.bytes()),
                        "H", bits.entropy(), at_most(1.25, 32));
-        compare_queries(report, bits, density, tuned);
+        if (std::count(std::begin(DENSITIES), std::end(DENSITIES), density))
+            compare_queries(report, bits, density, tuned);
         compare_with_default(
             report, "Tuned decoding of a word", density,
             medians({decoding(bits, tuned), decoding(bits, store_of(bits, DAB_TUNE_SIZE))}),
