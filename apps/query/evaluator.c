@@ -129,7 +129,7 @@ dab_status dab_passage_open(dab_evaluator *evaluator, dab_passage *passage) {
     dab_segment *const segment = &passage->segment;
     if (view) {
         DAB_TRY(dab_reader_move(view, segment->begin));
-        DAB_TRY(dab_reader_decode(view, segment->begin, segment->end));
+        DAB_TRY(dab_reader_decode_for(view, segment->begin, segment->end, DAB_USE_LISTING));
         *segment = dab_segment_slice(&view->segment, segment->begin,
                                      dab_min(segment->end, view->segment.end));
         passage->view = NULL;
@@ -141,9 +141,10 @@ dab_status dab_passage_open(dab_evaluator *evaluator, dab_passage *passage) {
 }
 
 static dab_status ones_in_view(dab_reader *view, uint64_t begin, uint64_t end, uint64_t *ones) {
-    /* Between the intervals of a union's other operands, there are few of its own. */
-    if (!view->encoded && !view->segment.words && view->segment.begin <= begin &&
-        end <= view->segment.end) {
+    /* Between the intervals of a union's other operands, there are few of its own. A block that
+     * was decoded for one use has no ranks. */
+    if (!view->encoded && (view->decoded == view->own || !view->segment.words) &&
+        view->segment.begin <= begin && end <= view->segment.end) {
         const dab_segment part = dab_segment_slice(&view->segment, begin, end);
         *ones = dab_segment_ones(&part);
         return DAB_OK;

@@ -47,6 +47,7 @@ dab_status dab_block_unpack(const dab_block *block, uint64_t begin, uint64_t end
     dab_scratch scratch;
     dab_scratch_start(&scratch);
     dab_strips strips = dab_strips_for(&scratch, begin, end);
+    strips.words_gap = 64;
     const dab_status status = dab_block_strips(block, 0, &strips);
     if (status == DAB_OK)
         dab_strips_unpack(&strips, words, at);

@@ -74,6 +74,15 @@ static bool decide(dab_cache *cache, const dab_cache_key *key, uint32_t cost, bo
     return false;
 }
 
+bool dab_cache_has_seen(dab_cache *cache, uint64_t spot) {
+    _Atomic uint64_t *const word = &cache->seen[spot / 64 % DAB_SEEN_WORDS];
+    const uint64_t old = atomic_load_explicit(word, memory_order_relaxed);
+    const uint64_t bit = UINT64_C(1) << spot % 64;
+    if (!(old & bit))
+        atomic_store_explicit(word, old | bit, memory_order_relaxed);
+    return old & bit;
+}
+
 bool dab_cache_wants(dab_cache *cache, const dab_cache_key *key, uint32_t cost, bool eager) {
     pthread_mutex_lock(&cache->mutex);
     const bool wanted = decide(cache, key, cost, eager);

@@ -18,6 +18,8 @@
 /* Work on an encoded block is counted in point queries. Decoding all of it costs this many. */
 enum { DAB_DECODE_COST = 64 };
 
+enum { DAB_SEEN_WORDS = 1024 };
+
 typedef struct dab_cache_key {
     uint64_t hash[2]; /* of the block's bytes */
     uint64_t start;
@@ -52,6 +54,7 @@ typedef struct dab_cache {
     _Atomic uint64_t epoch;
     /* Only misses move the clock, so threads that hit write to nothing that they share. */
     _Atomic uint64_t clock;
+    _Atomic uint64_t seen[DAB_SEEN_WORDS]; /* for dab_cache_has_seen() */
     uint8_t apart[64]; /* keeps the lock out of the line that every guest reads */
 
     pthread_mutex_t mutex; /* guards all below */
@@ -88,6 +91,10 @@ static inline void dab_cache_touch(dab_cache *cache, dab_cached *entry) {
     if (atomic_load_explicit(&entry->used_at, memory_order_relaxed) != now)
         atomic_store_explicit(&entry->used_at, now, memory_order_relaxed);
 }
+
+/* Whether it was asked about this spot before, or about one that has the same bit of a filter. It
+ * takes no lock, so it may also forget one. */
+bool dab_cache_has_seen(dab_cache *cache, uint64_t spot);
 
 /* The next three are for a guest that is inside. */
 

@@ -313,6 +313,17 @@ static void print_zeros_of_bytes(FILE *out) {
     (void)fputs("};\n", out);
 }
 
+static void print_ones_of_bytes(FILE *out) {
+    (void)fputs("_Alignas(64) const uint8_t dab_ones_of_byte[][8] = {\n", out);
+    for (uint32_t byte = 0; byte <= UINT8_MAX; byte++) {
+        (void)fputc('{', out);
+        for (uint32_t i = 0, rest = byte ^ UINT8_MAX; i < 8; i++, rest &= rest - 1)
+            print(out, rest ? dab_lowest(rest) - i : 0);
+        (void)fputs("},", out);
+    }
+    (void)fputs("};\n", out);
+}
+
 int main(int argc, char **argv) {
     FILE *const out = argc == 2 ? fopen(argv[1], "w") : NULL;
     if (!out)
@@ -331,5 +342,6 @@ int main(int argc, char **argv) {
     print_cuts(out);
     print_choices(out);
     print_zeros_of_bytes(out);
+    print_ones_of_bytes(out);
     return ferror(out) | fclose(out);
 }

@@ -5,7 +5,7 @@
  * the kind, such as dab_runs_window(). Only the planners know one kind from another.
  *
  * A kind never sees a constant node: those have no bits, and are answered here. A leaf's string
- * starts at bit `at`, is readable for DAB_BITSTRING_SLACK past its end, and is no longer than
+ * starts at bit `at`, is readable for DAB_TRAIL_BYTES past its end, and is no longer than
  * DAB_STATIC_BITS. It may hold any bits. A reader must then stay in bounds, and either return
  * false, which means damage, or give bits that agree with the leaf's length and ones. */
 #ifndef DAB_CODE_RELAXED_LEAVES_H

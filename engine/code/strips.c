@@ -150,7 +150,7 @@ static void flip_places(const dab_strip *strip, uint64_t *words, uint32_t shift)
         flip_place(words, numbers[i] - origin);
 }
 
-void dab_strip_paint(const dab_strip *strip, uint64_t *words, uint64_t at) {
+static void paint_strip(const dab_strip *strip, uint64_t *words, uint64_t at) {
     const dab_strip local = *strip; /* stays in registers while words are stored */
     if (local.form == DAB_STRIP_WORDS) {
         paint_words(&local, words + at / 64, at % 64);
@@ -166,14 +166,27 @@ void dab_strip_paint(const dab_strip *strip, uint64_t *words, uint64_t at) {
     }
 }
 
+void dab_strips_paint(const dab_strip *strip, const dab_strip *stop, uint64_t origin,
+                      uint64_t *words, size_t count) {
+    size_t done = 0;
+    /* Whole words that follow each other need no zeros under them. */
+    for (; strip != stop && strip->form == DAB_STRIP_WORDS && !strip->skipped &&
+           strip->length % 64 == 0 && strip->begin - origin == 64 * done;
+         done += strip->length / 64, strip = strip->next)
+        memcpy(words + done, strip->words, strip->length / 8);
+    if (done < count)
+        memset(words + done, 0, (count - done) * sizeof *words);
+    for (; strip != stop; strip = strip->next)
+        paint_strip(strip, words, strip->begin - origin);
+}
+
 void dab_strips_unpack(const dab_strips *strips, uint64_t *words, uint64_t at) {
     if (strips->begin == strips->end)
         return;
-    const uint64_t last = (at + (strips->end - strips->begin) - 1) / 64;
-    words[at / 64] = at % 64 ? dab_low(words[at / 64], at % 64) : 0;
-    memset(words + at / 64 + 1, 0, (last - at / 64) * sizeof *words);
-    for (const dab_strip *strip = strips->first; strip; strip = strip->next)
-        dab_strip_paint(strip, words, at + (strip->begin - strips->begin));
+    const uint64_t kept = at % 64 ? dab_low(words[at / 64], at % 64) : 0;
+    dab_strips_paint(strips->first, NULL, strips->begin - at % 64, words + at / 64,
+                     (at % 64 + (strips->end - strips->begin) - 1) / 64 + 1);
+    words[at / 64] |= kept;
 }
 
 /* ---- To decoded bits ---- */

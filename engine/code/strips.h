@@ -43,11 +43,14 @@ typedef struct dab_strips {
     uint64_t end;
     dab_strip *first;
     dab_strip *last;
+    /* Words are wanted where more than one bit in so many is odd. It is a hint for the leaves that
+     * can give either form, and 0 asks them for lists. */
+    uint32_t words_gap;
 } dab_strips;
 
 static inline dab_strips dab_strips_for(dab_scratch *scratch, uint64_t begin, uint64_t end) {
     assert(begin <= end);
-    return (dab_strips){scratch, begin, end, NULL, NULL};
+    return (dab_strips){scratch, begin, end, NULL, NULL, 0};
 }
 
 static inline uint64_t dab_strip_end(const dab_strip *strip) {
@@ -97,6 +100,15 @@ DAB_HOT dab_strip *dab_strips_add(dab_strips *strips, dab_strip strip, size_t by
     return strips->last = added;
 }
 
+/* Likewise a strip of words, which it returns. There is a word for the bit after its end too. */
+DAB_HOT uint64_t *dab_strips_add_words(dab_strips *strips, uint64_t begin, uint64_t length,
+                                       uint64_t ones) {
+    const dab_strip *const strip =
+        dab_strips_add(strips, (dab_strip){.begin = begin, .length = length, .ones = ones},
+                       (length / 64 + 1) * sizeof(uint64_t));
+    return strip ? strip->words : NULL;
+}
+
 /* Appends a run of any length, which may be 0. */
 static inline dab_status dab_strips_add_run(dab_strips *strips, bool bit, uint64_t begin,
                                             uint64_t length) {
@@ -116,8 +128,9 @@ dab_strip dab_strip_slice(const dab_strip *strip, uint64_t begin, uint64_t end);
 /* Cuts off what lies outside the wanted range. The calls below need that done. */
 void dab_strips_trim(dab_strips *strips);
 
-/* Sets the strip's ones in `words`, which are zeros from bit `at`, where the strip is to start. */
-void dab_strip_paint(const dab_strip *strip, uint64_t *words, uint64_t at);
+/* Writes `count` words that start at the position `origin`, and hold the strips before `stop`. */
+void dab_strips_paint(const dab_strip *strip, const dab_strip *stop, uint64_t origin,
+                      uint64_t *words, size_t count);
 
 /* As dab_bits_unpack(), for the whole range. */
 void dab_strips_unpack(const dab_strips *strips, uint64_t *words, uint64_t at);

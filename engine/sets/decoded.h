@@ -15,7 +15,7 @@ typedef struct dab_ranked_segment {
     dab_segment segment;
     uint64_t ones_before; /* in the segments before it */
     /* The ones before each DAB_WORDS_PER_RANK words, or else before each interval. NULL for a
-     * constant, and for single positions without words. */
+     * constant, for single positions without words, and if its use needs none. */
     const uint32_t *ranks;
 } dab_ranked_segment;
 
@@ -28,9 +28,20 @@ typedef struct dab_decoded {
     dab_ranked_segment segments[];
 } dab_decoded;
 
-/* Of the range of trimmed strips, which it uses up. A `lasting` one is made for many uses, and any
- * other as cheaply as it can be. The caller frees the result, which is NULL without memory. */
-dab_decoded *dab_decoded_make(dab_strips *strips, bool lasting);
+/* What a block is decoded for. Any but the last is one use, and is made as cheaply as it can be. */
+typedef enum dab_use {
+    DAB_USE_LISTING,
+    DAB_USE_COMBINING,
+    DAB_USE_RANKING, /* from here on, it answers dab_decoded_access() and dab_decoded_select() */
+    DAB_USE_LASTING
+} dab_use;
+
+/* Empty strips that ask for the forms which suit the use. */
+dab_strips dab_strips_to_decode(dab_scratch *scratch, uint64_t begin, uint64_t end, dab_use use);
+
+/* Of the range of trimmed strips, which it uses up. The caller frees the result, which is NULL
+ * without memory. Unless `spare` is NULL, it may take the allocation of *spare, and clear that. */
+dab_decoded *dab_decoded_make(dab_strips *strips, dab_use use, dab_decoded **spare);
 
 /* ---- Queries. Positions are absolute, and ones count from `begin`. ---- */
 

@@ -28,6 +28,7 @@ typedef struct group {
     struct group *next;
     bool has_words;
     bool as_positions;
+    bool has_ranks;
     uint32_t intervals;
 } group;
 
@@ -231,7 +232,8 @@ static void choose_intervals(group *g, bool lasting) {
 }
 
 /* False for lack of memory. */
-static bool make_groups(const dab_strips *strips, bool lasting, group **groups) {
+static bool make_groups(const dab_strips *strips, dab_use use, group **groups) {
+    const bool lasting = use == DAB_USE_LASTING;
     group *g = *groups = NULL;
     for (const dab_strip *strip = strips->first; strip; strip = g->last->next) {
         const group cluster = cluster_at(strip, lasting);
@@ -246,8 +248,10 @@ static bool make_groups(const dab_strips *strips, bool lasting, group **groups) 
             return false;
         *g = cluster;
     }
-    for (g = *groups; g; g = g->next)
+    for (g = *groups; g; g = g->next) {
         choose_intervals(g, lasting);
+        g->has_ranks = use >= DAB_USE_RANKING && (g->has_words || !g->as_positions);
+    }
     return true;
 }
 
@@ -260,9 +264,9 @@ typedef struct usage {
 } usage;
 
 static size_t ranks_of(const group *g) {
-    if (g->has_words)
-        return (words_spanned(g) - 1) / DAB_WORDS_PER_RANK + 1;
-    return g->as_positions ? 0 : g->intervals;
+    if (!g->has_ranks)
+        return 0;
+    return g->has_words ? (words_spanned(g) - 1) / DAB_WORDS_PER_RANK + 1 : g->intervals;
 }
 
 /* Returns where the group's words and numbers start. */
@@ -276,7 +280,7 @@ static usage take_room(usage *used, const group *g) {
     return start;
 }
 
-static dab_intervals fill_intervals(const group *g, uint32_t *first) {
+static void fill_intervals(const group *g, uint32_t *first, dab_intervals *intervals) {
     uint32_t *const last = g->as_positions ? first : first + g->intervals;
     uint32_t count = 0;
     for (const dab_strip *strip = g->first; strip != g->last->next; strip = strip->next) {
@@ -288,16 +292,12 @@ static dab_intervals fill_intervals(const group *g, uint32_t *first) {
     assert(count && count <= g->intervals);
     for (uint32_t i = count; i < g->intervals; i++)
         first[i] = last[i] = 0; /* kernels read past the end */
-    return (dab_intervals){first, last, count};
+    *intervals = (dab_intervals){first, last, count};
 }
 
-static void fill_words(const group *g, uint64_t *words, uint32_t *ranks) {
-    const size_t count = words_spanned(g);
-    memset(words, 0, count * sizeof *words);
-    for (const dab_strip *strip = g->first; strip != g->last->next; strip = strip->next)
-        dab_strip_paint(strip, words, strip->begin - g->first->begin / 64 * 64);
+static void rank_words(const uint64_t *words, uint32_t *ranks, size_t count) {
     ranks[0] = 0;
-    for (size_t i = 1; i < ranks_of(g); i++, words += DAB_WORDS_PER_RANK) {
+    for (size_t i = 1; i < count; i++, words += DAB_WORDS_PER_RANK) {
         uint32_t ones = ranks[i - 1];
         for (size_t j = 0; j < DAB_WORDS_PER_RANK; j++)
             ones += dab_popcount(words[j]);
@@ -312,26 +312,68 @@ static void rank_intervals(dab_intervals intervals, uint32_t *ranks) {
     }
 }
 
-static void add_segment(dab_decoded *decoded, const group *g, uint64_t *words, uint32_t *numbers) {
-    dab_segment segment =
-        dab_constant_segment(g->first->begin, dab_strip_end(g->last), is_constant(g));
-    if (g->intervals)
-        segment.intervals = fill_intervals(g, numbers + ranks_of(g));
-    if (g->has_words) {
-        fill_words(g, words, numbers);
-        segment.words = words;
-    } else if (!g->as_positions) {
-        rank_intervals(segment.intervals, numbers);
-    }
-    decoded->segments[decoded->count++] =
-        (dab_ranked_segment){segment, decoded->ones, ranks_of(g) ? numbers : NULL};
-    decoded->ones += g->ones;
+/* A list takes in the short gaps beside it, or each would be a step of its own for its readers. */
+static void widen(dab_segment *list, uint64_t begin, uint64_t end) {
+    const uint64_t zone = dab_zone_of(list->begin);
+    if ((list->begin - begin) / 64 <= LONG_GAP_WORDS && begin >= zone)
+        list->begin = begin;
+    if ((end - list->end) / 64 <= LONG_GAP_WORDS && dab_zone_of(end - 1) == zone)
+        list->end = end;
 }
 
-dab_decoded *dab_decoded_make(dab_strips *strips, bool lasting) {
+/* It is written in place and field by field, as a copy would have to wait for those stores. */
+static void add_segment(dab_decoded *decoded, const group *g, uint64_t *words, uint32_t *numbers) {
+    dab_ranked_segment *const ranked = &decoded->segments[decoded->count++];
+    dab_segment *const segment = &ranked->segment;
+    ranked->ones_before = decoded->ones;
+    ranked->ranks = ranks_of(g) ? numbers : NULL;
+    decoded->ones += g->ones;
+    segment->begin = g->first->begin;
+    segment->end = dab_strip_end(g->last);
+    segment->bit = is_constant(g);
+    segment->words = g->has_words ? words : NULL;
+    segment->intervals = (dab_intervals){0};
+    if (g->intervals)
+        fill_intervals(g, numbers + ranks_of(g), &segment->intervals);
+    if (g->has_words)
+        dab_strips_paint(g->first, g->last->next, segment->begin / 64 * 64, words,
+                         words_spanned(g));
+    else if (g->intervals)
+        widen(segment, decoded->count > 1 ? ranked[-1].segment.end : decoded->begin,
+              g->next ? g->next->first->begin : decoded->end);
+    if (g->has_ranks && g->has_words)
+        rank_words(words, numbers, ranks_of(g));
+    else if (g->has_ranks)
+        rank_intervals(segment->intervals, numbers);
+}
+
+/* Sets only its `bytes`. The next block is likely to need about as many. */
+static dab_decoded *allocate(size_t bytes, dab_use use, dab_decoded **spare) {
+    dab_decoded *decoded = spare ? *spare : NULL;
+    if (decoded && use != DAB_USE_LASTING && decoded->bytes >= bytes) {
+        *spare = NULL;
+        return decoded;
+    }
+    bytes += use == DAB_USE_LASTING ? 0 : bytes / 8;
+    decoded = malloc(bytes);
+    if (decoded)
+        decoded->bytes = bytes;
+    return decoded;
+}
+
+dab_strips dab_strips_to_decode(dab_scratch *scratch, uint64_t begin, uint64_t end, dab_use use) {
+    dab_strips strips = dab_strips_for(scratch, begin, end);
+    /* Words are made from a list more quickly than a list from words, where both are kept. */
+    strips.words_gap = use == DAB_USE_LISTING   ? 1
+                       : use == DAB_USE_LASTING ? 64 / MOST_INTERVALS_PER_WORD
+                                                : 64 * MOST_WORDS_PER_RUN;
+    return strips;
+}
+
+dab_decoded *dab_decoded_make(dab_strips *strips, dab_use use, dab_decoded **spare) {
     assert(strips->begin < strips->end);
     group *groups;
-    if (!prepare(strips) || !make_groups(strips, lasting, &groups))
+    if (!prepare(strips) || !make_groups(strips, use, &groups))
         return NULL;
     usage all = {0};
     size_t head_bytes = sizeof(dab_decoded);
@@ -340,14 +382,14 @@ dab_decoded *dab_decoded_make(dab_strips *strips, bool lasting) {
     const size_t line_bytes = LINE_WORDS * sizeof(uint64_t);
     const size_t bytes = head_bytes + (all.words ? line_bytes : 0) + all.words * sizeof(uint64_t) +
                          (all.numbers + DAB_INTERVAL_SLACK) * sizeof(uint32_t);
-    dab_decoded *const decoded = malloc(bytes);
+    dab_decoded *const decoded = allocate(bytes, use, spare);
     if (!decoded)
         return NULL;
     uint8_t *const body = (uint8_t *)decoded + head_bytes;
     uint64_t *const words = (uint64_t *)(body + (all.words ? -(uintptr_t)body % line_bytes : 0));
     uint32_t *const numbers = (uint32_t *)(words + all.words);
     memset(numbers + all.numbers, 0, DAB_INTERVAL_SLACK * sizeof(uint32_t));
-    *decoded = (dab_decoded){strips->begin, strips->end, .bytes = bytes};
+    *decoded = (dab_decoded){strips->begin, strips->end, .bytes = decoded->bytes};
     usage used = {0};
     for (const group *g = groups; g; g = g->next) {
         const usage start = take_room(&used, g);

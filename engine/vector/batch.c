@@ -234,8 +234,8 @@ static dab_status answer_crowd(dab_vector *vector, dab_memo *memo, dab_question 
     if (!decoded) {
         dab_site site = {.place = *place};
         DAB_TRY(dab_site_open(vector, &site));
-        DAB_TRY(dab_site_decode(vector, &site, place->start, place->start + place->length, false,
-                                &own));
+        DAB_TRY(dab_site_decode(vector, &site, place->start, place->start + place->length,
+                                DAB_USE_RANKING, &own));
         decoded = own;
     }
     const uint64_t passed = dab_key_before(place, key_of(query));

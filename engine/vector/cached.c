@@ -20,14 +20,16 @@ dab_memo *dab_vector_enter(dab_vector *vector) {
 }
 
 dab_status dab_site_decode(dab_vector *vector, const dab_site *site, uint64_t begin, uint64_t end,
-                           bool lasting, dab_decoded **decoded) {
+                           dab_use use, dab_decoded **decoded) {
     dab_scratch scratch;
     dab_scratch_start(&scratch);
-    dab_strips strips = dab_strips_for(&scratch, begin, end);
+    dab_strips strips = dab_strips_to_decode(&scratch, begin, end, use);
     const dab_status status =
         site->held ? dab_strips_add_bits(&strips, &site->held->bits, site->place.start)
                    : dab_block_strips(&site->block, site->place.start, &strips);
-    *decoded = status == DAB_OK ? dab_decoded_make(&strips, lasting) : NULL;
+    dab_decoded *spare = *decoded;
+    *decoded = status == DAB_OK ? dab_decoded_make(&strips, use, &spare) : NULL;
+    free(spare);
     dab_scratch_end(&scratch);
     if (!*decoded)
         return status == DAB_DAMAGED ? dab_vector_bad_block(vector, &site->place)
@@ -74,15 +76,15 @@ static const dab_decoded *ask_cache(dab_vector *vector, dab_memo *memo, const da
                                     uint32_t cost) {
     dab_site site;
     dab_cache_key key;
-    dab_decoded *fresh;
+    dab_decoded *fresh = NULL;
     if (dab_vector_find(vector, DAB_KEY_POSITION, place->start, &site, NULL) != DAB_OK ||
         site.place.start != place->start || site.place.length != place->length ||
         site.place.ones != place->ones)
         return NULL;
     const dab_decoded *decoded = dab_site_look_up(vector, memo, &site, &key);
     if (decoded || !key.length || !dab_cache_wants(memo->cache, &key, cost, false) ||
-        dab_site_decode(vector, &site, place->start, place->start + place->length, true, &fresh) !=
-            DAB_OK)
+        dab_site_decode(vector, &site, place->start, place->start + place->length, DAB_USE_LASTING,
+                        &fresh) != DAB_OK)
         return decoded;
     decoded = dab_vector_offer(vector, memo, place, &key, fresh);
     if (!decoded)

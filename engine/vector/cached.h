@@ -34,10 +34,10 @@ static inline uint64_t dab_vector_tag(dab_vector *vector, dab_memo *memo) {
     return vector->tag;
 }
 
-/* Decodes [begin, end) of the vector, which lies in the site's block. It is `lasting` if it is
- * meant for the cache. The caller frees it. */
+/* Decodes [begin, end) of the vector, which lies in the site's block. It replaces *decoded, which
+ * is NULL or an earlier result, and leaves NULL if it fails. The caller frees it. */
 dab_status dab_site_decode(dab_vector *vector, const dab_site *site, uint64_t begin, uint64_t end,
-                           bool lasting, dab_decoded **decoded);
+                           dab_use use, dab_decoded **decoded);
 
 /* Looks for a stored block in the cache. The key has the length 0 if it can never be there. */
 const dab_decoded *dab_site_look_up(dab_vector *vector, dab_memo *memo, const dab_site *site,

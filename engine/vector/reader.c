@@ -18,7 +18,7 @@ void dab_reader_reset(dab_reader *reader) {
 }
 
 void dab_reader_let_go(dab_reader *reader) {
-    if (reader->decoded && !reader->own)
+    if (reader->decoded && reader->decoded != reader->own)
         dab_reader_reset(reader);
 }
 
@@ -46,10 +46,20 @@ static inline bool recall(dab_reader *reader, dab_memo *memo, dab_note *note, ui
     return true;
 }
 
+/* Opens its block. Where nothing is written, that is still at the place that it knows. */
+static dab_status open_block(const dab_reader *reader, dab_site *site) {
+    dab_vector *const vector = reader->vector;
+    if (!reader->place.block || vector->head.workspace->write)
+        return dab_vector_find(vector, DAB_KEY_POSITION, reader->place.start, site, NULL);
+    site->place = reader->place;
+    dab_vm_prefetch(vector->index.chunks, site->place.block);
+    return dab_site_open(vector, site);
+}
+
 /* Takes its block from the cache, if that has it. */
 static dab_status look_up(dab_reader *reader, dab_memo *memo) {
     dab_site site;
-    DAB_TRY(dab_vector_find(reader->vector, DAB_KEY_POSITION, reader->place.start, &site, NULL));
+    DAB_TRY(open_block(reader, &site));
     const dab_decoded *const decoded = dab_site_look_up(reader->vector, memo, &site, &reader->key);
     reader->has_key = true;
     if (!decoded)
@@ -57,10 +67,19 @@ static dab_status look_up(dab_reader *reader, dab_memo *memo) {
     if (decoded->begin != reader->place.start ||
         decoded->end - decoded->begin != reader->place.length)
         return dab_vector_bad_block(reader->vector, &reader->place);
-    free(reader->own);
-    reader->own = NULL;
     reader->decoded = decoded;
     return DAB_OK;
+}
+
+/* To hash and keep a block that is tuned for speed costs more than to decode it. So the first
+ * reader that comes to where it lies leaves the cache alone. */
+static bool is_first_sight(const dab_reader *reader, const dab_memo *memo) {
+    enum { SPOTS_PER_PAGE = 8 }; /* few blocks are smaller than such a spot */
+    const dab_vm_ref ref = reader->place.block;
+    const uint64_t spot = (uint64_t)dab_ref_page(ref) * SPOTS_PER_PAGE +
+                          dab_ref_slot(ref) * SPOTS_PER_PAGE / DAB_PAGE_SLOTS;
+    return ref && dab_vector_tuning(reader->vector) == DAB_TUNE_SPEED &&
+           !dab_cache_has_seen(memo->cache, spot);
 }
 
 static dab_status find_block(dab_reader *reader, uint64_t position) {
@@ -68,7 +87,7 @@ static dab_status find_block(dab_reader *reader, uint64_t position) {
     dab_memo *const memo = memo_of(reader);
     const uint64_t tag = memo ? dab_vector_tag(vector, memo) : 0;
     const uint64_t next_start = reader->place.start + reader->place.length;
-    dab_reader_reset(reader);
+    dab_reader_step_off(reader);
     reader->version = vector->version;
     reader->spent = 0;
     reader->has_key = false;
@@ -77,9 +96,15 @@ static dab_status find_block(dab_reader *reader, uint64_t position) {
         return DAB_OK;
     dab_span block;
     DAB_TRY(dab_vector_block_at(vector, position, &block));
-    reader->place = (dab_place){block.start, block.ones_before, block.length, block.ones, 0};
+    reader->place =
+        (dab_place){block.start, block.ones_before, block.length, block.ones, block.ref};
     if (!memo || is_uniform(&reader->place))
         return DAB_OK;
+    if (is_first_sight(reader, memo)) {
+        reader->has_key = true;
+        reader->key.length = 0;
+        return DAB_OK;
+    }
     dab_note *const note = dab_memo_note(memo, tag, block.start);
     /* A block that was missing before is looked up again only when its bits are needed. */
     if (recall(reader, memo, note, position) || note->refusals)
@@ -113,24 +138,26 @@ dab_status dab_reader_relocate(dab_reader *reader, uint64_t position) {
 }
 
 /* Decodes [begin, end) of its block, and then stands at `position`. */
-static dab_status decode(dab_reader *reader, uint64_t begin, uint64_t end, bool for_cache,
+static dab_status decode(dab_reader *reader, uint64_t begin, uint64_t end, dab_use use,
                          uint64_t position) {
     dab_site site;
-    dab_decoded *fresh;
-    DAB_TRY(dab_vector_find(reader->vector, DAB_KEY_POSITION, position, &site, NULL));
-    DAB_TRY(dab_site_decode(reader->vector, &site, begin, end, for_cache, &fresh));
-    const dab_decoded *const cached = for_cache ? dab_vector_offer(reader->vector, memo_of(reader),
-                                                                   &site.place, &reader->key, fresh)
-                                                : NULL;
-    free(reader->own);
-    reader->own = cached ? NULL : fresh;
-    reader->decoded = cached ? cached : fresh;
+    DAB_TRY(open_block(reader, &site));
+    reader->decoded = NULL;
+    DAB_TRY(dab_site_decode(reader->vector, &site, begin, end, use, &reader->own));
+    if (use == DAB_USE_LASTING)
+        reader->decoded = dab_vector_offer(reader->vector, memo_of(reader), &site.place,
+                                           &reader->key, reader->own);
+    if (reader->decoded)
+        reader->own = NULL;
+    else
+        reader->decoded = reader->own;
     take_segment(reader, position);
     return DAB_OK;
 }
 
 /* Notes a cost, and decodes the whole block if the cache wants it or `most` has been spent. */
-static dab_status spend(dab_reader *reader, uint64_t position, uint32_t cost, uint32_t most) {
+static dab_status spend(dab_reader *reader, uint64_t position, uint32_t cost, uint32_t most,
+                        dab_use use) {
     if (reader->version != reader->vector->version) { /* a flush has moved the edges of blocks */
         dab_reader_reset(reader);
         DAB_TRY(dab_reader_relocate(reader, position));
@@ -153,17 +180,18 @@ static dab_status spend(dab_reader *reader, uint64_t position, uint32_t cost, ui
     if (!wanted && !whole)
         return DAB_OK;
     const uint64_t start = reader->place.start;
-    return decode(reader, start, start + reader->place.length, wanted, position);
+    return decode(reader, start, start + reader->place.length, wanted ? DAB_USE_LASTING : use,
+                  position);
 }
 
-dab_status dab_reader_decode(dab_reader *reader, uint64_t begin, uint64_t end) {
+dab_status dab_reader_decode_for(dab_reader *reader, uint64_t begin, uint64_t end, dab_use use) {
     if (!reader->encoded)
         return DAB_OK;
     const uint32_t cost = dab_decode_cost(&reader->place, begin, dab_min(end, reader->segment.end));
-    DAB_TRY(spend(reader, begin, cost, MOST_SPENT_ON_PARTS));
+    DAB_TRY(spend(reader, begin, cost, MOST_SPENT_ON_PARTS, use));
     if (!reader->encoded)
         return DAB_OK;
-    return decode(reader, begin, dab_min(end, reader->segment.end), false, begin);
+    return decode(reader, begin, dab_min(end, reader->segment.end), use, begin);
 }
 
 static uint32_t cost_of_bits(const dab_reader *reader, uint64_t bits) {
@@ -179,7 +207,7 @@ bool dab_reader_would_decode(const dab_reader *reader, uint64_t bits) {
 dab_status dab_reader_expect(dab_reader *reader, uint64_t begin, uint64_t bits) {
     if (!reader->encoded)
         return DAB_OK;
-    return spend(reader, begin, cost_of_bits(reader, bits), DAB_DECODE_COST);
+    return spend(reader, begin, cost_of_bits(reader, bits), DAB_DECODE_COST, DAB_USE_COMBINING);
 }
 
 dab_status dab_reader_rank(dab_reader *reader, uint64_t position, uint64_t *ones) {
@@ -189,7 +217,7 @@ dab_status dab_reader_rank(dab_reader *reader, uint64_t position, uint64_t *ones
         *ones = reader->vector->ones;
     else if (!position)
         *ones = 0;
-    else if (has_decoded(reader, position) && reader->decoded->begin == place->start)
+    else if (has_decoded(reader, position) && reader->decoded != reader->own)
         *ones = place->ones_before + dab_decoded_access(reader->decoded, position, &bit);
     else
         return dab_vector_rank(reader->vector, position, ones);

@@ -19,15 +19,20 @@ typedef struct dab_reader {
     dab_place place;
     uint64_t version;           /* of the vector when it found the place */
     const dab_decoded *decoded; /* or NULL */
-    dab_decoded *own;           /* `decoded`, if that is not the cache's */
+    dab_decoded *own;           /* what it last decoded for itself; the next reuses the memory */
     dab_cache_key key;          /* once it has looked for the block in the cache */
 } dab_reader;
 
-static inline void dab_reader_attach(dab_reader *reader, dab_vector *vector) {
-    reader->vector = vector;
+static inline void dab_reader_step_off(dab_reader *reader) {
     reader->segment.begin = reader->segment.end = 0;
     reader->place.start = reader->place.length = 0;
-    reader->decoded = reader->own = NULL;
+    reader->decoded = NULL;
+}
+
+static inline void dab_reader_attach(dab_reader *reader, dab_vector *vector) {
+    reader->vector = vector;
+    reader->own = NULL;
+    dab_reader_step_off(reader);
 }
 
 /* Frees what it has, and leaves it as it started. */
@@ -44,10 +49,14 @@ static inline dab_status dab_reader_move(dab_reader *reader, uint64_t position) 
                                                           : dab_reader_relocate(reader, position);
 }
 
-/* The next two take a reader that was moved to `begin`. */
+/* The next three take a reader that was moved to `begin`. */
 
 /* Makes sure that the segment at `begin` is not encoded, for a caller that needs [begin, end). */
-dab_status dab_reader_decode(dab_reader *reader, uint64_t begin, uint64_t end);
+dab_status dab_reader_decode_for(dab_reader *reader, uint64_t begin, uint64_t end, dab_use use);
+
+static inline dab_status dab_reader_decode(dab_reader *reader, uint64_t begin, uint64_t end) {
+    return dab_reader_decode_for(reader, begin, end, DAB_USE_COMBINING);
+}
 
 /* For a caller that needs so many single bits: decodes the block only if that is the cheaper. */
 dab_status dab_reader_expect(dab_reader *reader, uint64_t begin, uint64_t bits);

@@ -77,6 +77,18 @@ Test(cache, it_allocates_as_it_fills_and_serves_later_transactions) {
     EXPECT_STATUS(dab_cache_stat(store, &(dab_cache_info){0}), DAB_INVALID);
 }
 
+Test(cache, a_block_that_is_tuned_for_speed_enters_at_its_second_reading) {
+    dab_txn *const txn = begin_write(store);
+    OK(dab_tune(txn, "hot", DAB_TUNE_SPEED));
+    OK(dab_commit(txn));
+    reopen(0);
+    misses_of_reading("hot");
+    const uint64_t early = info().blocks; /* the filter may take one block for another */
+    misses_of_reading("hot");
+    CHECK(early * 10 < info().blocks, "%" PRIu64 " blocks entered at once", early);
+    SAME(misses_of_reading("hot"), 0);
+}
+
 Test(cache, it_can_be_turned_off) {
     reopen(DAB_NO_CACHE);
     misses_of_reading("hot");

@@ -12,7 +12,7 @@ static dab_cached *add_entry(dab_cache *cache) {
     dab_scratch_start(&scratch);
     dab_strips strips = dab_strips_for(&scratch, 0, 64);
     OK(dab_strips_add_bits(&strips, &bits, 0));
-    dab_decoded *const decoded = dab_decoded_make(&strips, true);
+    dab_decoded *const decoded = dab_decoded_make(&strips, DAB_USE_LASTING, NULL);
     dab_scratch_end(&scratch);
     dab_bits_free(&bits);
     dab_cached *const entry = dab_cache_offer(cache, &(dab_cache_key){{1, 2}, 0, 64, 2}, decoded);

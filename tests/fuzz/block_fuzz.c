@@ -34,7 +34,8 @@ static void decode(const dab_codec *codec, const dab_block *block, uint64_t pick
     const uint64_t begin = pick & 1 ? (pick >> 20) % block->length : 0;
     const uint64_t end = block->length - (pick & 2 ? (pick >> 8) % (block->length - begin) : 0);
     dab_walker walker;
-    dab_strips strips = dab_strips_for(&walker.scratch, start + begin, start + end);
+    const dab_use use = (dab_use)(pick >> 2 & 3);
+    dab_strips strips = dab_strips_to_decode(&walker.scratch, start + begin, start + end, use);
     const bool decodes = dab_block_walk(&walker, codec, block) == DAB_OK &&
                          codec->unpack(&walker, start, &strips) == DAB_OK;
     require(decodes || !is_sound);
@@ -43,9 +44,9 @@ static void decode(const dab_codec *codec, const dab_block *block, uint64_t pick
         require(dab_strips_append_to(&strips, &bits) == DAB_OK);
         require(dab_bits_rank(&bits, end - begin) == bits.ones);
         require(end - begin < block->length || bits.ones == block->ones);
-        dab_decoded *const decoded = dab_decoded_make(&strips, pick & 4);
+        dab_decoded *const decoded = dab_decoded_make(&strips, use, NULL);
         require(decoded && decoded->ones == bits.ones);
-        if (is_sound)
+        if (is_sound && use >= DAB_USE_RANKING)
             compare(codec, block, start, decoded);
         free(decoded);
         dab_bits_free(&bits);

@@ -9,7 +9,7 @@ typedef struct forms_seen {
 } forms_seen;
 
 /* Either from a stored block, which may cut the model short, or from bits in memory. */
-static dab_decoded *decode(bit_model *model, uint64_t begin, bool stored, bool lasting) {
+static dab_decoded *decode(bit_model *model, uint64_t begin, bool stored, dab_use use) {
     dab_bits plain = bit_model_bits(model);
     test_block built;
     if (stored)
@@ -17,10 +17,10 @@ static dab_decoded *decode(bit_model *model, uint64_t begin, bool stored, bool l
     CHECK(model->length, "the model is empty");
     dab_scratch scratch;
     dab_scratch_start(&scratch);
-    dab_strips strips = dab_strips_for(&scratch, begin, begin + model->length);
+    dab_strips strips = dab_strips_to_decode(&scratch, begin, begin + model->length, use);
     OK(stored ? dab_block_strips(&built.block, begin, &strips)
               : dab_strips_add_bits(&strips, &plain, begin));
-    dab_decoded *const decoded = dab_decoded_make(&strips, lasting);
+    dab_decoded *const decoded = dab_decoded_make(&strips, use, NULL);
     CHECK(decoded, "out of memory");
     dab_scratch_end(&scratch);
     dab_bits_free(&plain);
@@ -97,10 +97,12 @@ Test(decoded, every_form_answers_as_the_model_does) {
                 model.bits[at] = at / 20000 % 2 ? round % 2 : model.bits[at] && rng_chance(&r, 0.2);
         const uint64_t begins[] = {0, rng_below(&r, 1000), UINT64_MAX - model.length,
                                    (UINT64_C(3) << 32) - rng_below(&r, model.length + 1)};
+        const dab_use use = (dab_use)rng_below(&r, DAB_USE_LASTING + 1);
         dab_decoded *const decoded =
-            decode(&model, begins[rng_below(&r, 4)], rng_chance(&r, 0.6), rng_chance(&r, 0.5));
+            decode(&model, begins[rng_below(&r, 4)], rng_chance(&r, 0.6), use);
         check_unpacking(&r, decoded, &model);
-        check_queries(decoded, &model);
+        if (use >= DAB_USE_RANKING)
+            check_queries(decoded, &model);
         check_segments(&r, decoded, &model, &forms);
         free(decoded);
         bit_model_free(&model);

@@ -5,7 +5,7 @@
 
 TestSuite(leaves, .timeout = 240);
 
-static const double densities[] = {0.5, 0.3, 0.24, 0.2, 0.1, 0.05, 0.02, 0.004, 0.0002};
+static const double densities[] = {0.5, 0.3, 0.2, 0.14, 0.1, 0.05, 0.02, 0.004, 0.0002};
 
 enum { DENSITIES = sizeof densities / sizeof *densities };
 
@@ -46,15 +46,31 @@ static void expect_queries(const dab_codec *codec, const test_block *built, cons
     }
 }
 
+/* Decodes a block to words, through the form that `words_gap` asks for. The caller frees them. */
+static dab_status decode(const dab_codec *codec, const dab_block *block, uint32_t words_gap,
+                         uint64_t **words) {
+    dab_walker walker;
+    dab_strips strips = dab_strips_for(&walker.scratch, 0, block->length);
+    strips.words_gap = words_gap;
+    *words = calloc(block->length / 64 + 1, sizeof **words);
+    dab_status status = dab_block_walk(&walker, codec, block);
+    if (status == DAB_OK)
+        status = codec->unpack(&walker, 0, &strips);
+    if (status == DAB_OK)
+        dab_strips_unpack(&strips, *words, 0);
+    dab_walker_end(&walker);
+    return status;
+}
+
 static void expect_decoding(const dab_codec *codec, const test_block *built,
                             const bit_model *model) {
-    dab_walker walker;
-    dab_bits decoded = {0};
-    OK(dab_block_walk(&walker, codec, &built->block));
-    OK(dab_decode_here(&walker, 0, model->length, &decoded));
-    dab_walker_end(&walker);
-    bit_model_expect(model, 0, model->length, &decoded);
-    dab_bits_free(&decoded);
+    for (uint32_t words_gap = 0; words_gap <= 64; words_gap += 64) {
+        uint64_t *words;
+        OK(decode(codec, &built->block, words_gap, &words));
+        for (uint64_t i = 0; i < model->length; i++)
+            SAME(words[i / 64] >> i % 64 & 1, model->bits[i]);
+        free(words);
+    }
 }
 
 Test(leaves, answer_and_decode_as_the_model_does_near_the_entropy) {
@@ -73,6 +89,34 @@ Test(leaves, answer_and_decode_as_the_model_does_near_the_entropy) {
         }
         bit_model_free(&model);
     }
+}
+
+Test(leaves, are_refused_after_damage_or_keep_their_ones) {
+    rng r = seeded(4);
+    uint32_t refused = 0;
+    for (int round = 0; round < 2 * DENSITIES; round++) {
+        bit_model model = random_model(&r, density_of(round), 4000 + rng_below(&r, 20000));
+        test_block built;
+        build_tuned(&model, &built);
+        for (int i = 0; i < 120; i++) {
+            /* Two flips in a byte often keep the ones of the string. */
+            const uint64_t place = rng_below(&r, built.view.bytes);
+            const uint8_t flips = (uint8_t)((i % 2 ? 3 : 1) << rng_below(&r, 7));
+            built.image[place] ^= flips;
+            uint64_t *words;
+            const dab_status status = decode(dab_codec_for(rng_below(&r, dab_cpu() + 1)),
+                                             &built.block, i % 3 ? 64 : 0, &words);
+            uint64_t ones = 0;
+            for (uint64_t at = 0; at <= model.length / 64; at++)
+                ones += dab_popcount(words[at]);
+            CHECK(status == DAB_DAMAGED || ones == built.block.ones, "the ones have changed");
+            refused += status == DAB_DAMAGED;
+            built.image[place] ^= flips;
+            free(words);
+        }
+        bit_model_free(&model);
+    }
+    CHECK(refused, "no damage was noticed");
 }
 
 /* Flips, inserts or deletes one bit of both. */

@@ -8,6 +8,7 @@
 
 #include "block/kernels/expand.h"
 #include "code/ones.h"
+#include "node/down.h"
 #include "node/walker.h"
 
 enum {
@@ -134,7 +135,9 @@ static dab_status unpack_relaxed(unpacker *u, const dab_node *node, uint32_t at,
 }
 
 static dab_status unpack_here(unpacker *u, dab_walker *walker, uint64_t start) {
-    const dab_frame *const frame = dab_walker_here(walker);
+    dab_frame *const frame = dab_walker_here(walker);
+    if (dab_is_relaxed_leaf(&frame->node)) /* it sows nothing, so its string need not last */
+        return dab_leaf_decode(&frame->node, frame->string, frame->at, start, u->strips);
     if (!frame->is_split && frame->node.memory_bits <= walker->family->static_bits) {
         const uint32_t at = 8 * u->string_bytes + frame->at % 8;
         const uint32_t bytes = dab_stored_bytes(frame->at % 8 + frame->node.memory_bits);
@@ -145,11 +148,12 @@ static dab_status unpack_here(unpacker *u, dab_walker *walker, uint64_t start) {
         memset(u->string + u->string_bytes, 0, STRING_SLACK);
         return unpack_static(u, &frame->node, at, start, walker->depth);
     }
-    DAB_TRY(dab_walker_split(walker));
+    if (!frame->is_split)
+        DAB_TRY(dab_frame_split(walker, frame, dab_ones_split));
     for (uint32_t side = 0; side < 2; start += frame->fork.children[side++].length) {
         if (!is_wanted(u, start, frame->fork.children[side].length))
             continue;
-        DAB_TRY(dab_walker_enter(walker, side));
+        DAB_TRY(dab_frame_enter(walker, frame, side));
         DAB_TRY(unpack_here(u, walker, start));
         dab_walker_leave(walker);
     }

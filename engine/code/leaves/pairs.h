@@ -210,12 +210,10 @@ static inline bool dab_pairs_select(const dab_node *leaf, const uint8_t *string,
 
 static inline dab_status dab_pairs_decode(const dab_node *leaf, const uint8_t *string, uint32_t at,
                                           uint64_t start, dab_strips *strips) {
-    const dab_strip *const strip = dab_strips_add(
-        strips, (dab_strip){.begin = start, .length = leaf->length, .ones = leaf->label},
-        (leaf->length + 63) / 64 * sizeof(uint64_t));
-    if (!strip)
+    uint64_t *const words = dab_strips_add_words(strips, start, leaf->length, leaf->label);
+    if (!words)
         return DAB_FAIL_MEMORY();
-    if (!dab_pairs_read(leaf, string, at, dab_fill(!dab_odd_bit(leaf)), strip->words))
+    if (!dab_pairs_read(leaf, string, at, dab_fill(!dab_odd_bit(leaf)), words))
         return DAB_FAIL(DAB_DAMAGED, "a leaf of pairs has no valid code");
     return DAB_OK;
 }

@@ -49,6 +49,13 @@ DAB_HOT dab_low_picker dab_low_picker_for(uint32_t width, uint32_t phase) {
                             _mm256_set1_epi32((int)dab_low(UINT32_MAX, width)), upper};
 }
 
+DAB_HOT __m256i dab_pick_low(const dab_low_picker *picker, const uint8_t *from) {
+    const __m256i bytes =
+        _mm256_loadu2_m128i((const __m128i *)(from + picker->upper), (const __m128i *)from);
+    return _mm256_srlv_epi32(_mm256_shuffle_epi8(bytes, picker->bytes), picker->shifts) &
+           picker->mask;
+}
+
 /* Does the places in whole eights, and returns how many that is. Clears *ascends unless they do. */
 DAB_HOT uint32_t dab_join_in_lanes(const dab_place_list *list, const uint16_t *buckets,
                                    uint32_t origin, uint32_t *places, bool *ascends) {
@@ -62,12 +69,8 @@ DAB_HOT uint32_t dab_join_in_lanes(const dab_place_list *list, const uint16_t *b
     __m256i earlier = _mm256_set1_epi32(-1);
     __m256i in_order = earlier;
     for (size_t i = 0; i < count; i += 8, from += list->low_bits) {
-        __m256i low =
-            _mm256_loadu2_m128i((const __m128i *)(from + picker.upper), (const __m128i *)from);
-        low = _mm256_srlv_epi32(_mm256_shuffle_epi8(low, picker.bytes), picker.shifts);
         const __m256i high = _mm256_cvtepu16_epi32(_mm_loadu_si128((const __m128i *)(buckets + i)));
-        const __m256i eight =
-            _mm256_or_si256(_mm256_sllv_epi32(high, width), _mm256_and_si256(low, picker.mask));
+        const __m256i eight = _mm256_sllv_epi32(high, width) | dab_pick_low(&picker, from);
         _mm256_storeu_si256((__m256i *)(places + i),
                             _mm256_add_epi32(eight, _mm256_set1_epi32((int)origin)));
         const __m256i rotated = _mm256_permutevar8x32_epi32(eight, rotation);

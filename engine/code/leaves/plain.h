@@ -102,14 +102,10 @@ static inline dab_status dab_plain_decode(const dab_node *leaf, const uint8_t *s
                                           uint64_t start, dab_strips *strips) {
     if (dab_count_in_string(string, at, leaf->memory_bits) != leaf->label)
         return DAB_FAIL(DAB_DAMAGED, "a plain leaf does not agree with its label");
-    const size_t count = (leaf->memory_bits + 63) / 64;
-    const dab_strip *const strip = dab_strips_add(
-        strips, (dab_strip){.begin = start, .length = leaf->length, .ones = leaf->label},
-        count * sizeof(uint64_t));
-    if (!strip)
+    uint64_t *restrict const words = dab_strips_add_words(strips, start, leaf->length, leaf->label);
+    if (!words)
         return DAB_FAIL_MEMORY();
-    uint64_t *restrict const words = strip->words;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0, count = (leaf->memory_bits + 63) / 64; i < count; i++)
         words[i] = dab_word_from(string + at / 8 + 8 * i, at % 8);
     return DAB_OK;
 }

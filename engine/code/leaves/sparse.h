@@ -8,7 +8,7 @@
 #define DAB_CODE_LEAVES_SPARSE_H
 
 #include "code/leaves/places_edit.h"
-#include "code/leaves/places_read.h"
+#include "code/leaves/places_words.h"
 
 /* ---- Its size ---- */
 
@@ -93,9 +93,38 @@ static inline bool dab_sparse_select(const dab_node *leaf, const uint8_t *string
     return *k < leaf->length;
 }
 
+static inline dab_status dab_sparse_damaged(void) {
+    return DAB_FAIL(DAB_DAMAGED, "a sparse leaf has no valid code");
+}
+
+#ifdef __AVX2__
+/* A short list is left as it is, and a list of zeros suits nobody who takes words at all. */
+DAB_HOT bool dab_sparse_gives_words(const dab_node *leaf, const dab_place_list *list,
+                                    uint32_t words_gap) {
+    enum { FEWEST_PAINTED = 64 };
+    return dab_has_lanes_for_buckets(list) && list->count >= FEWEST_PAINTED &&
+           (dab_odd_bit(leaf) ? list->count * words_gap > list->length : words_gap != 0);
+}
+
+static inline dab_status dab_sparse_decode_words(const dab_node *leaf, const dab_place_list *list,
+                                                 uint64_t start, dab_strips *strips) {
+    uint64_t *const words = dab_strips_add_words(strips, start, leaf->length, leaf->label);
+    if (!words)
+        return DAB_FAIL_MEMORY();
+    return dab_place_list_paint(list, dab_fill(!dab_odd_bit(leaf)), words) &&
+                   dab_count_in_string((const uint8_t *)words, 0, list->length) == leaf->label
+               ? DAB_OK
+               : dab_sparse_damaged();
+}
+#endif
+
 static inline dab_status dab_sparse_decode(const dab_node *leaf, const uint8_t *string, uint32_t at,
                                            uint64_t start, dab_strips *strips) {
     const dab_place_list list = dab_sparse_list(leaf, string, at);
+#ifdef __AVX2__
+    if (dab_sparse_gives_words(leaf, &list, strips->words_gap))
+        return dab_sparse_decode_words(leaf, &list, start, strips);
+#endif
     const dab_strip places = {.begin = start,
                               .length = leaf->length,
                               .ones = leaf->label,
@@ -106,7 +135,7 @@ static inline dab_status dab_sparse_decode(const dab_node *leaf, const uint8_t *
     if (!strip)
         return DAB_FAIL_MEMORY();
     if (!dab_place_list_read(&list, (uint32_t)start, strip->numbers))
-        return DAB_FAIL(DAB_DAMAGED, "a sparse leaf has no valid code");
+        return dab_sparse_damaged();
     return DAB_OK;
 }
 
