@@ -1,83 +1,167 @@
 /* One pass over the listed words. A bit seldom crosses into an unlisted word, and about as often a
- * word need no longer be listed, so the pass writes close behind where it reads. */
+ * word need no longer be listed. The words for which neither happens are *calm*, and are shifted
+ * four at a time. The pass first moves the words up a little, and then writes behind where it
+ * reads. */
 #include "bits/shift.h"
 
+#include "base/cpu.h"
 #include "base/error.h"
 #include "bits/push.h"
 
 #include <assert.h>
 
-enum { FIRST_SLACK = 16 };
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
 
-/* Moves the words from `at` on up by `slack`. */
+enum {
+    GROUP = 4,
+    LEAST_SLACK = GROUP + 3, /* for a word and its neighbour, a group, and the word before that */
+    FIRST_SLACK = 24
+};
+
+#ifdef __x86_64__
+#define FOR_AVX2 __attribute__((target("avx2,bmi")))
+
+/* Both vectors have the words of a group in the order 0, 2, 1, 3. */
+typedef struct group {
+    __m256i indexes;
+    __m256i words;
+} group;
+
+FOR_AVX2 static inline group load_group(const dab_listed_word *from) {
+    const __m256i first = _mm256_loadu_si256((const __m256i_u *)from);
+    const __m256i second = _mm256_loadu_si256((const __m256i_u *)(from + 2));
+    return (group){_mm256_unpacklo_epi64(first, second), _mm256_unpackhi_epi64(first, second)};
+}
+
+/* Stores a group, shifted. Returns a mask of those that may not be calm. */
+FOR_AVX2 static inline __m256i shift_group(const dab_listed_word *from, dab_listed_word *to,
+                                           bool inserts) {
+    const group old = load_group(from);
+    const group next = load_group(from + 1);
+    const __m256i ones = _mm256_set1_epi64x(-1);
+    const __m256i adjacent = _mm256_cmpeq_epi64(old.indexes - ones, next.indexes);
+    const __m256i carried =
+        inserts ? _mm256_srli_epi64(load_group(from - 1).words, 63) : next.words << 63;
+    const __m256i moved = inserts ? old.words << 1 : _mm256_srli_epi64(old.words, 1);
+    const __m256i words = moved | carried;
+    _mm256_storeu_si256((__m256i_u *)to, _mm256_unpacklo_epi64(old.indexes, words));
+    _mm256_storeu_si256((__m256i_u *)(to + 2), _mm256_unpackhi_epi64(old.indexes, words));
+    /* Before a gap, the last bit must stay. A word whose bits are all equal may be needless. */
+    return (~adjacent & (words ^ old.words)) | _mm256_cmpeq_epi64(words, ones) |
+           _mm256_cmpeq_epi64(words, _mm256_setzero_si256());
+}
+
+/* Shifts up to `count` words, for as long as they are calm, and returns how many it did. It also
+ * reads the words on either side of them. */
+FOR_AVX2 static size_t shift_calm(const dab_listed_word *from, size_t count, dab_listed_word *to,
+                                  bool inserts) {
+    size_t done = 0;
+    for (; done + GROUP <= count; done += GROUP) {
+        const __m256d mask = (__m256d)shift_group(from + done, to + done, inserts);
+        if (!_mm256_testz_pd(mask, mask))
+            return done + dab_lowest((uint32_t)_mm256_movemask_pd(_mm256_permute4x64_pd(mask, 0xd8)));
+    }
+    return done;
+}
+#endif
+
+/* Moves the words from `at` on up by `slack`. One more follows them, which repeats their last bit
+ * and is far away. */
 static dab_status open_slack(dab_bits *bits, size_t at, size_t slack) {
-    DAB_TRY(dab_bits_reserve(bits, slack));
-    memmove(bits->words + at + slack, bits->words + at, (bits->count - at) * sizeof *bits->words);
+    DAB_TRY(dab_bits_reserve(bits, slack + 1));
+    bits->words[bits->count] = (dab_listed_word){UINT64_MAX, dab_bits_gap(bits, bits->count)};
+    memmove(bits->words + at + slack, bits->words + at,
+            (bits->count + 1 - at) * sizeof *bits->words);
     bits->count += slack;
     return DAB_OK;
 }
 
-/* Shifts the bits after words[at], whose own new value is `word`. In a delete, that still lacks its
- * last bit. */
-DAB_HOT dab_status shift_after(dab_bits *bits, size_t at, uint64_t word, bool inserts) {
-    dab_listed_word *words = bits->words;
-    dab_listed_word old = words[at];
-    uint64_t gap = dab_bits_gap(bits, at);
-    size_t to = at;
-    for (size_t from = at + 1, count = bits->count, slack = FIRST_SLACK; from <= count; from++) {
-        const uint64_t fill = dab_fill(old.word >> 63);
-        const dab_listed_word next = from < count ? words[from] : (dab_listed_word){0, fill};
-        const uint64_t apart = next.index != old.index + 1;
-        const uint64_t turns = (next.word ^ fill) & 1; /* the next listed word starts a new run */
-        if (!inserts)
-            word |= (fill ^ (turns & ~apart)) << 63;
-        if (__builtin_expect(word != gap, 1))
-            words[to++] = (dab_listed_word){old.index, word};
-        gap = dab_fill(word >> 63);
-        if (__builtin_expect((apart & (inserts ? gap ^ fill : turns)) != 0, 0)) {
-            if (to == from) {
-                DAB_TRY(open_slack(bits, from, slack));
-                words = bits->words;
-                count += slack;
-                from += slack;
-                slack *= 2;
-            }
-            words[to] = inserts ? (dab_listed_word){old.index + 1, fill}
-                                : (dab_listed_word){next.index - 1, fill ^ UINT64_C(1) << 63};
-            gap = dab_fill(words[to++].word >> 63);
-        }
-        word = inserts ? next.word << 1 | old.word >> 63 : next.word >> 1;
-        old = next;
-    }
-    bits->count = to;
+/* Adds a word to `out`, and the one beside it in the gap that follows if that has changed. In a
+ * delete, the shifted `word` still lacks its last bit. */
+DAB_HOT void push_shifted(dab_bits *out, const dab_listed_word *old, uint64_t word, bool inserts) {
+    const dab_listed_word *const next = old + 1;
+    const uint64_t fill = dab_fill(old->word >> 63);
+    const uint64_t apart = next->index != old->index + 1;
+    const uint64_t turns = (next->word ^ fill) & 1; /* the next listed word starts a new run */
+    if (!inserts)
+        word |= (fill ^ (turns & ~apart)) << 63;
+    dab_bits_push_listed(out, old->index, word);
+    out->words[out->count] = inserts ? (dab_listed_word){old->index + 1, fill}
+                                     : (dab_listed_word){next->index - 1, fill ^ UINT64_C(1) << 63};
+    out->count += apart & (inserts ? (word ^ fill) >> 63 : turns);
+}
+
+/* As dab_bits_find(). All that follows the place is about to move, and its loads overlap if the
+ * search passes over it from the end. */
+static size_t find_from_end(const dab_bits *bits, uint64_t index) {
+    size_t stop = bits->count;
+    while (stop >= GROUP && bits->words[stop - GROUP].index >= index)
+        stop -= GROUP;
+    return dab_bits_find_between(bits, index, dab_less(stop, GROUP), stop);
+}
+
+/* Lists the word that holds a position behind a first slack, and gives the place that it had. */
+static dab_status start_shift(dab_bits *bits, uint64_t position, size_t *at) {
+    *at = find_from_end(bits, position / 64);
+    const bool is_listed = *at < bits->count && bits->words[*at].index == position / 64;
+    DAB_TRY(open_slack(bits, *at, FIRST_SLACK + !is_listed));
+    if (!is_listed)
+        bits->words[*at + FIRST_SLACK] = (dab_listed_word){position / 64, dab_bits_gap(bits, *at)};
     return DAB_OK;
 }
 
-static dab_status list_word_of(dab_bits *bits, uint64_t position, size_t *at) {
-    DAB_TRY(dab_bits_reserve(bits, 1));
-    *at = dab_bits_find(bits, position / 64);
-    dab_bits_list_word(bits, *at, position / 64);
-    return DAB_OK;
+/* Shifts the bits after the word that start_shift() has listed, whose own new value is `word`. */
+DAB_HOT dab_status finish_shift(dab_bits *bits, size_t at, uint64_t word, bool inserts) {
+    dab_bits out = {.count = at, .words = bits->words};
+#ifdef __x86_64__
+    const bool has_lanes = dab_cpu() >= DAB_CPU_AVX2;
+#endif
+    dab_status status = DAB_OK;
+    for (size_t from = at + FIRST_SLACK, slack = FIRST_SLACK; status == DAB_OK;) {
+        push_shifted(&out, &out.words[from++], word, inserts);
+#ifdef __x86_64__
+        if (has_lanes && bits->count - from >= GROUP) {
+            const size_t calm =
+                shift_calm(out.words + from, bits->count - from, out.words + out.count, inserts);
+            from += calm;
+            out.count += calm;
+        }
+#endif
+        if (from == bits->count)
+            break;
+        const dab_listed_word *const old = &out.words[from];
+        word = inserts ? old->word << 1 | old[-1].word >> 63 : old->word >> 1;
+        if (from - out.count < LEAST_SLACK) {
+            status = open_slack(bits, from, slack);
+            out.words = bits->words;
+            from += slack;
+            slack *= 2;
+        }
+    }
+    bits->count = out.count;
+    return status;
 }
 
 dab_status dab_bits_insert_one(dab_bits *bits, uint64_t position, bool bit) {
     assert(position < bits->length);
-    size_t at = 0;
-    DAB_TRY(list_word_of(bits, position, &at));
+    size_t at;
+    DAB_TRY(start_shift(bits, position, &at));
     const uint32_t place = position % 64;
-    const uint64_t word = bits->words[at].word;
+    const uint64_t word = bits->words[at + FIRST_SLACK].word;
     bits->length++;
     bits->ones += bit;
-    return shift_after(bits, at, dab_low(word, place) | (word >> place << 1 | bit) << place, true);
+    return finish_shift(bits, at, dab_low(word, place) | (word >> place << 1 | bit) << place, true);
 }
 
 dab_status dab_bits_delete_one(dab_bits *bits, uint64_t position) {
     assert(position + 1 < bits->length);
-    size_t at = 0;
-    DAB_TRY(list_word_of(bits, position, &at));
+    size_t at;
+    DAB_TRY(start_shift(bits, position, &at));
     const uint32_t place = position % 64;
-    const uint64_t word = bits->words[at].word;
+    const uint64_t word = bits->words[at + FIRST_SLACK].word;
     bits->length--;
     bits->ones -= word >> place & 1;
-    return shift_after(bits, at, dab_low(word, place) | word >> place >> 1 << place, false);
+    return finish_shift(bits, at, dab_low(word, place) | word >> place >> 1 << place, false);
 }
