@@ -4,12 +4,8 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
-enum {
-    FEWEST_SORTED = 16, /* fewer cannot make it worth while to rebuild a block */
-    PIECE_IDS = 1 << 19
-};
+enum { PIECE_IDS = 1 << 19, SMALL_PIECE_IDS = 256 };
 
 /* The length that all the ids need. */
 static dab_status length_for(const dab_vector *vector, const uint64_t *ids, size_t n,
@@ -24,43 +20,50 @@ static dab_status length_for(const dab_vector *vector, const uint64_t *ids, size
     return DAB_OK;
 }
 
-/* Each of the calls below passes over the ids that lie past the end. */
-
-static dab_status set_singly(dab_vector *vector, const uint64_t *ids, size_t n, bool bit) {
-    for (size_t i = 0; i < n; i++)
-        if (ids[i] < dab_vector_length(vector))
-            DAB_TRY(dab_vector_set(vector, ids[i], bit));
-    return DAB_OK;
-}
-
-static dab_status set_sorted(dab_vector *vector, const uint64_t *ids, size_t n, bool bit) {
-    while (n && ids[n - 1] >= dab_vector_length(vector))
-        n--;
-    return dab_vector_set_many(vector, ids, n, bit);
-}
-
-/* `room` holds two pieces. */
-static dab_status set_in_pieces(dab_vector *vector, const uint64_t *ids, size_t n, bool bit,
-                                uint64_t *room, size_t piece) {
-    for (size_t done = 0; done < n; done += piece) {
-        const size_t count = (size_t)dab_min(n - done, piece);
-        memcpy(room, ids + done, count * sizeof *room);
-        DAB_TRY(set_sorted(vector, dab_sort(room, room + piece, count), count, bit));
+/* Copies the ids that lie before `length`, and counts them. */
+static size_t keep_in_range(const uint64_t *ids, size_t n, uint64_t length, uint64_t *kept) {
+    size_t count = 0;
+    for (size_t i = 0; i < n; i++) {
+        kept[count] = ids[i];
+        count += ids[i] < length;
     }
-    return DAB_OK;
+    return count;
 }
 
+/* Room for a piece of n ids. Without memory for a large one, the work is only slower. */
+typedef struct piece {
+    uint64_t *ids;
+    size_t capacity;
+    uint64_t small[SMALL_PIECE_IDS];
+} piece;
+
+static void start_piece(piece *room, size_t n) {
+    const size_t even_share = n / (n / PIECE_IDS + 1) + 1;
+    uint64_t *const large =
+        even_share > SMALL_PIECE_IDS ? malloc(even_share * sizeof *large) : NULL;
+    room->ids = large ? large : room->small;
+    room->capacity = large ? even_share : SMALL_PIECE_IDS;
+}
+
+static void end_piece(piece *room) {
+    if (room->ids != room->small)
+        free(room->ids);
+}
+
+/* It passes over the ids that lie past the end. */
 static dab_status set_all(dab_vector *vector, const uint64_t *ids, size_t n, bool bit) {
-    if (n < FEWEST_SORTED)
-        return set_singly(vector, ids, n, bit);
-    if (dab_is_ascending(ids, n))
-        return set_sorted(vector, ids, n, bit);
-    const size_t piece = n / (n / PIECE_IDS + 1) + 1;
-    uint64_t *const room = malloc(2 * piece * sizeof *room);
-    /* Without memory to sort in, it is only slower. */
-    const dab_status status =
-        room ? set_in_pieces(vector, ids, n, bit, room, piece) : set_singly(vector, ids, n, bit);
-    free(room);
+    const uint64_t length = dab_vector_length(vector);
+    if (n && ids[n - 1] < length && dab_is_ascending(ids, n))
+        return dab_vector_set_many(vector, ids, n, bit);
+    piece room;
+    start_piece(&room, n);
+    dab_status status = DAB_OK;
+    for (size_t done = 0; done < n && status == DAB_OK; done += room.capacity) {
+        const size_t count =
+            keep_in_range(ids + done, (size_t)dab_min(n - done, room.capacity), length, room.ids);
+        status = dab_vector_set_unsorted(vector, room.ids, count, bit);
+    }
+    end_piece(&room);
     return status;
 }
 
@@ -87,11 +90,7 @@ dab_status dab_fid_remove_many(dab_fid *fid, const uint64_t *ids, size_t n) {
 static dab_status contains_piece(dab_vector *vector, const uint64_t *ids, size_t n, bool *found,
                                  uint64_t *room) {
     const uint64_t length = dab_vector_length(vector);
-    size_t count = 0;
-    for (size_t i = 0; i < n; i++) {
-        room[count] = ids[i];
-        count += ids[i] < length;
-    }
+    size_t count = keep_in_range(ids, n, length, room);
     DAB_TRY(dab_vector_get_many(vector, room, count, found));
     while (n--)
         found[n] = ids[n] < length && found[--count];
@@ -99,19 +98,16 @@ static dab_status contains_piece(dab_vector *vector, const uint64_t *ids, size_t
 }
 
 dab_status dab_fid_contains_many(dab_fid *fid, const uint64_t *ids, size_t n, bool *found) {
-    enum { SMALL_PIECE_IDS = 256 };
     DAB_REQUIRE(fid);
     DAB_REQUIRE_ARRAY(ids, n);
     DAB_REQUIRE_ARRAY(found, n);
     dab_status status = dab_vector_readable(dab_fid_vector(fid));
-    uint64_t small_room[SMALL_PIECE_IDS];
-    const size_t large = (size_t)dab_min(n, PIECE_IDS);
-    uint64_t *const room = large > SMALL_PIECE_IDS ? malloc(large * sizeof *room) : NULL;
-    const size_t piece = room ? large : SMALL_PIECE_IDS;
-    for (size_t done = 0; done < n && status == DAB_OK; done += piece)
-        status = contains_piece(dab_fid_vector(fid), ids + done, (size_t)dab_min(n - done, piece),
-                                found + done, room ? room : small_room);
-    free(room);
+    piece room;
+    start_piece(&room, n);
+    for (size_t done = 0; done < n && status == DAB_OK; done += room.capacity)
+        status = contains_piece(dab_fid_vector(fid), ids + done,
+                                (size_t)dab_min(n - done, room.capacity), found + done, room.ids);
+    end_piece(&room);
     return status;
 }
 

@@ -1,6 +1,7 @@
 /* Changes to a FID. Each is one splice, set or flip of its vector, or a stream of splices that is
  * checked in full before the first. */
 #include "base/error.h"
+#include "bits/script.h"
 #include "fid/handle.h"
 #include "store/object.h"
 
@@ -10,7 +11,8 @@ enum { PIECE_WORDS = 8192 };
 
 dab_status dab_fid_set(dab_fid *fid, uint64_t position, bool bit) {
     DAB_REQUIRE(fid);
-    return dab_vector_set_lazily(dab_fid_vector(fid), position, bit);
+    return dab_vector_edit_lazily(dab_fid_vector(fid), position,
+                                  DAB_STEP_REPLACES | dab_change_to(bit));
 }
 
 dab_status dab_fid_set_range(dab_fid *fid, uint64_t begin, uint64_t end, bool bit) {
@@ -20,6 +22,8 @@ dab_status dab_fid_set_range(dab_fid *fid, uint64_t begin, uint64_t end, bool bi
 
 dab_status dab_fid_flip_range(dab_fid *fid, uint64_t begin, uint64_t end) {
     DAB_REQUIRE(fid);
+    if (begin < end && end - begin == 1)
+        return dab_vector_edit_lazily(dab_fid_vector(fid), begin, DAB_STEP_REPLACES | DAB_BIT_FLIP);
     return dab_vector_flip(dab_fid_vector(fid), begin, end);
 }
 
@@ -45,7 +49,8 @@ dab_status dab_fid_append_run(dab_fid *fid, bool bit, uint64_t count) {
 
 dab_status dab_fid_insert(dab_fid *fid, uint64_t position, bool bit) {
     DAB_REQUIRE(fid);
-    return dab_vector_splice_run(dab_fid_vector(fid), position, position, bit, 1);
+    return dab_vector_edit_lazily(dab_fid_vector(fid), position,
+                                  DAB_STEP_ADDS | dab_change_to(bit));
 }
 
 dab_status dab_fid_insert_run(dab_fid *fid, uint64_t position, bool bit, uint64_t count) {
@@ -56,12 +61,11 @@ dab_status dab_fid_insert_run(dab_fid *fid, uint64_t position, bool bit, uint64_
 dab_status dab_fid_delete(dab_fid *fid, uint64_t position) {
     DAB_REQUIRE(fid);
     dab_vector *const vector = dab_fid_vector(fid);
+    if (position < dab_vector_length(vector))
+        return dab_vector_edit_lazily(vector, position, DAB_STEP_REMOVES);
     DAB_TRY(dab_vector_writable(vector));
-    if (position >= dab_vector_length(vector))
-        return DAB_FAIL(DAB_OUT_OF_RANGE,
-                        "position %" PRIu64 " is outside \"%s\", of length %" PRIu64, position,
-                        dab_vector_name(vector), dab_vector_length(vector));
-    return dab_vector_splice_run(vector, position, position + 1, false, 0);
+    return DAB_FAIL(DAB_OUT_OF_RANGE, "position %" PRIu64 " is outside \"%s\", of length %" PRIu64,
+                    position, dab_vector_name(vector), dab_vector_length(vector));
 }
 
 dab_status dab_fid_delete_range(dab_fid *fid, uint64_t begin, uint64_t end) {

@@ -61,7 +61,8 @@ FOR_AVX2 static size_t shift_calm(const dab_listed_word *from, size_t count, dab
     for (; done + GROUP <= count; done += GROUP) {
         const __m256d mask = (__m256d)shift_group(from + done, to + done, inserts);
         if (!_mm256_testz_pd(mask, mask))
-            return done + dab_lowest((uint32_t)_mm256_movemask_pd(_mm256_permute4x64_pd(mask, 0xd8)));
+            return done +
+                   dab_lowest((uint32_t)_mm256_movemask_pd(_mm256_permute4x64_pd(mask, 0xd8)));
     }
     return done;
 }

@@ -1,6 +1,7 @@
 /* Moving a part of a decoded stretch to another place, a listed word at a time. */
 #include "base/error.h"
 #include "bits/push.h"
+#include "bits/script.h"
 #include "bits/shift.h"
 
 #include <assert.h>
@@ -59,19 +60,41 @@ static void move_scattered(mover *state, const dab_listed_word *from, size_t cou
     state->last = m.last;
 }
 
-/* Appends the words [first, stop) of `from`, where `bits` ends with the bit before them. It does
- * not count the ones. */
-static dab_status move_words(dab_bits *bits, const dab_bits *from, uint64_t first, uint64_t stop,
+/* A position, and the place that dab_bits_find() has for its word. */
+typedef struct spot {
+    uint64_t position;
+    size_t at;
+} spot;
+
+static spot spot_at(const dab_bits *bits, uint64_t position) {
+    return (spot){position, dab_bits_find(bits, position / 64)};
+}
+
+/* Likewise, and quickly if the position is only a little further on. */
+static inline spot spot_after(const dab_bits *bits, spot last, uint64_t position) {
+    const size_t stop =
+        last.at + dab_min(position / 64 - last.position / 64, bits->count - last.at);
+    return (spot){position, dab_bits_find_between(bits, position / 64, last.at, stop)};
+}
+
+/* The bits of its word, from its position on. */
+static inline uint64_t bits_from(const dab_bits *bits, spot here) {
+    return dab_bits_word_at(bits, here.at, here.position / 64) >> here.position % 64;
+}
+
+/* Appends the whole words between two spots of `from`, where `bits` ends with the bit before them.
+ * It does not count the ones. */
+static dab_status move_words(dab_bits *bits, const dab_bits *from, spot begin, spot end,
                              uint64_t invert) {
+    const uint64_t first = begin.position / 64;
     const uint64_t index = bits->length / 64;
     mover m = {bits->length % 64, index - first, invert, {index - 1, 0}};
     m.last.word = dab_bits_gap(bits, bits->count);
     if (bits->count && bits->words[bits->count - 1].index == index)
         m.last.word = bits->words[--bits->count].word << (64 - m.shift);
-    const size_t end = dab_bits_find(from, stop);
-    for (size_t at = dab_bits_find(from, first); at < end; at += BATCH_WORDS) {
+    for (size_t at = begin.at; at < end.at; at += BATCH_WORDS) {
         const dab_listed_word *const words = from->words + at;
-        const size_t batch = dab_min(end - at, BATCH_WORDS);
+        const size_t batch = dab_min(end.at - at, BATCH_WORDS);
         const bool one_to_one =
             !m.shift || words[batch - 1].index + m.distance == m.last.index + batch;
         DAB_TRY(dab_bits_reserve(bits, one_to_one ? batch : 2 * batch));
@@ -79,21 +102,21 @@ static dab_status move_words(dab_bits *bits, const dab_bits *from, uint64_t firs
     }
     DAB_TRY(dab_bits_reserve(bits, 1));
     dab_bits_push_listed(bits, m.last.index + 1, dab_overflow(m.last.word, m.shift));
-    bits->length += 64 * (stop - first);
+    bits->length += 64 * (end.position / 64 - first);
     return DAB_OK;
 }
 
-/* Appends [begin, end), for begin < end, and leaves the count of ones to the caller. */
-static dab_status move_slice(dab_bits *bits, const dab_bits *from, uint64_t begin, uint64_t end,
+/* Appends [begin, end), and leaves the count of ones to the caller. */
+static dab_status move_slice(dab_bits *bits, const dab_bits *from, spot begin, spot end,
                              uint64_t invert) {
-    const uint32_t lead = (uint32_t)dab_min(64 - begin % 64, end - begin);
-    const uint64_t first = dab_bits_word(from, begin / 64) ^ invert;
-    DAB_TRY(dab_bits_append_word(bits, first >> begin % 64, lead));
-    begin += lead;
-    if (begin == end)
+    const uint32_t lead =
+        (uint32_t)dab_min(64 - begin.position % 64, end.position - begin.position);
+    DAB_TRY(dab_bits_append_word(bits, bits_from(from, begin) ^ invert, lead));
+    if (begin.position + lead == end.position)
         return DAB_OK;
-    DAB_TRY(move_words(bits, from, begin / 64, end / 64, invert));
-    return dab_bits_append_word(bits, dab_bits_word(from, end / 64) ^ invert, end % 64);
+    DAB_TRY(move_words(bits, from, spot_after(from, begin, begin.position + lead), end, invert));
+    return dab_bits_append_word(bits, dab_bits_word_at(from, end.at, end.position / 64) ^ invert,
+                                end.position % 64);
 }
 
 static uint64_t ones_between(const dab_bits *bits, uint64_t begin, uint64_t end) {
@@ -111,7 +134,7 @@ dab_status dab_bits_append_slice(dab_bits *bits, const dab_bits *from, uint64_t 
         return DAB_OK;
     const uint64_t ones = ones_between(from, begin, end);
     const uint64_t total = bits->ones + (invert ? end - begin - ones : ones);
-    DAB_TRY(move_slice(bits, from, begin, end, dab_fill(invert)));
+    DAB_TRY(move_slice(bits, from, spot_at(from, begin), spot_at(from, end), dab_fill(invert)));
     bits->ones = total;
     return DAB_OK;
 }
@@ -150,8 +173,44 @@ dab_status dab_bits_splice(dab_bits *bits, uint64_t begin, uint64_t end, const d
     truncate_to(bits, begin);
     dab_status status = dab_bits_append_slice(bits, with, 0, with->length, false);
     if (status == DAB_OK && end < tail.length)
-        status = move_slice(bits, &tail, end, tail.length, 0);
+        status = move_slice(bits, &tail, spot_at(&tail, end), spot_at(&tail, tail.length), 0);
     dab_bits_free(&tail);
     bits->ones = ones;
+    return status;
+}
+
+/* Appends to `bits` what a script makes of `from`. */
+static dab_status append_edited(dab_bits *bits, const dab_bits *from, uint64_t origin,
+                                const uint64_t *steps, size_t count) {
+    DAB_TRY(dab_bits_reserve(bits, from->count + from->count / 8 + count + 2 * BATCH_WORDS));
+    uint64_t ones = from->ones;
+    spot done = {0};
+    for (const uint64_t *step = steps; step < steps + count; step++) {
+        const uint64_t position = dab_step_position(*step) - origin;
+        assert(done.position <= position && position < from->length);
+        const spot here = spot_after(from, done, position);
+        DAB_TRY(move_slice(bits, from, done, here, 0));
+        const bool removes = *step & DAB_STEP_REMOVES;
+        const bool removes_one = bits_from(from, here) & removes;
+        const bool adds_one = dab_step_change(*step) == DAB_BIT_FLIP
+                                  ? !removes_one
+                                  : dab_step_change(*step) == DAB_BIT_SET;
+        if (*step & DAB_STEP_ADDS)
+            DAB_TRY(dab_bits_append_word(bits, adds_one, 1));
+        ones += (uint64_t)adds_one - removes_one;
+        done = spot_after(from, here, position + removes);
+    }
+    DAB_TRY(move_slice(bits, from, done, spot_after(from, done, from->length), 0));
+    bits->ones = ones;
+    return DAB_OK;
+}
+
+dab_status dab_bits_run_script(dab_bits *bits, uint64_t origin, const uint64_t *steps,
+                               size_t count) {
+    dab_bits edited = {0};
+    const dab_status status = append_edited(&edited, bits, origin, steps, count);
+    dab_bits_free(status == DAB_OK ? bits : &edited);
+    if (status == DAB_OK)
+        *bits = edited;
     return status;
 }

@@ -202,24 +202,39 @@ static void push_words(const dab_strip *strip, dab_bits *bits) {
                            (uint32_t)dab_min(strip->length - 64 * i, 64));
 }
 
-/* Pushes each 64 bits that have numbers as one word, and the runs between those. */
-static void push_numbers(const dab_strip *strip, dab_bits *bits) {
-    const uint64_t flipped = strip->form == DAB_STRIP_EDGES ? UINT64_MAX : 1;
-    uint64_t fill = dab_fill(strip->bit);
-    uint64_t done = 0;
-    for (uint32_t i = 0; i < strip->count;) {
-        const uint32_t start = dab_strip_offset(strip, i) / 64 * 64;
-        const uint32_t count = (uint32_t)dab_min(strip->length - start, 64);
-        dab_bits_push_run(bits, fill, start - done);
-        uint64_t word = fill;
-        for (; i < strip->count && dab_strip_offset(strip, i) - start < 64; i++)
-            word ^= flipped << dab_strip_offset(strip, i) % 64;
-        dab_bits_push_word(bits, word, count);
-        if (strip->form == DAB_STRIP_EDGES)
-            fill = dab_fill(word >> 63);
-        done = start + count;
+/* The end of a list of words that edges are added to. */
+typedef struct edge_writer {
+    dab_listed_word *words;
+    size_t count;
+    dab_listed_word last;
+} edge_writer;
+
+/* Inverts all bits from a position on, which is not before the last word. It takes no branch. */
+DAB_HOT void add_edge(edge_writer *to, uint64_t position) {
+    const bool is_new = position / 64 != to->last.index;
+    const uint64_t before = (uint64_t)((int64_t)to->last.word >> (63 & dab_fill(is_new)));
+    to->last = (dab_listed_word){position / 64, before ^ UINT64_MAX << position % 64};
+    to->count += is_new;
+    to->words[to->count - 1] = to->last;
+}
+
+static void push_numbers(const dab_strip *shared, dab_bits *bits) {
+    const dab_strip strip = *shared; /* a local copy stays in registers */
+    const uint64_t start = bits->length;
+    edge_writer to = {bits->words, bits->count, {UINT64_MAX, 0}};
+    if (to.count)
+        to.last = to.words[to.count - 1];
+    if (strip.bit != to.last.word >> 63)
+        add_edge(&to, start);
+    for (uint32_t i = 0; i < strip.count; i++) {
+        const uint64_t offset = dab_strip_offset(&strip, i);
+        add_edge(&to, start + offset);
+        if (strip.form == DAB_STRIP_PLACES && offset + 1 < strip.length)
+            add_edge(&to, start + offset + 1);
     }
-    dab_bits_push_run(bits, fill, strip->length - done);
+    bits->count = to.count;
+    bits->length += strip.length;
+    bits->ones += strip.ones;
 }
 
 dab_status dab_strips_append_to(const dab_strips *strips, dab_bits *bits) {

@@ -3,6 +3,8 @@
  *
  * Decoding a block and encoding it again costs about an eighth of HOLDING_HEAT, which bounds what
  * scattered edits lose by holding a block in vain. Edits close together are likely to go on. */
+#include "vector/change.h"
+
 #include "vector/clip.h"
 #include "vector/hold.h"
 #include "vector/patch.h"
@@ -17,11 +19,9 @@ enum {
     REPEAT_HEAT = 8, /* in the block of the last patch */
     CLOSE_HEAT = 64,
     CLOSE_BITS = 256,
+    REWRITE_HEAT = 64,
     SLOTS_PER_HEAT_CELL = 64,
     MAX_PATCH_WORDS = 16,
-    FEWEST_MERGED = 16,
-    BYTES_REBUILT_PER_PATCH = 16, /* of a stored block, in the same time */
-    MOST_MERGED = 4096,
     FEWEST_CLIPPED = 16 /* close splices in a row that pay for a clip */
 };
 
@@ -195,35 +195,21 @@ dab_status dab_vector_set(dab_vector *vector, uint64_t position, bool bit) {
     return change_bit(vector, position, dab_change_to(bit));
 }
 
-/* Sets the first of the positions, or all that share its block if they are many, and counts them.
- */
-static dab_status set_some(dab_vector *vector, const uint64_t *positions, size_t n, bool bit,
-                           size_t *count) {
-    dab_site site;
-    dab_index_path path;
-    DAB_TRY(dab_vector_find(vector, DAB_KEY_POSITION, positions[0], &site, &path));
-    const uint64_t end = site.place.start + site.place.length;
-    *count = 1;
-    const size_t fewest = (size_t)dab_max(
-        site.held ? 0 : site.vm.view.bytes / BYTES_REBUILT_PER_PATCH, FEWEST_MERGED);
-    if (n < fewest || positions[fewest - 1] >= end) {
-        vector->last_patched = 0; /* it is known that few more will follow in this block */
-        return set_at_site(vector, &site, &path, positions[0], dab_change_to(bit));
-    }
-    while (*count < dab_min(n, MOST_MERGED) && positions[*count] < end)
-        ++*count;
-    DAB_TRY(dab_vector_hold(vector, &site, &path));
-    DAB_TRY(dab_bits_set_many(&vector->hot->bits, site.place.start, positions, *count, bit));
-    return edited_hot(vector, site.place.length, site.place.ones, positions[0] - site.place.start,
-                      positions[*count - 1] + 1 - site.place.start);
+dab_status dab_vector_set_at(dab_vector *vector, dab_site *site, const dab_index_path *path,
+                             uint64_t position, dab_bit_change change) {
+    return set_at_site(vector, site, path, position, change);
 }
 
-dab_status dab_vector_set_many(dab_vector *vector, const uint64_t *positions, size_t n, bool bit) {
-    DAB_TRY(dab_vector_check(vector, true));
-    assert(!n || positions[n - 1] < vector->length);
-    for (size_t done = 0, count; done < n; done += count)
-        DAB_TRY(
-            dab_vector_guard(vector, set_some(vector, positions + done, n - done, bit, &count)));
+dab_status dab_vector_rewritten(dab_vector *vector, const dab_site *site, uint64_t end,
+                                bool may_flush) {
+    assert(!vector->index.summarised);
+    const dab_place *const place = &site->place;
+    bool cold = false;
+    if (may_flush)
+        DAB_TRY(warm(vector, site, place->start, REWRITE_HEAT, &cold));
+    DAB_TRY(edited_hot(vector, place->length, place->ones, 0, end));
+    if (cold && vector->hot)
+        DAB_TRY(flush_hot(vector));
     return DAB_OK;
 }
 

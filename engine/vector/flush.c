@@ -143,6 +143,19 @@ static dab_status build_in_pieces(flusher *f) {
     return status;
 }
 
+/* Mostly one block takes the place of one other, and then no node of the index is built anew. */
+static dab_status enter_blocks(const flusher *f) {
+    dab_index *const index = &f->vector->index;
+    if (f->count == 1 && f->begin < f->end && !index->summarised) {
+        dab_place old;
+        dab_index_path path;
+        DAB_TRY(dab_index_find(index, DAB_KEY_POSITION, f->begin, &old, &path));
+        if (old.length == f->end - f->begin)
+            return dab_index_update(index, &path, f->entries);
+    }
+    return dab_index_replace(index, f->begin, f->end, f->entries, f->count);
+}
+
 static dab_status replace_blocks(flusher *f) {
     dab_vector *const vector = f->vector;
     /* First, so that the new blocks can take its place. */
@@ -158,7 +171,7 @@ static dab_status replace_blocks(flusher *f) {
     }
     if (f->begin == f->end && !f->count)
         return DAB_OK;
-    return dab_index_replace(&vector->index, f->begin, f->end, f->entries, f->count);
+    return enter_blocks(f);
 }
 
 dab_status dab_vector_flush(dab_vector *vector, dab_held *held, uint64_t begin, uint64_t end,
@@ -228,7 +241,7 @@ static dab_status flush_in_order(dab_vector *vector, dab_held **list) {
         s.wanted = list[i];
         if (!s.wanted->is_found)
             DAB_TRY(dab_index_walk(&vector->index, dab_max(s.wanted->start, s.reached),
-                                   vector->length, false, visit_span, &s));
+                                   vector->index.length, false, visit_span, &s));
     }
     if (s.count < count)
         return DAB_FAIL(DAB_DAMAGED, "the index of \"%s\" has lost a block", vector->head.name);

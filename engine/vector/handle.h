@@ -15,14 +15,14 @@
 #include "vector/held.h"
 #include "vector/root.h"
 
-/* Sets that wait to be applied together; see backlog.h. */
+/* Edits that wait to be applied together; see backlog.h. */
 typedef struct dab_backlog {
     size_t count;
     size_t capacity;
-    uint64_t *positions;
-    uint32_t
-        prompt_sets; /* made at once, outside the hot block, since a backlog last proved short */
-    bool bit;
+    uint64_t *edits;
+    uint64_t growth; /* from them, which the vector's length already has; wraps */
+    uint32_t prompt; /* edits made at once, outside the hot block, since one last proved short */
+    uint32_t action; /* if they all set one value, and are plain positions; 0 if they are steps */
 } dab_backlog;
 
 struct dab_vector {

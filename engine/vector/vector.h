@@ -81,12 +81,16 @@ dab_status dab_vector_tune(dab_vector *vector, dab_tuning tuning);
 
 dab_status dab_vector_set(dab_vector *vector, uint64_t position, bool bit);
 
-/* Likewise, but it may put the work off until the next call that checks the vector, which then
- * reports a failure in its stead. Until that check, dab_vector_ones() must not be used. */
-dab_status dab_vector_set_lazily(dab_vector *vector, uint64_t position, bool bit);
-
 /* The positions ascend, may repeat, and are in range. */
 dab_status dab_vector_set_many(dab_vector *vector, const uint64_t *positions, size_t n, bool bit);
+
+/* Likewise, but they come in any order, and the array may be overwritten. */
+dab_status dab_vector_set_unsorted(dab_vector *vector, uint64_t *positions, size_t n, bool bit);
+
+/* Sets, flips, inserts or deletes one bit of a vector that is no tree: `action` is that of a step
+ * in bits/script.h. It may put the work off until the next call that checks the vector, which then
+ * reports a failure in its stead. Until that check, dab_vector_ones() must not be used. */
+dab_status dab_vector_edit_lazily(dab_vector *vector, uint64_t position, uint32_t action);
 
 dab_status dab_vector_flip(dab_vector *vector, uint64_t begin, uint64_t end);
 

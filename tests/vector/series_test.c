@@ -1,4 +1,4 @@
-/* Long series of edits: close splices, which go to a clip, and scattered sets, which wait in a
+/* Long series of edits: close splices, which go to a clip, and scattered edits, which wait in a
  * backlog. Every other call must see through both. */
 #include "subject.h"
 
@@ -124,10 +124,88 @@ Test(series, every_call_sees_the_sets_in_a_backlog) {
     build_backlog(&s, true);
     EXPECT_STATUS(dab_fid_set(s.f.fid, s.model.length, true), DAB_OUT_OF_RANGE);
     build_backlog(&s, true);
-    set_at(&s, vector_of(&s)->backlog.positions[0], false); /* the later set wins */
+    set_at(&s, vector_of(&s)->backlog.edits[0], false); /* the later set wins */
     build_backlog(&s, false);
     OK(dab_fid_close(s.f.fid));
     fixture_commit(&s.f);
+    subject_end(&s);
+}
+
+/* One bit: `inserting` is the share of inserts among the edits that change the length. */
+static void edit_at(subject *s, uint64_t position, double inserting, bit_texture texture) {
+    if (rng_chance(s->r, 0.15)) {
+        set_at(s, position, rng_chance(s->r, 0.5));
+    } else if (rng_chance(s->r, 0.15)) {
+        OK(dab_fid_flip_range(s->f.fid, position, position + 1));
+        s->model.bits[position] ^= 1;
+    } else if (rng_chance(s->r, inserting)) {
+        insert_at(s, position, texture, 1);
+    } else {
+        delete_at(s, position, 1);
+    }
+}
+
+static void start_script(subject *s, bit_texture texture) {
+    for (int i = 0; !vector_of(s)->backlog.count || vector_of(s)->backlog.action; i++) {
+        CHECK(i < 100000, "no steps wait");
+        edit_at(s, anywhere(s), 0.5, texture);
+    }
+}
+
+Test(series, every_call_sees_the_inserts_deletes_and_flips_in_a_backlog) {
+    static const bit_texture textures[] = {TEXTURE_DENSE, TEXTURE_SPARSE, TEXTURE_PATCHWORK};
+    rng r = seeded(5);
+    for (size_t i = 0; i < 3; i++) {
+        subject s = subject_of(&r, DAB_MIN_BLOCK_BYTES, textures[i], i ? 200000 : 40000);
+        for (uint32_t round = 0; round < 9; round++) {
+            if (round % 4 == 3)
+                build_backlog(&s, round % 8 == 3); /* whose positions then become steps */
+            start_script(&s, textures[i]);
+            /* All over the vector, or crowded at its start or its end. */
+            for (uint64_t left = 300 + rng_below(&r, 900); left; left--) {
+                const uint64_t near = rng_below(&r, 40);
+                const uint64_t positions[] = {anywhere(&s), near, s.model.length - 1 - near};
+                edit_at(&s, positions[round % 3], 0.1 + 0.4 * (round / 3 % 3), textures[i]);
+            }
+            SAME(length_of(s.f.fid), s.model.length);
+            interrupt(&s, anywhere(&s), textures[i]);
+            if (round % 2)
+                fixture_commit(&s.f);
+            expect_whole(&s);
+        }
+        start_script(&s, textures[i]);
+        EXPECT_STATUS(dab_fid_insert(s.f.fid, s.model.length + 1, true), DAB_OUT_OF_RANGE);
+        EXPECT_STATUS(dab_fid_delete(s.f.fid, s.model.length), DAB_OUT_OF_RANGE);
+        subject_end(&s);
+    }
+}
+
+Test(series, a_backlog_may_delete_whole_blocks_and_all_but_the_bits_that_it_inserts) {
+    rng r = seeded(6);
+    subject s = subject_of(&r, DAB_MIN_BLOCK_BYTES, TEXTURE_DENSE, 12000);
+    start_script(&s, TEXTURE_DENSE);
+    insert_at(&s, s.model.length - 1, TEXTURE_ONES, 1);
+    delete_at(&s, s.model.length - 1, 1);
+    while (s.model.length > 1)
+        delete_at(&s, rng_below(&r, s.model.length - 1), 1);
+    CHECK(vector_of(&s)->backlog.count > 11000, "the deletes did not wait");
+    subject_end(&s);
+}
+
+Test(series, a_vector_too_long_for_steps_takes_its_inserts_at_once) {
+    enum { ROOM = 5 };
+    rng r = seeded(7);
+    subject s = subject_of(&r, DAB_MIN_BLOCK_BYTES, TEXTURE_DENSE, 40000);
+    const uint64_t more = UINT64_MAX - ROOM - s.model.length;
+    OK(dab_fid_append_run(s.f.fid, false, more));
+    for (uint64_t i = 0; i < ROOM; i++) {
+        build_backlog(&s, i % 2);
+        insert_at(&s, anywhere(&s), TEXTURE_DENSE, 1);
+        SAME(vector_of(&s)->backlog.count, 0);
+    }
+    build_backlog(&s, true);
+    EXPECT_STATUS(dab_fid_insert(s.f.fid, 0, true), DAB_LIMIT);
+    OK(dab_fid_resize(s.f.fid, s.model.length));
     subject_end(&s);
 }
 

@@ -127,11 +127,13 @@ DAB_API dab_status dab_fid_remove_range(dab_fid *fid, uint64_t begin, uint64_t e
  *
  * An update gives DAB_READ_ONLY in a read transaction, and DAB_LIMIT if the length would pass
  * 2^64 - 1. One that is refused for its arguments changes nothing. One that fails later, with
- * DAB_NO_SPACE for example, poisons the transaction. Inserting and deleting shift what follows. */
+ * DAB_NO_SPACE for example, poisons the transaction. Inserting and deleting shift what follows.
+ *
+ * After some thousand scattered sets, flips, inserts or deletes of single bits in a row, further
+ * ones are collected and applied together. Damage or a lack of space may then be reported by a
+ * later call on the FID, or by the commit. */
 
-/* Makes the bit at `position` equal to `bit`. Gives DAB_OUT_OF_RANGE unless position < length.
- * After some thousand scattered sets in a row, further ones are collected and applied together.
- * Damage or a lack of space may then be reported by a later call on the FID, or by the commit. */
+/* Makes the bit at `position` equal to `bit`. Gives DAB_OUT_OF_RANGE unless position < length. */
 DAB_API dab_status dab_fid_set(dab_fid *fid, uint64_t position, bool bit);
 
 /* Makes every bit of [begin, end) equal to `bit`. Gives DAB_OUT_OF_RANGE unless begin <= end <=

@@ -51,9 +51,12 @@ class Model {
 
 enum class Edit { INSERT, DELETE, EITHER };
 
-/* One transaction. Returns the store's seconds an edit, commit included. */
+constexpr size_t EDITS_BETWEEN_QUERIES = 100;
+
+/* One transaction. Returns the store's seconds an edit, commit included. Queries in between keep
+ * the edits from being collected and applied together. */
 double edit_at_random(const Store &store, Model &model, double density, Edit kind, uint64_t seed,
-                      size_t count) {
+                      size_t count, bool with_queries = false) {
     Words positions = random_numbers(seed, count, UINT64_MAX);
     const Words dice = random_numbers(~seed, count, 2000);
     const auto inserts = [&](size_t i) {
@@ -68,9 +71,13 @@ double edit_at_random(const Store &store, Model &model, double density, Edit kin
             model.erase(positions[i]);
     }
     const auto edit_all = [&](dab_fid *fid) {
-        for (size_t i = 0; i < count; i++)
+        for (size_t i = 0; i < count; i++) {
             must(inserts(i) ? dab_fid_insert(fid, positions[i], bit(i))
                             : dab_fid_delete(fid, positions[i]));
+            uint64_t ones;
+            if (with_queries && i % EDITS_BETWEEN_QUERIES == 0)
+                must(dab_fid_rank(fid, true, positions[i], &ones));
+        }
     };
     return seconds([&] { store.update(edit_all); }) / double(count);
 }
@@ -80,20 +87,23 @@ void compare_speed(Report &report, double density) {
     const Store store(bits);
     Model model(bits);
     uint64_t seed = 0;
-    const auto edits = [&](Edit kind) -> Trial {
-        return [&, kind] {
-            return edit_at_random(store, model, density, kind, ++seed, settings.scaled(200000));
+    const auto edits = [&](Edit kind, bool with_queries) -> Trial {
+        return [&, kind, with_queries] {
+            return edit_at_random(store, model, density, kind, ++seed, settings.scaled(200000),
+                                  with_queries);
         };
     };
     const std::vector<double> times =
         medians({timed(single_queries(std::make_shared<Store>(bits)).rank, bits.ranks()),
-                 edits(Edit::INSERT), edits(Edit::DELETE)},
+                 edits(Edit::INSERT, false), edits(Edit::DELETE, false), edits(Edit::INSERT, true)},
                 settings.few_repeats());
     store.expect_content(model.words(), model.length);
     report.compare(at_density("Random insert", density), Unit::SECONDS, times[1], "our rank",
-                   times[0], at_most(12));
+                   times[0], at_most(8));
     report.compare(at_density("Random delete", density), Unit::SECONDS, times[2], "our rank",
                    times[0], at_most(12));
+    report.compare(at_density("Random insert among queries", density), Unit::SECONDS, times[3],
+                   "our rank", times[0], NO_TARGET);
 }
 
 void compare_size(Report &report) {
@@ -186,13 +196,13 @@ void compare_flips(Report &report) {
             dab_txn *txn;
             must(dab_begin(store.handle, DAB_WRITE, &txn));
             dab_fid *const fid = open_fid(txn);
+            bool first;
             const double time = seconds([&] {
                 for (const uint64_t at : positions)
                     must(by_range ? dab_fid_flip_range(fid, at, at + 1)
                                   : dab_fid_set(fid, at, !bits.get(at)));
+                must(dab_fid_get(fid, positions[0], &first)); /* which applies what has waited */
             });
-            bool first;
-            must(dab_fid_get(fid, positions[0], &first));
             dab_abort(txn);
             expect(first != bits.get(positions[0]), "the bit has changed");
             return time / double(positions.size());

@@ -70,7 +70,7 @@ void updates_section(Report &report) {
     const auto compare = [&](const std::string &measure, double time, const Target &target) {
         report.compare(measure, Unit::SECONDS, time, "our rank", times[0], target);
     };
-    compare("Random flip, " + grouped(many) + " in a transaction", times[5], at_most(4));
+    compare("Random flip, " + grouped(many) + " in a transaction", times[5], at_most(3.5));
     compare("The same, again and again in one store", times[1], NO_TARGET);
     compare("Random flip, " + grouped(few) + " in a transaction", times[2], NO_TARGET);
     compare("Ascending set", times[3], at_most(0.15));
