@@ -5,7 +5,8 @@ add_compile_options(-Wall -Wextra -Wno-missing-field-initializers
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC .)
-target_link_libraries(test_support PUBLIC dabdb_internal PkgConfig::CRITERION)
+target_link_libraries(test_support PUBLIC dabdb_internal dabdb_static_sanitizers
+                      PkgConfig::CRITERION)
 set_source_files_properties(support/shell.c PROPERTIES COMPILE_DEFINITIONS
     "TEST_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";TEST_BUILD_DIR=\"${PROJECT_BINARY_DIR}\"")
 

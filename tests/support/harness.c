@@ -11,6 +11,16 @@ enum { MAX_PATHS = 64, PATH_BYTES = 512 };
 static char folder[PATH_BYTES / 2];
 static pid_t folder_owner;
 
+/* Criterion starts libgit2 in every test's process, for diffs that no assertion here uses. That
+ * parses all the system's certificates, which takes longer than many a test. */
+int git_libgit2_init(void) {
+    return 1;
+}
+
+int git_libgit2_shutdown(void) {
+    return 0;
+}
+
 rng seeded(uint64_t seed) {
     const char *const offset = getenv("DABDB_TEST_SEED");
     seed += offset ? strtoull(offset, NULL, 0) : 0;

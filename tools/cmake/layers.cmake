@@ -14,6 +14,13 @@ if(DABDB_SANITIZE)
     add_link_options(-fsanitize=${DABDB_SANITIZE})
 endif()
 
+# For programs that do not load libdabdb.so. The tests start thousands of them, and GCC's shared
+# sanitizers, which bring the C++ library along, take longer to load than most have to run.
+add_library(dabdb_static_sanitizers INTERFACE)
+if(DABDB_SANITIZE AND CMAKE_C_COMPILER_ID STREQUAL "GNU")
+    target_link_options(dabdb_static_sanitizers INTERFACE -static-libasan -static-libubsan -no-pie)
+endif()
+
 function(dabdb_strict_warnings target)
     target_compile_options(${target} PRIVATE
         -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wcast-qual -Wformat=2 -Wundef -Wvla
