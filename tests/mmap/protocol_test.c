@@ -104,7 +104,7 @@ Test(protocol, a_small_commit_syncs_once_and_a_large_one_twice) {
     dab_pager_close(pager);
 }
 
-Test(protocol, unsynced_commits_are_seen_at_once_and_sync_only_to_bound_their_backlog) {
+Test(protocol, unsynced_commits_are_seen_at_once_and_sync_only_to_bound_their_pending_pages) {
     dab_pager *const pager = open_filled(DAB_SYNC_LATER);
     dab_pager *const other = open_with(DAB_SYNC_LATER);
     for (uint32_t commit = 0; commit < 600; commit++) {

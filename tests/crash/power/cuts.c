@@ -132,7 +132,7 @@ static bool deserves_second_cut(const sweep *cuts) {
             break;
     }
     dab_file_close(&file);
-    const bool beside_garbage = records.damaged[record->page] && record->meta.backlog;
+    const bool beside_garbage = records.damaged[record->page] && record->meta.pending;
     return lost > 1 || beside_garbage || rng_below(cuts->r, cuts->setup->again_every) == 0;
 }
 

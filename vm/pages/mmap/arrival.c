@@ -134,7 +134,7 @@ static dab_status compare_free_lists(comparison *work) {
 
 static dab_status compare(comparison *work, const dab_records *records) {
     const dab_record *const base = dab_records_anchor(records, dab_meta_base(work->meta));
-    if (!work->meta->backlog || !base)
+    if (!work->meta->pending || !base)
         return DAB_OK;
     work->base = &base->meta;
     DAB_TRY(compare_tables(work));

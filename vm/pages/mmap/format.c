@@ -29,8 +29,8 @@ enum {
     /* These four take the place of format 1's last extent. */
     META_FREE_PAGES = META_FREE_NODE + NODE_EXTENTS + DAB_META_EXTENTS * EXTENT_BYTES,
     META_SINCE = META_FREE_PAGES + 4,
-    META_BACKLOG = META_SINCE + 4,
-    META_COPY = META_BACKLOG + 4,
+    META_PENDING = META_SINCE + 4,
+    META_COPY = META_PENDING + 4,
     META_CHECKSUM = META_COPY + 4
 };
 
@@ -134,7 +134,7 @@ void dab_meta_store(uint8_t record[DAB_META_BYTES], const dab_meta *meta) {
     if (meta->version > DAB_FIRST_FORMAT_VERSION) {
         dab_store32(record + META_FREE_PAGES, meta->free_pages);
         dab_store32(record + META_SINCE, meta->since);
-        dab_store32(record + META_BACKLOG, meta->backlog);
+        dab_store32(record + META_PENDING, meta->pending);
         dab_store32(record + META_COPY, meta->copy);
     }
     dab_store64(record + META_CHECKSUM, dab_checksum(record, META_CHECKSUM));
@@ -143,13 +143,13 @@ void dab_meta_store(uint8_t record[DAB_META_BYTES], const dab_meta *meta) {
 /* Gives the number of extents that the record has room for. */
 static uint32_t load_by_version(const uint8_t *record, dab_meta *meta) {
     if (meta->version == DAB_FIRST_FORMAT_VERSION) {
-        meta->free_pages = meta->backlog = meta->copy = 0;
+        meta->free_pages = meta->pending = meta->copy = 0;
         meta->since = meta->commit > 0;
         return DAB_FORMAT_1_META_EXTENTS;
     }
     meta->free_pages = dab_load32(record + META_FREE_PAGES);
     meta->since = dab_load32(record + META_SINCE);
-    meta->backlog = dab_load32(record + META_BACKLOG);
+    meta->pending = dab_load32(record + META_PENDING);
     meta->copy = dab_load32(record + META_COPY);
     return DAB_META_EXTENTS;
 }
@@ -176,7 +176,7 @@ dab_meta_state dab_meta_load(const uint8_t record[DAB_META_BYTES], dab_meta *met
         meta->commit <= DAB_MAX_COMMIT && meta->page_count >= DAB_META_PAGES &&
         meta->logical_count <= DAB_MAX_PAGES && !meta->logical_count == !meta->table.physical &&
         meta->free_list_pages < meta->page_count && meta->free_pages < meta->page_count &&
-        meta->since <= meta->commit && (meta->since || !meta->backlog) &&
+        meta->since <= meta->commit && (meta->since || !meta->pending) &&
         load_extents(record + META_FREE_NODE, room, meta->page_count, meta->extents,
                      &meta->extent_count);
     return sound ? DAB_META_SOUND : DAB_META_DAMAGED;
@@ -184,5 +184,5 @@ dab_meta_state dab_meta_load(const uint8_t record[DAB_META_BYTES], dab_meta *met
 
 bool dab_meta_same_commit(const uint8_t *record, const uint8_t *other) {
     const bool is_first = dab_meta_version(record) == DAB_FIRST_FORMAT_VERSION;
-    return memcmp(record, other, is_first ? DAB_META_BYTES : META_BACKLOG) == 0;
+    return memcmp(record, other, is_first ? DAB_META_BYTES : META_PENDING) == 0;
 }

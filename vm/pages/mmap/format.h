@@ -92,7 +92,7 @@ typedef struct dab_meta {
     /* Format 1 has none of these. They load as zeros, but for `since`. */
     uint32_t free_pages;
     uint32_t since;   /* commits since its base, which was the last durable one when it was made */
-    uint32_t backlog; /* bounds the pages written since; 0 if they were on disk before the record */
+    uint32_t pending; /* bounds the pages written since; 0 if they were on disk before the record */
     uint32_t copy;    /* 0 in the original; a mirror has one more than its source */
 } dab_meta;
 
@@ -108,7 +108,7 @@ uint32_t dab_meta_version(const uint8_t *record);
 void dab_meta_store(uint8_t record[DAB_META_BYTES], const dab_meta *meta);
 dab_meta_state dab_meta_load(const uint8_t record[DAB_META_BYTES], dab_meta *meta);
 
-/* Whether two sound records differ in nothing but `backlog` and `copy`. */
+/* Whether two sound records differ in nothing but `pending` and `copy`. */
 bool dab_meta_same_commit(const uint8_t *record, const uint8_t *other);
 
 static inline uint64_t dab_meta_base(const dab_meta *meta) {

@@ -2,7 +2,7 @@
  *
  * 1. No page of the newest commit, of its anchor, or of one that a reader holds is ever written.
  * 2. A meta page is written only while the other one holds a durable anchor.
- * 3. A record has a backlog unless its pages are durable, so that an opener checks them.
+ * 3. A record counts its pages as pending unless they are durable, so that an opener checks them.
  * 4. A commit is mirrored into the other meta page only once it is durable. The mirror ends the
  *    checks, so that damage is reported from then on, and it marks its page as the spare one.
  * 5. The record of a commit that did not arrive whole is gone for good before any page is written,
@@ -29,7 +29,7 @@ static dab_status write_record(dab_mmap_pager *pager, uint32_t page, uint32_t se
 }
 
 static dab_meta mirror_of(dab_meta meta) {
-    meta.backlog = 0;
+    meta.pending = 0;
     meta.copy++;
     return meta;
 }
@@ -161,7 +161,7 @@ static dab_status in_doubt(dab_mmap_txn *txn, dab_status status) {
 
 /* Once the record is written, its pages are not to be given back. */
 static dab_status announce(dab_mmap_txn *txn, uint32_t sector, const dab_meta *meta) {
-    assert(!sector || meta->backlog);
+    assert(!sector || meta->pending);
     txn->uncommitted = false;
     return write_record(txn->pager, txn->spare, sector, meta);
 }
@@ -182,20 +182,20 @@ static dab_status anchor_unsynced(dab_mmap_txn *txn, const dab_meta *meta) {
     return DAB_OK;
 }
 
-uint64_t dab_backlog_limit(uint64_t live_pages) {
+uint64_t dab_pending_limit(uint64_t live_pages) {
     enum { SHARE = 16, LEAST = 256, MOST = 1024 };
     return dab_min(dab_max(live_pages / SHARE, LEAST), MOST);
 }
 
-/* The backlog with this commit, or 0 if its pages are to be synced first. Release 1.0.0 refuses a
+/* The pages pending with this commit, or 0 if they are to be synced first. Release 1.0.0 refuses a
  * store once it has a record of format 2, so the first one must never need taking back. */
-static uint32_t backlog_of(const dab_mmap_txn *txn, const dab_meta *meta, bool later) {
+static uint32_t pending_pages(const dab_mmap_txn *txn, const dab_meta *meta, bool later) {
     const dab_snapshot *const snapshot = &txn->snapshot;
-    const uint64_t limit = dab_backlog_limit(meta->page_count - meta->free_pages);
-    const uint64_t before = snapshot->anchor == snapshot->meta.commit ? 0 : snapshot->meta.backlog;
+    const uint64_t limit = dab_pending_limit(meta->page_count - meta->free_pages);
+    const uint64_t before = snapshot->anchor == snapshot->meta.commit ? 0 : snapshot->meta.pending;
     const uint64_t own = dab_max(txn->space.pages_taken, later ? txn->space.pages_freed : 0);
-    const uint64_t backlog = before + dab_max(own, 1);
-    return backlog <= limit && snapshot->meta.version == meta->version ? (uint32_t)backlog : 0;
+    const uint64_t pending = before + dab_max(own, 1);
+    return pending <= limit && snapshot->meta.version == meta->version ? (uint32_t)pending : 0;
 }
 
 dab_status dab_mmap_record(dab_mmap_txn *txn, dab_meta *meta) {
@@ -207,12 +207,12 @@ dab_status dab_mmap_record(dab_mmap_txn *txn, dab_meta *meta) {
         return in_doubt(txn, anchor_unsynced(txn, meta));
     /* The file may be cut only when no crash can bring back a commit that is longer. */
     const bool later = durability == DAB_SYNC_LATER && !txn->space.trimmed;
-    meta->backlog = backlog_of(txn, meta, later);
+    meta->pending = pending_pages(txn, meta, later);
     /* Taking turns keeps the last commit in sight of the readers while this one is written. */
-    if (later && meta->backlog)
+    if (later && meta->pending)
         return in_doubt(txn, announce(txn, 1 + (uint32_t)(meta->commit % 2), meta));
     DAB_TRY(sync_name(txn->pager));
-    if (!meta->backlog)
+    if (!meta->pending)
         DAB_TRY(sync_file(txn->pager));
     return in_doubt(txn, anchor_durably(txn, meta));
 }

@@ -45,7 +45,7 @@ static dab_meta_state load_page(dab_records *records, uint32_t page) {
         const uint8_t *const bytes = dab_record_bytes(records, record);
         const dab_meta_state state = dab_meta_load(bytes, &record->meta);
         anchor = sector ? anchor : state;
-        record->sound = state == DAB_META_SOUND && (!sector || record->meta.backlog);
+        record->sound = state == DAB_META_SOUND && (!sector || record->meta.pending);
         damaged |= !record->sound && (!sector || !is_zeros(bytes, DAB_META_BYTES));
     }
     records->damaged[page] = damaged;

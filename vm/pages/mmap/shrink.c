@@ -95,7 +95,7 @@ dab_status dab_mmap_clear_tail(dab_mmap_txn *txn) {
         return DAB_OK;
     DAB_TRY(dab_space_gather(space, batch));
     if (txn->durability == DAB_SYNC_LATER)
-        space->reserve = dab_backlog_limit(space->live_pages); /* for the commits up to a sync */
+        space->reserve = dab_pending_limit(space->live_pages); /* for the commits up to a sync */
     const uint64_t needed = batch + space->reserve;
     if (space->horizon + RECENT_COMMITS < txn->snapshot.anchor)
         return DAB_OK;
@@ -155,7 +155,7 @@ void dab_mmap_take_back_excess(dab_mmap_txn *txn) {
     const uint64_t spare = live * SPARE_PER_MILLE / 1000;
     const uint64_t excess = dab_less(space->free_pages, spare);
     if (!excess || excess > space->pages_taken / EXCESS_SHARE ||
-        space->pages_taken <= dab_backlog_limit(live))
+        space->pages_taken <= dab_pending_limit(live))
         return;
     /* The caller's commit stands, whatever becomes of these. */
     bool moved = false;

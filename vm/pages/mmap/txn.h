@@ -62,11 +62,11 @@ dab_status dab_mmap_format(const char *path, int descriptor, const uint8_t root[
 dab_status dab_mmap_settle(dab_mmap_txn *txn);
 /* Its step before each write of pages, so that a transaction that writes none changes nothing. */
 dab_status dab_mmap_prepare(dab_mmap_txn *txn);
-/* Makes a commit of the pages that have been written, and fills in its `since` and `backlog`. */
+/* Makes a commit of the pages that have been written, and fills in its `since` and `pending`. */
 dab_status dab_mmap_record(dab_mmap_txn *txn, dab_meta *meta);
 dab_status dab_mmap_sync(dab_pager *pager);
 /* It bounds the work after a crash, and the free pages that wait for a sync. */
-uint64_t dab_backlog_limit(uint64_t live_pages);
+uint64_t dab_pending_limit(uint64_t live_pages);
 
 /* shrink.c: giving space back. */
 /* Adds to a commit a few of the pages that keep the end of the file from being cut off. */
