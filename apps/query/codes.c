@@ -37,6 +37,11 @@ static verdict judge(const dab_code_set *set, dab_code_range codes) {
     return range->low <= codes.low && codes.high <= range->high ? ALL_PASS : SOME_PASS;
 }
 
+bool dab_code_passes(const dab_code_set *set, uint64_t code, bool negative) {
+    return set->members ? is_member(set, code)
+                        : judge(set, (dab_code_range){code, code, negative}) == ALL_PASS;
+}
+
 /* If a set stays as it is at `begin` for long, gives that bit and lowers *end to where it stops. */
 static dab_status find_stretch(dab_reader *reader, uint64_t begin, uint64_t *end, bool *bit,
                                bool *is_long) {
@@ -127,10 +132,7 @@ static void look_up_codes(const dab_slices *slices, const uint64_t *signs, const
             for (uint32_t place = 64; place--;) {
                 const uint64_t code = codes[64 * i + place];
                 const bool negative = signs && signs[at + i] >> place & 1;
-                word =
-                    2 * word +
-                    (set->members ? is_member(set, code)
-                                  : judge(set, (dab_code_range){code, code, negative}) == ALL_PASS);
+                word = 2 * word + dab_code_passes(set, code, negative);
             }
             words[at + i] = word;
         }

@@ -29,6 +29,8 @@ typedef struct dab_code_set {
     uint64_t member_limit;   /* no code from here on passes */
 } dab_code_set;
 
+bool dab_code_passes(const dab_code_set *set, uint64_t code, bool negative);
+
 typedef struct dab_code_test {
     dab_code_set passing;
     dab_term *sign; /* NULL if no code is negative */

@@ -16,6 +16,7 @@ typedef enum dab_term_kind {
     DAB_TERM_XOR,
     DAB_TERM_ATLEAST,
     DAB_TERM_CODES,
+    DAB_TERM_SPREAD,
     /* The planner leaves none of these. */
     DAB_TERM_OR,
     DAB_TERM_NAME,
@@ -76,6 +77,7 @@ typedef struct dab_term {
         uint64_t threshold; /* of at-least */
         const char *text;   /* of a name or a prefix */
         const struct dab_code_test *test;
+        struct dab_term *map; /* of a spread: a set */
         dab_comparison *comparison;
     };
 } dab_term;

@@ -1,6 +1,7 @@
 /* Evaluating terms into plain words. A term goes straight onto its parent's canvas wherever the
  * operators allow, so a canvas is needed only for each change of operator on the way down. */
 #include "query/codes.h"
+#include "query/spread.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -180,6 +181,8 @@ dab_status dab_paint(dab_evaluator *evaluator, const dab_scene *scene, dab_term 
         return dab_paint_set(term->reader, canvas, brush);
     if (term->kind == DAB_TERM_CODES)
         return dab_paint_codes(evaluator, scene, term->test, canvas, brush);
+    if (term->kind == DAB_TERM_SPREAD)
+        return dab_paint_spread(evaluator, scene, term, canvas, brush);
     if (term->kind == DAB_TERM_RANGE) {
         paint_range(term, canvas, brush);
         return DAB_OK;

@@ -130,7 +130,7 @@ static void estimate(const planner *p, dab_term *term) {
         term->ones = (double)dab_vector_ones(term->reader->vector);
     else if (term->kind == DAB_TERM_RANGE)
         term->ones = (double)(term->range.end - term->range.begin);
-    else if (term->kind == DAB_TERM_CODES)
+    else if (term->kind == DAB_TERM_CODES || term->kind == DAB_TERM_SPREAD)
         term->ones = p->length / 2;
     else
         term->ones = share_of_ones(p, term) * p->length;

@@ -133,7 +133,40 @@ static dab_status survey_codes(dab_survey *survey, dab_term *term) {
     return DAB_OK;
 }
 
+/* Where its child is all ones, a spread is its map. */
+static dab_status survey_spread(dab_survey *survey, dab_term *term) {
+    const dab_outlook *const map = &term->map->outlook;
+    const dab_outlook *const child = &term->first->outlook;
+    dab_reader *const reader = term->map->reader;
+    DAB_TRY(survey_set(survey, term->map));
+    if (!map->focus && !map->bit) {
+        settle(survey, term, map->end, false);
+        return DAB_OK;
+    }
+    dab_survey inner;
+    uint64_t begin;
+    uint64_t end = UINT64_MAX;
+    DAB_TRY(dab_reader_rank(reader, survey->begin, &begin));
+    DAB_TRY(dab_take_survey(term->first, begin, survey->detail, &inner));
+    survey->has_lists |= inner.has_lists;
+    survey->has_sparse |= inner.has_sparse;
+    survey->busy += inner.busy;
+    if (!child->focus && child->end < dab_vector_ones(reader->vector))
+        DAB_TRY(dab_vector_select(reader->vector, true, child->end, &end));
+    if (child->focus)
+        focus(term, UINT64_MAX, term, false);
+    else if (!child->bit)
+        settle(survey, term, end, false);
+    else if (map->focus)
+        focus(term, end, term->map, false);
+    else
+        settle(survey, term, dab_min(end, map->end), true);
+    return DAB_OK;
+}
+
 static dab_status survey_term(dab_survey *survey, dab_term *term) {
+    if (term->kind == DAB_TERM_SPREAD)
+        return survey_spread(survey, term);
     if (term->kind == DAB_TERM_SET)
         return survey_set(survey, term);
     if (term->kind == DAB_TERM_CODES)

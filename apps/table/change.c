@@ -3,6 +3,7 @@
 #include "table/intake.h"
 #include "table/roster.h"
 #include "table/scan.h"
+#include "table/seats.h"
 
 #include <stdlib.h>
 
@@ -19,7 +20,7 @@ dab_status dab_table_append(dab_table *table, const dab_input *inputs, size_t in
     DAB_REQUIRE_ARRAY(inputs, input_count);
     DAB_TRY(dab_table_prepare_growth(table, n));
     if (first_id)
-        *first_id = dab_table_rows(table);
+        *first_id = dab_table_next_id(table);
     dab_intake intake;
     dab_status status = dab_intake_make(table, inputs, input_count, n, &intake);
     if (status == DAB_OK && n)
@@ -39,7 +40,7 @@ static dab_status update(dab_intake *intake, const dab_roster *roster, size_t n)
             sorted.numbers[dab_roster_place(roster, i)] = taken->batch.numbers[i];
             sorted.nulls[dab_roster_place(roster, i)] = taken->batch.nulls[i];
         }
-        DAB_TRY(dab_column_replace(taken->column, roster->ids, &sorted));
+        DAB_TRY(dab_column_replace(taken->column, roster->seats, &sorted));
     }
     return DAB_OK;
 }
@@ -61,11 +62,23 @@ dab_status dab_table_update(dab_table *table, const uint64_t *ids, size_t n,
     return status;
 }
 
+static dab_status delete_ids(dab_table *table, const uint64_t *ids, size_t n, uint64_t *seats) {
+    size_t known = 0;
+    for (size_t i = 0; i < n; i++)
+        if (ids[i] < dab_table_next_id(table))
+            seats[known++] = ids[i];
+    DAB_TRY(dab_ids_to_seats(table, seats, known));
+    return dab_table_changed(table, dab_fid_remove_many(dab_vector_fid(table->live), seats, known));
+}
+
 dab_status dab_table_delete(dab_table *table, const uint64_t *ids, size_t n, uint64_t *count) {
     DAB_TRY(dab_table_writable(table));
     DAB_REQUIRE_ARRAY(ids, n);
     const uint64_t before = dab_vector_ones(table->live);
-    DAB_TRY(dab_table_changed(table, dab_fid_remove_many(dab_vector_fid(table->live), ids, n)));
+    uint64_t *const seats = calloc(dab_max(n, 1), sizeof *seats);
+    const dab_status status = seats ? delete_ids(table, ids, n, seats) : DAB_FAIL_MEMORY();
+    free(seats);
+    DAB_TRY(status);
     if (count)
         *count = before - dab_vector_ones(table->live);
     return DAB_OK;
@@ -73,49 +86,58 @@ dab_status dab_table_delete(dab_table *table, const uint64_t *ids, size_t n, uin
 
 /* ---- By query. Its rows are noted first, as the change may alter its answer. ---- */
 
+/* It stops after the last one, as the piece may come again. */
 static dab_status note_piece(void *context, const dab_row_piece *piece) {
     dab_bits *const chosen = context;
-    DAB_TRY(dab_bits_append_run(chosen, false, piece->begin - chosen->length));
-    return dab_bits_append_words(chosen, piece->mask, 64 * piece->words);
+    for (size_t at = 0; at < piece->words; at++) {
+        const uint64_t word = piece->mask[at];
+        if (!word)
+            continue;
+        const uint32_t first = dab_lowest(word);
+        DAB_TRY(
+            dab_bits_append_run(chosen, false, piece->begin + 64 * at + first - chosen->length));
+        DAB_TRY(dab_bits_append_word(chosen, word >> first, dab_width(word) - first));
+    }
+    return DAB_OK;
 }
 
 typedef struct chooser {
     dab_bits chosen;
     uint64_t position;
     size_t hint;
-    uint64_t ids[DAB_PIECE_BITS];
+    uint64_t seats[DAB_PIECE_BITS];
     int64_t numbers[DAB_PIECE_BITS];
     bool nulls[DAB_PIECE_BITS];
 } chooser;
 
-static size_t next_ids(chooser *c) {
+static size_t next_seats(chooser *c) {
     size_t count = 0;
     while (count < DAB_PIECE_BITS && c->position < c->chosen.length) {
         c->position = dab_bits_next(&c->chosen, true, c->position, &c->hint);
         if (c->position < c->chosen.length)
-            c->ids[count++] = c->position++;
+            c->seats[count++] = c->position++;
     }
     return count;
 }
 
 static dab_status update_chosen(dab_intake *intake, chooser *c) {
     DAB_TRY(dab_intake_admit(intake));
-    for (size_t count; (count = next_ids(c));)
+    for (size_t count; (count = next_seats(c));)
         for (dab_intake_column *taken = intake->columns; taken < intake->columns + intake->count;
              taken++) {
             for (size_t i = 0; i < count; i++) {
                 c->numbers[i] = taken->batch.numbers[0];
                 c->nulls[i] = taken->batch.nulls[0];
             }
-            DAB_TRY(dab_column_replace(taken->column, c->ids,
+            DAB_TRY(dab_column_replace(taken->column, c->seats,
                                        &(dab_batch){c->numbers, c->nulls, NULL, count}));
         }
     return DAB_OK;
 }
 
 static dab_status delete_chosen(dab_table *table, chooser *c) {
-    for (size_t count; (count = next_ids(c));)
-        DAB_TRY(dab_vector_set_many(table->live, c->ids, count, false));
+    for (size_t count; (count = next_seats(c));)
+        DAB_TRY(dab_vector_set_many(table->live, c->seats, count, false));
     return DAB_OK;
 }
 

@@ -36,24 +36,31 @@ static int64_t largest_unit(dab_column_type type) {
     return type == DAB_TYPE_DATE ? 1 : dab_power_of_ten(DAB_MAX_SCALE);
 }
 
-/* The bits that each number would take, if the slices were stored at their entropy. */
-static double cost_of(dab_coding coding, const int64_t *numbers, size_t n) {
-    uint32_t ones[DAB_MOST_SLICES + 1] = {0};
-    for (size_t i = 0; i < n; i++) {
-        ones[DAB_MOST_SLICES] += numbers[i] < coding.base;
-        for (uint64_t code = dab_coding_code(coding, numbers[i]); code; code &= code - 1)
-            ones[dab_lowest(code)]++;
-    }
-    double cost = 0;
-    for (size_t bit = 0; bit <= DAB_MOST_SLICES; bit++) {
-        const double share = ones[bit] / (double)n;
-        if (ones[bit] && ones[bit] < n)
-            cost -= share * log2(share) + (1 - share) * log2(1 - share);
-    }
-    return cost;
+void dab_count_code(dab_slice_counts *counts, uint64_t code, bool negative, uint64_t rows) {
+    counts->rows += rows;
+    counts->ones[DAB_MOST_SLICES] += negative ? rows : 0;
+    for (; code; code &= code - 1)
+        counts->ones[dab_lowest(code)] += rows;
 }
 
-static int ascending(const void *a, const void *b) {
+double dab_slices_entropy(const dab_slice_counts *counts) {
+    double entropy = 0;
+    for (size_t bit = 0; bit <= DAB_MOST_SLICES; bit++) {
+        const double share = (double)counts->ones[bit] / (double)counts->rows;
+        if (counts->ones[bit] && counts->ones[bit] < counts->rows)
+            entropy -= share * log2(share) + (1 - share) * log2(1 - share);
+    }
+    return entropy;
+}
+
+static double cost_of(dab_coding coding, const int64_t *numbers, size_t n) {
+    dab_slice_counts counts = {0};
+    for (size_t i = 0; i < n; i++)
+        dab_count_code(&counts, dab_coding_code(coding, numbers[i]), numbers[i] < coding.base, 1);
+    return dab_slices_entropy(&counts);
+}
+
+int dab_ascending(const void *a, const void *b) {
     return (*(const int64_t *)a > *(const int64_t *)b) -
            (*(const int64_t *)a < *(const int64_t *)b);
 }
@@ -70,7 +77,7 @@ static int64_t choose_base(int64_t unit, const int64_t *numbers, const bool *nul
             sample[taken++] = numbers[i];
     if (!taken)
         return 0;
-    qsort(sample, taken, sizeof *sample, ascending);
+    qsort(sample, taken, sizeof *sample, dab_ascending);
     const int64_t least = sample[0];
     const int64_t median = sample[taken / 2];
     /* Numbers that are far from 0 would need slices that tell nothing. */

@@ -30,6 +30,20 @@ static inline int64_t dab_coding_number(dab_coding coding, uint64_t code, bool n
 int64_t dab_type_least(dab_column_type type);
 int64_t dab_type_greatest(dab_column_type type);
 
+/* Compares two numbers, for qsort(). */
+int dab_ascending(const void *a, const void *b);
+
+/* The ones that some rows put in each slice, and last in the signs. It starts as zeros. */
+typedef struct dab_slice_counts {
+    uint64_t rows;
+    uint64_t ones[DAB_MOST_SLICES + 1];
+} dab_slice_counts;
+
+void dab_count_code(dab_slice_counts *counts, uint64_t code, bool negative, uint64_t rows);
+
+/* The bits that each row would take, if the slices were stored at their entropy. */
+double dab_slices_entropy(const dab_slice_counts *counts);
+
 /* The coding that holds these numbers too. It has the same base, unless it had no unit. */
 dab_coding dab_coding_fit(dab_coding coding, dab_column_type type, const int64_t *numbers,
                           const bool *nulls, size_t n);

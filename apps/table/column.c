@@ -2,12 +2,11 @@
 
 #include "sets/transpose.h"
 #include "table/encoder.h"
+#include "table/palette.h"
 #include "table/scan.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
-
-enum { ENCODED_TEXTS = 1 << 16 /* at a time */ };
 
 dab_status dab_batch_make(dab_column_type type, size_t count, dab_batch *batch) {
     const size_t room = (size_t)dab_max(count, 1);
@@ -118,6 +117,10 @@ static dab_status put_nulls(dab_column *column, uint64_t begin, uint64_t end, ui
     return DAB_OK;
 }
 
+dab_status dab_column_append_nulls(dab_column *column, uint64_t rows) {
+    return rows ? put_nulls(column, length_of(column), length_of(column), rows) : DAB_OK;
+}
+
 dab_status dab_column_erase(dab_column *column, uint64_t begin, uint64_t end) {
     return put_nulls(column, begin, end, end - begin);
 }
@@ -125,17 +128,20 @@ dab_status dab_column_erase(dab_column *column, uint64_t begin, uint64_t end) {
 dab_status dab_table_prepare_growth(dab_table *table, uint64_t rows) {
     for (uint32_t i = 0; i < table->column_count; i++)
         DAB_TRY(dab_column_open(table->columns[i]));
-    if (rows <= DAB_MAX_ROWS - dab_table_rows(table))
+    if (rows <= DAB_MAX_ROWS - dab_table_next_id(table))
         return DAB_OK;
     return DAB_FAIL(DAB_LIMIT, "table \"%s\" would have more than 2^48 rows",
                     dab_table_name(table));
 }
 
 dab_status dab_table_add_rows(dab_table *table, uint64_t rows) {
-    const uint64_t end = dab_table_rows(table);
+    const uint64_t end = dab_table_seats(table);
     for (uint32_t i = 0; i < table->column_count; i++)
         if (length_of(table->columns[i]) == end)
-            DAB_TRY(put_nulls(table->columns[i], end, end, rows));
+            DAB_TRY(dab_column_append_nulls(table->columns[i], rows));
+    const uint64_t next_id = dab_table_next_id(table);
+    if (table->seated)
+        DAB_TRY(dab_vector_splice_run(table->seated, next_id, next_id, true, rows));
     return dab_vector_splice_run(table->live, end, end, true, rows);
 }
 
@@ -143,7 +149,7 @@ dab_status dab_table_add_rows(dab_table *table, uint64_t rows) {
 
 /* Room to work on a piece of rows. */
 typedef struct bench {
-    uint64_t ids[DAB_PIECE_BITS];
+    uint64_t seats[DAB_PIECE_BITS];
     int64_t numbers[DAB_PIECE_BITS];
     bool nulls[DAB_PIECE_BITS];
     sliced before;
@@ -151,37 +157,37 @@ typedef struct bench {
 } bench;
 
 /* Sets to `bit` those that become so. */
-static dab_status change_bits(dab_column *column, uint32_t role, bool bit, const uint64_t *ids,
+static dab_status change_bits(dab_column *column, uint32_t role, bool bit, const uint64_t *seats,
                               size_t n, bench *b) {
     size_t count = 0;
     for (size_t at = 0; 64 * at < n; at++) {
         const uint64_t after = b->after.words[role][at];
         for (uint64_t word = (after ^ b->before.words[role][at]) & (bit ? after : ~after); word;
              word &= word - 1)
-            b->ids[count++] = ids[64 * at + dab_lowest(word)];
+            b->seats[count++] = seats[64 * at + dab_lowest(word)];
     }
-    return dab_vector_set_many(column->parts[role], b->ids, count, bit);
+    return dab_vector_set_many(column->parts[role], b->seats, count, bit);
 }
 
-static dab_status replace(dab_column *column, const uint64_t *ids, const dab_batch *batch,
+static dab_status replace(dab_column *column, const uint64_t *seats, const dab_batch *batch,
                           bench *b) {
     for (size_t done = 0; done < batch->count; done += DAB_PIECE_BITS) {
         const dab_batch part = part_of(batch, done, DAB_PIECE_BITS);
-        DAB_TRY(dab_column_read(column, ids + done, part.count, b->numbers, b->nulls));
+        DAB_TRY(dab_column_read_stored(column, seats + done, part.count, b->numbers, b->nulls));
         slice(column->coding, column->width, &(dab_batch){b->numbers, b->nulls, NULL, part.count},
               &b->before);
         slice(column->coding, column->width, &part, &b->after);
         for (uint32_t role = DAB_ROLE_NULLS; role < dab_past_roles(column); role++) {
-            DAB_TRY(change_bits(column, role, true, ids + done, part.count, b));
-            DAB_TRY(change_bits(column, role, false, ids + done, part.count, b));
+            DAB_TRY(change_bits(column, role, true, seats + done, part.count, b));
+            DAB_TRY(change_bits(column, role, false, seats + done, part.count, b));
         }
     }
     return DAB_OK;
 }
 
-dab_status dab_column_replace(dab_column *column, const uint64_t *ids, const dab_batch *batch) {
+dab_status dab_column_replace(dab_column *column, const uint64_t *seats, const dab_batch *batch) {
     bench *const b = malloc(sizeof *b);
-    const dab_status status = b ? replace(column, ids, batch, b) : DAB_FAIL_MEMORY();
+    const dab_status status = b ? replace(column, seats, batch, b) : DAB_FAIL_MEMORY();
     free(b);
     return status;
 }
@@ -191,8 +197,8 @@ static dab_status rewrite(dab_column *column, int64_t factor, dab_coding coding,
     for (uint64_t begin = 0; begin < length_of(column); begin += DAB_PIECE_BITS) {
         const size_t count = (size_t)dab_min(length_of(column) - begin, DAB_PIECE_BITS);
         const dab_batch batch = {b->numbers, b->nulls, NULL, count};
-        dab_set_kernels_here()->number(begin, count, b->ids);
-        DAB_TRY(dab_column_read(column, b->ids, count, b->numbers, b->nulls));
+        dab_set_kernels_here()->number(begin, count, b->seats);
+        DAB_TRY(dab_column_read(column, b->seats, count, b->numbers, b->nulls));
         DAB_TRY(dab_vector_read_words(column->table->live, begin, begin + count, live));
         for (size_t i = 0; i < count; i++)
             b->numbers[i] = live[i / 64] >> i % 64 & 1
@@ -215,10 +221,45 @@ static dab_status recode(dab_column *column, int64_t factor, dab_coding coding) 
 
 /* ---- Making room ---- */
 
+static dab_status give_up_palette(dab_column *column) {
+    static const bool no_nulls[DAB_MOST_PALETTE_NUMBERS];
+    dab_palette *const palette = column->palette;
+    DAB_TRY(recode(
+        column, 1,
+        dab_coding_fit((dab_coding){0}, column->type, palette->numbers, no_nulls, palette->count)));
+    DAB_TRY(dab_part_drop(column->parts[DAB_ROLE_PALETTE]));
+    dab_palette_free(palette);
+    column->parts[DAB_ROLE_PALETTE] = NULL;
+    column->palette = NULL;
+    column->has_palette = false;
+    column->table->schema_stale = true;
+    return DAB_OK;
+}
+
+/* New numbers are added in their order, so that a range of them is one of places. */
+static dab_status place_in_palette(dab_column *column, const dab_batch *batch) {
+    dab_palette *const palette = column->palette;
+    const uint32_t known = palette->count;
+    const dab_status status = dab_palette_place(palette, batch->numbers, batch->nulls, batch->count,
+                                                DAB_MOST_PALETTE_NUMBERS, NULL);
+    if (status != DAB_OK)
+        return status == DAB_NO_ANSWER ? give_up_palette(column) : status;
+    if (palette->count > known) {
+        qsort(palette->numbers + known, palette->count - known, sizeof *palette->numbers,
+              dab_ascending);
+        dab_palette_changed(palette);
+        DAB_TRY(dab_palette_save(column));
+    }
+    return dab_palette_place(palette, batch->numbers, batch->nulls, batch->count,
+                             DAB_MOST_PALETTE_NUMBERS, batch->numbers);
+}
+
 dab_status dab_column_admit(dab_column *column, dab_batch *batch) {
-    for (size_t done = 0; batch->texts && done < batch->count; done += ENCODED_TEXTS)
+    if (column->palette)
+        DAB_TRY(place_in_palette(column, batch));
+    for (size_t done = 0; batch->texts && done < batch->count; done += DAB_ENCODED_TEXTS)
         DAB_TRY(dab_encode_texts(column, batch->texts + done,
-                                 (size_t)dab_min(batch->count - done, ENCODED_TEXTS),
+                                 (size_t)dab_min(batch->count - done, DAB_ENCODED_TEXTS),
                                  batch->numbers + done));
     const dab_coding coding =
         dab_coding_fit(column->coding, column->type, batch->numbers, batch->nulls, batch->count);
@@ -253,6 +294,15 @@ dab_status dab_column_check_scale(dab_column *column, uint32_t scale) {
     return dab_table_scan(column->table, NULL, column, NULL, check_piece, &scale);
 }
 
+/* Only a number that no live row has can wrap around. */
+static dab_status scale_palette(const dab_column *column, int64_t factor) {
+    dab_palette *const palette = column->palette;
+    for (uint32_t place = 0; place < palette->count; place++)
+        palette->numbers[place] = (int64_t)((uint64_t)palette->numbers[place] * (uint64_t)factor);
+    dab_palette_changed(palette);
+    return dab_palette_save(column);
+}
+
 dab_status dab_column_set_scale(dab_column *column, uint32_t scale, uint32_t shown) {
     if (!column->coding.unit && column->shown != shown) {
         column->shown = shown;
@@ -264,6 +314,8 @@ dab_status dab_column_set_scale(dab_column *column, uint32_t scale, uint32_t sho
     dab_coding coding;
     column->scale = scale;
     column->table->schema_stale = true;
+    if (column->palette)
+        return scale_palette(column, factor);
     if (__builtin_mul_overflow(column->coding.base, factor, &coding.base) ||
         __builtin_mul_overflow(column->coding.unit, factor, &coding.unit))
         return recode(column, factor, (dab_coding){0, 1});

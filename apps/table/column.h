@@ -22,14 +22,16 @@ dab_status dab_column_check_scale(dab_column *column, uint32_t scale);
 /* Raises the scale to `scale`. A column that has had no value yet will show `shown` digits. */
 dab_status dab_column_set_scale(dab_column *column, uint32_t scale, uint32_t shown);
 
-/* Gives the texts their numbers, and makes the column able to hold them all. */
+/* Gives texts, and the values of a palette, their places. Makes the column able to hold them all.
+ */
 dab_status dab_column_admit(dab_column *column, dab_batch *batch);
 
 /* These take admitted numbers. dab_table_add_rows() ends an append. */
 dab_status dab_column_append(dab_column *column, const dab_batch *batch);
+dab_status dab_column_append_nulls(dab_column *column, uint64_t rows);
 
-/* The ids are of live rows, one for each number, and ascend strictly. */
-dab_status dab_column_replace(dab_column *column, const uint64_t *ids, const dab_batch *batch);
+/* The seats are of live rows, one for each number, and ascend strictly. */
+dab_status dab_column_replace(dab_column *column, const uint64_t *seats, const dab_batch *batch);
 
 /* Makes [begin, end) null in the vectors of bits, which are all open and at least that long. */
 dab_status dab_column_erase(dab_column *column, uint64_t begin, uint64_t end);

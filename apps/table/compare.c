@@ -4,6 +4,7 @@
 #include "table/calendar.h"
 #include "table/dictionary.h"
 #include "table/intake.h"
+#include "table/palette.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -65,6 +66,60 @@ static dab_status wrong_type(const dab_column *column, const dab_literal *litera
         quote);
 }
 
+/* ---- Codes that are found one by one. They are ranges while those are few, and then bits. ---- */
+
+typedef struct collector {
+    dab_formula *formula;
+    dab_code_set *codes;
+    dab_code_range *ranges;
+    uint64_t *members;
+} collector;
+
+/* For codes below `limit`. */
+static dab_status start_collecting(dab_formula *formula, const dab_column *column, uint64_t limit,
+                                   dab_code_set *codes, collector *c) {
+    *c = (collector){formula, codes,
+                     dab_formula_allocate(formula, DAB_FEW_RANGES * sizeof *c->ranges), NULL};
+    *codes = (dab_code_set){
+        .ranges = c->ranges,
+        .member_limit = dab_width(limit) > column->width ? UINT64_C(1) << column->width : limit};
+    return c->ranges ? DAB_OK : DAB_FAIL_MEMORY();
+}
+
+static void add_member(uint64_t *members, uint64_t code) {
+    members[code / 64] |= UINT64_C(1) << code % 64;
+}
+
+static dab_status turn_to_bits(collector *c) {
+    const size_t bytes = dab_words_met(0, c->codes->member_limit) * sizeof *c->members;
+    c->codes->members = c->members = dab_formula_allocate(c->formula, bytes);
+    if (!c->members)
+        return DAB_FAIL_MEMORY();
+    memset(c->members, 0, bytes);
+    for (size_t i = 0; i < c->codes->range_count; i++)
+        for (uint64_t code = c->ranges[i].low; code <= c->ranges[i].high; code++)
+            add_member(c->members, code);
+    c->codes->range_count = 0;
+    return DAB_OK;
+}
+
+static inline dab_status collect(collector *c, uint64_t code) {
+    size_t *const count = &c->codes->range_count;
+    if (code >= c->codes->member_limit)
+        return DAB_OK;
+    if (*count && c->ranges[*count - 1].high + 1 == code) {
+        c->ranges[*count - 1].high = code;
+        return DAB_OK;
+    }
+    if (*count == DAB_FEW_RANGES)
+        DAB_TRY(turn_to_bits(c));
+    if (c->members)
+        add_member(c->members, code);
+    else
+        c->ranges[(*count)++] = (dab_code_range){code, code, false};
+    return DAB_OK;
+}
+
 /* ---- Numbers ---- */
 
 /* The greatest number of the column that is not above a value. */
@@ -87,6 +142,13 @@ static dab_status floor_of(const dab_column *column, const dab_literal *literal,
     return DAB_OK;
 }
 
+/* Beside a palette, these are ranges of the numbers themselves. */
+static size_t ranges_between(const dab_column *column, dab_wide low, dab_wide high,
+                             dab_code_range *ranges) {
+    return dab_coding_ranges(column->coding, column->palette ? DAB_MOST_SLICES : column->width, low,
+                             high, ranges);
+}
+
 static dab_status bounded_ranges(const dab_column *column, const dab_comparison *comparison,
                                  dab_code_range *ranges, size_t *count) {
     dab_wide low = INT64_MIN;
@@ -100,7 +162,7 @@ static dab_status bounded_ranges(const dab_column *column, const dab_comparison 
         DAB_TRY(floor_of(column, comparison->upper.value, &high, &exact));
         high -= exact && comparison->upper.is_strict;
     }
-    *count = dab_coding_ranges(column->coding, column->width, low, high, ranges);
+    *count = ranges_between(column, low, high, ranges);
     return DAB_OK;
 }
 
@@ -120,8 +182,7 @@ static dab_status listed_ranges(const dab_column *column, const dab_literal *lit
         if (literal->text)
             DAB_TRY(floor_of(column, literal, &value, &exact));
         if (exact)
-            listed +=
-                dab_coding_ranges(column->coding, column->width, value, value, ranges + listed);
+            listed += ranges_between(column, value, value, ranges + listed);
     }
     qsort(ranges, listed, sizeof *ranges, by_sign_and_code);
     for (size_t i = 0; i < listed; i++) {
@@ -135,6 +196,21 @@ static dab_status listed_ranges(const dab_column *column, const dab_literal *lit
     return DAB_OK;
 }
 
+/* Turns a set of numbers into that of their places. */
+static dab_status find_in_palette(dab_formula *formula, const dab_column *column,
+                                  dab_code_set *codes) {
+    const dab_code_set numbers = *codes;
+    const dab_palette *const palette = column->palette;
+    collector c;
+    DAB_TRY(start_collecting(formula, column, palette->count, codes, &c));
+    for (uint32_t place = 0; place < palette->count; place++) {
+        const int64_t number = palette->numbers[place];
+        if (dab_code_passes(&numbers, dab_coding_code(column->coding, number), number < 0))
+            DAB_TRY(collect(&c, place));
+    }
+    return DAB_OK;
+}
+
 static dab_status number_codes(dab_formula *formula, const dab_column *column,
                                const dab_comparison *comparison, dab_code_set *codes) {
     dab_code_range *const ranges =
@@ -142,8 +218,9 @@ static dab_status number_codes(dab_formula *formula, const dab_column *column,
     if (!ranges)
         return DAB_FAIL_MEMORY();
     codes->ranges = ranges;
-    return comparison->list ? listed_ranges(column, comparison->list, ranges, &codes->range_count)
-                            : bounded_ranges(column, comparison, ranges, &codes->range_count);
+    DAB_TRY(comparison->list ? listed_ranges(column, comparison->list, ranges, &codes->range_count)
+                             : bounded_ranges(column, comparison, ranges, &codes->range_count));
+    return column->palette ? find_in_palette(formula, column, codes) : DAB_OK;
 }
 
 /* ---- Texts ---- */
@@ -190,67 +267,48 @@ static dab_status start_test(dab_formula *formula, const dab_column *column, tex
     return DAB_OK;
 }
 
-/* The codes that pass are ranges while those are few, and then bits. */
-typedef struct collector {
-    dab_formula *formula;
-    dab_code_set *codes;
-    dab_code_range *ranges;
-    uint64_t *members;
-} collector;
+typedef enum verdict { NONE_PASS, ALL_PASS, SOME_PASS } verdict;
 
-static void add_member(uint64_t *members, uint64_t code) {
-    members[code / 64] |= UINT64_C(1) << code % 64;
+static int page_against(const void *page, const void *listed) {
+    return -dab_page_side(page, *(const char *const *)listed);
 }
 
-static dab_status turn_to_bits(collector *c) {
-    const size_t bytes = dab_words_met(0, c->codes->member_limit) * sizeof *c->members;
-    c->codes->members = c->members = dab_formula_allocate(c->formula, bytes);
-    if (!c->members)
-        return DAB_FAIL_MEMORY();
-    memset(c->members, 0, bytes);
-    for (size_t i = 0; i < c->codes->range_count; i++)
-        for (uint64_t code = c->ranges[i].low; code <= c->ranges[i].high; code++)
-            add_member(c->members, code);
-    c->codes->range_count = 0;
-    return DAB_OK;
+/* By its bounds alone. */
+static verdict judge_page(const text_test *test, const dab_text_page *page) {
+    const dab_literal *const lower = test->comparison->lower.value;
+    const dab_literal *const upper = test->comparison->upper.value;
+    if (test->comparison->list)
+        return bsearch(page, test->listed, test->count, sizeof *test->listed, page_against)
+                   ? SOME_PASS
+                   : NONE_PASS;
+    const int low = is_given(lower) ? dab_page_side(page, lower->text) : -1;
+    const int high = is_given(upper) ? dab_page_side(page, upper->text) : 1;
+    return low > 0 || high < 0 ? NONE_PASS : low && high ? ALL_PASS : SOME_PASS;
 }
 
-static dab_status collect(collector *c, uint64_t code) {
-    size_t *const count = &c->codes->range_count;
-    if (*count && c->ranges[*count - 1].high + 1 == code) {
-        c->ranges[*count - 1].high = code;
-        return DAB_OK;
+static dab_status collect_page(collector *c, dab_column *column, const text_test *test,
+                               dab_text_page *page) {
+    const verdict found = judge_page(test, page);
+    if (found == SOME_PASS) {
+        dab_table_trim_texts(column->table, DAB_KEPT_TEXT_BYTES);
+        DAB_TRY(dab_dictionary_load(column, page));
     }
-    if (*count == DAB_FEW_RANGES)
-        DAB_TRY(turn_to_bits(c));
-    if (c->members)
-        add_member(c->members, code);
-    else
-        c->ranges[(*count)++] = (dab_code_range){code, code, false};
+    for (uint32_t i = 0; found != NONE_PASS && i < page->count; i++)
+        if (found == ALL_PASS || passes(test, dab_page_text(page, i)))
+            DAB_TRY(collect(c, page->first_code + i));
     return DAB_OK;
 }
 
 static dab_status text_codes(dab_formula *formula, dab_column *column,
                              const dab_comparison *comparison, dab_code_set *codes) {
     text_test test = {.comparison = comparison};
-    collector c = {formula, codes, dab_formula_allocate(formula, DAB_FEW_RANGES * sizeof *c.ranges),
-                   NULL};
-    if (!c.ranges)
-        return DAB_FAIL_MEMORY();
+    collector c;
     DAB_TRY(start_test(formula, column, &test));
     DAB_TRY(dab_dictionary_open(column));
     const dab_dictionary *const dictionary = column->dictionary;
-    const uint64_t greatest = dab_first(UINT64_MAX, column->width);
-    codes->ranges = c.ranges;
-    codes->member_limit = dictionary->count;
-    for (dab_text_page *page = dictionary->pages;
-         page && page < dictionary->pages + dictionary->page_count; page++) {
-        dab_table_trim_texts(column->table, DAB_KEPT_TEXT_BYTES);
-        DAB_TRY(dab_dictionary_load(column, page));
-        for (uint32_t i = 0; i < page->count && page->first_code + i <= greatest; i++)
-            if (passes(&test, dab_page_text(page, i)))
-                DAB_TRY(collect(&c, page->first_code + i));
-    }
+    DAB_TRY(start_collecting(formula, column, dictionary->count, codes, &c));
+    for (size_t i = 0; i < dictionary->page_count; i++)
+        DAB_TRY(collect_page(&c, column, &test, &dictionary->pages[i]));
     return DAB_OK;
 }
 

@@ -1,4 +1,4 @@
-/* The texts of a column, numbered in the order in which they were added, on deflated pages. A text
+/* The texts of a column, numbered in the order in which they were added, on packed pages. A text
  * may be there more than once, which is what lets a writer work in bounded memory.
  *
  * Pages that were read stay in memory, and their texts stay good, until the table trims them. */
@@ -6,19 +6,9 @@
 #define DAB_TABLE_DICTIONARY_H
 
 #include "table/handle.h"
+#include "table/page.h"
 
-enum { DAB_KEPT_TEXT_BYTES = 32 << 20, DAB_MOST_ENTRY_BYTES = 9 };
-
-typedef struct dab_text_page {
-    uint64_t first_code;
-    uint64_t offset;       /* among the pages' bytes */
-    uint64_t entry_offset; /* in the directory */
-    uint32_t count;
-    uint32_t stored_bytes; /* 0 if all its texts are empty */
-    uint32_t plain_bytes;
-    uint32_t *starts; /* of its texts in `plain`; NULL unless it is in memory */
-    char *plain;
-} dab_text_page;
+enum { DAB_KEPT_TEXT_BYTES = 32 << 20 };
 
 typedef struct dab_dictionary {
     uint64_t count; /* of texts */
@@ -37,19 +27,10 @@ dab_status dab_table_require_texts(dab_table *table, const char *name, dab_colum
 /* Brings a page into memory. */
 dab_status dab_dictionary_load(dab_column *column, dab_text_page *page);
 
-static inline const char *dab_page_text(const dab_text_page *page, uint32_t index) {
-    return page->plain + page->starts[index];
-}
-
 dab_status dab_dictionary_text(dab_column *column, uint64_t code, const char **text);
 
 /* The texts get the next codes. None may lie in the dictionary's own pages. */
 dab_status dab_dictionary_append(dab_column *column, const char *const *texts, size_t n);
-
-/* Writes the dictionary to empty vectors, with an empty text for each code whose bit in `kept` is
- * 0. Either vector may be NULL. */
-dab_status dab_dictionary_copy(dab_column *column, const uint64_t *kept, dab_vector *directory,
-                               dab_vector *pages);
 
 /* Empties the texts of the pages that cannot be read, sets the bits in `kept` of all other codes,
  * and closes the dictionary. */

@@ -1,5 +1,7 @@
 #include "table/encoder.h"
 
+#include "vector/order.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,11 +12,16 @@ enum {
     BUDGET_BYTES = 48 << 20, /* for all columns of a table */
     /* A small change must not pay for reading a large dictionary. */
     FIRST_RECALLED_BYTES = 1 << 20,
-    RECALLED_BYTES_PER_ROW = 256
+    RECALLED_BYTES_PER_ROW = 256,
+    /* A key to sort by is some bytes of a text, above the index of its entry. */
+    INDEX_BITS = 16,
+    KEY_BYTES = 6
 };
 
+_Static_assert(DAB_ENCODED_TEXTS <= 1 << INDEX_BITS, "a key has room for each index");
+
 typedef struct entry {
-    uint64_t code; /* while it is new: how often it has come */
+    uint64_t code; /* while it is new: in how many runs of rows it has come */
     size_t offset; /* of its text */
     uint32_t bytes;
     uint32_t hash;
@@ -124,43 +131,95 @@ static dab_status recall(dab_column *column, encoder *e, size_t share) {
     return DAB_OK;
 }
 
-static int commonest_first(const void *a, const void *b) {
-    const entry *const x = *(const entry *const *)a;
-    const entry *const y = *(const entry *const *)b;
-    return x->code != y->code ? (x->code < y->code) - (x->code > y->code) : (x > y) - (x < y);
+/* ---- Numbering new texts ---- */
+
+/* The entries that a batch has added. */
+typedef struct newcomers {
+    entry *entries;
+    uint32_t count;
+    uint32_t repeats; /* rows that have the same new text as the row before */
+    const char *texts;
+    uint64_t *keys; /* which end up in the order of the codes */
+    uint64_t *spare;
+} newcomers;
+
+static entry *entry_of(const newcomers *fresh, uint64_t key) {
+    return &fresh->entries[dab_low(key, INDEX_BITS)];
 }
 
-static dab_status number_new(dab_column *column, encoder *e, uint32_t known, entry **fresh,
-                             const char **texts) {
-    const uint32_t count = e->count - known;
-    /* Those that came once keep their order, and need no sorting. */
-    uint32_t repeated = 0;
-    for (uint32_t i = known; i < e->count; i++)
-        if (e->entries[i].code > 1)
-            fresh[repeated++] = &e->entries[i];
-    qsort(fresh, repeated, sizeof(entry *), commonest_first);
-    for (uint32_t i = known, at = repeated; i < e->count; i++)
-        if (e->entries[i].code <= 1)
-            fresh[at++] = &e->entries[i];
-    for (uint32_t i = 0; i < count; i++) {
-        fresh[i]->code = column->dictionary->count + i;
-        texts[i] = e->texts + fresh[i]->offset;
+static void sort_keys(const newcomers *fresh, uint64_t *keys, size_t n) {
+    memmove(keys, dab_sort(keys, fresh->spare, n), n * sizeof *keys);
+}
+
+/* Sorts texts that agree up to `depth`, as far as the bounds of a page can tell them apart. */
+static void sort_by_text(const newcomers *fresh, uint64_t *keys, size_t n, uint32_t depth) {
+    uint64_t differing = 0;
+    for (size_t i = 0; i < n; i++) {
+        const entry *const each = entry_of(fresh, keys[i]);
+        uint64_t bytes = 0;
+        for (uint32_t at = depth; at < depth + KEY_BYTES; at++)
+            bytes = bytes << 8 | (uint8_t)fresh->texts[each->offset + dab_min32(at, each->bytes)];
+        keys[i] = bytes << INDEX_BITS | dab_low(keys[i], INDEX_BITS);
+        differing |= keys[i] ^ keys[0];
     }
-    return dab_dictionary_append(column, texts, count);
+    if (differing >> INDEX_BITS)
+        sort_keys(fresh, keys, n);
+    for (size_t at = 0, same; at < n && depth < DAB_MOST_BOUND_BYTES; at += same) {
+        for (same = 1; at + same < n && !((keys[at + same] ^ keys[at]) >> INDEX_BITS);)
+            same++;
+        if (same > 1)
+            sort_by_text(fresh, keys + at, same, depth + KEY_BYTES);
+    }
+}
+
+/* The commonest come first, as small codes leave the high slices empty. Those that came once are
+ * sorted if they fill pages, so that a search can pass over most of those. But where they came in
+ * runs they keep their order, in which the slices have long runs too. */
+static void put_in_order(const newcomers *fresh) {
+    uint32_t common = 0;
+    uint64_t rare_bytes = 0;
+    for (uint32_t i = 0; i < fresh->count; i++)
+        if (fresh->entries[i].code > 1)
+            fresh->keys[common++] = (DAB_ENCODED_TEXTS - fresh->entries[i].code) << INDEX_BITS | i;
+    sort_keys(fresh, fresh->keys, common);
+    for (uint32_t i = 0, at = common; i < fresh->count; i++)
+        if (fresh->entries[i].code <= 1) {
+            fresh->keys[at++] = i;
+            rare_bytes += fresh->entries[i].bytes;
+        }
+    if (rare_bytes > 2 * DAB_TEXT_PAGE_BYTES && fresh->repeats < fresh->count / 2)
+        sort_by_text(fresh, fresh->keys + common, fresh->count - common, 0);
+}
+
+static dab_status number_new(dab_column *column, const newcomers *fresh, const char **texts) {
+    put_in_order(fresh);
+    for (uint32_t i = 0; i < fresh->count; i++) {
+        entry *const each = entry_of(fresh, fresh->keys[i]);
+        each->code = column->dictionary->count + i;
+        texts[i] = fresh->texts + each->offset;
+    }
+    return dab_dictionary_append(column, texts, fresh->count);
 }
 
 /* Of the entries after the first `known`. */
-static dab_status store_new(dab_column *column, encoder *e, uint32_t known) {
-    if (e->count == known)
+static dab_status store_new(dab_column *column, encoder *e, uint32_t known, uint32_t repeats) {
+    const uint32_t count = e->count - known;
+    if (!count)
         return DAB_OK;
-    entry **const fresh = calloc(e->count - known, sizeof(entry *));
-    const char **const texts = calloc(e->count - known, sizeof *texts);
-    const dab_status status =
-        fresh && texts ? number_new(column, e, known, fresh, texts) : DAB_FAIL_MEMORY();
-    free(fresh);
+    uint64_t *const keys = calloc(count, 2 * sizeof *keys);
+    const char **const texts = calloc(count, sizeof *texts);
+    const dab_status status = keys && texts
+                                  ? number_new(column,
+                                               &(newcomers){e->entries + known, count, repeats,
+                                                            e->texts, keys, keys + count},
+                                               texts)
+                                  : DAB_FAIL_MEMORY();
+    free(keys);
     free(texts);
     return status;
 }
+
+/* ---- Encoding ---- */
 
 static dab_status open_encoder(dab_column *column) {
     DAB_TRY(dab_dictionary_open(column));
@@ -182,16 +241,20 @@ dab_status dab_encode_texts(dab_column *column, const char *const *texts, size_t
     e->allowance += n * RECALLED_BYTES_PER_ROW;
     DAB_TRY(recall(column, e, share));
     const uint32_t known = e->count;
+    uint32_t repeats = 0;
+    uint32_t index = UINT32_MAX;
     for (size_t i = 0; i < n; i++) {
-        uint32_t index;
+        const uint32_t before = index;
         if (!texts[i])
             continue;
         DAB_TRY(find(e, texts[i], 0, &index));
-        if (index >= known)
-            e->entries[index].code++;
+        if (index >= known) {
+            e->entries[index].code += index != before;
+            repeats += index == before;
+        }
         codes[i] = index;
     }
-    DAB_TRY(store_new(column, e, known));
+    DAB_TRY(store_new(column, e, known, repeats));
     for (size_t i = 0; i < n; i++)
         codes[i] = texts[i] ? (int64_t)e->entries[codes[i]].code : 0;
     if (memory_of(e) > share)

@@ -5,8 +5,9 @@
 
 #include "table/dictionary.h"
 
-/* Gives the code of each text that is not NULL, for n < 2^31. New texts are added with the
- * commonest first, as small codes leave the high slices empty. */
+enum { DAB_ENCODED_TEXTS = 1 << 16 };
+
+/* Gives the code of each text that is not NULL, of up to DAB_ENCODED_TEXTS. */
 dab_status dab_encode_texts(dab_column *column, const char *const *texts, size_t n, int64_t *codes);
 
 /* NULL is allowed. */

@@ -5,6 +5,7 @@
 #include "table/groups.h"
 #include "table/printer.h"
 #include "table/scan.h"
+#include "table/seats.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -48,6 +49,14 @@ static dab_status write_batch(exporter *e, const uint64_t *ids, size_t n) {
     return dab_table_readable(e->table); /* the sink may have ended the transaction */
 }
 
+/* Until then, `ids` has seats. */
+static dab_status write_seats(exporter *e) {
+    const size_t count = e->count;
+    e->count = 0;
+    DAB_TRY(dab_seats_to_ids(e->table, e->ids, count));
+    return write_batch(e, e->ids, count);
+}
+
 static dab_status take_piece(void *context, const dab_row_piece *piece) {
     exporter *const e = context;
     for (size_t at = 0; at < piece->words; at++)
@@ -59,10 +68,8 @@ static dab_status take_piece(void *context, const dab_row_piece *piece) {
             if (e->done + e->count == e->options.limit)
                 return DAB_NO_ANSWER; /* which ends the scan */
             e->ids[e->count++] = piece->begin + 64 * at + dab_lowest(word);
-            if (e->count < e->capacity)
-                continue;
-            e->count = 0;
-            DAB_TRY(write_batch(e, e->ids, e->capacity));
+            if (e->count == e->capacity)
+                DAB_TRY(write_seats(e));
         }
     return DAB_OK;
 }
@@ -73,7 +80,7 @@ static dab_status write_by_id(exporter *e, dab_query *rows) {
         return DAB_FAIL_MEMORY();
     const dab_status status = dab_table_scan(e->table, rows, NULL, NULL, take_piece, e);
     DAB_TRY(status == DAB_NO_ANSWER ? DAB_OK : status);
-    return write_batch(e, e->ids, e->count);
+    return write_seats(e);
 }
 
 static dab_status write_in_order(exporter *e, dab_query *rows) {

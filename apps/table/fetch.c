@@ -21,7 +21,7 @@ static dab_status fetch_column(dab_table *table, const dab_roster *roster, size_
                                dab_output *output) {
     dab_column *column;
     DAB_TRY(check_output(table, output, n, &column));
-    DAB_TRY(dab_column_read(column, roster->ids, roster->count, roster->numbers, roster->nulls));
+    DAB_TRY(dab_column_read(column, roster->seats, roster->count, roster->numbers, roster->nulls));
     for (size_t i = 0; i < n; i++) {
         const size_t place = dab_roster_place(roster, i);
         if (output->nulls)

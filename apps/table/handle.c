@@ -3,6 +3,7 @@
 
 #include "base/later_fields.h"
 #include "table/encoder.h"
+#include "table/palette.h"
 #include "vector/root.h"
 
 #include <inttypes.h>
@@ -48,6 +49,7 @@ dab_status dab_table_read_options(const void *given, size_t bytes, void *options
 static void free_column(dab_column *column) {
     dab_encoder_free(column->encoder);
     dab_dictionary_close(column);
+    dab_palette_free(column->palette);
     free(column);
 }
 
@@ -72,7 +74,12 @@ static dab_status open_part(const dab_table *table, uint16_t number, dab_vector 
 static dab_status load(dab_table *table) {
     DAB_TRY(dab_schema_load(table));
     DAB_TRY(open_part(table, DAB_LIVE_PART, &table->live));
-    if (dab_table_rows(table) > DAB_MAX_ROWS)
+    if (table->has_seated)
+        DAB_TRY(open_part(table, DAB_SEATED_PART, &table->seated));
+    if (table->seated && dab_vector_ones(table->seated) != dab_table_seats(table))
+        return DAB_FAIL(DAB_DAMAGED, "table \"%s\" does not have an id for each row",
+                        dab_table_name(table));
+    if (dab_table_next_id(table) > DAB_MAX_ROWS)
         return DAB_FAIL(DAB_DAMAGED, "table \"%s\" has more rows than a table can",
                         dab_table_name(table));
     return DAB_OK;
@@ -141,6 +148,8 @@ dab_status dab_table_writable(const dab_table *table) {
 
 dab_status dab_table_changed(dab_table *table, dab_status status) {
     table->version++;
+    table->schema_stale |= table->is_fresh;
+    table->is_fresh = false;
     if (status == DAB_OK && table->schema_stale)
         status = dab_schema_save(table);
     dab_table_trim_texts(table, DAB_KEPT_TEXT_BYTES);
@@ -153,7 +162,7 @@ dab_status dab_table_stat(dab_table *table, dab_table_info *info) {
     if (info->size < sizeof *info)
         return DAB_FAIL(DAB_INVALID, "the size of the table's info is not set");
     *info = (dab_table_info){info->size, table->column_count, dab_vector_ones(table->live),
-                             dab_table_rows(table)};
+                             dab_table_next_id(table)};
     return DAB_OK;
 }
 
@@ -163,16 +172,6 @@ dab_column *dab_table_look_up(const dab_table *table, const char *name) {
     for (uint32_t i = 0; i < table->column_count; i++)
         if (!strcmp(table->columns[i]->name, name))
             return table->columns[i];
-    return NULL;
-}
-
-dab_column *dab_column_of_part(const dab_table *table, uint16_t part) {
-    const uint32_t role = dab_role_of(part);
-    for (uint32_t i = 0; i < table->column_count; i++) {
-        dab_column *const column = table->columns[i];
-        if (dab_role_part(column, role) == part)
-            return role >= dab_first_role(column) && role < dab_past_roles(column) ? column : NULL;
-    }
     return NULL;
 }
 
@@ -204,13 +203,13 @@ dab_status dab_column_open(dab_column *column) {
             continue;
         dab_vector *part;
         DAB_TRY(open_part(table, dab_role_part(column, role), &part));
-        if (role >= DAB_ROLE_NULLS && dab_vector_length(part) != dab_table_rows(table))
+        if (role >= DAB_ROLE_NULLS && dab_vector_length(part) != dab_table_seats(table))
             return DAB_FAIL(DAB_DAMAGED,
                             "table \"%s\": column \"%s\" does not have a bit for each row",
                             dab_table_name(table), column->name);
         column->parts[role] = part;
     }
-    return DAB_OK;
+    return column->has_palette && !column->palette ? dab_palette_load(column) : DAB_OK;
 }
 
 dab_status dab_table_require(dab_table *table, const char *name, dab_column **column) {
@@ -290,7 +289,7 @@ dab_status dab_table_make_column(dab_table *table, const char *name, dab_column_
         DAB_TRY(dab_part_create(table->first, dab_role_part(column, role), &column->parts[role]));
         if (role >= DAB_ROLE_NULLS)
             DAB_TRY(dab_vector_splice_run(column->parts[role], 0, 0, role == DAB_ROLE_NULLS,
-                                          dab_table_rows(table)));
+                                          dab_table_seats(table)));
     }
     table->schema_stale = true;
     return dab_table_list_column(table, column);

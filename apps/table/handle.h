@@ -1,8 +1,10 @@
 /* A table from the inside. docs/format/tables.md has its parts and their bytes.
  *
- * Each value is a number: a text is its place in the column's dictionary. The column's *coding*
- * turns that number into a sign and a code, and each bit of those is a vector. Invariants:
- * 1. A column's vectors of bits are as long as that of the live rows.
+ * Each value is a number: a text is its place in the column's dictionary, and so is a value in a
+ * palette. The column's *coding* turns that number into a sign and a code, and each bit of those is
+ * a vector. A row's position in those vectors is its *seat*. That is its id, until compaction takes
+ * the seats of deleted rows away. Invariants:
+ * 1. The live rows and a column's vectors have a bit for each seat, and seats are in order of id.
  * 2. A null has the code 0, and the code 0 has no sign.
  * 3. A deleted row's bits mean nothing. */
 #ifndef DAB_TABLE_HANDLE_H
@@ -13,12 +15,13 @@
 #include "store/object.h"
 #include "table/coding.h"
 
-enum { DAB_SCHEMA_PART, DAB_LIVE_PART, DAB_FIRST_COLUMN_PART };
+enum { DAB_SCHEMA_PART, DAB_LIVE_PART, DAB_SEATED_PART, DAB_FIRST_COLUMN_PART };
 
 /* The parts of a column, in the order of their numbers. */
 typedef enum dab_column_role {
     DAB_ROLE_DIRECTORY, /* these two only for text */
     DAB_ROLE_PAGES,
+    DAB_ROLE_PALETTE = DAB_ROLE_PAGES,
     DAB_ROLE_NULLS,
     DAB_ROLE_SIGNS,
     DAB_ROLE_SLICES, /* the lowest bit; the others follow */
@@ -37,7 +40,9 @@ typedef struct dab_column {
     uint32_t shown; /* the fewest digits after the point that its decimals are written with */
     dab_coding coding;
     uint32_t width;
+    bool has_palette;
     dab_vector *parts[DAB_COLUMN_PARTS]; /* NULL until the column is opened */
+    struct dab_palette *palette;         /* likewise */
     struct dab_dictionary *dictionary;   /* these two are NULL until they are needed */
     struct dab_encoder *encoder;
 } dab_column;
@@ -45,9 +50,12 @@ typedef struct dab_column {
 struct dab_table {
     dab_vector *first;
     dab_vector *live;
-    uint64_t version;  /* grows with each change */
-    bool schema_stale; /* until the change ends */
-    size_t text_bytes; /* of the dictionaries' pages that are in memory */
+    dab_vector *seated; /* a bit for each id, which is 1 if it has a seat */
+    bool has_seated;    /* without it, all have */
+    bool is_fresh;      /* nothing has changed since it was written whole */
+    uint64_t version;   /* grows with each change */
+    bool schema_stale;  /* until the change ends */
+    size_t text_bytes;  /* of the dictionaries' pages that are in memory */
     uint32_t column_count;
     dab_column **columns;
 };
@@ -56,13 +64,18 @@ static inline const char *dab_table_name(const dab_table *table) {
     return dab_vector_name(table->first);
 }
 
-/* With the deleted ones. */
-static inline uint64_t dab_table_rows(const dab_table *table) {
+static inline uint64_t dab_table_seats(const dab_table *table) {
     return dab_vector_length(table->live);
 }
 
+static inline uint64_t dab_table_next_id(const dab_table *table) {
+    return dab_vector_length(table->seated ? table->seated : table->live);
+}
+
 static inline uint32_t dab_first_role(const dab_column *column) {
-    return column->type == DAB_TYPE_TEXT ? DAB_ROLE_DIRECTORY : DAB_ROLE_NULLS;
+    return column->type == DAB_TYPE_TEXT ? DAB_ROLE_DIRECTORY
+           : column->has_palette         ? DAB_ROLE_PALETTE
+                                         : DAB_ROLE_NULLS;
 }
 
 static inline uint32_t dab_past_roles(const dab_column *column) {
@@ -96,7 +109,6 @@ dab_status dab_table_changed(dab_table *table, dab_status status);
 
 /* NULL if there is none. It may not be open yet. */
 dab_column *dab_table_look_up(const dab_table *table, const char *name);
-dab_column *dab_column_of_part(const dab_table *table, uint16_t part);
 
 /* Gives an open column, or says which there are. */
 dab_status dab_table_require(dab_table *table, const char *name, dab_column **column);

@@ -1,7 +1,7 @@
 /* Importing and appending a file. The table is not touched until all of the file has proved good.
  */
 #include "fid/handle.h"
-#include "table/column.h"
+#include "table/census.h"
 #include "table/sheet.h"
 
 #include <stdlib.h>
@@ -25,14 +25,15 @@ static dab_status read_options(const dab_table_import_options *given,
 typedef struct target {
     dab_column *column;
     dab_batch batch;
+    dab_census census;
 } target;
 
-static dab_status convert_chunk(const dab_sheet *sheet, const target *targets, size_t count) {
+static dab_status convert_chunk(const dab_sheet *sheet, const target *targets, bool for_census) {
     const char *cell = sheet->spool.chunk;
     for (size_t row = 0; row < sheet->spool.rows; row++)
         for (size_t i = 0, bytes; i < sheet->width; i++, cell += bytes + 1) {
             bytes = strlen(cell);
-            if (i >= count)
+            if (i >= sheet->columns || (for_census && !targets[i].census.column))
                 continue;
             const dab_batch *const batch = &targets[i].batch;
             if (batch->texts) {
@@ -57,25 +58,53 @@ static dab_status prepare_target(dab_table *table, const dab_sheet *sheet, size_
     if (guess->type == DAB_TYPE_DECIMAL)
         DAB_TRY(
             dab_column_set_scale(to->column, facts->scale, dab_min32(facts->shown, facts->scale)));
+    if (!sheet->table && guess->type != DAB_TYPE_TEXT)
+        to->census = (dab_census){.column = to->column, .rows = sheet->rows};
     return dab_batch_make(guess->type, (size_t)dab_min(sheet->rows, sheet->spool.most_rows),
                           &to->batch);
+}
+
+static dab_status next_chunk(const dab_table *table, dab_sheet *sheet) {
+    DAB_TRY(dab_spool_advance(&sheet->spool));
+    DAB_TRY(dab_source_poll(sheet->source));
+    return dab_table_writable(table); /* the callback may have ended the transaction */
+}
+
+/* For most tables, this ends after the first chunk. */
+static dab_status choose_palettes(const dab_table *table, dab_sheet *sheet, target *targets) {
+    for (bool goes_on = sheet->rows; goes_on;) {
+        goes_on = false;
+        DAB_TRY(convert_chunk(sheet, targets, true));
+        for (target *to = targets; to < targets + sheet->columns; to++) {
+            to->batch.count = sheet->spool.rows;
+            DAB_TRY(dab_census_take(&to->census, &to->batch));
+            goes_on |= to->census.seen < to->census.rows;
+        }
+        if (goes_on)
+            DAB_TRY(next_chunk(table, sheet));
+    }
+    for (target *to = targets; to < targets + sheet->columns; to++) {
+        DAB_TRY(dab_census_conclude(&to->census));
+        dab_census_free(&to->census);
+    }
+    return dab_spool_rewind(&sheet->spool);
 }
 
 static dab_status append_chunks(dab_table *table, dab_sheet *sheet, target *targets) {
     const size_t count = sheet->columns;
     for (size_t i = 0; i < count; i++)
         DAB_TRY(prepare_target(table, sheet, i, &targets[i]));
+    if (!sheet->table)
+        DAB_TRY(choose_palettes(table, sheet, targets));
     while (sheet->spool.rows) {
-        DAB_TRY(convert_chunk(sheet, targets, count));
+        DAB_TRY(convert_chunk(sheet, targets, false));
         for (target *to = targets; to < targets + count; to++) {
             to->batch.count = sheet->spool.rows;
             DAB_TRY(dab_column_admit(to->column, &to->batch));
             DAB_TRY(dab_column_append(to->column, &to->batch));
         }
         DAB_TRY(dab_table_add_rows(table, sheet->spool.rows));
-        DAB_TRY(dab_spool_advance(&sheet->spool));
-        DAB_TRY(dab_source_poll(sheet->source));
-        DAB_TRY(dab_table_writable(table)); /* the callback may have ended the transaction */
+        DAB_TRY(next_chunk(table, sheet));
     }
     return DAB_OK;
 }
@@ -85,8 +114,10 @@ static dab_status append_sheet(dab_table *table, dab_sheet *sheet) {
     if (!targets)
         return DAB_FAIL_MEMORY();
     const dab_status status = append_chunks(table, sheet, targets);
-    for (size_t i = 0; i < sheet->columns; i++)
+    for (size_t i = 0; i < sheet->columns; i++) {
         dab_batch_free(&targets[i].batch);
+        dab_census_free(&targets[i].census);
+    }
     free(targets);
     return status;
 }
@@ -100,6 +131,7 @@ static dab_status fill_draft(dab_vector *first, dab_sheet *sheet, dab_table **ta
         DAB_TRY(dab_table_make_column(*table, sheet->names[i], sheet->guesses[i].type));
     DAB_TRY(dab_table_prepare_growth(*table, sheet->rows));
     DAB_TRY(append_sheet(*table, sheet));
+    (*table)->is_fresh = true;
     return dab_schema_save(*table);
 }
 

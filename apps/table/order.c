@@ -2,17 +2,21 @@
  * on top. The slices then rule out the rows that cannot beat that one, before any is gathered. */
 #include "fid/handle.h"
 #include "table/dictionary.h"
+#include "table/palette.h"
 #include "table/scan.h"
+#include "table/seats.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+enum { MOST_RANGES = 4 };
 
 typedef struct candidate {
     union {
         int64_t number;
         const char *text;
     };
-    uint64_t id : 63;
+    uint64_t seat : 63;
     uint64_t is_null : 1;
 } candidate;
 
@@ -30,7 +34,8 @@ static inline int compare(const orderer *o, const candidate *a, const candidate 
                       : o->column->type == DAB_TYPE_TEXT
                           ? (a->text == b->text ? 0 : strcmp(a->text, b->text))
                           : (a->number > b->number) - (a->number < b->number);
-    return order ? ((order > 0) != o->descending ? 1 : -1) : (a->id > b->id) - (a->id < b->id);
+    return order ? ((order > 0) != o->descending ? 1 : -1)
+                 : (a->seat > b->seat) - (a->seat < b->seat);
 }
 
 static int compare_for_sorting(const void *a, const void *b, void *context) {
@@ -62,9 +67,9 @@ static dab_status keep(orderer *o, candidate c) {
     return DAB_OK;
 }
 
-static inline dab_status offer(orderer *o, const dab_lens *lens, size_t index, uint64_t id) {
+static inline dab_status offer(orderer *o, const dab_lens *lens, size_t index, uint64_t seat) {
     candidate c = {
-        .number = lens->numbers[index], .id = id & INT64_MAX, .is_null = lens->is_null[index]};
+        .number = lens->numbers[index], .seat = seat & INT64_MAX, .is_null = lens->is_null[index]};
     if (o->column->type == DAB_TYPE_TEXT && !c.is_null)
         DAB_TRY(dab_dictionary_text(o->column, (uint64_t)c.number, &c.text));
     if (o->count < o->wanted)
@@ -74,16 +79,34 @@ static inline dab_status offer(orderer *o, const dab_lens *lens, size_t index, u
     return DAB_OK;
 }
 
+/* The places whose numbers lie from `low` to `high`. The last range may take in others too. */
+static size_t palette_ranges(const dab_column *column, dab_wide low, dab_wide high,
+                             dab_code_range *ranges) {
+    const dab_palette *const palette = column->palette;
+    size_t count = 0;
+    for (uint64_t place = 0; place < palette->count && dab_width(place) <= column->width; place++) {
+        if (palette->numbers[place] < low || palette->numbers[place] > high)
+            continue;
+        if (count == MOST_RANGES || (count && ranges[count - 1].high + 1 == place))
+            ranges[count - 1].high = place;
+        else
+            ranges[count++] = (dab_code_range){place, place, false};
+    }
+    return count;
+}
+
 /* A later row loses a tie, so only a better number can get in, or a null where that comes first. */
 static void rule_out(const orderer *o, const dab_row_piece *piece) {
     const dab_lens *const lens = piece->lenses[0];
     const dab_wide worst = o->best->number;
     const dab_set_kernels *const kernels = dab_set_kernels_here();
     uint64_t better[DAB_PIECE_WORDS];
-    dab_code_range ranges[2];
-    size_t count = dab_coding_ranges(o->column->coding, o->column->width,
-                                     o->descending ? worst + 1 : INT64_MIN,
-                                     o->descending ? INT64_MAX : worst - 1, ranges);
+    const dab_wide low = o->descending ? worst + 1 : INT64_MIN;
+    const dab_wide high = o->descending ? INT64_MAX : worst - 1;
+    dab_code_range ranges[MOST_RANGES];
+    size_t count = o->column->palette
+                       ? palette_ranges(o->column, low, high, ranges)
+                       : dab_coding_ranges(o->column->coding, o->column->width, low, high, ranges);
     count -= count && !lens->signs && ranges[count - 1].negative;
     dab_match_ranges(&lens->slices, lens->signs, ranges, count, better);
     if (lens->nulls && !o->descending)
@@ -125,8 +148,8 @@ dab_status dab_table_order(dab_table *table, dab_query *rows, const char *column
     if (status == DAB_OK && o.count > offset) {
         qsort_r(o.best, o.count, sizeof *o.best, compare_for_sorting, &o);
         for (; *count < o.count - offset; ++*count)
-            ids[*count] = o.best[offset + *count].id;
+            ids[*count] = o.best[offset + *count].seat;
     }
     free(o.best);
-    return status;
+    return status == DAB_OK ? dab_seats_to_ids(table, ids, *count) : status;
 }

@@ -1,10 +1,13 @@
 /* Mending a table. A cell that has lost any of its bits, or its text, becomes null, and the report
  * names its column and its rows. Every other cell is as it was. */
+#include "base/bytes.h"
 #include "query/query.h"
 #include "table/column.h"
 #include "table/compare.h"
 #include "table/dictionary.h"
+#include "table/palette.h"
 #include "table/rules.h"
+#include "table/seats.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -36,7 +39,7 @@ static dab_status open_or_make(const mender *m, uint16_t number, dab_vector **pa
 static dab_status open_parts(const mender *m, uint64_t *longest) {
     dab_table *const table = m->table;
     DAB_TRY(open_or_make(m, DAB_LIVE_PART, &table->live));
-    *longest = dab_table_rows(table);
+    *longest = dab_table_seats(table);
     for (uint32_t i = 0; i < table->column_count; i++) {
         dab_column *const column = table->columns[i];
         for (uint32_t role = dab_first_role(column); role < dab_past_roles(column); role++) {
@@ -49,6 +52,59 @@ static dab_status open_parts(const mender *m, uint64_t *longest) {
                                    : DAB_OK;
 }
 
+/* ---- Ids ---- */
+
+/* Whether a gap was filled with other bits than it had. One that was all alike was not. */
+static dab_status is_changed(dab_vector *part, const dab_gap *gap, bool *changed) {
+    uint64_t before;
+    uint64_t through;
+    DAB_TRY(dab_vector_rank(part, gap->begin, &before));
+    DAB_TRY(dab_vector_rank(part, gap->end, &through));
+    *changed = !gap->ones_known || (through > before && through - before < gap->end - gap->begin);
+    return DAB_OK;
+}
+
+/* The rows keep their values and their order. Where it is not known how many a gap had, all later
+ * rows get new ids too. Raises *seats if more ids than that have one. */
+static dab_status mend_seated(const mender *m, uint64_t *seats) {
+    static const char cause[] =
+        "the ids of these rows are lost, so they have the first of the range";
+    DAB_TRY(open_or_make(m, DAB_SEATED_PART, &m->table->seated));
+    dab_vector *const seated = m->table->seated;
+    const uint64_t length = dab_vector_length(seated);
+    uint64_t trusted = length;
+    bool is_whole = true;
+    for (size_t i = 0; i < m->repair->gap_count && is_whole; i++) {
+        const dab_gap *const gap = &m->repair->gaps[i];
+        bool changed = false;
+        if (gap->part != DAB_SEATED_PART)
+            continue;
+        is_whole = gap->length_known && gap->ones_known;
+        if (is_whole)
+            DAB_TRY(is_changed(seated, gap, &changed));
+        else
+            trusted = gap->begin;
+        if (changed)
+            DAB_TRY(m->repair->lose_as(m->repair, gap->begin, gap->end, cause));
+    }
+    uint64_t placed;
+    DAB_TRY(dab_vector_rank(seated, trusted, &placed));
+    *seats = dab_max(*seats, placed);
+    if (is_whole && placed == *seats)
+        return DAB_OK;
+    const uint64_t end = trusted + (*seats - placed);
+    DAB_TRY(dab_vector_splice_run(seated, trusted, length, true, end - trusted));
+    DAB_TRY(dab_vector_splice_run(seated, end, end, false, dab_less(length, end)));
+    return m->repair->lose_as(m->repair, trusted, dab_max(length, end), cause);
+}
+
+/* Reports the ids that span some seats. */
+static dab_status lose_seats(const mender *m, dab_id_run seats, const char *cause) {
+    uint64_t ids[] = {seats.begin, seats.end - 1};
+    DAB_TRY(dab_seats_to_ids(m->table, ids, 2));
+    return m->repair->lose_as(m->repair, ids[0], ids[1] + 1, cause);
+}
+
 /* ---- The live rows ---- */
 
 /* Of the two mistakes, bringing a deleted row back loses nothing. */
@@ -56,8 +112,8 @@ static dab_status revive(const mender *m, uint64_t begin, uint64_t end) {
     dab_vector *const live = m->table->live;
     DAB_TRY(dab_vector_splice_run(live, begin, dab_min(end, dab_vector_length(live)), true,
                                   end - begin));
-    return m->repair->lose_as(m->repair, begin, end,
-                              "which of these rows were deleted is lost, so all of them are there");
+    return lose_seats(m, (dab_id_run){begin, end},
+                      "which of these rows were deleted is lost, so all of them are there");
 }
 
 static dab_status mend_live(const mender *m, uint64_t rows) {
@@ -65,20 +121,20 @@ static dab_status mend_live(const mender *m, uint64_t rows) {
     const uint64_t trusted = trusted_length(m, DAB_LIVE_PART, live);
     for (const dab_gap *gap = m->repair->gaps; gap < m->repair->gaps + m->repair->gap_count;
          gap++) {
-        uint64_t before;
-        uint64_t through;
+        bool changed;
         if (gap->part != DAB_LIVE_PART || gap->begin >= trusted)
             continue;
-        DAB_TRY(dab_vector_rank(live, gap->begin, &before));
-        DAB_TRY(dab_vector_rank(live, gap->end, &through));
-        if (!gap->ones_known || (through > before && through - before < gap->end - gap->begin))
+        DAB_TRY(is_changed(live, gap, &changed));
+        if (changed)
             DAB_TRY(revive(m, gap->begin, gap->end));
     }
     if (trusted < rows)
         return revive(m, trusted, rows);
     for (size_t i = 0; i < m->repair->gap_count; i++)
         if (m->repair->gaps[i].part == DAB_LIVE_PART && !m->repair->gaps[i].length_known)
-            return m->repair->lose_as(m->repair, rows, rows, "rows may be missing from here on");
+            return m->repair->lose_as(m->repair, dab_table_next_id(m->table),
+                                      dab_table_next_id(m->table),
+                                      "rows may be missing from here on");
     return DAB_OK;
 }
 
@@ -92,7 +148,7 @@ static void note_loss(mender *m, uint64_t begin, uint64_t end) {
 static dab_status mend_bits(mender *m, dab_column *column, uint32_t role) {
     const uint16_t number = dab_role_part(column, role);
     dab_vector *const part = column->parts[role];
-    const uint64_t rows = dab_table_rows(m->table);
+    const uint64_t rows = dab_table_seats(m->table);
     const uint64_t length = dab_vector_length(part);
     note_loss(m, trusted_length(m, number, part), rows);
     for (size_t i = 0; i < m->repair->gap_count; i++)
@@ -112,7 +168,7 @@ static dab_status report(const mender *m, const dab_column *column, dab_id_run r
     char cause[DAB_MAX_NAME_BYTES + 100];
     (void)snprintf(cause, sizeof cause, "column \"%s\" is lost in %s, and is now null there",
                    column->name, which);
-    return m->repair->lose_as(m->repair, rows.begin, rows.end, cause);
+    return lose_seats(m, rows, cause);
 }
 
 static dab_status erase_losses(mender *m, dab_column *column) {
@@ -127,21 +183,22 @@ static dab_status erase_losses(mender *m, dab_column *column) {
     return DAB_OK;
 }
 
-/* ---- Dictionaries. Each page has a checksum, so it tells by itself whether it is whole. ---- */
+/* ---- Palettes and dictionaries. A page of texts tells by its checksum whether it is whole. ----
+ */
 
-/* Cuts the directory after its last entry that can be trusted. */
-static dab_status mend_directory(const mender *m, dab_column *column) {
-    const uint16_t number = dab_role_part(column, DAB_ROLE_DIRECTORY);
-    dab_vector *const directory = column->parts[DAB_ROLE_DIRECTORY];
-    uint64_t trusted = dab_vector_length(directory);
+/* Cuts a list after its last entry that can be trusted, and opens it. */
+static dab_status mend_list(const mender *m, dab_column *column, uint32_t role,
+                            uint32_t most_entry_bytes, dab_status (*open)(dab_column *column)) {
+    dab_vector *const list = column->parts[role];
+    uint64_t trusted = dab_vector_length(list);
     for (size_t i = 0; i < m->repair->gap_count; i++)
-        if (m->repair->gaps[i].part == number)
+        if (m->repair->gaps[i].part == dab_role_part(column, role))
             trusted = dab_min(trusted, m->repair->gaps[i].begin);
     for (uint32_t cut = 0;; cut++) {
-        DAB_TRY(dab_vector_splice_run(directory, 8 * dab_less(trusted / 8, cut),
-                                      dab_vector_length(directory), false, 0));
-        const dab_status status = dab_dictionary_open(column);
-        if (status != DAB_DAMAGED || cut == DAB_MOST_ENTRY_BYTES)
+        DAB_TRY(dab_vector_splice_run(list, 8 * dab_less(trusted / 8, cut), dab_vector_length(list),
+                                      false, 0));
+        const dab_status status = open(column);
+        if (status != DAB_DAMAGED || cut == most_entry_bytes)
             return status;
     }
 }
@@ -160,7 +217,7 @@ static dab_status erase_rows(const mender *m, dab_column *column, dab_query *que
 }
 
 /* Of the live rows that have a value, erases those whose codes are not kept. */
-static dab_status erase_textless(const mender *m, dab_column *column, const uint64_t *kept,
+static dab_status erase_unlisted(const mender *m, dab_column *column, const uint64_t *kept,
                                  uint64_t codes) {
     const dab_code_set set = {.members = kept, .member_limit = codes};
     dab_query query;
@@ -177,14 +234,21 @@ static dab_status erase_textless(const mender *m, dab_column *column, const uint
 }
 
 static dab_status mend_texts(const mender *m, dab_column *column) {
-    DAB_TRY(mend_directory(m, column));
+    DAB_TRY(mend_list(m, column, DAB_ROLE_DIRECTORY, DAB_MOST_ENTRY_BYTES, dab_dictionary_open));
     const uint64_t codes = column->dictionary->count;
     uint64_t *const kept = calloc(codes / 64 + 1, sizeof *kept);
     dab_status status = kept ? dab_dictionary_salvage(column, kept) : DAB_FAIL_MEMORY();
     if (status == DAB_OK)
-        status = erase_textless(m, column, kept, codes);
+        status = erase_unlisted(m, column, kept, codes);
     free(kept);
     return status;
+}
+
+static dab_status mend_palette(const mender *m, dab_column *column) {
+    DAB_TRY(mend_list(m, column, DAB_ROLE_PALETTE, DAB_MAX_VARINT_BYTES, dab_palette_load));
+    uint64_t kept[DAB_MOST_PALETTE_NUMBERS / 64];
+    memset(kept, UINT8_MAX, sizeof kept);
+    return erase_unlisted(m, column, kept, column->palette->count);
 }
 
 static dab_status mend_all(mender *m) {
@@ -195,6 +259,8 @@ static dab_status mend_all(mender *m) {
         return DAB_FAIL(DAB_DAMAGED, "its list of columns is lost");
     DAB_TRY(dab_schema_load(table));
     DAB_TRY(open_parts(m, &rows));
+    if (table->has_seated)
+        DAB_TRY(mend_seated(m, &rows));
     if (!rows && m->repair->parts_may_be_missing)
         DAB_TRY(m->repair->lose_as(m->repair, 0, 0, "it has no rows, and may have lost them"));
     DAB_TRY(mend_live(m, rows));
@@ -206,6 +272,8 @@ static dab_status mend_all(mender *m) {
         DAB_TRY(erase_losses(m, column));
         if (column->type == DAB_TYPE_TEXT)
             DAB_TRY(mend_texts(m, column));
+        if (column->has_palette)
+            DAB_TRY(mend_palette(m, column));
     }
     return DAB_OK;
 }

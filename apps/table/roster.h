@@ -5,13 +5,12 @@
 #include "table/handle.h"
 
 typedef struct dab_roster {
-    const uint64_t *ids; /* strictly ascending */
+    uint64_t *seats; /* strictly ascending */
     size_t count;
     size_t *places; /* of each of the caller's ids among those; NULL if they are the same */
-    /* Room for a value of each of `ids`. */
+    /* Room for a value of each seat. */
     int64_t *numbers;
     bool *nulls;
-    uint64_t *sorted;
 } dab_roster;
 
 /* DAB_OUT_OF_RANGE unless each is a live row. It must be freed whatever this gives. */

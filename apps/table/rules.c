@@ -1,13 +1,10 @@
-/* Verifying and copying a table. Both ask the query engine, so their time follows what is stored.
- */
+/* Verifying a table. It asks the query engine, so its time follows what is stored. */
 #include "table/rules.h"
 
 #include "query/query.h"
 #include "table/compare.h"
 #include "table/dictionary.h"
-#include "table/scan.h"
-
-#include <stdlib.h>
+#include "table/palette.h"
 
 static dab_form form_of(uint16_t part) {
     if (part == DAB_SCHEMA_PART)
@@ -15,8 +12,6 @@ static dab_form form_of(uint16_t part) {
     return part >= DAB_FIRST_COLUMN_PART && dab_role_of(part) < DAB_ROLE_NULLS ? DAB_FORM_BYTES
                                                                                : DAB_FORM_BITS;
 }
-
-/* ---- Verifying ---- */
 
 static dab_status column_damage(const dab_column *column, const char *what) {
     return DAB_FAIL(DAB_DAMAGED, "column \"%s\" has %s", column->name, what);
@@ -38,12 +33,20 @@ static dab_term *bad_rows(dab_formula *f, const dab_column *column, const dab_co
     return dab_joined(f, DAB_TERM_AND, bad, dab_formula_set(f, column->table->live));
 }
 
+static dab_status check_page(dab_column *column, dab_text_page *page) {
+    DAB_TRY(dab_dictionary_load(column, page));
+    for (uint32_t i = 0; i < page->count; i++)
+        if (dab_page_side(page, dab_page_text(page, i)))
+            return column_damage(column, "a text outside the bounds of its page");
+    return DAB_OK;
+}
+
 static dab_status check_dictionary(dab_column *column) {
     DAB_TRY(dab_dictionary_open(column));
     const dab_dictionary *const dictionary = column->dictionary;
     uint64_t bytes = 0;
     for (size_t i = 0; i < dictionary->page_count; i++) {
-        DAB_TRY(dab_dictionary_load(column, &dictionary->pages[i]));
+        DAB_TRY(check_page(column, &dictionary->pages[i]));
         bytes += dictionary->pages[i].stored_bytes;
         dab_table_trim_texts(column->table, 0);
     }
@@ -59,11 +62,13 @@ static dab_status check_column(dab_column *column) {
         DAB_TRY(check_dictionary(column));
         greatest = (dab_wide)column->dictionary->count - 1;
     }
+    if (column->palette)
+        greatest = (dab_wide)column->palette->count - 1;
+    const dab_wide least = column->palette ? 0 : dab_type_least(column->type);
     dab_code_range ranges[2];
-    const dab_code_set allowed = {.ranges = ranges,
-                                  .range_count = dab_coding_ranges(column->coding, column->width,
-                                                                   dab_type_least(column->type),
-                                                                   greatest, ranges)};
+    const dab_code_set allowed = {
+        .ranges = ranges,
+        .range_count = dab_coding_ranges(column->coding, column->width, least, greatest, ranges)};
     dab_query query;
     bool is_sound = false;
     dab_query_start(&query);
@@ -78,7 +83,7 @@ static dab_status check_column(dab_column *column) {
 static dab_status check(dab_vector *first) {
     dab_table *table;
     DAB_TRY(dab_table_of(first, &table));
-    uint32_t parts = DAB_FIRST_COLUMN_PART;
+    uint32_t parts = DAB_SEATED_PART + table->has_seated;
     for (uint32_t i = 0; i < table->column_count; i++) {
         DAB_TRY(check_column(table->columns[i]));
         parts += dab_past_roles(table->columns[i]) - dab_first_role(table->columns[i]);
@@ -90,71 +95,9 @@ static dab_status check(dab_vector *first) {
     return status == DAB_NO_ANSWER ? DAB_OK : status;
 }
 
-/* ---- Copying, which leaves out what only deleted rows and old values need ---- */
-
-static dab_status copy_live_bits(const dab_table *table, dab_vector *from, dab_vector *to) {
-    dab_query query;
-    dab_formula *const f = &query.formula;
-    dab_query_start(&query);
-    dab_status status =
-        dab_query_take_root(&query, dab_joined(f, DAB_TERM_AND, dab_formula_set(f, from),
-                                               dab_formula_set(f, table->live)));
-    if (status == DAB_OK)
-        status = dab_query_fill(&query, to);
-    dab_query_end(&query);
-    return status;
-}
-
-typedef struct census {
-    uint64_t *used; /* a bit for each code */
-    uint64_t codes;
-} census;
-
-static dab_status note_codes(void *context, const dab_row_piece *piece) {
-    const census *const c = context;
-    dab_lens *const lens = piece->lenses[0];
-    for (size_t i = dab_lens_gather(lens, piece->mask); i--;) {
-        const uint64_t code = (uint64_t)lens->numbers[i];
-        if (!lens->is_null[i] && code < c->codes)
-            c->used[code / 64] |= UINT64_C(1) << code % 64;
-    }
-    return DAB_OK;
-}
-
-static dab_status copy_used_texts(dab_column *column, uint32_t role, dab_vector *to, bool *copied) {
-    DAB_TRY(dab_dictionary_open(column));
-    const size_t words = (size_t)(column->dictionary->count / 64 + 1);
-    census c = {calloc(words, sizeof *c.used), column->dictionary->count};
-    if (!c.used)
-        return DAB_FAIL_MEMORY();
-    dab_status status = dab_table_scan(column->table, NULL, column, NULL, note_codes, &c);
-    *copied = dab_set_kernels_here()->count(c.used, words) < c.codes;
-    if (status == DAB_OK && *copied)
-        status = dab_dictionary_copy(column, c.used, role == DAB_ROLE_DIRECTORY ? to : NULL,
-                                     role == DAB_ROLE_PAGES ? to : NULL);
-    free(c.used);
-    return status;
-}
-
-static dab_status copy_part(dab_vector *first, dab_vector *from, dab_vector *to, bool *copied) {
-    const uint16_t number = dab_part_of(from)->owner.part;
-    dab_table *table;
-    if (number < DAB_FIRST_COLUMN_PART)
-        return DAB_OK;
-    DAB_TRY(dab_table_of(first, &table));
-    dab_column *const column = dab_column_of_part(table, number);
-    if (!column)
-        return DAB_OK;
-    DAB_TRY(dab_column_open(column));
-    if (dab_role_of(number) < DAB_ROLE_NULLS)
-        return copy_used_texts(column, dab_role_of(number), to, copied);
-    *copied = dab_vector_ones(table->live) < dab_table_rows(table);
-    return *copied ? copy_live_bits(table, from, to) : DAB_OK;
-}
-
 const dab_kind_rules dab_table_rules = {.name = "table",
                                         .form_of = form_of,
-                                        .copy_part = copy_part,
+                                        .copy_object = dab_table_rebuild,
                                         .check_object = check,
                                         .keeps_ones = true,
                                         .repair = dab_table_repair};

@@ -1,12 +1,13 @@
 #include "table/scan.h"
 
 #include "query/query.h"
+#include "table/palette.h"
 #include "vector/cached.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { SPARSE_IDS = 1024 /* that are looked up together */ };
+enum { SPARSE_ROWS = 1024 /* that are looked up together */ };
 
 /* ---- Lenses ---- */
 
@@ -58,7 +59,7 @@ static void pick_bits(const uint64_t *words, const uint64_t *mask, size_t count,
             *bits++ = words[at] >> dab_lowest(rest) & 1;
 }
 
-size_t dab_lens_gather(dab_lens *lens, const uint64_t *mask) {
+static size_t gather_stored(dab_lens *lens, const uint64_t *mask) {
     const dab_coding coding = lens->column->coding;
     int64_t *const numbers = lens->numbers;
     bool *const bits = lens->is_null; /* which serves for the signs first */
@@ -81,10 +82,17 @@ size_t dab_lens_gather(dab_lens *lens, const uint64_t *mask) {
     return count;
 }
 
+size_t dab_lens_gather(dab_lens *lens, const uint64_t *mask) {
+    const size_t count = gather_stored(lens, mask);
+    if (lens->column->palette)
+        dab_palette_look_up(lens->column->palette, lens->numbers, lens->is_null, count);
+    return count;
+}
+
 /* Loads the lenses, and calls the visitor while their words are good. */
 static dab_status visit_piece(dab_table *table, const dab_row_piece *piece, dab_piece_fn *visit,
                               void *context) {
-    const uint64_t end = dab_min(piece->begin + DAB_PIECE_BITS, dab_table_rows(table));
+    const uint64_t end = dab_min(piece->begin + DAB_PIECE_BITS, dab_table_seats(table));
     dab_memo *const memo = dab_vector_enter(table->live);
     dab_status status = DAB_OK;
     for (size_t i = 0; i < DAB_MOST_LENSES && status == DAB_OK; i++)
@@ -101,36 +109,54 @@ static dab_status visit_piece(dab_table *table, const dab_row_piece *piece, dab_
 typedef struct scan {
     dab_table *table;
     dab_query *rows;
-    dab_query *live; /* NULL if `rows` needs no such filter */
+    dab_query *seated; /* NULL if the positions of `rows` are seats */
+    dab_query *live;   /* NULL if `rows` needs no such filter */
     dab_row_piece piece;
-    uint64_t window[DAB_CANVAS_WORDS];
-    uint64_t alive[DAB_CANVAS_WORDS];
+    uint64_t ids[DAB_CANVAS_WORDS];
+    uint64_t filter[DAB_CANVAS_WORDS];
+    uint64_t seats[DAB_CANVAS_WORDS + DAB_PIECE_WORDS + 1];
 } scan;
 
-/* Moves *begin to the next window that may have rows, and gives its words. */
-static dab_status read_window(scan *s, uint64_t *begin, size_t *words) {
-    const uint64_t length = dab_table_rows(s->table);
-    DAB_TRY(dab_query_read_window(s->rows, begin, DAB_PIECE_BITS, length, s->window));
-    const uint64_t end = dab_min(*begin + DAB_CANVAS_BITS, length);
-    *words = *begin < end ? dab_words_met(*begin, end) : 0;
-    if (!s->live || !*words)
-        return DAB_OK;
-    DAB_TRY(dab_query_read_words(s->live, *begin, end, s->alive));
-    dab_set_kernels_here()->blend(s->window, s->alive, *words, DAB_BLEND_AND, 0);
+/* Turns a window of ids into one of seats, which has whole pieces. */
+static dab_status find_seats(scan *s, dab_canvas *window) {
+    const dab_set_kernels *const kernels = dab_set_kernels_here();
+    const size_t words = dab_words_met(window->begin, window->end);
+    uint64_t first;
+    DAB_TRY(dab_query_read_words(s->seated, window->begin, window->end, s->filter));
+    DAB_TRY(dab_vector_rank(s->table->seated, window->begin, &first));
+    memset(s->seats, 0, sizeof s->seats);
+    kernels->squeeze(window->words, s->filter, words, s->seats, first % DAB_PIECE_BITS);
+    *window = (dab_canvas){first - first % DAB_PIECE_BITS, first + kernels->count(s->filter, words),
+                           s->seats};
+    return DAB_OK;
+}
+
+static dab_status visit_window(scan *s, const dab_canvas *window, dab_piece_fn *visit,
+                               void *context) {
+    const dab_set_kernels *const kernels = dab_set_kernels_here();
+    dab_row_piece *const piece = &s->piece;
+    for (piece->begin = window->begin; piece->begin < window->end; piece->begin += DAB_PIECE_BITS) {
+        const uint64_t end = dab_min(piece->begin + DAB_PIECE_BITS, dab_table_seats(s->table));
+        piece->words = dab_words_met(piece->begin, end);
+        piece->mask = window->words + (piece->begin - window->begin) / 64;
+        if (s->live && kernels->count(piece->mask, piece->words)) {
+            DAB_TRY(dab_query_read_words(s->live, piece->begin, end, s->filter));
+            kernels->blend(piece->mask, s->filter, piece->words, DAB_BLEND_AND, 0);
+        }
+        if (kernels->count(piece->mask, piece->words))
+            DAB_TRY(visit_piece(s->table, piece, visit, context));
+    }
     return DAB_OK;
 }
 
 static dab_status visit_windows(scan *s, dab_piece_fn *visit, void *context) {
-    for (uint64_t begin = 0; begin < dab_table_rows(s->table); begin += DAB_CANVAS_BITS) {
-        size_t words;
-        DAB_TRY(read_window(s, &begin, &words));
-        for (size_t at = 0; at < words; at += DAB_PIECE_WORDS) {
-            s->piece.begin = begin + 64 * at;
-            s->piece.words = (size_t)dab_min(words - at, DAB_PIECE_WORDS);
-            s->piece.mask = s->window + at;
-            if (dab_set_kernels_here()->count(s->piece.mask, s->piece.words))
-                DAB_TRY(visit_piece(s->table, &s->piece, visit, context));
-        }
+    const uint64_t length = s->seated ? dab_table_next_id(s->table) : dab_table_seats(s->table);
+    for (uint64_t begin = 0; begin < length; begin += DAB_CANVAS_BITS) {
+        DAB_TRY(dab_query_read_window(s->rows, &begin, DAB_PIECE_BITS, length, s->ids));
+        dab_canvas window = {begin, dab_min(begin + DAB_CANVAS_BITS, length), s->ids};
+        if (s->seated && begin < length)
+            DAB_TRY(find_seats(s, &window));
+        DAB_TRY(visit_window(s, &window, visit, context));
     }
     return DAB_OK;
 }
@@ -145,8 +171,11 @@ dab_status dab_table_scan(dab_table *table, dab_query *rows, dab_column *first, 
     dab_status status = DAB_OK;
     dab_txn_enter(txn); /* the query may call the program back */
     s->piece = (dab_row_piece){0};
-    if (!rows || dab_vector_ones(table->live) < dab_table_rows(table))
+    s->seated = NULL;
+    if (!rows || dab_vector_ones(table->live) < dab_table_seats(table))
         status = dab_query_of(table->live, &live);
+    if (status == DAB_OK && rows && table->seated)
+        status = dab_query_of(table->seated, &s->seated);
     s->table = table;
     s->rows = rows ? rows : live;
     s->live = rows ? live : NULL;
@@ -155,6 +184,7 @@ dab_status dab_table_scan(dab_table *table, dab_query *rows, dab_column *first, 
         status = visit_windows(s, visit, context);
     close_lens(s->piece.lenses[0]);
     close_lens(s->piece.lenses[1]);
+    dab_query_close(s->seated);
     dab_query_close(live);
     free(s);
     return dab_txn_leave(txn, status);
@@ -164,14 +194,14 @@ dab_status dab_table_scan(dab_table *table, dab_query *rows, dab_column *first, 
 
 typedef struct request {
     dab_column *column;
-    const uint64_t *ids;
+    const uint64_t *seats;
     int64_t *numbers;
     bool *nulls;
     dab_lens *lens; /* NULL until it is needed */
 } request;
 
 static void pass(request *r, size_t count) {
-    r->ids += count;
+    r->seats += count;
     r->numbers += count;
     r->nulls += count;
 }
@@ -179,18 +209,18 @@ static void pass(request *r, size_t count) {
 /* Looks up each bit of each row, which leaves a block encoded unless it is much asked for. */
 static dab_status read_sparse(request *r, size_t count) {
     const dab_column *const column = r->column;
-    uint64_t codes[SPARSE_IDS];
-    bool bits[SPARSE_IDS];
+    uint64_t codes[SPARSE_ROWS];
+    bool bits[SPARSE_ROWS];
     if (!count)
         return DAB_OK;
     memset(codes, 0, count * sizeof *codes);
     for (uint32_t bit = 0; bit < column->width; bit++) {
-        DAB_TRY(dab_vector_get_many(column->parts[DAB_ROLE_SLICES + bit], r->ids, count, bits));
+        DAB_TRY(dab_vector_get_many(column->parts[DAB_ROLE_SLICES + bit], r->seats, count, bits));
         for (size_t i = 0; i < count; i++)
             codes[i] |= (uint64_t)bits[i] << bit;
     }
-    DAB_TRY(dab_vector_get_many(column->parts[DAB_ROLE_SIGNS], r->ids, count, bits));
-    DAB_TRY(dab_vector_get_many(column->parts[DAB_ROLE_NULLS], r->ids, count, r->nulls));
+    DAB_TRY(dab_vector_get_many(column->parts[DAB_ROLE_SIGNS], r->seats, count, bits));
+    DAB_TRY(dab_vector_get_many(column->parts[DAB_ROLE_NULLS], r->seats, count, r->nulls));
     for (size_t i = 0; i < count; i++)
         r->numbers[i] = r->nulls[i] ? 0 : dab_coding_number(column->coding, codes[i], bits[i]);
     pass(r, count);
@@ -199,7 +229,7 @@ static dab_status read_sparse(request *r, size_t count) {
 
 static dab_status take_gathered(void *context, const dab_row_piece *piece) {
     request *const r = context;
-    const size_t count = dab_lens_gather(r->lens, piece->mask);
+    const size_t count = gather_stored(r->lens, piece->mask);
     memcpy(r->numbers, r->lens->numbers, count * sizeof *r->numbers);
     memcpy(r->nulls, r->lens->is_null, count * sizeof *r->nulls);
     pass(r, count);
@@ -210,23 +240,23 @@ static dab_status take_gathered(void *context, const dab_row_piece *piece) {
 static dab_status read_dense(request *r, size_t count) {
     uint64_t mask[DAB_PIECE_WORDS] = {0};
     for (size_t i = 0; i < count; i++)
-        mask[r->ids[i] % DAB_PIECE_BITS / 64] |= UINT64_C(1) << r->ids[i] % 64;
+        mask[r->seats[i] % DAB_PIECE_BITS / 64] |= UINT64_C(1) << r->seats[i] % 64;
     if (!r->lens)
         DAB_TRY(open_lens(r->column, &r->lens));
     const dab_row_piece piece = {
-        .begin = r->ids[0] / DAB_PIECE_BITS * DAB_PIECE_BITS, .mask = mask, .lenses = {r->lens}};
+        .begin = r->seats[0] / DAB_PIECE_BITS * DAB_PIECE_BITS, .mask = mask, .lenses = {r->lens}};
     return visit_piece(r->column->table, &piece, take_gathered, r);
 }
 
 static dab_status read_all(request *r, const uint64_t *end) {
-    size_t waiting = 0; /* sparse ones, from r->ids */
-    while (r->ids + waiting < end) {
-        const uint64_t *const first = r->ids + waiting;
+    size_t waiting = 0; /* sparse ones, from r->seats */
+    while (r->seats + waiting < end) {
+        const uint64_t *const first = r->seats + waiting;
         size_t count = 1;
         while (first + count < end && first[count] / DAB_PIECE_BITS == *first / DAB_PIECE_BITS)
             count++;
         const bool dense = count >= DAB_DECODE_COST;
-        if (dense || waiting + count > SPARSE_IDS) {
+        if (dense || waiting + count > SPARSE_ROWS) {
             DAB_TRY(read_sparse(r, waiting));
             waiting = 0;
         }
@@ -239,11 +269,19 @@ static dab_status read_all(request *r, const uint64_t *end) {
 }
 
 /* NOLINTBEGIN(readability-non-const-parameter): they are written through the request. */
-dab_status dab_column_read(dab_column *column, const uint64_t *ids, size_t n, int64_t *numbers,
-                           bool *nulls) {
-    request r = {column, ids, numbers, nulls, NULL};
-    const dab_status status = n ? read_all(&r, ids + n) : DAB_OK;
+dab_status dab_column_read_stored(dab_column *column, const uint64_t *seats, size_t n,
+                                  int64_t *numbers, bool *nulls) {
+    request r = {column, seats, numbers, nulls, NULL};
+    const dab_status status = n ? read_all(&r, seats + n) : DAB_OK;
     close_lens(r.lens);
     return status;
 }
 /* NOLINTEND(readability-non-const-parameter) */
+
+dab_status dab_column_read(dab_column *column, const uint64_t *seats, size_t n, int64_t *numbers,
+                           bool *nulls) {
+    DAB_TRY(dab_column_read_stored(column, seats, n, numbers, nulls));
+    if (column->palette)
+        dab_palette_look_up(column->palette, numbers, nulls, n);
+    return DAB_OK;
+}

@@ -24,7 +24,7 @@ size_t dab_lens_gather(dab_lens *lens, const uint64_t *mask);
 
 enum { DAB_MOST_LENSES = 2 };
 
-/* Rows of one piece, and the columns there. */
+/* Seats of one piece, and the columns there. */
 typedef struct dab_row_piece {
     uint64_t begin;
     size_t words;
@@ -34,13 +34,17 @@ typedef struct dab_row_piece {
 
 typedef dab_status dab_piece_fn(void *context, const dab_row_piece *piece);
 
-/* Visits the pieces that have live rows of a query, or any live rows if it is NULL. Either column
- * may be NULL, and then so is its lens. */
+/* Visits the pieces that have live rows of a query, or any live rows if it is NULL. A piece may
+ * come again, with later seats. Either column may be NULL, and then so is its lens. */
 dab_status dab_table_scan(dab_table *table, dab_query *rows, dab_column *first, dab_column *second,
                           dab_piece_fn *visit, void *context);
 
-/* The numbers of rows, live or not, whose ids ascend strictly. That of a null is 0. */
-dab_status dab_column_read(dab_column *column, const uint64_t *ids, size_t n, int64_t *numbers,
+/* The numbers of rows, live or not, whose seats ascend strictly. That of a null is 0. */
+dab_status dab_column_read(dab_column *column, const uint64_t *seats, size_t n, int64_t *numbers,
                            bool *nulls);
+
+/* Likewise, but the values of a palette stay places. */
+dab_status dab_column_read_stored(dab_column *column, const uint64_t *seats, size_t n,
+                                  int64_t *numbers, bool *nulls);
 
 #endif

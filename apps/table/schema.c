@@ -5,12 +5,14 @@
 
 #include <stdlib.h>
 
-enum { SLOT, TYPE, SCALE, SHOWN, WIDTH, BASE, UNIT, NAME_BYTES, FIELDS };
+enum { SLOT, TYPE, SCALE, SHOWN, WIDTH, BASE, UNIT, PALETTE, NAME_BYTES, FIELDS };
+enum { HAS_SEATED = 1, IS_FRESH = 2, ALL_FLAGS = 3 };
 
 enum {
     SCHEMA_VERSION = 1,
+    HEAD_BYTES = 2, /* the version and the flags */
     MOST_COLUMN_BYTES = FIELDS * DAB_MAX_VARINT_BYTES + DAB_MAX_NAME_BYTES,
-    MOST_SCHEMA_BYTES = 1 + DAB_MAX_COLUMNS * MOST_COLUMN_BYTES
+    MOST_SCHEMA_BYTES = HEAD_BYTES + DAB_MAX_COLUMNS * MOST_COLUMN_BYTES
 };
 
 static dab_status damaged(const dab_table *table) {
@@ -21,7 +23,8 @@ static dab_status damaged(const dab_table *table) {
 static bool is_sound(const uint64_t fields[FIELDS]) {
     const int64_t base = (int64_t)fields[BASE];
     const int64_t unit = (int64_t)fields[UNIT];
-    if (fields[TYPE] == DAB_TYPE_TEXT && (base || unit != 1))
+    const bool is_text = fields[TYPE] == DAB_TYPE_TEXT;
+    if (fields[PALETTE] > !is_text || ((is_text || fields[PALETTE]) && (base || unit != 1)))
         return false;
     return fields[SLOT] < DAB_MAX_COLUMNS && fields[TYPE] - DAB_TYPE_INTEGER < DAB_TYPE_TEXT &&
            fields[SCALE] <= (fields[TYPE] == DAB_TYPE_DECIMAL ? DAB_MAX_SCALE : 0) &&
@@ -43,7 +46,8 @@ static dab_status read_column(dab_table *table, const uint8_t **at, const uint8_
                          .scale = (uint32_t)fields[SCALE],
                          .shown = (uint32_t)fields[SHOWN],
                          .coding = {(int64_t)fields[BASE], (int64_t)fields[UNIT]},
-                         .width = (uint32_t)fields[WIDTH]};
+                         .width = (uint32_t)fields[WIDTH],
+                         .has_palette = fields[PALETTE]};
     memcpy(column.name, *at, fields[NAME_BYTES]);
     *at += fields[NAME_BYTES];
     if (strlen(column.name) != fields[NAME_BYTES] || dab_table_look_up(table, column.name))
@@ -57,9 +61,11 @@ static dab_status read_record(dab_table *table, uint8_t *record, size_t bytes) {
     if (record[0] > SCHEMA_VERSION)
         return DAB_FAIL(DAB_NEWER_FORMAT, "table \"%s\" has the layout %u, of a later release",
                         dab_table_name(table), record[0]);
-    if (!record[0])
+    if (!record[0] || bytes < HEAD_BYTES || record[1] > ALL_FLAGS)
         return damaged(table);
-    for (const uint8_t *at = record + 1; at < record + bytes;)
+    table->has_seated = record[1] & HAS_SEATED;
+    table->is_fresh = record[1] & IS_FRESH;
+    for (const uint8_t *at = record + HEAD_BYTES; at < record + bytes;)
         DAB_TRY(read_column(table, &at, record + bytes, taken));
     return DAB_OK;
 }
@@ -82,6 +88,7 @@ static uint8_t *write_column(const dab_column *column, uint8_t *at) {
                                      [WIDTH] = column->width,
                                      [BASE] = (uint64_t)column->coding.base,
                                      [UNIT] = (uint64_t)column->coding.unit,
+                                     [PALETTE] = column->has_palette,
                                      [NAME_BYTES] = strlen(column->name)};
     for (size_t i = 0; i < FIELDS; i++)
         at = dab_store_varint(at, fields[i]);
@@ -89,11 +96,12 @@ static uint8_t *write_column(const dab_column *column, uint8_t *at) {
 }
 
 dab_status dab_schema_save(dab_table *table) {
-    uint8_t *const record = malloc(1 + (size_t)table->column_count * MOST_COLUMN_BYTES);
+    uint8_t *const record = malloc(HEAD_BYTES + (size_t)table->column_count * MOST_COLUMN_BYTES);
     if (!record)
         return DAB_FAIL_MEMORY();
     uint8_t *at = record;
     *at++ = SCHEMA_VERSION;
+    *at++ = (table->has_seated ? HAS_SEATED : 0) | (table->is_fresh ? IS_FRESH : 0);
     for (uint32_t i = 0; i < table->column_count; i++)
         at = write_column(table->columns[i], at);
     const dab_status status = dab_vector_put_bytes(table->first, record, (size_t)(at - record));

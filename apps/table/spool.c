@@ -55,10 +55,15 @@ dab_status dab_spool_advance(dab_spool *spool) {
 }
 
 dab_status dab_spool_rewind(dab_spool *spool) {
-    if (!spool->written)
+    if (!spool->written) {
+        spool->rows = spool->all_rows;
         return DAB_OK;
-    DAB_TRY(write_chunk(spool));
-    DAB_TRY(dab_sink_flush(spool->file.sink));
+    }
+    if (!spool->read) {
+        DAB_TRY(write_chunk(spool));
+        DAB_TRY(dab_sink_flush(spool->file.sink));
+    }
+    spool->read = 0;
     return dab_spool_advance(spool);
 }
 

@@ -17,6 +17,7 @@ typedef struct dab_spool {
     size_t bytes;
     size_t capacity;
     size_t rows;
+    size_t all_rows;
 } dab_spool;
 
 /* Gives room for a row of up to `bytes`. Ending the row says where it stops. */
@@ -25,10 +26,11 @@ dab_status dab_spool_start_row(dab_spool *spool, size_t bytes, char **room);
 static inline void dab_spool_end_row(dab_spool *spool, const char *end) {
     spool->bytes = (size_t)(end - spool->chunk);
     spool->rows++;
+    spool->all_rows++;
 }
 
 /* After the last row, these bring the first chunk and the next into memory. Past the last, there
- * are no rows. */
+ * are no rows. It may be rewound again. */
 dab_status dab_spool_rewind(dab_spool *spool);
 dab_status dab_spool_advance(dab_spool *spool);
 

@@ -5,6 +5,7 @@
  * is surely true, or for where it may be; `not` exchanges the two. */
 #include "query/query.h"
 #include "table/compare.h"
+#include "table/seats.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -23,6 +24,7 @@ typedef struct translator {
     dab_table *table;
     dab_formula *formula;
     uint32_t terms;
+    bool over_ids; /* the terms being made are, and ids are not seats */
 } translator;
 
 static dab_status translate(translator *t, const dab_term *source, bool maybe, dab_term **term);
@@ -117,7 +119,24 @@ static dab_status translate_operator(translator *t, const dab_term *source, bool
     return source->kind == DAB_TERM_XOR ? mind_unknowns(t, source, maybe, term) : DAB_OK;
 }
 
+static bool has_ids(const dab_term *source) {
+    for (const dab_term *child = source->first; child; child = child->next)
+        if (has_ids(child))
+            return true;
+    return source->kind == DAB_TERM_SET || source->kind == DAB_TERM_RANGE;
+}
+
+static dab_status translate_by_seats(translator *t, const dab_term *source, bool maybe,
+                                     dab_term **term) {
+    t->over_ids = false;
+    DAB_TRY(translate(t, source, maybe, term));
+    t->over_ids = true;
+    return made(*term = dab_over_ids(t->formula, t->table, *term));
+}
+
 static dab_status translate(translator *t, const dab_term *source, bool maybe, dab_term **term) {
+    if (t->over_ids && !has_ids(source))
+        return translate_by_seats(t, source, maybe, term);
     if (++t->terms > MOST_TERMS)
         return DAB_FAIL(DAB_LIMIT,
                         "the condition comes to more than %d terms; write many values "
@@ -143,9 +162,13 @@ static dab_status renew(dab_origin *origin, dab_query *query) {
     dab_term *root;
     c->is_translated = false;
     dab_query_clear(query);
-    DAB_TRY(translate(&(translator){c->table, formula, 0}, c->parsed.root, false, &root));
-    DAB_TRY(dab_query_take_root(
-        query, dab_joined(formula, DAB_TERM_AND, root, dab_formula_set(formula, c->table->live))));
+    translator t = {c->table, formula, 0, c->table->seated && has_ids(c->parsed.root)};
+    DAB_TRY(translate(&t, c->parsed.root, false, &root));
+    dab_term *const live = dab_formula_set(formula, c->table->live);
+    root = t.over_ids
+               ? dab_joined(formula, DAB_TERM_AND, root, dab_over_ids(formula, c->table, live))
+               : dab_over_ids(formula, c->table, dab_joined(formula, DAB_TERM_AND, root, live));
+    DAB_TRY(dab_query_take_root(query, root));
     c->version = c->table->version;
     c->is_translated = true;
     return DAB_OK;

@@ -46,6 +46,12 @@ typedef struct dab_repair {
                           const char *cause);
 } dab_repair;
 
+/* A copy that is under way. */
+typedef struct dab_copying {
+    /* Reports that about so many more stored bytes are done, and may give DAB_CANCELLED. */
+    dab_status (*advance)(const struct dab_copying *copying, uint64_t bytes);
+} dab_copying;
+
 /* Any hook may be NULL. Each that has a status gives DAB_DAMAGED with the cause, stays in bounds
  * and ends on any content, and takes time in proportion to what is stored. `first` is part 0. */
 typedef struct dab_kind_rules {
@@ -62,10 +68,10 @@ typedef struct dab_kind_rules {
      * hook exactly if it has an opaque part. */
     dab_status (*check_opaque)(uint32_t image_bytes, uint64_t length);
 
-    /* Lets a copy or a compaction write a vector otherwise than it is. `first` is part 0 beside
-     * `from`, and `to` is empty. Unless this sets *copied, the engine copies the vector as it is.
-     */
-    dab_status (*copy_part)(dab_vector *first, dab_vector *from, dab_vector *to, bool *copied);
+    /* Lets a copy or a compaction write an object otherwise than it is. `target` is the empty part
+     * 0 of the new one. Unless this sets *copied, the engine copies each part as it is. */
+    dab_status (*copy_object)(dab_vector *first, dab_vector *target, const dab_copying *copying,
+                              bool *copied);
 
     /* Checks which parts there are and what holds among them, once each is known to be sound. */
     dab_status (*check_object)(dab_vector *first);

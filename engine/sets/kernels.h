@@ -55,6 +55,13 @@ typedef struct dab_set_kernels {
     /* Writes the codes of the mask's ones and returns their number. It may write over
      * DAB_GATHER_SLACK more. */
     size_t (*gather)(const dab_slices *slices, const uint64_t *mask, uint64_t *codes);
+
+    /* Both go between the ones of a mask and a string of `bits` from `offset` on, and may touch the
+     * word after that string's last. One keeps the ones of the mask whose bits are set. The other
+     * writes the bits that `words` has at the mask's ones, over zeros. */
+    void (*spread)(const uint64_t *bits, size_t offset, uint64_t *mask, size_t count);
+    void (*squeeze)(const uint64_t *words, const uint64_t *mask, size_t count, uint64_t *bits,
+                    size_t offset);
 } dab_set_kernels;
 
 /* The level is no more than dab_cpu_for_sets(). */

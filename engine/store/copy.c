@@ -53,12 +53,7 @@ static dab_status copy_block(copier *copy, dab_vector *to, dab_vector *from,
 }
 
 static dab_status copy_vector(copier *copy, dab_vector *to, dab_vector *from) {
-    const dab_object *const object = dab_object_of(from);
-    const dab_kind_rules *const rules = dab_rules_of(object->kind);
-    bool copied = false;
-    if (rules->copy_part)
-        DAB_TRY(rules->copy_part(dab_first_of(object), from, to, &copied));
-    while (!copied && dab_vector_length(to) < dab_vector_length(from)) {
+    while (dab_vector_length(to) < dab_vector_length(from)) {
         dab_span block;
         DAB_TRY(dab_vector_block_at(from, dab_vector_length(to), &block));
         if (block.start != dab_vector_length(to))
@@ -90,14 +85,29 @@ static dab_status copy_part(copier *copy, dab_vector *to_first, dab_vector *from
     return dab_object_save(to_first);
 }
 
+typedef struct own_copy {
+    dab_copying copying;
+    copier *copy;
+} own_copy;
+
+static dab_status advance_own(const dab_copying *copying, uint64_t bytes) {
+    return advance(((const own_copy *)copying)->copy, bytes);
+}
+
 /* Copies the object whose first entry that is, and moves on to the entry after its last. */
 static dab_status copy_object(copier *copy, dab_catalog_entry *entry, bool *found) {
     dab_vector *from, *to;
     DAB_TRY(dab_object_open_any(copy->from, entry->name, &from));
     DAB_TRY(dab_object_create(copy->to, entry->name, entry->owner.kind, &to));
     DAB_TRY(dab_vector_tune(to, dab_vector_tuning(from)));
+    const dab_kind_rules *const rules = dab_rules_of(entry->owner.kind);
+    const own_copy own = {{advance_own}, copy};
+    bool copied = false;
+    if (rules->copy_object)
+        DAB_TRY(rules->copy_object(from, to, &own.copying, &copied));
     do {
-        DAB_TRY(copy_part(copy, to, from, entry->owner.part));
+        if (!copied)
+            DAB_TRY(copy_part(copy, to, from, entry->owner.part));
         DAB_TRY(advance(copy, entry->stored_bytes));
         DAB_TRY(dab_catalog_seek(&copy->from->chunks, entry->name, entry->owner.part + 1U, entry,
                                  found));

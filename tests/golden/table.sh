@@ -10,14 +10,14 @@ rows() {
             n = id * 7919 % 1009
             price = late ? sprintf("%d.%02d5", n - 500, n % 100) : sprintf("%d.%02d", n, n % 100)
             word = n % 13 ? sprintf("word number %d of a dictionary that has several pages", id % 1500) : ""
-            printf "%s,%s,1969-12-%02d,2001-01-01 %02d:%02d:%02d,%s,\n",
+            printf "%s,%s,1969-12-%02d,2001-01-01 %02d:%02d:%02d,%s,%.0f,\n",
                    n % 11 ? 1000000 + (late ? -n * n : n) : "", price, 1 + n % 31,
-                   id / 60 % 24, id % 60, late ? n % 60 : 0, word
+                   id / 60 % 24, id % 60, late ? n % 60 : 0, word, n % (late ? 9 : 7) * 982451653 - 5
         }
     }'
 }
 
-header=number,price,day,moment,word,none
+header=number,price,day,moment,word,few,none
 store=v2-tables-${2-}.dab
 case $1 in
 rows)
@@ -30,10 +30,11 @@ write)
     { echo $header && rows 0 1999 0; } |
         dabdb import "$store" table - --kind table --backend "$2" --block-bytes 512
     dabdb alter "$store" table --drop none --add gone=integer --add none=date --drop gone
-    dabdb delete "$store" table 100..300
+    dabdb delete "$store" table 100..290
+    dabdb compact "$store"
+    dabdb delete "$store" table 290..300
     { echo $header && rows 2000 2199 1; } | dabdb append "$store" table --from -
     dabdb new "$store" empty --kind table
-    dabdb compact "$store"
     rm -f "$store-lock"
     ;;
 esac

@@ -33,6 +33,29 @@ static void check_level(const dab_set_kernels *kernels, rng *r) {
     SAME(count, seen);
 }
 
+static void check_spreading(const dab_set_kernels *kernels, rng *r) {
+    uint64_t words[WORDS], mask[WORDS], spread[WORDS], bits[WORDS + 4] = {0};
+    const size_t offset = rng_below(r, 128);
+    for (size_t at = 0; at < WORDS; at++) {
+        words[at] = rng_below(r, 4) ? rng_next(r) : 0;
+        spread[at] = mask[at] = rng_below(r, 3) ? rng_next(r) : dab_fill(rng_below(r, 2));
+    }
+    kernels->squeeze(words, mask, WORDS, bits, offset);
+    for (size_t i = 0, at = offset; i < 64 * WORDS; at += mask[i / 64] >> i % 64 & 1, i++)
+        if (mask[i / 64] >> i % 64 & 1)
+            SAME(bits[at / 64] >> at % 64 & 1, words[i / 64] >> i % 64 & 1);
+    kernels->spread(bits, offset, spread, WORDS);
+    for (size_t at = 0; at < WORDS; at++)
+        SAME(spread[at], words[at] & mask[at]);
+}
+
+Test(kernels, every_level_squeezes_and_spreads_bits) {
+    rng r = seeded(10);
+    for (dab_cpu_level level = 0; level <= dab_cpu_for_sets(); level++)
+        for (uint32_t round = 0; round < scaled(50); round++)
+            check_spreading(dab_set_kernels_for(level), &r);
+}
+
 Test(kernels, every_level_compares_and_gathers_codes) {
     rng r = seeded(9);
     for (dab_cpu_level level = 0; level <= dab_cpu_for_sets(); level++)

@@ -215,8 +215,9 @@ static void play(uint64_t seed, uint32_t cache_mib, size_t rows, uint32_t rounds
         ask(rounds);
         for (uint32_t round = 0; round < rounds; round++)
             change();
-        if (t.era == 1)
+        if (t.era < 2)
             compact();
+        ask(t.era < 2 ? rounds / 2 + 1 : 0);
     }
     check_all_values();
     twin_close(&t);

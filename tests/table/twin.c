@@ -6,11 +6,11 @@
 #include <string.h>
 #include <time.h>
 
-const char *const twin_names[] = {"small", "wide",   "sorted", "price",
-                                  "day",   "moment", "word",   "name"};
+const char *const twin_names[] = {"small",  "wide", "sorted", "price", "day",
+                                  "moment", "word", "name",   "few"};
 const dab_column_type twin_types[] = {DAB_TYPE_INTEGER, DAB_TYPE_INTEGER, DAB_TYPE_INTEGER,
                                       DAB_TYPE_DECIMAL, DAB_TYPE_DATE,    DAB_TYPE_TIMESTAMP,
-                                      DAB_TYPE_TEXT,    DAB_TYPE_TEXT};
+                                      DAB_TYPE_TEXT,    DAB_TYPE_TEXT,    DAB_TYPE_INTEGER};
 
 void twin_add(twin_text *text, const char *format, ...) {
     va_list arguments;
@@ -97,6 +97,10 @@ static int64_t random_integer(twin *t, int column) {
         return t->era ? around_zero(r, 30) : 10 * (int64_t)rng_below(r, 5);
     if (column == SORTED)
         return 1000000 + (int64_t)t->next_id / 50;
+    if (column == FEW) /* which compaction gives a palette, and later eras outgrow it */
+        return 982451653 *
+               around_zero(r,
+                           rng_below(r, 1 + rng_below(r, t->era > 1 ? 200000 : 12 + 300 * t->era)));
     if (t->era > 1 && rng_chance(r, 0.01))
         return rng_chance(r, 0.5) ? INT64_MIN : INT64_MAX;
     return 5000 + around_zero(r, UINT64_C(1) << rng_below(r, t->era ? 62 : 12));
@@ -135,7 +139,7 @@ twin_value twin_random_value(twin *t, int column) {
 void twin_append(twin *t, size_t rows) {
     twin_value *const values = calloc(rows * TWIN_COLUMNS, sizeof *values);
     const char **const texts = calloc(rows * TWIN_COLUMNS, sizeof *texts);
-    sqlite3_stmt *const insert = twin_prepare(t, "insert into t values (?,?,?,?,?,?,?,?,?)");
+    sqlite3_stmt *const insert = twin_prepare(t, "insert into t values (?,?,?,?,?,?,?,?,?,?)");
     dab_input inputs[TWIN_COLUMNS];
     uint64_t first;
     CHECK(values && texts, "out of memory");

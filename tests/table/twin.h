@@ -10,7 +10,7 @@
 #include <dabdb.h>
 #include <sqlite3.h>
 
-enum { SMALL, WIDE, SORTED, PRICE, DAY, MOMENT, WORD, KEY, TWIN_COLUMNS };
+enum { SMALL, WIDE, SORTED, PRICE, DAY, MOMENT, WORD, KEY, FEW, TWIN_COLUMNS };
 enum { TWIN_SCALE = 4, TWIN_FID_LENGTH = 60000 };
 
 extern const char *const twin_names[TWIN_COLUMNS];

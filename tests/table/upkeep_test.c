@@ -138,6 +138,15 @@ Test(upkeep, the_verifier_finds_a_bad_page, .init = make_table) {
     expect_rule_broken(PATH, "has a bad page");
 }
 
+Test(upkeep, the_verifier_finds_wrong_bounds, .init = make_table) {
+    dab_vector *const directory = part(1, DAB_ROLE_DIRECTORY);
+    const uint64_t end = dab_vector_length(directory) - 8;
+    OK(dab_vector_splice_run(directory, end - 8 * 4, end, false, 8));
+    OK(dab_vector_set(directory, end - 8 * 4, true));
+    finish();
+    expect_rule_broken(PATH, "outside the bounds");
+}
+
 Test(upkeep, the_verifier_finds_a_stray_part, .init = make_table) {
     OK(dab_part_create(table->first, 999, &(dab_vector *){NULL}));
     finish();

@@ -11,7 +11,8 @@
 #define DAB_SET_KERNELS                                                                            \
     {                                                                                              \
         blend_words, mark_intervals, count_words, measure_intervals, intersect_intervals,          \
-            extract_words, expand_intervals, number_positions, codes_within, gather_codes          \
+            extract_words, expand_intervals, number_positions, codes_within, gather_codes,         \
+            spread_bits, squeeze_bits                                                              \
     }
 
 #endif

@@ -122,4 +122,26 @@ static size_t gather_codes(const dab_slices *slices, const uint64_t *mask, uint6
     return count;
 }
 
+static void spread_bits(const uint64_t *bits, size_t offset, uint64_t *mask, size_t count) {
+    for (size_t at = 0; at < count; at++) {
+        if (!mask[at])
+            continue;
+        const uint64_t *const pair = bits + offset / 64;
+        const uint64_t next = pair[0] >> offset % 64 | pair[1] << 1 << (63 - offset % 64);
+        offset += dab_popcount(mask[at]);
+        mask[at] = dab_deposit(next, mask[at]);
+    }
+}
+
+static void squeeze_bits(const uint64_t *words, const uint64_t *mask, size_t count, uint64_t *bits,
+                         size_t offset) {
+    for (size_t at = 0; at < count; offset += dab_popcount(mask[at++])) {
+        if (!words[at])
+            continue;
+        const uint64_t picked = dab_extract(words[at], mask[at]);
+        bits[offset / 64] |= picked << offset % 64;
+        bits[offset / 64 + 1] |= picked >> 1 >> (63 - offset % 64);
+    }
+}
+
 #endif
