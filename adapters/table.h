@@ -16,7 +16,9 @@ extern const uint16_t dab_adapter_identity[DAB_ADAPTER_TABLE_BRICKS];
 /* Where the row starts, for sizes that add up to no more than DAB_ADAPTER_TABLE_BRICKS. */
 static inline uint32_t dab_adapter_place(uint32_t first_bricks, uint32_t second_bricks) {
     const uint32_t bricks = first_bricks + second_bricks;
-    return (bricks * bricks - 1) * bricks / 3 + first_bricks * bricks;
+    /* That is (bricks^3 - bricks) / 3. The division is exact, so a product can stand for it. */
+    const uint32_t third = bricks * UINT32_C(0xaaaaaaab);
+    return (bricks * bricks - 1) * third + first_bricks * bricks;
 }
 
 /* The addresses as dab_adapter_match() gives them. */

@@ -32,6 +32,17 @@ static inline void dab_image_write_root(const dab_node *root, uint8_t prefix[DAB
                 (uint16_t)(dab_is_relaxed_fork(root) ? root->memory_bits : root->spill));
 }
 
+static inline bool dab_is_later_scheme(uint32_t byte) {
+    return byte > DAB_LATER_SCHEMES + DAB_RUNS && byte <= DAB_LATER_SCHEMES + DAB_QUICK;
+}
+
+/* Whether the root has a scheme that only a tuning for speed has, and its prefix is in one piece.
+ */
+DAB_HOT bool dab_image_is_quick(const dab_block *block) {
+    const dab_piece *const first = block->image->pieces;
+    return first->end >= DAB_IMAGE_MEMORY && dab_is_later_scheme(first->at[DAB_IMAGE_SCHEME]);
+}
+
 /* Reads what the prefix says of the root, and returns its scheme. */
 DAB_HOT dab_scheme dab_image_read_prefix(const dab_block *block, dab_node *root) {
     uint8_t short_prefix[DAB_IMAGE_MEMORY];
@@ -44,9 +55,8 @@ DAB_HOT dab_scheme dab_image_read_prefix(const dab_block *block, dab_node *root)
                        .label = block->ones,
                        .spill = dab_load16(prefix + DAB_IMAGE_SPILL)};
     const uint32_t byte = prefix[DAB_IMAGE_SCHEME];
-    const bool is_later =
-        byte > DAB_LATER_SCHEMES + DAB_RUNS && byte <= DAB_LATER_SCHEMES + DAB_QUICK;
-    return (dab_scheme)(is_later ? byte - DAB_LATER_SCHEMES : dab_low(byte, DAB_SCHEME_BITS));
+    return (dab_scheme)(dab_is_later_scheme(byte) ? byte - DAB_LATER_SCHEMES
+                                                  : dab_low(byte, DAB_SCHEME_BITS));
 }
 
 /* The usual case, in which what to read next does not wait for the image to arrive. */
@@ -58,10 +68,8 @@ DAB_HOT bool dab_image_read_succinct_root(const dab_block *block, dab_node *root
     return dab_image_bytes(root) <= block->image->bytes;
 }
 
-/* False if the image has no valid root, or is too short for it. */
-static inline bool dab_image_read_root(const dab_block *block, dab_node *root) {
-    if (__builtin_expect(dab_image_read_succinct_root(block, root), 1))
-        return true;
+/* Reads a root of any scheme. False if the image has no valid one, or is too short for it. */
+DAB_HOT bool dab_image_read_any_root(const dab_block *block, dab_node *root) {
     const dab_scheme scheme = dab_image_read_prefix(block, root);
     root->scheme = scheme;
     if (dab_is_relaxed_fork(root)) {
@@ -69,6 +77,11 @@ static inline bool dab_image_read_root(const dab_block *block, dab_node *root) {
         root->spill = 0;
     }
     return dab_node_complete(root) && dab_image_bytes(root) <= block->image->bytes;
+}
+
+static inline bool dab_image_read_root(const dab_block *block, dab_node *root) {
+    return __builtin_expect(dab_image_read_succinct_root(block, root), 1) ||
+           dab_image_read_any_root(block, root);
 }
 
 /* Whether a vector with that tuning may have a block with this root. */

@@ -91,6 +91,21 @@ static inline bool dab_leaf_window(const dab_node *leaf, const uint8_t *string, 
     DAB_ASK_KIND(leaf, window(leaf, string, at, position, window));
 }
 
+/* The bit at a position, and the ones before it. A kind may leave this to its window. */
+static inline bool dab_leaf_access(const dab_node *leaf, const uint8_t *string, uint32_t at,
+                                   uint64_t position, bool *bit, uint64_t *ones) {
+    if (leaf->scheme == DAB_SPARSE)
+        return dab_sparse_access(leaf, string, at, position, bit, ones);
+    if (leaf->scheme == DAB_PLAIN)
+        return dab_plain_access(leaf, string, at, position, bit, ones);
+    dab_window window;
+    if (!dab_leaf_window(leaf, string, at, position, &window))
+        return false;
+    *bit = window.word >> position % 64 & 1;
+    *ones = window.ones_before + dab_popcount(dab_low(window.word, position % 64));
+    return true;
+}
+
 /* Turns *k into the position of the `bit` that has k others before it. */
 static inline bool dab_leaf_select(const dab_node *leaf, const uint8_t *string, uint32_t at,
                                    bool bit, uint64_t *k) {

@@ -13,8 +13,8 @@ enum { DAB_MAX_INDEX_HEIGHT = 12 };
 typedef struct dab_index {
     dab_chunks *chunks;
     bool summarised; /* every entry has the excess of its parentheses too */
-    dab_vm_ref root;
     uint32_t height;
+    dab_vm_ref root;
     uint64_t length;
     uint64_t ones;
     const struct dab_index_kernels *kernels; /* starts as NULL, and is chosen on first use */
@@ -43,6 +43,13 @@ typedef struct dab_index_path {
 } dab_index_path;
 
 typedef enum dab_key { DAB_KEY_POSITION, DAB_KEY_ZERO, DAB_KEY_ONE } dab_key;
+
+/* How many of a key's values a stretch holds. */
+static inline uint64_t dab_key_sum(dab_key key, uint64_t length, uint64_t ones) {
+    if (key == DAB_KEY_POSITION)
+        return length;
+    return key == DAB_KEY_ONE ? ones : length - ones;
+}
 
 /* The block with that position, or with the zero or one that has `value` others before it, which
  * must exist. Whatever the bytes on disk, DAB_OK means that the place holds it, lies within the

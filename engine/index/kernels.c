@@ -4,6 +4,8 @@
 
 #include "index/lanes.h"
 
+enum { FEWEST_PREFETCHED = 32 }; /* lowest nodes; fewer tend to stay in the processor's cache */
+
 /* A descent checks only what keeps it in bounds, until it has its answer. */
 DAB_HOT dab_status step_in(dab_cpu_level cpu, const dab_index *index, const dab_index_node *node,
                            uint32_t level, dab_key key, uint64_t value, dab_place *place,
@@ -12,35 +14,35 @@ DAB_HOT dab_status step_in(dab_cpu_level cpu, const dab_index *index, const dab_
     const uint32_t slot = dab_index_search(cpu, node, key, value);
     if (__builtin_expect(slot >= node->count, 0))
         return DAB_INDEX_FAIL(node->ref, "has sums out of order");
+    *taken = slot;
     const uint64_t start = dab_index_sum(node, node->columns.lengths, slot);
     const uint64_t ones_before = dab_index_sum(node, node->columns.ones, slot);
     place->start += start;
     place->ones_before += ones_before;
     place->block = dab_index_ref(node, slot);
+    if (level > 1 || (level == 1 && (node->summarised || node->count < FEWEST_PREFETCHED)))
+        return DAB_OK;
     place->length =
         dab_index_number(node->bytes + node->columns.lengths, node->width, slot) - start;
     place->ones =
         dab_index_number(node->bytes + node->columns.ones, node->width, slot) - ones_before;
-    if (level == 1 && !node->summarised)
+    if (level == 1)
         dab_index_prefetch(index, place->block,
                            (uint32_t)(value - dab_key_sum(key, start, ones_before)),
                            (uint32_t)dab_key_sum(key, place->length, place->ones));
-    *taken = slot;
     return DAB_OK;
 }
 
 /* Moves `place` from the start of the node that it names to the entry that holds `value`. */
 DAB_HOT dab_status step(dab_cpu_level cpu, const dab_index *index, uint32_t level, dab_key key,
                         uint64_t value, dab_place *place, uint32_t *slot) {
+    dab_index_node node;
+    /* The usual nodes get code of their own, with their width and flags folded in. */
+    if (__builtin_expect(dab_index_open_usual(index, place->block, level, &node), 1))
+        return step_in(cpu, index, &node, level, key, value, place, slot);
     const uint8_t *bytes;
     uint32_t size;
-    dab_index_node node;
     DAB_TRY(dab_vm_open_node(index->chunks, place->block, &bytes, &size));
-    /* The usual nodes get code of their own, with their width and flags folded in. */
-    if (__builtin_expect(bytes[DAB_INDEX_AT_FLAGS] == 0 && !index->summarised, 1)) {
-        DAB_TRY(dab_index_parse(bytes, size, place->block, level, false, &node));
-        return step_in(cpu, index, &node, level, key, value, place, slot);
-    }
     if (bytes[DAB_INDEX_AT_FLAGS] == DAB_INDEX_FLAG_SUMMARISED && index->summarised) {
         /* Its ones and references come in beside the lengths, not after the search. */
         for (size_t at = 0; at < DAB_PREFETCH_BYTES; at += DAB_CACHE_LINE_BYTES)
@@ -52,17 +54,20 @@ DAB_HOT dab_status step(dab_cpu_level cpu, const dab_index *index, uint32_t leve
     return step_in(cpu, index, &node, level, key, value, place, slot);
 }
 
+/* Whether the place holds the value, and its ones and zeros lie among those of the index. */
+DAB_HOT bool is_sound(const dab_index *index, dab_key key, uint64_t value, const dab_place *place) {
+    const uint64_t ones_after = place->ones_before + place->ones;
+    const uint64_t zeros_after = place->start + place->length - ones_after;
+    return place->ones_before <= ones_after && ones_after <= index->ones &&
+           place->start - place->ones_before <= zeros_after &&
+           zeros_after <= index->length - index->ones &&
+           value - dab_key_sum(key, place->start, place->ones_before) <
+               dab_key_sum(key, place->length, place->ones);
+}
+
 DAB_HOT dab_status check_answer(const dab_index *index, dab_key key, uint64_t value,
                                 const dab_place *place) {
-    const uint64_t first = dab_key_sum(key, place->start, place->ones_before);
-    const uint64_t zeros_before = place->start - place->ones_before;
-    const uint64_t zeros = index->length - index->ones;
-    if (__builtin_expect(place->ones_before > place->start || place->ones > place->length ||
-                             place->ones_before > index->ones || zeros_before > zeros ||
-                             place->ones > index->ones - place->ones_before ||
-                             place->length - place->ones > zeros - zeros_before ||
-                             value - first >= dab_key_sum(key, place->length, place->ones),
-                         0))
+    if (__builtin_expect(!is_sound(index, key, value, place), 0))
         return DAB_INDEX_FAIL(index->root, "has sums out of order below it");
     return DAB_OK;
 }

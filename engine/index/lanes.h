@@ -21,12 +21,6 @@ typedef struct dab_lanes {
     uint32_t count;
 } dab_lanes;
 
-static inline uint64_t dab_key_sum(dab_key key, uint64_t length, uint64_t ones) {
-    if (key == DAB_KEY_POSITION)
-        return length;
-    return key == DAB_KEY_ONE ? ones : length - ones;
-}
-
 static inline uint32_t dab_lanes_count_portable(dab_lanes lanes, dab_key key, uint64_t value) {
     uint32_t count = 0;
     for (uint32_t i = 0; i < lanes.count; i++) {
@@ -50,31 +44,50 @@ DAB_INDEX_AVX2 static inline __m256i dab_lanes_load_avx2(dab_lanes lanes, dab_ke
     return lanes.width == 4 ? _mm256_sub_epi32(sums, ones) : _mm256_sub_epi64(sums, ones);
 }
 
+/* A bit for each of 8 narrow sums, from the lane `first` on, that is at most `value`. */
+DAB_INDEX_AVX2 static inline uint32_t dab_lanes_pass_avx2(dab_lanes lanes, dab_key key,
+                                                          uint32_t first, uint32_t value) {
+    const uint8_t *const column = key == DAB_KEY_ONE ? lanes.ones : lanes.lengths;
+    __m256i sums;
+    if (first + 8 <= lanes.count) {
+        sums = _mm256_loadu_si256((const __m256i_u *)(column + 4 * first));
+        if (key == DAB_KEY_ZERO)
+            sums = _mm256_sub_epi32(
+                sums, _mm256_loadu_si256((const __m256i_u *)(lanes.ones + 4 * first)));
+    } else {
+        const __m256i wanted = _mm256_cmpgt_epi32(_mm256_set1_epi32((int)(lanes.count - first)),
+                                                  _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+        sums = dab_lanes_load_avx2(lanes, key, 4 * first, wanted);
+    }
+    const __m256i lesser = _mm256_min_epu32(sums, _mm256_set1_epi32((int)value));
+    return (uint32_t)_mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(lesser, sums)))
+           << first;
+}
+
 /* GCC would clone it for its constants, and then leave the clone out of line. */
 #if __has_attribute(noclone)
 __attribute__((noclone))
 #endif
 DAB_INDEX_AVX2 static inline uint32_t
 dab_lanes_count_avx2(dab_lanes lanes, dab_key key, uint64_t value) {
-    const __m256i offsets = _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28);
-    const __m256i sign = _mm256_set1_epi64x(INT64_MIN);
-    const uint32_t bytes = lanes.count * lanes.width;
-    uint32_t passing_bytes = 0;
-    for (uint32_t at = 0; at < bytes; at += 32) {
-        const __m256i wanted = _mm256_cmpgt_epi32(_mm256_set1_epi32((int)(bytes - at)), offsets);
-        const __m256i sums = dab_lanes_load_avx2(lanes, key, at, wanted);
-        __m256i passing;
-        if (lanes.width == 4) {
-            const __m256i lesser = _mm256_min_epu32(sums, _mm256_set1_epi32((int)value));
-            passing = _mm256_and_si256(_mm256_cmpeq_epi32(lesser, sums), wanted);
-        } else {
-            const __m256i limit = _mm256_xor_si256(_mm256_set1_epi64x((long long)value), sign);
-            const __m256i above = _mm256_cmpgt_epi64(_mm256_xor_si256(sums, sign), limit);
-            passing = _mm256_andnot_si256(above, wanted);
-        }
-        passing_bytes += (uint32_t)__builtin_popcount((uint32_t)_mm256_movemask_epi8(passing));
+    if (lanes.width == 4) {
+        uint32_t passing = dab_lanes_pass_avx2(lanes, key, 0, (uint32_t)value);
+        if (lanes.count > 8)
+            passing |= dab_lanes_pass_avx2(lanes, key, 8, (uint32_t)value);
+        return (uint32_t)__builtin_popcount(_bzhi_u32(passing, lanes.count));
     }
-    return passing_bytes >> dab_lowest(lanes.width);
+    const __m256i offsets = _mm256_setr_epi64x(0, 1, 2, 3);
+    const __m256i sign = _mm256_set1_epi64x(INT64_MIN);
+    const __m256i limit = _mm256_xor_si256(_mm256_set1_epi64x((long long)value), sign);
+    uint32_t count = 0;
+    for (uint32_t first = 0; first < lanes.count; first += 4) {
+        const __m256i wanted = _mm256_cmpgt_epi64(_mm256_set1_epi64x(lanes.count - first), offsets);
+        const __m256i sums = dab_lanes_load_avx2(lanes, key, 8 * first, wanted);
+        const __m256i above = _mm256_cmpgt_epi64(_mm256_xor_si256(sums, sign), limit);
+        count += (uint32_t)__builtin_popcount(
+            (uint32_t)_mm256_movemask_pd(_mm256_castsi256_pd(_mm256_andnot_si256(above, wanted))));
+    }
+    return count;
 }
 
 DAB_INDEX_AVX512 static inline uint32_t dab_lanes_count_avx512(dab_lanes lanes, dab_key key,

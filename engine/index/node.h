@@ -116,6 +116,24 @@ static inline dab_status dab_index_open(const dab_index *index, dab_vm_ref ref, 
     return dab_index_parse(bytes, size, ref, level, index->summarised, node);
 }
 
+/* As dab_index_open(), in a few instructions. False unless the node is sound, narrow and not
+ * summarised, and the transaction has looked at its page before. */
+DAB_HOT bool dab_index_open_usual(const dab_index *index, dab_vm_ref ref, uint32_t level,
+                                  dab_index_node *node) {
+    const uint32_t slot = dab_ref_slot(ref);
+    if (index->summarised || slot >= DAB_PAGE_SLOTS)
+        return false;
+    const uint8_t *const tag = dab_slot_if_seen(index->chunks->pages, dab_ref_page(ref), slot);
+    if (!tag)
+        return false;
+    node->bytes = tag + DAB_TAG_BYTES;
+    node->ref = ref;
+    dab_index_lay_out(node, dab_load16(node->bytes + DAB_INDEX_AT_COUNT), 4, false, false);
+    return node->count - 1 < DAB_INDEX_FANOUT &&
+           dab_load16(node->bytes + DAB_INDEX_AT_LEVEL) == level && /* and no flags */
+           dab_tag_is_whole(tag, slot, node->size);
+}
+
 /* DAB_DAMAGED unless the index has a root, and a height that a path can hold. */
 static inline dab_status dab_index_check_height(const dab_index *index) {
     if (index->height - 1 >= DAB_MAX_INDEX_HEIGHT)
@@ -137,8 +155,11 @@ static inline void dab_index_set_number(uint8_t *numbers, uint32_t width, uint32
 
 /* The sum of a column's first `count` entries, without a branch. */
 static inline uint64_t dab_index_sum(const dab_index_node *node, uint32_t column, uint32_t count) {
-    return dab_index_number(node->bytes + column, node->width, count - (count != 0)) &
-           dab_fill(count != 0);
+    /* The header leaves room for a narrow number before any column. */
+    const uint64_t sum = node->width == 4
+                             ? dab_load32(node->bytes + column + 4 * (size_t)count - 4)
+                             : dab_index_number(node->bytes + column, 8, count - (count != 0));
+    return sum & dab_fill(count != 0);
 }
 
 static inline dab_vm_ref dab_index_ref(const dab_index_node *node, uint32_t slot) {

@@ -3,6 +3,7 @@
  * decoded form. */
 #include "vector/cached.h"
 #include "vector/order.h"
+#include "vector/places.h"
 
 #include <stdlib.h>
 
@@ -74,12 +75,12 @@ static bool holds(const dab_place *place, dab_key key, uint64_t value) {
 static dab_status find_places(dab_vector *vector, dab_key key, const dab_place *previous,
                               group *next) {
     if (!next->count || !holds(previous, key, next->values[0]))
-        return dab_index_find_many(&vector->index, key, next->values, next->count, next->places);
+        return dab_vector_find_places(vector, key, next->values, next->count, next->places);
     for (uint32_t i = 0; i < next->count; previous = &next->places[i++]) {
         if (holds(previous, key, next->values[i]))
             next->places[i] = *previous;
         else
-            DAB_TRY(dab_index_find(&vector->index, key, next->values[i], &next->places[i], NULL));
+            DAB_TRY(dab_vector_find_place(vector, key, next->values[i], &next->places[i]));
     }
     return DAB_OK;
 }

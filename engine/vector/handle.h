@@ -12,6 +12,7 @@
 
 #include "base/error.h"
 #include "block/edit.h"
+#include "index/directory.h"
 #include "vector/held.h"
 #include "vector/root.h"
 
@@ -40,16 +41,20 @@ struct dab_vector {
     uint64_t hot_ones_before;
     dab_index_path hot_path;
     bool unsettled;
+    uint32_t close_splices; /* how many in a row have each been close to the one before */
     struct dab_clip *clip;  /* or NULL */
     uint64_t last_splice;   /* where the last one in a held block began */
-    uint32_t close_splices; /* how many in a row have each been close to the one before */
 
-    uint32_t image_bytes;
+    dab_directory *directory; /* or NULL; see places.h */
+    uint32_t descents;        /* of the index, by queries */
+    uint32_t directory_due;   /* after so many of those; 0 until that is known */
+
     uint8_t *image;
+    uint32_t image_bytes;
+    uint32_t recent_cost; /* of queries on its present blocks, until they may look to the cache */
+    uint64_t tag;         /* of those blocks in the transaction's memo, or 0 */
     uint64_t next_id;
     uint64_t version;
-    uint64_t tag;         /* of its present blocks in the transaction's memo, or 0 */
-    uint32_t recent_cost; /* of queries on them, until that is enough to look to the cache */
     dab_vm_ref last_patched;
     uint64_t last_position; /* that was patched */
 
@@ -158,7 +163,7 @@ static inline uint64_t dab_key_within(const dab_place *place, dab_key key) {
 }
 
 /* Opens the stored block at site->place. */
-static inline dab_status dab_site_open(const dab_vector *vector, dab_site *site) {
+DAB_HOT dab_status dab_site_open(const dab_vector *vector, dab_site *site) {
     site->held = NULL;
     site->block = (dab_block){&site->vm.view, site->place.length, site->place.ones};
     return dab_vm_open(vector->index.chunks, site->place.block, &site->vm);

@@ -1,13 +1,14 @@
 /* Single queries, and reading stretches. */
 #include "block/finger.h"
 #include "vector/cached.h"
+#include "vector/places.h"
 
 #include <stdlib.h>
 
-static inline dab_status find(dab_vector *vector, dab_key key, uint64_t value, dab_site *site) {
+DAB_HOT dab_status find(dab_vector *vector, dab_key key, uint64_t value, dab_site *site) {
     if (__builtin_expect(!dab_vector_is_plain(vector), 0))
         return dab_vector_find(vector, key, value, site, NULL);
-    DAB_TRY(dab_index_find(&vector->index, key, value, &site->place, NULL));
+    DAB_TRY(dab_vector_find_place(vector, key, value, &site->place));
     dab_vm_prefetch(vector->index.chunks, site->place.block);
     return dab_site_open(vector, site);
 }
@@ -22,7 +23,7 @@ static dab_status find_decoded(dab_vector *vector, dab_memo *memo, dab_key key, 
             *decoded = dab_vector_cached(vector, memo, &site->place, 1);
         return DAB_OK;
     }
-    DAB_TRY(dab_index_find(&vector->index, key, value, &site->place, NULL));
+    DAB_TRY(dab_vector_find_place(vector, key, value, &site->place));
     *decoded = dab_vector_cached(vector, memo, &site->place, 1);
     if (*decoded)
         return DAB_OK;
@@ -79,10 +80,7 @@ dab_status dab_vector_rank(dab_vector *vector, uint64_t position, uint64_t *ones
     return DAB_OK;
 }
 
-dab_status dab_vector_select(dab_vector *vector, bool bit, uint64_t k, uint64_t *position) {
-    DAB_TRY(dab_vector_check(vector, false));
-    if (k >= (bit ? vector->ones : vector->length - vector->ones))
-        return dab_vector_no_such_bit(vector, bit, k);
+DAB_HOT dab_status select_within(dab_vector *vector, bool bit, uint64_t k, uint64_t *position) {
     const dab_key key = bit ? DAB_KEY_ONE : DAB_KEY_ZERO;
     dab_site site;
     dab_memo *const memo = dab_vector_enter_if_busy(vector, 1);
@@ -104,6 +102,14 @@ dab_status dab_vector_select(dab_vector *vector, bool bit, uint64_t k, uint64_t 
         return dab_vector_bad_block(vector, &site.place);
     *position += site.place.start;
     return DAB_OK;
+}
+
+dab_status dab_vector_select(dab_vector *vector, bool bit, uint64_t k, uint64_t *position) {
+    DAB_TRY(dab_vector_check(vector, false));
+    if (k >= (bit ? vector->ones : vector->length - vector->ones))
+        return dab_vector_no_such_bit(vector, bit, k);
+    return bit ? select_within(vector, true, k, position)
+               : select_within(vector, false, k, position);
 }
 
 /* Moves the workspace's finger to `position`, unless it gives the site of a block that is held. */

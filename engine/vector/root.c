@@ -5,6 +5,7 @@
  * In memory, a plain vector has an image like any other small one. */
 #include "block/build.h"
 #include "vector/hold.h"
+#include "vector/places.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -213,7 +214,8 @@ dab_status dab_vector_destroy(dab_vector *vector) {
 }
 
 size_t dab_vector_handle_bytes(const dab_vector *vector) {
-    return sizeof *vector + vector->image_bytes;
+    return sizeof *vector + vector->image_bytes +
+           (vector->directory ? vector->directory->bytes : 0);
 }
 
 void dab_vector_free(dab_vector *vector) {
@@ -221,6 +223,7 @@ void dab_vector_free(dab_vector *vector) {
         return;
     dab_vector_lift_finger(vector);
     dab_vector_release_all(vector);
+    dab_vector_drop_directory(vector);
     free(vector->image);
     free(vector);
 }

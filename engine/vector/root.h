@@ -62,7 +62,8 @@ typedef struct dab_workspace {
     struct dab_cache *cache; /* NULL if there is none */
     struct dab_shared *shared;
     struct dab_tether *tethers;
-    struct dab_memo *memo; /* what it has looked up in the cache */
+    size_t directory_bytes; /* of its vectors */
+    struct dab_memo *memo;  /* what it has looked up in the cache */
     /* Where the last window or seek was, in that version of that vector. */
     const dab_vector *finger_vector;
     uint64_t finger_version;

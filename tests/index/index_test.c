@@ -1,6 +1,9 @@
+#include "index/directory.h"
 #include "index/kernels.h"
 #include "index/lanes.h"
 #include "index/model.h"
+
+#include <stdlib.h>
 
 TestSuite(index, .timeout = 120);
 
@@ -15,8 +18,8 @@ static void expect_place(const dab_place *place, const dab_entry *before, const 
 }
 
 /* Looks for the first, the last and a random value of an entry, by one key. */
-static void expect_found(index_model *model, dab_key key, const dab_entry *before,
-                         const dab_entry *entry) {
+static void expect_found(index_model *model, const dab_directory *directory, dab_key key,
+                         const dab_entry *before, const dab_entry *entry) {
     const uint64_t first = dab_key_sum(key, before->length, before->ones);
     const uint64_t count = dab_key_sum(key, entry->length, entry->ones);
     if (!count)
@@ -30,20 +33,26 @@ static void expect_found(index_model *model, dab_key key, const dab_entry *befor
         dab_place place;
         OK(dab_index_find(&model->index, key, values[i], &place, NULL));
         expect_place(&place, before, entry);
+        place = dab_directory_find(directory, key, values[i]);
+        expect_place(&place, before, entry);
     }
 }
 
 static void expect_all_found_by_every_kernel(index_model *model) {
+    dab_directory *const directory = dab_directory_make(&model->index, SIZE_MAX);
+    CHECK(directory || !model->count, "the index has no directory");
+    CHECK(dab_index_most_blocks(&model->index) >= model->count, "the index has more blocks");
     for (dab_cpu_level cpu = DAB_CPU_PORTABLE; cpu <= dab_cpu(); cpu++) {
         model->index.kernels = dab_index_kernels_for(cpu);
         dab_entry before = {0};
         for (size_t i = 0; i < model->count; i++) {
             for (dab_key key = DAB_KEY_POSITION; key <= DAB_KEY_ONE; key++)
-                expect_found(model, key, &before, &model->entries[i]);
+                expect_found(model, directory, key, &before, &model->entries[i]);
             before.length += model->entries[i].length;
             before.ones += model->entries[i].ones;
         }
     }
+    free(directory);
 }
 
 static dab_index_path path_to(index_model *model, size_t i) {
@@ -71,6 +80,21 @@ Test(index, every_kernel_finds_every_entry_at_every_node_size) {
         }
         index_model_close(&model);
     }
+}
+
+Test(index, a_directory_finds_short_blocks_among_long_ones_and_keeps_to_its_memory) {
+    index_model model;
+    index_model_open(&model, false, 11);
+    for (int round = 0; round < 12; round++) {
+        const size_t at = rng_below(&model.random, model.count + 1);
+        index_model_replace(&model, at, at, round % 2 ? 3 : 90, round % 2 ? UINT64_C(1) << 40 : 3);
+        expect_all_found_by_every_kernel(&model);
+    }
+    dab_directory *const directory = dab_directory_make(&model.index, 48 * model.count + 128);
+    CHECK(directory, "a block takes more than 48 bytes");
+    CHECK(!dab_directory_make(&model.index, directory->bytes - 1), "it has passed its limit");
+    free(directory);
+    index_model_close(&model);
 }
 
 Test(index, sums_reach_the_top_of_both_widths) {

@@ -15,6 +15,9 @@
 #define DAB_FLAT static
 #endif
 
+/* For an entry point that its caller must not pay for unless it is called. */
+#define DAB_APART __attribute__((noinline)) DAB_FLAT
+
 /* The low `count` bits, for count <= 63. */
 static inline uint64_t dab_low(uint64_t word, uint32_t count) {
     return word & ((UINT64_C(1) << count) - 1);
@@ -27,7 +30,11 @@ static inline uint64_t dab_first(uint64_t word, uint64_t count) {
 
 /* The bits needed to write `value`; none for 0. */
 static inline uint32_t dab_width(uint64_t value) {
+#ifdef __LZCNT__
+    return 64 - (uint32_t)__builtin_ia32_lzcnt_u64(value);
+#else
     return value ? 64 - (uint32_t)__builtin_clzll(value) : 0;
+#endif
 }
 
 static inline uint32_t dab_popcount(uint64_t word) {

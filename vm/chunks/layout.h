@@ -83,6 +83,12 @@ static inline void dab_tag_write(uint8_t *at, dab_tag tag) {
     dab_store16(at, (uint16_t)((tag.bytes - 1) | tag.role << 12 | tag.sequel << 14));
 }
 
+/* Whether the tag at `slot` is that of a sound VM of one piece, with 1 to 4,096 `bytes`. */
+static inline bool dab_tag_is_whole(const uint8_t *at, uint32_t slot, uint32_t bytes) {
+    return dab_load16(at) == bytes - 1 + (DAB_PIECE_FIRST << 12) &&
+           slot * DAB_SLOT_BYTES + DAB_TAG_BYTES + bytes <= DAB_PAGE_SLOTS * DAB_SLOT_BYTES;
+}
+
 /* The slots of a piece with that many bytes and no link, and the reverse. */
 static inline uint32_t dab_slots_for(uint32_t bytes) {
     return (DAB_TAG_BYTES + bytes + DAB_SLOT_BYTES - 1) / DAB_SLOT_BYTES;

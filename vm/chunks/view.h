@@ -48,6 +48,17 @@ DAB_HOT void dab_run_prefetch_seam(const dab_run *run) {
     dab_run_prefetch(run, run->first_bytes & dab_fill(run->bytes > run->first_bytes));
 }
 
+/* Starts to fetch `count` bytes, and a few more. Both ends come first, as they are read first. */
+DAB_HOT void dab_prefetch_bytes(const uint8_t *at, size_t count) {
+    __builtin_prefetch(at);
+    __builtin_prefetch(at + count - 1);
+    __builtin_prefetch(at + count - DAB_CACHE_LINE_BYTES);
+    for (size_t done = DAB_CACHE_LINE_BYTES; done + DAB_CACHE_LINE_BYTES < count;
+         done += DAB_PREFETCH_BYTES)
+        for (size_t line = 0; line < DAB_PREFETCH_BYTES; line += DAB_CACHE_LINE_BYTES)
+            __builtin_prefetch(at + done + line);
+}
+
 /* Starts to fetch all of it into the cache. */
 DAB_HOT void dab_view_prefetch(const dab_view *view) {
     for (uint32_t i = 0, start = 0; i < view->count; start = view->pieces[i++].end)

@@ -88,16 +88,19 @@ DAB_HOT void dab_vm_prefetch_start(const dab_chunks *chunks, dab_vm_ref ref) {
     __builtin_prefetch(at + DAB_CACHE_LINE_BYTES);
 }
 
-/* Starts to fetch all of the first run. */
+/* Starts to fetch all of the first run, as far as its first two pages. */
 DAB_HOT void dab_vm_prefetch(const dab_chunks *chunks, dab_vm_ref ref) {
-    const dab_run run = dab_run_of(chunks, ref);
-    if (!run.bytes)
+    const uint32_t page = dab_ref_page(ref);
+    const uint32_t slot = dab_min32(dab_ref_slot(ref), DAB_PAGE_SLOTS);
+    const uint32_t here = dab_min32(dab_ref_slots(ref), DAB_PAGE_SLOTS - slot);
+    const uint32_t beyond = dab_ref_slots(ref) - here;
+    const uint8_t *const first = dab_slot_if_seen(chunks->pages, page, slot);
+    if (!first)
         return;
-    dab_run_prefetch_seam(&run);
-    dab_run_prefetch(&run,
-                     run.bytes - dab_min(run.bytes, DAB_PREFETCH_BYTES - DAB_CACHE_LINE_BYTES));
-    for (size_t offset = 0; offset < run.bytes; offset += DAB_PREFETCH_BYTES)
-        dab_run_prefetch(&run, offset);
+    dab_prefetch_bytes(first, here * DAB_SLOT_BYTES);
+    const uint8_t *const second = beyond ? dab_slot_if_seen(chunks->pages, page + 1, 0) : NULL;
+    if (second)
+        dab_prefetch_bytes(second, dab_min32(beyond, DAB_PAGE_SLOTS) * DAB_SLOT_BYTES);
 }
 
 /* The bytes of the piece at `at` if it ends its VM, with that role and size; else 0. */
@@ -110,7 +113,7 @@ static inline uint32_t dab_last_piece_bytes(const uint8_t *at, dab_role role, ui
                : 0;
 }
 
-static inline dab_status dab_vm_open(dab_chunks *chunks, dab_vm_ref ref, dab_vm *vm) {
+DAB_HOT dab_status dab_vm_open(dab_chunks *chunks, dab_vm_ref ref, dab_vm *vm) {
     const uint32_t page = dab_ref_page(ref);
     const uint32_t slot = dab_min32(dab_ref_slot(ref), DAB_PAGE_SLOTS);
     const uint32_t here = dab_min32(dab_ref_slots(ref), DAB_PAGE_SLOTS - slot);

@@ -251,6 +251,14 @@ DAB_HOT bool answer_all(const dab_codec *codec, dab_question query, goal wanted,
     for (size_t i = 0; i < count; i++) {
         if (!crowded && start_in_lane(all, &probes[i], &all->rooms[i]))
             continue;
+        if (!crowded && dab_image_is_quick(&probes[i].block)) {
+            /* It takes no turn in a lane, during which the run ahead would be fetched. */
+            for (size_t fetched = 0; fetched < ahead[i].bytes; fetched += DAB_PREFETCH_BYTES)
+                dab_run_prefetch(&ahead[i], fetched);
+            if (!answer_alone(codec, query, &probes[i]))
+                return false;
+            continue;
+        }
         if (!i || probes[i].block.image != probes[i - 1].block.image)
             dab_view_prefetch(probes[i].block.image);
         alone[alone_count++] = &probes[i];

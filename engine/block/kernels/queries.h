@@ -2,7 +2,7 @@
 #ifndef DAB_BLOCK_KERNELS_QUERIES_H
 #define DAB_BLOCK_KERNELS_QUERIES_H
 
-#include "block/kernels/route.h"
+#include "block/kernels/quick.h"
 #include "code/leaf.h"
 
 static const goal position_goal = {false, 0};
@@ -83,8 +83,8 @@ DAB_HOT bool descend(const dab_codec *codec, const dab_block *block, goal wanted
            (!d->node.shape || reach_leaf(d, wanted));
 }
 
-DAB_FLAT bool query_access(const dab_codec *codec, const dab_block *block, uint64_t position,
-                           bool *bit, uint64_t *ones) {
+DAB_APART bool any_access(const dab_codec *codec, const dab_block *block, uint64_t position,
+                          bool *bit, uint64_t *ones) {
     _Alignas(32) uint8_t buffer[DAB_ROUTE_BYTES];
     dab_node found;
     descent d = {.target = position};
@@ -92,14 +92,58 @@ DAB_FLAT bool query_access(const dab_codec *codec, const dab_block *block, uint6
            leaf_access(&d, &found, bit, ones);
 }
 
-DAB_FLAT bool query_select(const dab_codec *codec, const dab_block *block, bool bit, uint64_t k,
-                           uint64_t *position) {
+DAB_APART bool any_select(const dab_codec *codec, const dab_block *block, bool bit, uint64_t k,
+                          uint64_t *position) {
     const goal wanted = {true, dab_fill(!bit)};
     _Alignas(32) uint8_t buffer[DAB_ROUTE_BYTES];
     dab_node found;
     descent d = {.target = k};
     return descend(codec, block, wanted, buffer, &d, &found) &&
            leaf_select(&d, &found, wanted, position);
+}
+
+DAB_APART bool quick_access(const dab_block *block, uint64_t position, bool *bit, uint64_t *ones) {
+    quick_room room;
+    dab_node leaf;
+    descent d = {.target = position};
+    uint64_t within;
+    if (!follow_quick_route(block, position_goal, &room, &d, &leaf) ||
+        !dab_leaf_access(&leaf, d.string, d.at, d.target, bit, &within))
+        return false;
+    *ones = d.passed + within;
+    return true;
+}
+
+DAB_HOT bool quick_select(const dab_block *block, bool bit, uint64_t k, uint64_t *position) {
+    quick_room room;
+    dab_node leaf;
+    descent d = {.target = k};
+    if (!follow_quick_route(block, (goal){true, dab_fill(!bit)}, &room, &d, &leaf) ||
+        !dab_leaf_select(&leaf, d.string, d.at, bit, &d.target))
+        return false;
+    *position = d.passed + d.target;
+    return true;
+}
+
+DAB_APART bool quick_select_one(const dab_block *block, uint64_t k, uint64_t *position) {
+    return quick_select(block, true, k, position);
+}
+
+DAB_APART bool quick_select_zero(const dab_block *block, uint64_t k, uint64_t *position) {
+    return quick_select(block, false, k, position);
+}
+
+static bool query_access(const dab_codec *codec, const dab_block *block, uint64_t position,
+                         bool *bit, uint64_t *ones) {
+    return dab_image_is_quick(block) ? quick_access(block, position, bit, ones)
+                                     : any_access(codec, block, position, bit, ones);
+}
+
+static bool query_select(const dab_codec *codec, const dab_block *block, bool bit, uint64_t k,
+                         uint64_t *position) {
+    if (!dab_image_is_quick(block))
+        return any_select(codec, block, bit, k, position);
+    return bit ? quick_select_one(block, k, position) : quick_select_zero(block, k, position);
 }
 
 #endif

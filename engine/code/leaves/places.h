@@ -86,8 +86,24 @@ DAB_HOT uint64_t dab_place_list_next(const dab_place_list *list, dab_place_curso
 
 /* How many places lie before one, and whether it is listed itself. */
 DAB_HOT uint32_t dab_place_list_find(const dab_place_list *list, uint32_t place, bool *is_listed) {
+    enum { SHORT_BUCKET = 3 }; /* so many places are compared without a branch */
     dab_place_cursor cursor = dab_place_list_seek(list, place);
     uint32_t before = cursor.index;
+    const uint32_t in_bucket = dab_lowest(~cursor.field);
+    if (__builtin_expect(in_bucket <= SHORT_BUCKET && before <= list->count, 1)) {
+        const uint64_t low = dab_low(place, list->low_bits);
+        const uint32_t at = list->low_at + before * list->low_bits;
+        bool listed = false;
+        for (uint32_t i = 0; i < SHORT_BUCKET; i++) {
+            const uint64_t other =
+                dab_get_field(list->string, at + i * list->low_bits, list->low_bits) |
+                dab_fill(i >= in_bucket);
+            before += other < low;
+            listed |= other == low;
+        }
+        *is_listed = listed;
+        return before;
+    }
     uint64_t next;
     while ((next = dab_place_list_next(list, &cursor)) < place)
         before++;

@@ -3,6 +3,7 @@
 #ifndef DAB_CODE_LEAVES_PLAIN_H
 #define DAB_CODE_LEAVES_PLAIN_H
 
+#include "code/leaves/count.h"
 #include "code/stretch.h"
 #include "code/strips.h"
 #include "code/tables.h"
@@ -46,41 +47,17 @@ static inline void dab_plain_encode(const dab_node *leaf, const dab_bits *bits,
 
 /* ---- Reading ---- */
 
-/* The 64 bits from any bit of a string. */
-DAB_HOT uint64_t dab_word_from(const uint8_t *string, uint32_t at) {
-    return dab_load64(string + at / 8) >> at % 8 | dab_load64(string + at / 8 + 1) << (8 - at % 8);
-}
-
-/* The ones among `count` bits of a string. */
-DAB_HOT uint32_t dab_count_in_string(const uint8_t *string, uint32_t at, uint32_t count) {
-    const uint8_t *word = string + at / 8;
-    const uint32_t end = at % 8 + count;
-    uint32_t ones = -dab_popcount(dab_low(*word, at % 8));
-    for (const uint8_t *const last = word + end / 64 * 8; word < last; word += 8)
-        ones += dab_popcount(dab_load64(word));
-    return ones + dab_popcount(dab_low(dab_load64(word), end % 64));
-}
-
-/* Where the one with k others before it lies among `count` bits of a string, each word of which is
- * XORed with `invert`. It gives `count` or more if there is none. */
-DAB_HOT uint32_t dab_select_in_string(const uint8_t *string, uint32_t at, uint32_t count,
-                                      uint64_t invert, uint32_t k) {
-    const uint8_t *const first = string + at / 8;
-    k += dab_popcount(dab_low(*first ^ invert, at % 8));
-    for (uint32_t passed = 0; passed < at % 8 + count; passed += 64) {
-        const uint64_t word = dab_load64(first + passed / 8) ^ invert;
-        if (k < dab_popcount(word))
-            return passed + dab_select_in_word(word, k) - at % 8;
-        k -= dab_popcount(word);
-    }
-    return count;
-}
-
 /* Whether a leaf has as many ones and zeros as lie up to the end of a window. */
 DAB_HOT bool dab_window_fits(const dab_node *leaf, const dab_window *window) {
     const uint64_t ones = window->ones_before + dab_popcount(window->word);
     return window->ones_before <= window->start && ones <= leaf->label &&
            window->start + window->count - ones <= leaf->length - leaf->label;
+}
+
+/* Likewise up to a position that has `bit`, and `ones` before it. */
+DAB_HOT bool dab_answer_fits(const dab_node *leaf, uint64_t position, bool bit, uint64_t ones) {
+    return ones <= position && ones + bit <= leaf->label &&
+           position - ones + !bit <= leaf->length - leaf->label;
 }
 
 static inline bool dab_plain_window(const dab_node *leaf, const uint8_t *string, uint32_t at,
@@ -90,6 +67,18 @@ static inline bool dab_plain_window(const dab_node *leaf, const uint8_t *string,
     *window = (dab_window){start, dab_count_in_string(string, at, start),
                            dab_first(dab_word_from(string, at + start), count), count};
     return dab_window_fits(leaf, window);
+}
+
+/* It counts from the nearer end. */
+static inline bool dab_plain_access(const dab_node *leaf, const uint8_t *string, uint32_t at,
+                                    uint64_t position, bool *bit, uint64_t *ones) {
+    const uint32_t place = (uint32_t)position;
+    const uint32_t late = -(uint32_t)(place > leaf->memory_bits / 2);
+    const uint32_t counted = dab_count_in_string(string, at + (place & late),
+                                                 dab_min32(place, leaf->memory_bits - place));
+    *ones = (counted ^ late) + (((uint32_t)leaf->label + 1) & late);
+    *bit = string[(at + place) / 8] >> (at + place) % 8 & 1;
+    return dab_answer_fits(leaf, position, *bit, *ones);
 }
 
 static inline bool dab_plain_select(const dab_node *leaf, const uint8_t *string, uint32_t at,

@@ -85,6 +85,16 @@ static inline bool dab_sparse_window(const dab_node *leaf, const uint8_t *string
     return dab_window_fits(leaf, window);
 }
 
+static inline bool dab_sparse_access(const dab_node *leaf, const uint8_t *string, uint32_t at,
+                                     uint64_t position, bool *bit, uint64_t *ones) {
+    const dab_place_list list = dab_sparse_list(leaf, string, at);
+    bool is_listed;
+    const uint32_t before = dab_place_list_find(&list, (uint32_t)position, &is_listed);
+    *bit = is_listed == dab_odd_bit(leaf);
+    *ones = dab_odd_bit(leaf) ? before : position - before;
+    return dab_answer_fits(leaf, position, *bit, *ones);
+}
+
 static inline bool dab_sparse_select(const dab_node *leaf, const uint8_t *string, uint32_t at,
                                      bool bit, uint64_t *k) {
     const dab_place_list list = dab_sparse_list(leaf, string, at);
