@@ -12,7 +12,7 @@
 #define DAB_CODE_RELAXED_LEAVES_H
 
 #include "code/leaves/pairs.h"
-#include "code/leaves/runs.h"
+#include "code/leaves/runs_decode.h"
 #include "code/leaves/sparse.h"
 
 /* The kinds are called directly, so that each kernel has them inline with its own instructions. */

@@ -1,5 +1,5 @@
 /* A relaxed leaf that stores just where its bits change. code/relaxed_leaves.h says what its
- * calls must do.
+ * calls must do, and runs_decode.h has the one that decodes all of it.
  *
  * Its spill is the number of runs and the first bit. Its memory is two Elias-Fano lists: where the
  * runs of zeros end among the zeros, then likewise for the ones. So its size follows from its label
@@ -8,7 +8,6 @@
 #define DAB_CODE_LEAVES_RUNS_H
 
 #include "code/stretch.h"
-#include "code/strips.h"
 #include "code/tweak.h"
 
 enum { DAB_MAX_RUNS = 65, DAB_RUNS_SPILL_BITS = 7, DAB_MAX_RUNS_BITS = 1024 };
@@ -285,87 +284,6 @@ static inline bool dab_runs_select(const dab_node *leaf, const uint8_t *string, 
         }
     }
     return false;
-}
-
-/* ---- Decoding all of it ---- */
-
-/* Sets sums[i] to the length of a list's first i runs, for i up to all of them. False unless each
- * run has a length. The values do not wait for each other, as those of a dab_run_reader do. */
-DAB_HOT bool dab_run_list_sums(const dab_run_list *list, const uint8_t *string, uint32_t at,
-                               uint32_t sums[DAB_MAX_RUNS / 2 + 2]) {
-    dab_list_reader reader;
-    if (!dab_list_reader_start(list, string, at, &reader))
-        return false;
-    const uint32_t low_bits = list->low_bits;
-    uint32_t i = 0;
-    uint32_t sum = sums[0] = 0;
-    uint32_t lengths = 0; /* each less one, so that the top bit shows one below 1 */
-    uint64_t unary = reader.unary | reader.later << DAB_MAX_FIELD_BITS;
-    uint64_t later = reader.later >> (64 - DAB_MAX_FIELD_BITS);
-    for (uint32_t skipped = 0; unary | later; skipped += 64, unary = later, later = 0) {
-        for (; unary; unary &= unary - 1, at += low_bits) {
-            const uint32_t high = dab_lowest(unary) + skipped - i++;
-            const uint32_t next =
-                (high << low_bits | (uint32_t)dab_get_field(string, at, low_bits)) + i;
-            lengths |= next - sum - 1;
-            sums[i] = sum = next;
-        }
-    }
-    while (i++ <= list->count) { /* the last run, and all of a list that has no bits */
-        lengths |= (uint32_t)list->spare + i - sum - 1;
-        sums[i] = sum = (uint32_t)list->spare + i;
-    }
-    return !(lengths >> 31);
-}
-
-static inline dab_status dab_runs_damaged(void) {
-    return DAB_FAIL(DAB_DAMAGED, "a leaf of runs has no valid code");
-}
-
-/* A leaf that is too long for one strip, with a strip for each run of ones. */
-static inline dab_status dab_runs_decode_vast(const dab_node *leaf, const uint8_t *string,
-                                              uint32_t at, uint64_t start, dab_strips *strips) {
-    dab_run_reader run;
-    if (!dab_run_reader_start(leaf, string, at, &run))
-        return dab_runs_damaged();
-    while (run.end < leaf->length) {
-        if (!dab_run_reader_next(&run))
-            return dab_runs_damaged();
-        DAB_TRY(dab_strips_add_run(strips, run.bit, start + run.begin, run.end - run.begin));
-    }
-    return DAB_OK;
-}
-
-static inline dab_status dab_runs_decode(const dab_node *leaf, const uint8_t *string, uint32_t at,
-                                         uint64_t start, dab_strips *strips) {
-    if (leaf->length > DAB_MAX_STRIP_BITS)
-        return dab_runs_decode_vast(leaf, string, at, start, strips);
-    uint32_t sums[2][DAB_MAX_RUNS / 2 + 2];
-    for (uint32_t bit = 0; bit < 2; bit++) {
-        const dab_run_list list = dab_run_list_of(leaf->length, leaf->label, leaf->spill, bit);
-        if (!dab_run_list_sums(&list, string, at, sums[bit]))
-            return dab_runs_damaged();
-        at += list.bits;
-    }
-    const dab_strip edges = {.begin = start,
-                             .length = leaf->length,
-                             .ones = leaf->label,
-                             .count = leaf->spill / 2 + 1,
-                             .form = DAB_STRIP_EDGES,
-                             .bit = leaf->spill & 1};
-    const dab_strip *const strip =
-        dab_strips_add(strips, edges, (edges.count + 1) * sizeof(uint32_t));
-    if (!strip)
-        return DAB_FAIL_MEMORY();
-    /* The two kinds of runs take turns. The compiler puts this loop in vector lanes. */
-    const uint32_t *const leading = sums[edges.bit];
-    const uint32_t *const following = sums[!edges.bit];
-    uint32_t *restrict const numbers = strip->numbers;
-    for (size_t i = 0; 2 * i < edges.count; i++) {
-        numbers[2 * i] = (uint32_t)start + leading[i + 1] + following[i];
-        numbers[2 * i + 1] = (uint32_t)start + leading[i + 1] + following[i + 1];
-    }
-    return DAB_OK;
 }
 
 #endif
