@@ -16,8 +16,9 @@ DAB_HOT dab_status dab_frame_gather(dab_walker *walker, dab_frame *frame) {
         return DAB_FAIL_MEMORY();
     const dab_nest *const vm = frame->vm;
     uint8_t *const bricks = frame->string + DAB_LEAD_BYTES;
+    const dab_memory memory = walker->memory; /* a local copy stays in registers */
     for (uint32_t i = 0; i < count; i++)
-        dab_memory_read_brick(&walker->memory, dab_nest_translate(vm, dab_bricks_of(bits) - 1 - i),
+        dab_memory_read_brick(&memory, dab_nest_translate(vm, dab_bricks_of(bits) - 1 - i),
                               bricks + i * DAB_BRICK_BYTES);
     walker->bricks_read += count;
     return DAB_OK;

@@ -87,9 +87,11 @@ DAB_HOT void dab_buffer_head(const uint8_t *from, uint32_t end, uint8_t *buffer)
     uint64_t head[DAB_HEAD_BYTES / 8];
     from += end / 8 - DAB_HEAD_BYTES;
     for (size_t i = 0; i < DAB_HEAD_BYTES / 8; i++)
-        head[i] = htole64(dab_load64(from + 8 * i) >> end % 8 | dab_load64(from + 8 * i + 1)
-                                                                    << (8 - end % 8));
-    memcpy(buffer + DAB_LEAD_BYTES - DAB_HEAD_BYTES, head, sizeof head);
+        head[i] = dab_load64(from + 8 * i) >> end % 8 | dab_load64(from + 8 * i + 1)
+                                                            << (8 - end % 8);
+    /* Word by word, or the compiler puts them on the stack and then waits to copy them. */
+    for (size_t i = 0; i < DAB_HEAD_BYTES / 8; i++)
+        dab_store64(buffer + DAB_LEAD_BYTES - DAB_HEAD_BYTES + 8 * i, head[i]);
 }
 
 #endif

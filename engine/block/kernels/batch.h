@@ -102,9 +102,11 @@ DAB_HOT bool are_crowded(goal wanted, const dab_probe *probes, size_t count) {
     return 3 * near >= 2 * count;
 }
 
-/* Takes probes along their routes one by one, from where the last ended if the target is there. */
-DAB_HOT bool route_alone(const dab_codec *codec, dab_question query, goal wanted, batch *all,
-                         const dab_probe *first, dab_probe *const *probes, size_t count) {
+/* Takes probes along their routes one by one, from where the last ended if the target is there.
+ * It is large and gains little from knowing the goal, so it is compiled only once. */
+__attribute__((noinline)) DAB_FLAT bool route_alone(const dab_codec *codec, dab_question query,
+                                                    goal wanted, batch *all, const dab_probe *first,
+                                                    dab_probe *const *probes, size_t count) {
     descent end = {0};
     dab_node found = {0};
     const dab_view *image = NULL;
@@ -263,7 +265,7 @@ DAB_HOT bool answer_all(const dab_codec *codec, dab_question query, goal wanted,
             dab_view_prefetch(probes[i].block.image);
         alone[alone_count++] = &probes[i];
     }
-    return route_alone(codec, query, wanted, all, probes, alone, alone_count) &&
+    return (!alone_count || route_alone(codec, query, wanted, all, probes, alone, alone_count)) &&
            run_lanes(codec, query, wanted, all, ahead);
 }
 
