@@ -16,8 +16,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
     set(avx512 ${avx2} -mavx512f -mavx512bw -mavx512dq -mavx512vl)
     # Where the compiler joins neighbouring fields into vectors, their loads wait for single stores.
     set(by_field -fno-tree-slp-vectorize)
-    set_source_files_properties(index/kernels.c vector/handle.c vector/query.c PROPERTIES
-                                COMPILE_OPTIONS "${by_field}")
+    set_source_files_properties(index/kernels.c vector/handle.c vector/query.c vector/reader.c
+                                PROPERTIES COMPILE_OPTIONS "${by_field}")
     set_source_files_properties(block/kernels/avx2.c PROPERTIES COMPILE_OPTIONS
                                 "${avx2};${by_field}")
     set_source_files_properties(sets/kernels/avx2.c PROPERTIES COMPILE_OPTIONS "${avx2}")

@@ -62,9 +62,10 @@ static inline bool is_plain(const dab_evaluator *evaluator, const dab_survey *su
                   (outlook->end < end && outlook->end - survey->begin < SHORTEST_VIEW_BITS &&
                    !is_costly(evaluator, survey))))
         return false;
-    *passage = (dab_passage){
-        dab_constant_segment(survey->begin, dab_min(end, outlook->end), !focus && outlook->bit),
-        focus ? focus->reader : NULL, focus && outlook->bit};
+    dab_segment_fill(&passage->segment, survey->begin, dab_min(end, outlook->end),
+                     !focus && outlook->bit);
+    passage->view = focus ? focus->reader : NULL;
+    passage->inverted = focus && outlook->bit;
     return true;
 }
 
@@ -124,11 +125,28 @@ static dab_status invert(dab_evaluator *evaluator, dab_segment *segment) {
     return DAB_OK;
 }
 
+/* Ends the passage after the ids that its view can write directly, if there are such. */
+static dab_status let_out(dab_outlet *outlet, dab_passage *passage) {
+    dab_segment *const segment = &passage->segment;
+    dab_outlet rest = *outlet;
+    uint64_t reached = segment->begin;
+    DAB_TRY(dab_reader_let_out(passage->view, &reached, segment->end, &rest));
+    if (reached > segment->begin) {
+        outlet->next = rest.next;
+        dab_segment_fill(segment, segment->begin, reached, false);
+        passage->view = NULL;
+    }
+    return DAB_OK;
+}
+
 dab_status dab_passage_open(dab_evaluator *evaluator, dab_passage *passage) {
     dab_reader *const view = passage->view;
     dab_segment *const segment = &passage->segment;
-    if (view) {
+    if (view)
         DAB_TRY(dab_reader_move(view, segment->begin));
+    if (view && view->encoded && evaluator->outlet && !passage->inverted)
+        DAB_TRY(let_out(evaluator->outlet, passage));
+    if (passage->view) {
         DAB_TRY(dab_reader_decode_for(view, segment->begin, segment->end, DAB_USE_LISTING));
         *segment = dab_segment_slice(&view->segment, segment->begin,
                                      dab_min(segment->end, view->segment.end));

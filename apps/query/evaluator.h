@@ -31,6 +31,7 @@ typedef struct dab_interval_room {
 typedef struct dab_evaluator {
     dab_term *root;
     bool spares_blocks; /* at any price, because the caller copies those that are left whole */
+    dab_outlet *outlet; /* or NULL; for dab_passage_open() */
     struct dab_easel *easels; /* room for canvases, as a stack that keeps what was popped */
     struct dab_easel *top;    /* the last that is in use, or NULL */
     dab_interval_room rooms[3];
@@ -45,7 +46,8 @@ void dab_evaluator_forget(dab_evaluator *evaluator);
 dab_status dab_evaluate(dab_evaluator *evaluator, uint64_t begin, uint64_t end,
                         dab_passage *passage);
 
-/* Makes the segment alone the result, which may shorten it. */
+/* Makes the segment alone the result, which may shorten it. If it writes the ids to the evaluator's
+ * outlet instead, the segment is zeros. */
 dab_status dab_passage_open(dab_evaluator *evaluator, dab_passage *passage);
 
 /* Neither needs the passage open. The one that has k others before it must exist. */

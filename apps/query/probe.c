@@ -33,10 +33,11 @@ static void probe_words(const batch *b, const dab_segment *segment) {
     for (uint32_t at = b->at; at < b->stop;) {
         const uint32_t stop = dab_min32(b->stop, at / 64 * 64 + 64);
         uint64_t found = 0;
-        for (; at < stop; at++)
-            found |= (segment->words[b->picked[at] / 64 - first_word] >> b->picked[at] % 64 & 1)
-                     << at % 64;
-        b->found[(stop - 1) / 64] |= found;
+        for (uint32_t i = stop; i-- > at;)
+            found = 2 * found +
+                    (segment->words[b->picked[i] / 64 - first_word] >> b->picked[i] % 64 & 1);
+        b->found[at / 64] |= found << at % 64;
+        at = stop;
     }
 }
 
@@ -61,8 +62,8 @@ static void probe_segment(const batch *b, const dab_segment *segment) {
 static void reach_to(batch *b, const dab_scene *scene, uint64_t end) {
     b->stop = end >= scene->end
                   ? scene->picked_count
-                  : b->at + dab_lower_bound(b->picked + b->at, scene->picked_count - b->at,
-                                            (uint32_t)end);
+                  : b->at + dab_near_lower_bound(b->picked + b->at, scene->picked_count - b->at,
+                                                 (uint32_t)end);
 }
 
 static dab_status probe_set(batch *b, const dab_scene *scene, dab_reader *reader) {

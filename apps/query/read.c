@@ -24,14 +24,18 @@ static dab_status refill(dab_query *query) {
     return DAB_OK;
 }
 
-static dab_status read_ids(dab_query *query, uint64_t *positions, size_t capacity, size_t *count) {
-    while (*count < capacity) {
-        DAB_TRY(refill(query));
-        if (query->rest.begin == query->rest.end)
-            break;
-        *count += dab_segment_take(&query->rest, positions + *count, capacity - *count);
-        if (*count)
-            query->position = positions[*count - 1] + 1;
+static dab_status read_ids(dab_query *query, dab_outlet *outlet) {
+    while (outlet->next < outlet->end) {
+        const uint64_t *const first = outlet->next;
+        query->evaluator.outlet = outlet;
+        const dab_status status = refill(query);
+        query->evaluator.outlet = NULL;
+        if (status != DAB_OK || query->rest.begin == query->rest.end)
+            return status;
+        outlet->next +=
+            dab_segment_take(&query->rest, outlet->next, (size_t)(outlet->end - outlet->next));
+        if (outlet->next > first)
+            query->position = outlet->next[-1] + 1;
     }
     return DAB_OK;
 }
@@ -42,7 +46,10 @@ dab_status dab_query_read(dab_query *query, uint64_t *positions, size_t capacity
     DAB_REQUIRE(count);
     *count = 0;
     DAB_TRY(dab_query_enter(query));
-    return dab_query_leave(query, read_ids(query, positions, capacity, count));
+    dab_outlet outlet = {positions, capacity ? positions + capacity : positions};
+    const dab_status status = read_ids(query, &outlet);
+    *count = (size_t)(outlet.next - positions);
+    return dab_query_leave(query, status);
 }
 
 /* Advances `rest` to the next `bit`, or to the end of the page. */

@@ -56,6 +56,8 @@ struct dab_codec {
     /* Fills empty strips with their range of the node here, which starts at the position `start`,
      * and trims them. */
     dab_status (*unpack)(struct dab_walker *walker, uint64_t start, dab_strips *strips);
+    /* Likewise for a block whose image dab_image_is_quick(). */
+    dab_status (*unpack_quick)(const dab_block *block, uint64_t start, dab_strips *strips);
 
     /* Moves a finger to `position`. The other two take a position that the finger covers, and count
      * as its `start` does. A seek gives up at a leaf that is no word, and at damage. */

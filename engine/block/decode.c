@@ -28,10 +28,12 @@ static void prefetch_successor(const dab_view *image) {
 dab_status dab_block_strips(const dab_block *block, uint64_t start, dab_strips *strips) {
     assert(!strips->first);
     const dab_codec *const codec = dab_codec_for(dab_cpu());
-    dab_walker walker;
-    dab_status status = dab_block_walk(&walker, codec, block);
     if (strips->end - strips->begin == block->length)
         prefetch_successor(block->image);
+    if (dab_image_is_quick(block) && strips->begin < strips->end)
+        return codec->unpack_quick(block, start, strips);
+    dab_walker walker;
+    dab_status status = dab_block_walk(&walker, codec, block);
     if (status == DAB_OK && strips->begin < strips->end)
         status = codec->unpack(&walker, start, strips);
     dab_walker_end(&walker);

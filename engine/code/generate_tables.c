@@ -313,12 +313,13 @@ static void print_zeros_of_bytes(FILE *out) {
     (void)fputs("};\n", out);
 }
 
-static void print_ones_of_bytes(FILE *out) {
-    (void)fputs("_Alignas(64) const uint8_t dab_ones_of_byte[][8] = {\n", out);
+static void print_ones_of_bytes(FILE *out, const char *name, uint32_t width) {
+    (void)fprintf(out, "_Alignas(64) const uint8_t %s[][%u] = {\n", name, 8 * width);
     for (uint32_t byte = 0; byte <= UINT8_MAX; byte++) {
         (void)fputc('{', out);
         for (uint32_t i = 0, rest = byte ^ UINT8_MAX; i < 8; i++, rest &= rest - 1)
-            print(out, rest ? dab_lowest(rest) - i : 0);
+            for (uint32_t part = 0; part < width; part++)
+                print(out, rest ? (dab_lowest(rest) - i) * width + part : 0);
         (void)fputs("},", out);
     }
     (void)fputs("};\n", out);
@@ -342,6 +343,7 @@ int main(int argc, char **argv) {
     print_cuts(out);
     print_choices(out);
     print_zeros_of_bytes(out);
-    print_ones_of_bytes(out);
+    print_ones_of_bytes(out, "dab_ones_of_byte", 1);
+    print_ones_of_bytes(out, "dab_wide_ones_of_byte", 2);
     return ferror(out) | fclose(out);
 }

@@ -36,6 +36,12 @@ typedef struct dab_strip {
     bool bit;
 } dab_strip;
 
+/* Where the positions of ones go, as they are read. */
+typedef struct dab_outlet {
+    uint64_t *next;
+    uint64_t *end;
+} dab_outlet;
+
 /* The bits of [begin, end). Strips may reach out of that until dab_strips_trim(). */
 typedef struct dab_strips {
     dab_scratch *scratch; /* holds the strips, their words and their numbers */
@@ -46,11 +52,18 @@ typedef struct dab_strips {
     /* Words are wanted where more than one bit in so many is odd. It is a hint for the leaves that
      * can give either form, and 0 asks them for lists. */
     uint32_t words_gap;
+    /* If there is one, a leaf may write its ones there in place of being the first strip. The range
+     * then begins after that leaf. */
+    dab_outlet *outlet;
 } dab_strips;
 
 static inline dab_strips dab_strips_for(dab_scratch *scratch, uint64_t begin, uint64_t end) {
     assert(begin <= end);
-    return (dab_strips){scratch, begin, end, NULL, NULL, 0};
+    return (dab_strips){scratch, begin, end, NULL, NULL, 0, NULL};
+}
+
+static inline bool dab_strips_want(const dab_strips *strips, uint64_t start, uint64_t length) {
+    return start < strips->end && start + length > strips->begin;
 }
 
 static inline uint64_t dab_strip_end(const dab_strip *strip) {

@@ -86,8 +86,10 @@ static inline uint32_t dab_quantile_shift(uint64_t words) {
 /* For a byte, the zeros below each of its ones; and then eight times all its zeros. */
 extern const uint16_t dab_zeros_of_byte[256][16];
 
-/* For a byte, the ones below each of its zeros. */
+/* For a byte, the ones below each of its zeros. The second table has 2n and 2n + 1 for each such n,
+ * as a shuffle of 16-bit lanes takes them. */
 extern const uint8_t dab_ones_of_byte[256][8];
+extern const uint8_t dab_wide_ones_of_byte[256][16];
 
 static inline uint64_t dab_minority(uint64_t length, uint64_t ones) {
     return dab_min(ones, length - ones);

@@ -25,9 +25,9 @@ void dab_decoded_segment_at(const dab_decoded *decoded, uint64_t position, dab_s
     if (position < gap)
         *segment = decoded->segments[next - 1].segment;
     else
-        *segment = dab_constant_segment(
-            gap, next < decoded->count ? decoded->segments[next].segment.begin : decoded->end,
-            false);
+        dab_segment_fill(
+            segment, gap,
+            next < decoded->count ? decoded->segments[next].segment.begin : decoded->end, false);
 }
 
 static uint64_t ones_before_interval(const dab_ranked_segment *ranked, uint32_t at) {

@@ -195,7 +195,12 @@ static bool lists_ones(const dab_strip *strip) {
     return strip->form == DAB_STRIP_PLACES && !strip->bit;
 }
 
-static group cluster_at(const dab_strip *first, bool lasting) {
+/* Intervals between places of zeros would meet nearly all that they are combined with. */
+static bool lists_zeros(const dab_strip *strip) {
+    return strip->form == DAB_STRIP_PLACES && strip->bit;
+}
+
+static group cluster_at(const dab_strip *first, dab_use use) {
     group cluster = {first, first, runs_in(first, false), first->ones, .next = NULL};
     bool is_list = lists_ones(first);
     for (const dab_strip *next = is_loose(first, cluster.runs) ? NULL : first->next; next;
@@ -209,10 +214,12 @@ static group cluster_at(const dab_strip *first, bool lasting) {
         cluster.runs += runs;
         cluster.ones += next->ones;
     }
+    const bool lasting = use == DAB_USE_LASTING;
+    const bool pays_soon = lasting || (use == DAB_USE_COMBINING && lists_zeros(first));
     cluster.has_words =
         (lasting || !is_list) && cluster.runs >= FEWEST_DENSE_RUNS &&
         words_spanned(&cluster) <=
-            (lasting ? MOST_LASTING_WORDS_PER_RUN : MOST_WORDS_PER_RUN) * cluster.runs;
+            (pays_soon ? MOST_LASTING_WORDS_PER_RUN : MOST_WORDS_PER_RUN) * cluster.runs;
     return cluster;
 }
 
@@ -236,7 +243,7 @@ static bool make_groups(const dab_strips *strips, dab_use use, group **groups) {
     const bool lasting = use == DAB_USE_LASTING;
     group *g = *groups = NULL;
     for (const dab_strip *strip = strips->first; strip; strip = g->last->next) {
-        const group cluster = cluster_at(strip, lasting);
+        const group cluster = cluster_at(strip, use);
         if (g && !g->has_words && !cluster.has_words && in_one_zone(g->first, cluster.last)) {
             g->last = cluster.last;
             g->runs += cluster.runs;
@@ -328,11 +335,8 @@ static void add_segment(dab_decoded *decoded, const group *g, uint64_t *words, u
     ranked->ones_before = decoded->ones;
     ranked->ranks = ranks_of(g) ? numbers : NULL;
     decoded->ones += g->ones;
-    segment->begin = g->first->begin;
-    segment->end = dab_strip_end(g->last);
-    segment->bit = is_constant(g);
+    dab_segment_fill(segment, g->first->begin, dab_strip_end(g->last), is_constant(g));
     segment->words = g->has_words ? words : NULL;
-    segment->intervals = (dab_intervals){0};
     if (g->intervals)
         fill_intervals(g, numbers + ranks_of(g), &segment->intervals);
     if (g->has_words)

@@ -45,6 +45,15 @@ static inline dab_segment dab_constant_segment(uint64_t begin, uint64_t end, boo
     return (dab_segment){.begin = begin, .end = end, .bit = bit};
 }
 
+/* The same in place. Compilers build a whole segment on the stack, and then wait to copy it. */
+static inline void dab_segment_fill(dab_segment *segment, uint64_t begin, uint64_t end, bool bit) {
+    segment->begin = begin;
+    segment->end = end;
+    segment->words = NULL;
+    segment->intervals = (dab_intervals){0};
+    segment->bit = bit;
+}
+
 /* The words that [begin, end) meets, for begin < end. */
 static inline size_t dab_words_met(uint64_t begin, uint64_t end) {
     return (size_t)((end - 1) / 64 - begin / 64 + 1);

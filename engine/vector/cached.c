@@ -19,6 +19,15 @@ dab_memo *dab_vector_enter(dab_vector *vector) {
     return workspace->memo;
 }
 
+bool dab_is_first_sight(const dab_vector *vector, const dab_place *place) {
+    enum { SPOTS_PER_PAGE = 8 }; /* few blocks are smaller than such a spot */
+    dab_cache *const cache = vector->head.workspace->cache;
+    const dab_vm_ref ref = place->block;
+    return cache && ref && dab_vector_tuning(vector) == DAB_TUNE_SPEED &&
+           !dab_cache_has_seen(cache, (uint64_t)dab_ref_page(ref) * SPOTS_PER_PAGE +
+                                          dab_ref_slot(ref) * SPOTS_PER_PAGE / DAB_PAGE_SLOTS);
+}
+
 dab_status dab_site_decode(dab_vector *vector, const dab_site *site, uint64_t begin, uint64_t end,
                            dab_use use, dab_decoded **decoded) {
     dab_scratch scratch;

@@ -34,6 +34,20 @@ static inline uint64_t dab_vector_tag(dab_vector *vector, dab_memo *memo) {
     return vector->tag;
 }
 
+/* Opens the block that a place was found for. Where nothing is written, it still lies there. */
+static inline dab_status dab_vector_revisit(dab_vector *vector, const dab_place *place,
+                                            dab_site *site) {
+    if (!place->block || vector->head.workspace->write)
+        return dab_vector_find(vector, DAB_KEY_POSITION, place->start, site, NULL);
+    site->place = *place;
+    dab_vm_prefetch(vector->index.chunks, place->block);
+    return dab_site_open(vector, site);
+}
+
+/* To hash and keep a block that is tuned for speed costs more than to decode it. So the first scan
+ * that comes to where it lies leaves the cache alone. */
+bool dab_is_first_sight(const dab_vector *vector, const dab_place *place);
+
 /* Decodes [begin, end) of the vector, which lies in the site's block. It replaces *decoded, which
  * is NULL or an earlier result, and leaves NULL if it fails. The caller frees it. */
 dab_status dab_site_decode(dab_vector *vector, const dab_site *site, uint64_t begin, uint64_t end,
@@ -55,6 +69,8 @@ const dab_decoded *dab_vector_cached(dab_vector *vector, dab_memo *memo, const d
 /* What decoding [begin, end) of a block costs. */
 static inline uint32_t dab_decode_cost(const dab_place *place, uint64_t begin, uint64_t end) {
     enum { DESCENT_COST = 2 };
+    if (end - begin == place->length)
+        return DESCENT_COST + DAB_DECODE_COST;
     return DESCENT_COST +
            (uint32_t)((double)(end - begin) / (double)place->length * DAB_DECODE_COST);
 }

@@ -186,12 +186,13 @@ dab_status dab_vector_read(dab_vector *vector, uint64_t begin, uint64_t end, dab
 }
 
 /* Copies [begin, end) of a block to bit `at` of `words`, if the cache has the block. */
-static bool unpack_cached(dab_vector *vector, const dab_span *block, uint64_t begin, uint64_t end,
+static bool unpack_cached(dab_vector *vector, const dab_place *place, uint64_t begin, uint64_t end,
                           uint64_t *words, uint64_t at) {
-    const dab_place place = {block->start, block->ones_before, block->length, block->ones, 0};
-    const uint32_t cost = dab_decode_cost(&place, begin, end);
+    if (dab_is_first_sight(vector, place))
+        return false;
+    const uint32_t cost = dab_decode_cost(place, begin, end);
     dab_memo *const memo = dab_vector_enter_if_busy(vector, cost);
-    const dab_decoded *const decoded = memo ? dab_vector_cached(vector, memo, &place, cost) : NULL;
+    const dab_decoded *const decoded = memo ? dab_vector_cached(vector, memo, place, cost) : NULL;
     if (decoded)
         dab_decoded_unpack(decoded, begin, end, words, at);
     dab_vector_leave(memo);
@@ -199,10 +200,10 @@ static bool unpack_cached(dab_vector *vector, const dab_span *block, uint64_t be
 }
 
 /* Likewise from the block itself. */
-static dab_status unpack_block(dab_vector *vector, uint64_t begin, uint64_t end, uint64_t *words,
-                               uint64_t at) {
+static dab_status unpack_block(dab_vector *vector, const dab_place *place, uint64_t begin,
+                               uint64_t end, uint64_t *words, uint64_t at) {
     dab_site site;
-    DAB_TRY(find(vector, DAB_KEY_POSITION, begin, &site));
+    DAB_TRY(dab_vector_revisit(vector, place, &site));
     const uint64_t start = site.place.start;
     if (site.held) {
         dab_bits_unpack(&site.held->bits, begin - start, end - start, words, at);
@@ -214,31 +215,37 @@ static dab_status unpack_block(dab_vector *vector, uint64_t begin, uint64_t end,
 
 dab_status dab_vector_read_words(dab_vector *vector, uint64_t begin, uint64_t end,
                                  uint64_t *words) {
-    dab_span next = {0};
+    dab_place next = {0};
     if (begin < end)
-        DAB_TRY(dab_vector_block_at(vector, begin, &next));
+        DAB_TRY(dab_vector_place_of(vector, begin, &next));
     for (uint64_t at = begin, stop; at < end; at = stop) {
-        const dab_span block = next;
+        const dab_place block = next;
         stop = dab_min(end, block.start + block.length);
         if (stop < end)
-            DAB_TRY(dab_vector_block_at(vector, stop, &next));
+            DAB_TRY(dab_vector_place_of(vector, stop, &next));
         if (unpack_cached(vector, &block, at, stop, words, at - begin))
             continue;
         if (stop < end)
-            dab_vm_prefetch(vector->index.chunks, next.ref);
-        DAB_TRY(unpack_block(vector, at, stop, words, at - begin));
+            dab_vm_prefetch(vector->index.chunks, next.block);
+        DAB_TRY(unpack_block(vector, &block, at, stop, words, at - begin));
     }
     return DAB_OK;
 }
 
-dab_status dab_vector_block_at(dab_vector *vector, uint64_t position, dab_span *block) {
+dab_status dab_vector_place_of(dab_vector *vector, uint64_t position, dab_place *place) {
     DAB_TRY(dab_vector_check(vector, false));
     if (position >= vector->length)
         return dab_vector_bad_position(vector, position);
-    dab_place place = {.length = vector->length, .ones = vector->ones};
     DAB_TRY(dab_vector_settle(vector));
     if (vector->index.root)
-        DAB_TRY(dab_index_find(&vector->index, DAB_KEY_POSITION, position, &place, NULL));
+        return dab_index_find(&vector->index, DAB_KEY_POSITION, position, place, NULL);
+    *place = (dab_place){.length = vector->length, .ones = vector->ones};
+    return DAB_OK;
+}
+
+dab_status dab_vector_block_at(dab_vector *vector, uint64_t position, dab_span *block) {
+    dab_place place;
+    DAB_TRY(dab_vector_place_of(vector, position, &place));
     *block = (dab_span){place.start, place.length,     place.ones_before,
                         place.ones,  .is_block = true, .ref = place.block};
     return DAB_OK;

@@ -46,20 +46,10 @@ static inline bool recall(dab_reader *reader, dab_memo *memo, dab_note *note, ui
     return true;
 }
 
-/* Opens its block. Where nothing is written, that is still at the place that it knows. */
-static dab_status open_block(const dab_reader *reader, dab_site *site) {
-    dab_vector *const vector = reader->vector;
-    if (!reader->place.block || vector->head.workspace->write)
-        return dab_vector_find(vector, DAB_KEY_POSITION, reader->place.start, site, NULL);
-    site->place = reader->place;
-    dab_vm_prefetch(vector->index.chunks, site->place.block);
-    return dab_site_open(vector, site);
-}
-
 /* Takes its block from the cache, if that has it. */
 static dab_status look_up(dab_reader *reader, dab_memo *memo) {
     dab_site site;
-    DAB_TRY(open_block(reader, &site));
+    DAB_TRY(dab_vector_revisit(reader->vector, &reader->place, &site));
     const dab_decoded *const decoded = dab_site_look_up(reader->vector, memo, &site, &reader->key);
     reader->has_key = true;
     if (!decoded)
@@ -69,17 +59,6 @@ static dab_status look_up(dab_reader *reader, dab_memo *memo) {
         return dab_vector_bad_block(reader->vector, &reader->place);
     reader->decoded = decoded;
     return DAB_OK;
-}
-
-/* To hash and keep a block that is tuned for speed costs more than to decode it. So the first
- * reader that comes to where it lies leaves the cache alone. */
-static bool is_first_sight(const dab_reader *reader, const dab_memo *memo) {
-    enum { SPOTS_PER_PAGE = 8 }; /* few blocks are smaller than such a spot */
-    const dab_vm_ref ref = reader->place.block;
-    const uint64_t spot = (uint64_t)dab_ref_page(ref) * SPOTS_PER_PAGE +
-                          dab_ref_slot(ref) * SPOTS_PER_PAGE / DAB_PAGE_SLOTS;
-    return ref && dab_vector_tuning(reader->vector) == DAB_TUNE_SPEED &&
-           !dab_cache_has_seen(memo->cache, spot);
 }
 
 static dab_status find_block(dab_reader *reader, uint64_t position) {
@@ -94,18 +73,15 @@ static dab_status find_block(dab_reader *reader, uint64_t position) {
     if (memo && position >= next_start &&
         recall(reader, memo, dab_memo_slot(memo, tag, next_start), position))
         return DAB_OK;
-    dab_span block;
-    DAB_TRY(dab_vector_block_at(vector, position, &block));
-    reader->place =
-        (dab_place){block.start, block.ones_before, block.length, block.ones, block.ref};
+    DAB_TRY(dab_vector_place_of(vector, position, &reader->place));
     if (!memo || is_uniform(&reader->place))
         return DAB_OK;
-    if (is_first_sight(reader, memo)) {
+    if (dab_is_first_sight(vector, &reader->place)) {
         reader->has_key = true;
         reader->key.length = 0;
         return DAB_OK;
     }
-    dab_note *const note = dab_memo_note(memo, tag, block.start);
+    dab_note *const note = dab_memo_note(memo, tag, reader->place.start);
     /* A block that was missing before is looked up again only when its bits are needed. */
     if (recall(reader, memo, note, position) || note->refusals)
         return DAB_OK;
@@ -121,7 +97,7 @@ static void take_segment(dab_reader *reader, uint64_t position) {
     if (decoded)
         dab_decoded_segment_at(reader->decoded, position, segment);
     else
-        *segment = dab_constant_segment(place->start, place->start + place->length, place->ones);
+        dab_segment_fill(segment, place->start, place->start + place->length, place->ones);
 }
 
 dab_status dab_reader_relocate(dab_reader *reader, uint64_t position) {
@@ -141,7 +117,7 @@ dab_status dab_reader_relocate(dab_reader *reader, uint64_t position) {
 static dab_status decode(dab_reader *reader, uint64_t begin, uint64_t end, dab_use use,
                          uint64_t position) {
     dab_site site;
-    DAB_TRY(open_block(reader, &site));
+    DAB_TRY(dab_vector_revisit(reader->vector, &reader->place, &site));
     reader->decoded = NULL;
     DAB_TRY(dab_site_decode(reader->vector, &site, begin, end, use, &reader->own));
     if (use == DAB_USE_LASTING)
@@ -192,6 +168,55 @@ dab_status dab_reader_decode_for(dab_reader *reader, uint64_t begin, uint64_t en
     if (!reader->encoded)
         return DAB_OK;
     return decode(reader, begin, dab_min(end, reader->segment.end), use, begin);
+}
+
+/* Whether all of its block is wanted, and would be decoded for this reader alone. */
+static bool may_let_out(const dab_reader *reader, uint64_t begin, uint64_t end) {
+    const dab_place *const place = &reader->place;
+    return reader->encoded && begin == place->start && end - begin >= place->length &&
+           reader->version == reader->vector->version &&
+           (!memo_of(reader) || (reader->has_key && !reader->key.length));
+}
+
+/* Lets out the first leaves of its block, and keeps the others decoded. */
+static dab_status let_out_block(dab_reader *reader, dab_outlet *outlet, uint64_t *reached) {
+    dab_site site;
+    DAB_TRY(dab_vector_revisit(reader->vector, &reader->place, &site));
+    if (site.held)
+        return DAB_OK;
+    const uint64_t end = site.place.start + site.place.length;
+    dab_scratch scratch;
+    dab_scratch_start(&scratch);
+    dab_strips strips = dab_strips_to_decode(&scratch, site.place.start, end, DAB_USE_LISTING);
+    strips.outlet = outlet;
+    dab_status status = dab_block_strips(&site.block, site.place.start, &strips);
+    *reached = strips.first ? strips.begin : end;
+    if (status == DAB_OK && strips.first) {
+        dab_decoded *spare = reader->own;
+        reader->decoded = reader->own = dab_decoded_make(&strips, DAB_USE_LISTING, &spare);
+        free(spare);
+        take_segment(reader, *reached);
+        status = reader->own ? DAB_OK : DAB_FAIL_MEMORY();
+    }
+    dab_scratch_end(&scratch);
+    return status == DAB_DAMAGED ? dab_vector_bad_block(reader->vector, &site.place) : status;
+}
+
+dab_status dab_reader_let_out(dab_reader *reader, uint64_t *position, uint64_t end,
+                              dab_outlet *outlet) {
+    enum { MOST_BLOCKS = 16 }; /* so that a query can report its progress between calls */
+    if (dab_vector_tuning(reader->vector) != DAB_TUNE_SPEED)
+        return DAB_OK;
+    for (int i = 0;
+         i < MOST_BLOCKS && outlet->next < outlet->end && may_let_out(reader, *position, end);
+         i++) {
+        const uint64_t block_end = *position + reader->place.length;
+        DAB_TRY(let_out_block(reader, outlet, position));
+        if (*position < block_end || *position == end)
+            break;
+        DAB_TRY(dab_reader_move(reader, *position));
+    }
+    return DAB_OK;
 }
 
 static uint32_t cost_of_bits(const dab_reader *reader, uint64_t bits) {

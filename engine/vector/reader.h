@@ -64,6 +64,12 @@ dab_status dab_reader_expect(dab_reader *reader, uint64_t begin, uint64_t bits);
 /* Whether that call would surely decode it. */
 bool dab_reader_would_decode(const dab_reader *reader, uint64_t bits);
 
+/* Writes the ones from *position on, to which it was moved, and advances that past them, for as
+ * long as its leaves can write them directly. That may be not at all. After a failure, neither
+ * argument means anything. */
+dab_status dab_reader_let_out(dab_reader *reader, uint64_t *position, uint64_t end,
+                              dab_outlet *outlet);
+
 /* The ones before any position. It does not move the reader. */
 dab_status dab_reader_rank(dab_reader *reader, uint64_t position, uint64_t *ones);
 

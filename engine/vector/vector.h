@@ -64,6 +64,7 @@ dab_status dab_vector_read_words(dab_vector *vector, uint64_t begin, uint64_t en
 
 /* The block that holds `position`. Reading block by block keeps memory bounded. */
 dab_status dab_vector_block_at(dab_vector *vector, uint64_t position, dab_span *block);
+dab_status dab_vector_place_of(dab_vector *vector, uint64_t position, dab_place *place);
 
 /* As dab_index_walk(). The spans of parentheses have their excess. */
 dab_status dab_vector_walk(dab_vector *vector, uint64_t begin, uint64_t end, bool backward,

@@ -29,6 +29,34 @@ static void compare(const dab_codec *codec, const dab_block *block, uint64_t sta
     }
 }
 
+/* A tuned block takes either way. */
+static bool unpack(const dab_codec *codec, const dab_block *block, uint64_t start, bool quickly,
+                   dab_walker *walker, dab_strips *strips) {
+    return dab_block_walk(walker, codec, block) == DAB_OK &&
+           (quickly && dab_image_is_quick(block) ? codec->unpack_quick(block, start, strips)
+                                                 : codec->unpack(walker, start, strips)) == DAB_OK;
+}
+
+/* The ids that leaves write directly ascend, and lie before the strips. */
+static void let_out(const dab_codec *codec, const dab_block *block, uint64_t pick) {
+    const size_t capacity = 1 + (pick >> 8) % 4000;
+    uint64_t *const ids = malloc(capacity * sizeof *ids);
+    dab_walker walker;
+    dab_outlet outlet = {ids, ids + capacity};
+    dab_strips strips = dab_strips_to_decode(&walker.scratch, 0, block->length, DAB_USE_LISTING);
+    strips.outlet = &outlet;
+    if (unpack(codec, block, 0, true, &walker, &strips)) {
+        uint64_t ones = (uint64_t)(outlet.next - ids);
+        for (size_t i = 0; i < ones; i++)
+            require(ids[i] < (i + 1 < ones ? ids[i + 1] : strips.begin));
+        for (const dab_strip *strip = strips.first; strip; strip = strip->next)
+            ones += strip->ones;
+        require(ones == block->ones);
+    }
+    dab_walker_end(&walker);
+    free(ids);
+}
+
 static void decode(const dab_codec *codec, const dab_block *block, uint64_t pick, bool is_sound) {
     const uint64_t start = dab_min(pick >> 8, UINT64_MAX - block->length);
     const uint64_t begin = pick & 1 ? (pick >> 20) % block->length : 0;
@@ -36,8 +64,7 @@ static void decode(const dab_codec *codec, const dab_block *block, uint64_t pick
     dab_walker walker;
     const dab_use use = (dab_use)(pick >> 2 & 3);
     dab_strips strips = dab_strips_to_decode(&walker.scratch, start + begin, start + end, use);
-    const bool decodes = dab_block_walk(&walker, codec, block) == DAB_OK &&
-                         codec->unpack(&walker, start, &strips) == DAB_OK;
+    const bool decodes = unpack(codec, block, start, pick & 16, &walker, &strips);
     require(decodes || !is_sound);
     if (decodes) {
         dab_bits bits = {0};
@@ -75,6 +102,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     dab_bits_free(&bits);
     for (dab_cpu_level level = DAB_CPU_PORTABLE; level <= dab_cpu(); level++) {
         decode(dab_codec_for(level), &block, dab_load64(data + 16), is_sound);
+        let_out(dab_codec_for(level), &block, dab_load64(data + 16));
         ask_batch(dab_codec_for(level), &block);
     }
     return 0;

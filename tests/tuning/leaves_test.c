@@ -46,7 +46,8 @@ static void expect_queries(const dab_codec *codec, const test_block *built, cons
     }
 }
 
-/* Decodes a block to words, through the form that `words_gap` asks for. The caller frees them. */
+/* Decodes a block to words, through the form that `words_gap` asks for, and with a gap by the quick
+ * way. The caller frees them. */
 static dab_status decode(const dab_codec *codec, const dab_block *block, uint32_t words_gap,
                          uint64_t **words) {
     dab_walker walker;
@@ -55,7 +56,8 @@ static dab_status decode(const dab_codec *codec, const dab_block *block, uint32_
     *words = calloc(block->length / 64 + 1, sizeof **words);
     dab_status status = dab_block_walk(&walker, codec, block);
     if (status == DAB_OK)
-        status = codec->unpack(&walker, 0, &strips);
+        status = words_gap && dab_image_is_quick(block) ? codec->unpack_quick(block, 0, &strips)
+                                                        : codec->unpack(&walker, 0, &strips);
     if (status == DAB_OK)
         dab_strips_unpack(&strips, *words, 0);
     dab_walker_end(&walker);

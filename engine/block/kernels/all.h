@@ -7,13 +7,13 @@
 #include "block/kernels/finger.h"
 #include "block/kernels/pack.h"
 #include "block/kernels/patch.h"
-#include "block/kernels/unpack.h"
+#include "block/kernels/quick_unpack.h"
 
 #define DAB_KERNELS                                                                                \
     {                                                                                              \
         {DAB_STATIC_BITS, dab_ones_split, dab_ones_join}, query_access, query_select,              \
-            query_probes, unpack_strips, point_finger, finger_window, finger_seek, choose_scheme,  \
-            pack_static, &patcher                                                                  \
+            query_probes, unpack_strips, unpack_quick, point_finger, finger_window, finger_seek,   \
+            choose_scheme, pack_static, &patcher                                                   \
     }
 
 #endif

@@ -44,10 +44,6 @@ static dab_status no_valid_code(void) {
     return DAB_FAIL(DAB_DAMAGED, "a subtree of a block has no valid code");
 }
 
-DAB_HOT bool is_wanted(const unpacker *u, uint64_t start, uint64_t length) {
-    return start < u->strips->end && start + length > u->strips->begin;
-}
-
 DAB_HOT dab_status sow(unpacker *u, const placed_node *root, uint64_t start) {
     const uint64_t length = UINT64_C(1) << root->level;
     const uint64_t ones = root->node.ones;
@@ -89,7 +85,7 @@ static dab_status unpack_vast_leaf(unpacker *u, const placed_node *leaf, uint64_
 static dab_status unpack_succinct(unpacker *u, const placed_node *node, uint64_t start) {
     const uint64_t length = UINT64_C(1) << node->level;
     const dab_shape *const shape = node->node.shape;
-    if (!is_wanted(u, start, length))
+    if (!dab_strips_want(u->strips, start, length))
         return DAB_OK;
     if (!dab_minority(length, node->node.ones))
         return dab_strips_add_run(u->strips, node->node.ones, start, length);
@@ -112,7 +108,7 @@ static dab_status unpack_relaxed(unpacker *u, const dab_node *node, uint32_t at,
 /* A static node whose string starts at bit `at` of the unpacker's. */
 DAB_HOT dab_status unpack_static(unpacker *u, const dab_node *node, uint32_t at, uint64_t start,
                                  uint32_t depth) {
-    if (!is_wanted(u, start, node->length))
+    if (!dab_strips_want(u->strips, start, node->length))
         return DAB_OK;
     if (dab_is_constant(node) || dab_is_relaxed_leaf(node))
         return dab_leaf_decode(node, u->string, at, start, u->strips);
@@ -151,7 +147,7 @@ static dab_status unpack_here(unpacker *u, dab_walker *walker, uint64_t start) {
     if (!frame->is_split)
         DAB_TRY(dab_frame_split(walker, frame, dab_ones_split));
     for (uint32_t side = 0; side < 2; start += frame->fork.children[side++].length) {
-        if (!is_wanted(u, start, frame->fork.children[side].length))
+        if (!dab_strips_want(u->strips, start, frame->fork.children[side].length))
             continue;
         DAB_TRY(dab_frame_enter(walker, frame, side));
         DAB_TRY(unpack_here(u, walker, start));

@@ -134,7 +134,7 @@ DAB_HOT uint32_t dab_pairs_skip(dab_pair_cursor *cursor, uint32_t pairs) {
 
 /* Gives the next bit of a row to each of the marked pairs. */
 DAB_HOT uint64_t dab_pairs_deal(dab_pair_cursor *cursor, uint32_t row, uint64_t marked) {
-    const uint64_t field = dab_get_field(cursor->string, cursor->at[row], DAB_MAX_FIELD_BITS);
+    const uint64_t field = dab_load64(cursor->string + cursor->at[row] / 8) >> cursor->at[row] % 8;
     cursor->at[row] += dab_popcount(marked);
     return dab_deposit(field, marked);
 }

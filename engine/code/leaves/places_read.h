@@ -6,6 +6,13 @@
 
 enum { DAB_PLACES_SLACK = 32 };
 
+/* Where places are written, each plus `origin`: as 64 bits if it `is_wide`, else as the low 32. */
+typedef struct dab_place_array {
+    void *places;
+    uint64_t origin;
+    bool is_wide;
+} dab_place_array;
+
 #ifdef __AVX2__
 #include <immintrin.h>
 
@@ -56,9 +63,30 @@ DAB_HOT __m256i dab_pick_low(const dab_low_picker *picker, const uint8_t *from) 
            picker->mask;
 }
 
+DAB_HOT void dab_store_eight(dab_place_array to, size_t index, __m256i eight) {
+    if (!to.is_wide) {
+        _mm256_storeu_si256((__m256i *)((uint32_t *)to.places + index),
+                            _mm256_add_epi32(eight, _mm256_set1_epi32((int)to.origin)));
+        return;
+    }
+    uint64_t *const wide = (uint64_t *)to.places + index;
+#ifdef __AVX512F__
+    _mm512_storeu_si512(wide, _mm512_add_epi64(_mm512_cvtepu32_epi64(eight),
+                                               _mm512_set1_epi64((int64_t)to.origin)));
+#else
+    const __m256i origins = _mm256_set1_epi64x((int64_t)to.origin);
+    _mm256_storeu_si256(
+        (__m256i *)wide,
+        _mm256_add_epi64(_mm256_cvtepu32_epi64(_mm256_castsi256_si128(eight)), origins));
+    _mm256_storeu_si256(
+        (__m256i *)wide + 1,
+        _mm256_add_epi64(_mm256_cvtepu32_epi64(_mm256_extracti128_si256(eight, 1)), origins));
+#endif
+}
+
 /* Does the places in whole eights, and returns how many that is. Clears *ascends unless they do. */
 DAB_HOT uint32_t dab_join_in_lanes(const dab_place_list *list, const uint16_t *buckets,
-                                   uint32_t origin, uint32_t *places, bool *ascends) {
+                                   dab_place_array to, bool *ascends) {
     if (list->low_bits > DAB_MOST_LOW_BITS_IN_LANES)
         return 0;
     const dab_low_picker picker = dab_low_picker_for(list->low_bits, list->low_at % 8);
@@ -71,8 +99,7 @@ DAB_HOT uint32_t dab_join_in_lanes(const dab_place_list *list, const uint16_t *b
     for (size_t i = 0; i < count; i += 8, from += list->low_bits) {
         const __m256i high = _mm256_cvtepu16_epi32(_mm_loadu_si128((const __m128i *)(buckets + i)));
         const __m256i eight = _mm256_sllv_epi32(high, width) | dab_pick_low(&picker, from);
-        _mm256_storeu_si256((__m256i *)(places + i),
-                            _mm256_add_epi32(eight, _mm256_set1_epi32((int)origin)));
+        dab_store_eight(to, i, eight);
         const __m256i rotated = _mm256_permutevar8x32_epi32(eight, rotation);
         in_order = _mm256_and_si256(
             in_order, _mm256_cmpgt_epi32(eight, _mm256_blend_epi32(rotated, earlier, 1)));
@@ -91,8 +118,8 @@ DAB_HOT void dab_list_buckets(const dab_place_list *list, uint16_t *to) {
 }
 #endif
 
-/* Writes origin + each place. False unless the places ascend within the length. */
-DAB_HOT bool dab_place_list_read(const dab_place_list *shared, uint32_t origin, uint32_t *places) {
+/* False unless the places ascend within the length. */
+DAB_HOT bool dab_place_list_read(const dab_place_list *shared, dab_place_array to) {
     const dab_place_list list = *shared; /* a local copy stays in registers */
     if (dab_count_in_string(list.string, list.unary_at, list.unary_bits) != list.count)
         return false;
@@ -101,12 +128,15 @@ DAB_HOT bool dab_place_list_read(const dab_place_list *shared, uint32_t origin, 
     bool ascends = true;
     uint32_t done = 0;
 #ifdef __AVX2__
-    done = dab_join_in_lanes(&list, buckets, origin, places, &ascends);
+    done = dab_join_in_lanes(&list, buckets, to, &ascends);
 #endif
-    uint64_t least = done ? places[done - 1] - origin + UINT64_C(1) : 0;
+    uint64_t least = done ? dab_place_of(&list, done - 1, buckets[done - 1] + done - 1) + 1 : 0;
     for (; done < list.count; done++) {
         const uint64_t place = dab_place_of(&list, done, buckets[done] + done);
-        places[done] = origin + (uint32_t)place;
+        if (to.is_wide)
+            ((uint64_t *)to.places)[done] = to.origin + place;
+        else
+            ((uint32_t *)to.places)[done] = (uint32_t)(to.origin + place);
         ascends &= place >= least;
         least = place + 1;
     }

@@ -1,6 +1,6 @@
 /* Turning a dense list of places into plain words, in vector lanes and with no step for a place.
  *
- * A bucket of up to 32 positions is one lane of the result, and each of its places is one bit of
+ * A bucket of up to 16 positions is one lane of the result, and each of its places is one bit of
  * that lane. With the XOR of those bits over the first i places at hand for every i, a bucket is
  * the XOR of two such *sums*: at its end, and at the end of the bucket before. Each byte of the
  * unary part picks the sums for the buckets that end in it, with one shuffle. */
@@ -13,24 +13,22 @@
 
 enum {
     DAB_FEWEST_BUCKET_LEVEL = 2,
-    DAB_MOST_BUCKET_LEVEL = 5,
-    /* The widest lanes have 4 bytes, and their list spends 4 bits or more on each bucket. */
-    DAB_BUCKET_LANES_BYTES = DAB_STATIC_BITS + 512
+    DAB_MOST_BUCKET_LEVEL = 4,
+    /* The wider lanes have 2 bytes, and their list spends 3.5 bits or more on each bucket. */
+    DAB_BUCKET_LANES_BYTES = DAB_STATIC_BITS * 4 / 7 + 256
 };
 
 DAB_HOT bool dab_has_lanes_for_buckets(const dab_place_list *list) {
     return list->low_bits >= DAB_FEWEST_BUCKET_LEVEL && list->low_bits <= DAB_MOST_BUCKET_LEVEL;
 }
 
-/* In these functions a lane has `bytes` bytes: 1, 2 or 4. This one gives each of the next places a
+/* In these functions a lane has `bytes` bytes, 1 or 2. This one gives each of the next places a
  * lane with its bit. */
 DAB_HOT __m256i dab_bits_of_places(const dab_low_picker *picker, const uint8_t *from, size_t width,
                                    size_t bytes) {
     __m256i eights[4];
     for (size_t i = 0; i < 4 / bytes; i++)
         eights[i] = _mm256_sllv_epi32(_mm256_set1_epi32(1), dab_pick_low(picker, from + i * width));
-    if (bytes == 4)
-        return eights[0];
     const __m256i sixteen = _mm256_packus_epi32(eights[0], eights[1]);
     if (bytes == 2)
         return _mm256_permute4x64_epi64(sixteen, 0xd8);
@@ -42,17 +40,14 @@ DAB_HOT __m256i dab_bits_of_places(const dab_low_picker *picker, const uint8_t *
 /* Writes the sum of the places up to and with each one. */
 DAB_HOT void dab_sum_places(const dab_place_list *list, size_t bytes, uint8_t *sums) {
     const dab_low_picker picker = dab_low_picker_for(list->low_bits, list->low_at % 8);
-    const __m256i last_lane = _mm256_set1_epi32(bytes == 1   ? 0x0f0f0f0f
-                                                : bytes == 2 ? 0x0f0e0f0e
-                                                             : 0x0f0e0d0c);
+    const __m256i last_lane = _mm256_set1_epi16(bytes == 1 ? 0x0f0f : 0x0f0e);
     const uint8_t *from = list->string + list->low_at / 8;
     __m256i before = _mm256_setzero_si256();
     for (size_t at = 0; at < list->count * bytes; at += 32, from += 4 / bytes * list->low_bits) {
         __m256i sum = dab_bits_of_places(&picker, from, list->low_bits, bytes);
         if (bytes == 1)
             sum ^= _mm256_slli_si256(sum, 1);
-        if (bytes <= 2)
-            sum ^= _mm256_slli_si256(sum, 2);
+        sum ^= _mm256_slli_si256(sum, 2);
         sum ^= _mm256_slli_si256(sum, 4);
         sum ^= _mm256_slli_si256(sum, 8);
         const __m256i halves = _mm256_shuffle_epi8(sum, last_lane);
@@ -65,38 +60,32 @@ DAB_HOT void dab_sum_places(const dab_place_list *list, size_t bytes, uint8_t *s
 
 /* Copies a lane of `sums` for each zero of a byte: the one that the ones below it count up to. */
 DAB_HOT void dab_pick_sums(const uint8_t *sums, size_t byte, size_t bytes, uint8_t *to) {
-    const __m128i picks = _mm_loadl_epi64((const __m128i *)dab_ones_of_byte[byte]);
-    if (bytes == 4) {
-        _mm256_storeu_si256((__m256i *)to,
-                            _mm256_permutevar8x32_epi32(_mm256_loadu_si256((const __m256i *)sums),
-                                                        _mm256_cvtepu8_epi32(picks)));
-    } else if (bytes == 2) {
-        const __m128i firsts = _mm_add_epi8(picks, picks);
-        const __m128i shuffle = _mm_unpacklo_epi8(firsts, _mm_or_si128(firsts, _mm_set1_epi8(1)));
+    if (bytes == 1)
+        _mm_storeu_si64(
+            to, _mm_shuffle_epi8(_mm_loadu_si64(sums), _mm_loadu_si64(dab_ones_of_byte[byte])));
+    else
         _mm_storeu_si128((__m128i *)to,
-                         _mm_shuffle_epi8(_mm_loadu_si128((const __m128i *)sums), shuffle));
-    } else {
-        _mm_storel_epi64((__m128i *)to,
-                         _mm_shuffle_epi8(_mm_loadl_epi64((const __m128i *)sums), picks));
-    }
+                         _mm_shuffle_epi8(_mm_loadu_si128((const __m128i *)sums),
+                                          *(const __m128i *)dab_wide_ones_of_byte[byte]));
 }
 
 /* Writes the sum at the end of each bucket, given the sum before each place. The bits that share
  * the first byte count as empty buckets, whose lanes lie before `ends`. */
 DAB_HOT void dab_sum_buckets(const dab_place_list *list, const uint8_t *sums, size_t bytes,
                              uint8_t *ends) {
-    enum { STEP = 4 };
+    enum { STEP = 8 };
     const uint32_t shared = list->unary_at % 8;
     const uint8_t *from = list->string + list->unary_at / 8;
     const uint8_t *const stop = from + (shared + list->unary_bits + 7) / 8;
-    ends -= shared * bytes;
-    for (size_t byte = (size_t)*from >> shared << shared; from < stop; ends += 8 * STEP * bytes) {
-#pragma GCC unroll 4
+    ptrdiff_t ones = 0;
+    ptrdiff_t ended = -(ptrdiff_t)shared;
+    for (size_t byte = (size_t)*from >> shared << shared; from < stop; ended += 8 * STEP) {
+#pragma GCC unroll 8
         for (size_t i = 0; i < STEP; i++, byte = *++from) {
-            const size_t passed = (size_t)__builtin_popcountll(byte) * bytes;
-            dab_pick_sums(sums, byte, bytes, ends + 8 * i * bytes);
-            sums += passed;
-            ends -= passed;
+            dab_pick_sums(sums + ones * (ptrdiff_t)bytes, byte, bytes,
+                          ends + ended * (ptrdiff_t)bytes + 8 * i * bytes);
+            ones += __builtin_popcountll(byte);
+            ended -= __builtin_popcountll(byte);
         }
     }
 }
@@ -131,10 +120,8 @@ DAB_HOT bool dab_place_list_paint(const dab_place_list *shared, uint64_t invert,
         return false;
     if (list.low_bits <= 3)
         dab_paint_buckets(&list, 1, invert, words);
-    else if (list.low_bits == 4)
-        dab_paint_buckets(&list, 2, invert, words);
     else
-        dab_paint_buckets(&list, 4, invert, words);
+        dab_paint_buckets(&list, 2, invert, words);
     return true;
 }
 

@@ -128,9 +128,27 @@ static inline dab_status dab_sparse_decode_words(const dab_node *leaf, const dab
 }
 #endif
 
+DAB_HOT bool dab_sparse_fits_outlet(const dab_node *leaf, uint64_t start,
+                                    const dab_strips *strips) {
+    return strips->outlet && !strips->first && dab_odd_bit(leaf) && start >= strips->begin &&
+           start + leaf->length <= strips->end &&
+           leaf->label <= (size_t)(strips->outlet->end - strips->outlet->next);
+}
+
+static inline dab_status dab_sparse_let_out(const dab_place_list *list, uint64_t start,
+                                            dab_strips *strips) {
+    if (!dab_place_list_read(list, (dab_place_array){strips->outlet->next, start, true}))
+        return dab_sparse_damaged();
+    strips->outlet->next += list->count;
+    strips->begin = start + list->length;
+    return DAB_OK;
+}
+
 static inline dab_status dab_sparse_decode(const dab_node *leaf, const uint8_t *string, uint32_t at,
                                            uint64_t start, dab_strips *strips) {
     const dab_place_list list = dab_sparse_list(leaf, string, at);
+    if (dab_sparse_fits_outlet(leaf, start, strips))
+        return dab_sparse_let_out(&list, start, strips);
 #ifdef __AVX2__
     if (dab_sparse_gives_words(leaf, &list, strips->words_gap))
         return dab_sparse_decode_words(leaf, &list, start, strips);
@@ -144,7 +162,7 @@ static inline dab_status dab_sparse_decode(const dab_node *leaf, const uint8_t *
     const dab_strip *const strip = dab_strips_add(strips, places, list.count * sizeof(uint32_t));
     if (!strip)
         return DAB_FAIL_MEMORY();
-    if (!dab_place_list_read(&list, (uint32_t)start, strip->numbers))
+    if (!dab_place_list_read(&list, (dab_place_array){strip->numbers, start, false}))
         return dab_sparse_damaged();
     return DAB_OK;
 }

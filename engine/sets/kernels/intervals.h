@@ -65,12 +65,53 @@ DAB_HOT uint32_t gallop(const dab_intervals *intervals, uint32_t at, uint32_t po
     return at + dab_lower_bound(intervals->last + at, step, position);
 }
 
+/* How far an intersection has come in its two lists, and in its result. */
+typedef struct progress {
+    uint32_t at;
+    uint32_t row;
+    uint32_t count;
+} progress;
+
+#ifdef __AVX2__
+/* For single positions in lists of like lengths, where no branch could guess which comes next. Each
+ * step tries eight of the few against a row, and passes those that end first. It leaves the ends.
+ */
+DAB_HOT progress match_positions(dab_intervals few, dab_intervals many, uint32_t *first,
+                                 uint32_t *last) {
+    enum { STEP = 8 };
+    size_t at = 0;
+    size_t row = 0;
+    uint32_t count = 0;
+    while (at + STEP <= few.count && row + ROW <= many.count) {
+        const __m256i *const halves = (const __m256i *)(many.first + row);
+        __m256i met[2] = {{0}, {0}};
+        for (size_t i = 0; i < STEP; i++)
+            for (size_t half = 0; half < 2; half++)
+                met[half] |= _mm256_cmpeq_epi32(_mm256_loadu_si256(halves + half),
+                                                _mm256_set1_epi32((int32_t)few.first[at + i]));
+        uint32_t lanes = (uint32_t)(_mm256_movemask_ps((__m256)met[0]) |
+                                    _mm256_movemask_ps((__m256)met[1]) << 8);
+        for (; lanes; lanes &= lanes - 1, count++)
+            first[count] = last[count] = many.first[row + dab_lowest(lanes)];
+        const uint64_t few_end = dab_fill(few.first[at + STEP - 1] < many.first[row + ROW - 1]);
+        at += STEP & few_end;
+        row += ROW & ~few_end;
+    }
+    return (progress){(uint32_t)at, (uint32_t)row, count};
+}
+#endif
+
 static uint32_t intersect_intervals(const dab_intervals *a, const dab_intervals *b,
                                     uint32_t *restrict first, uint32_t *restrict last) {
     const dab_intervals few = a->count <= b->count ? *a : *b;
     const dab_intervals many = a->count <= b->count ? *b : *a;
-    uint32_t count = 0;
-    for (uint32_t at = 0, row = 0; at < few.count && row < many.count;) {
+    progress done = {0};
+#ifdef __AVX2__
+    if (few.first == few.last && many.first == many.last && many.count / ROW < few.count)
+        done = match_positions(few, many, first, last);
+#endif
+    uint32_t count = done.count;
+    for (uint32_t at = done.at, row = done.row; at < few.count && row < many.count;) {
         const uint32_t width = dab_min32(many.count - row, ROW);
         const uint32_t row_last = many.last[row + width - 1];
         if (row_last < few.first[at]) {
