@@ -240,9 +240,12 @@ static dab_status map_entry(void *context, const dab_catalog_entry *entry, dab_v
     if (map->object == SAMPLE_DENSE || map->object == SAMPLE_TREE)
         SAME(root.height, 2);
     add_pages(map, root.index, &object->index);
-    dab_index index = {
-        map->chunks, object->kind == DAB_KIND_TREE, root.index, root.height, root.length, root.ones,
-        NULL};
+    dab_index index = {.chunks = map->chunks,
+                       .summarised = object->kind == DAB_KIND_TREE,
+                       .height = root.height,
+                       .root = root.index,
+                       .length = root.length,
+                       .ones = root.ones};
     return dab_index_walk(&index, 0, root.length, false, map_span, map);
 }
 
