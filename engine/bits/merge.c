@@ -4,35 +4,66 @@
 
 #include <assert.h>
 
+enum { STRIDE = 4 };
+
+/* Copies the listed words from `at` on, up to the one with `index`, and returns where it stopped.
+ * Mostly those are a few, and no branch depends on how many. */
+DAB_HOT size_t copy_through(const dab_bits *from, size_t at, uint64_t index, dab_bits *to) {
+    for (size_t taken = STRIDE; at + STRIDE <= from->count; at += taken) {
+        memcpy(to->words + to->count, from->words + at, STRIDE * sizeof *to->words);
+        taken = 0;
+        for (size_t i = 0; i < STRIDE; i++)
+            taken += from->words[at + i].index <= index;
+        to->count += taken;
+        if (taken < STRIDE)
+            return at + taken;
+    }
+    for (; at < from->count && from->words[at].index <= index; at++)
+        to->words[to->count++] = from->words[at];
+    return at;
+}
+
+/* Takes the word `index` off the end of the list, where no later one is. */
+DAB_HOT uint64_t pop_word(dab_bits *bits, uint64_t index) {
+    if (!bits->count)
+        return 0;
+    const dab_listed_word last = bits->words[bits->count - 1];
+    bits->count -= last.index == index;
+    return (uint64_t)((int64_t)last.word >> (63 & dab_fill(last.index != index)));
+}
+
 dab_status dab_bits_set_many(dab_bits *bits, uint64_t origin, const uint64_t *positions, size_t n,
                              bool bit) {
     assert(!n || (positions[0] >= origin && positions[n - 1] - origin < bits->length));
-    dab_bits out = {.length = bits->length, .ones = bits->ones};
-    DAB_TRY(dab_bits_reserve(&out, bits->count + 2 * n + 1));
-    const uint64_t last_index = (bits->length - 1) / 64;
+    dab_bits room = {.length = bits->length, .ones = bits->ones};
+    DAB_TRY(dab_bits_reserve(&room, bits->count + 2 * n + 1));
+    /* Local copies stay in registers. */
+    const dab_bits from = *bits;
+    dab_bits to = room;
     size_t at = 0;
-    for (size_t i = 0; i < n;) {
-        const uint64_t index = (positions[i] - origin) / 64;
-        for (; at < bits->count && bits->words[at].index < index; at++)
-            out.words[out.count++] = bits->words[at];
-        uint64_t mask = 0;
-        for (; i < n && (positions[i] - origin) / 64 == index; i++)
-            mask |= UINT64_C(1) << (positions[i] - origin) % 64;
-        /* The word may have been listed just now, only to end the gap of the one before. */
-        out.count -= out.count && out.words[out.count - 1].index == index;
-        const uint64_t old = dab_bits_word_at(bits, at, index);
-        at += at < bits->count && bits->words[at].index == index;
-        uint64_t word = bit ? old | mask : old & ~mask;
-        out.ones += bit ? dab_popcount(word ^ old) : -(uint64_t)dab_popcount(word ^ old);
-        if (index == last_index)
-            word = dab_extend(word, (uint32_t)((bits->length - 1) % 64 + 1));
-        dab_bits_push_listed(&out, index, word);
-        if (index < last_index && (at == bits->count || bits->words[at].index > index + 1))
-            dab_bits_push_listed(&out, index + 1, dab_fill(old >> 63));
+    for (size_t i = 0; i < n; i++) {
+        if (i && positions[i] == positions[i - 1])
+            continue;
+        const uint64_t position = positions[i] - origin;
+        const uint64_t index = position / 64;
+        const bool is_last = position == from.length - 1;
+        at = copy_through(&from, at, index, &to);
+        const uint64_t old = pop_word(&to, index);
+        const uint64_t changed = (old ^ dab_fill(bit)) & (is_last ? UINT64_MAX : 1)
+                                                             << position % 64;
+        to.ones += (changed != 0) * (bit ? 1 : UINT64_MAX);
+        /* Only a word of equal bits may be needless, and no other waits for the one before. */
+        if (__builtin_expect((old ^ changed) + 1 > 1, 1))
+            to.words[to.count++] = (dab_listed_word){index, old ^ changed};
+        else
+            dab_bits_push_listed(&to, index, old ^ changed);
+        /* The gap after the word repeated its last bit. */
+        if (position % 64 == 63 && !is_last &&
+            (at == from.count || from.words[at].index > index + 1))
+            dab_bits_push_listed(&to, index + 1, dab_fill(old >> 63));
     }
-    for (; at < bits->count; at++)
-        out.words[out.count++] = bits->words[at];
+    copy_through(&from, at, UINT64_MAX, &to);
     dab_bits_free(bits);
-    *bits = out;
+    *bits = to;
     return DAB_OK;
 }

@@ -36,7 +36,7 @@ void dab_order_roughly(const uint64_t *values, size_t n, uint64_t greatest, uint
         sorted[i] = values[(uint32_t)order[i]];
 }
 
-enum { MOST_EXACT_DIGIT_BITS = 11 };
+enum { MOST_EXACT_DIGIT_BITS = 12 };
 
 static void distribute(const uint64_t *from, uint64_t *to, size_t n, uint32_t shift,
                        uint32_t digit_bits) {
