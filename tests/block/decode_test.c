@@ -179,3 +179,72 @@ Test(block_decoding, a_block_that_is_all_small_forks_fits_the_piles) {
     dab_bits_free(&bits);
     bit_model_free(&model);
 }
+
+/* A block that is one leaf of runs, of which each bit value's are up to 2^its width long. False if
+ * no leaf holds them. */
+static bool build_runs(rng *r, uint32_t count, const uint32_t widths[2], dab_bits *bits,
+                       test_block *built) {
+    dab_bits_clear(bits);
+    for (uint32_t i = rng_chance(r, 0.5), stop = i + count; i < stop; i++)
+        OK(dab_bits_append_run(bits, i % 2, 1 + rng_below(r, UINT64_C(1) << widths[i % 2])));
+    dab_plan plan = {0};
+    dab_sketch sketch = {.node.scheme = DAB_RUNS};
+    OK(dab_plan_start(&plan, bits, DAB_TUNE_SIZE, DAB_MAX_TREE_BITS, &sketch.stretch));
+    const bool fits = dab_leaf_bid(bits, plan.sums, &sketch.stretch, UINT32_MAX, &sketch.node);
+    dab_scratch scratch;
+    dab_scratch_start(&scratch);
+    dab_edit edit;
+    if (fits) {
+        OK(dab_encode(&best_codec()->family, &plan, &sketch, &scratch, &edit.root));
+        apply_edit(built, &edit);
+    }
+    dab_scratch_end(&scratch);
+    dab_plan_free(&plan);
+    return fits;
+}
+
+/* Equal bits have their runs end at the same places. */
+static void expect_same_runs(const dab_bits *found, const dab_bits *expected) {
+    SAME(found->length, expected->length);
+    size_t hints[2] = {0};
+    for (uint64_t at = 0; at < found->length;) {
+        const bool bit = dab_bits_get(expected, at);
+        const uint64_t end = dab_bits_next(expected, !bit, at, &hints[0]);
+        SAME(dab_bits_next(found, !bit, at, &hints[1]), end);
+        at = end;
+    }
+}
+
+Test(block_decoding, runs_of_any_number_and_width_decode_alike_at_all_levels_even_if_damaged) {
+    rng r = seeded(5);
+    dab_bits bits = {0};
+    dab_bits decoded = {0};
+    uint32_t outcomes[2] = {0};
+    for (uint32_t round = 0; round < 40 * (DAB_MAX_RUNS - 1); round++) {
+        const uint32_t widths[2] = {(uint32_t)rng_below(&r, rng_chance(&r, 0.5) ? 4 : 30),
+                                    (uint32_t)rng_below(&r, rng_chance(&r, 0.5) ? 4 : 30)};
+        test_block built;
+        if (!build_runs(&r, 2 + round % (DAB_MAX_RUNS - 1), widths, &bits, &built))
+            continue;
+        for (dab_cpu_level kernel = DAB_CPU_PORTABLE; kernel <= dab_cpu(); kernel++) {
+            OK(decode_with(kernel, &built.block, &decoded));
+            expect_same_runs(&decoded, &bits);
+        }
+        if (built.view.bytes == DAB_IMAGE_MEMORY)
+            continue;
+        /* Two neighbours, so that a one of a unary part may move. */
+        built.image[DAB_IMAGE_MEMORY + rng_below(&r, built.view.bytes - DAB_IMAGE_MEMORY)] ^=
+            (uint8_t)(3 << rng_below(&r, 7));
+        const dab_status status = decode_with(DAB_CPU_PORTABLE, &built.block, &bits);
+        outcomes[status == DAB_OK]++;
+        for (dab_cpu_level kernel = DAB_CPU_AVX2; kernel <= dab_cpu(); kernel++) {
+            EXPECT_STATUS(decode_with(kernel, &built.block, &decoded), status);
+            if (status == DAB_OK)
+                expect_same_runs(&decoded, &bits);
+        }
+    }
+    CHECK(outcomes[0] > 200 && outcomes[1] > 200, "%u were refused and %u decoded", outcomes[0],
+          outcomes[1]);
+    dab_bits_free(&bits);
+    dab_bits_free(&decoded);
+}
