@@ -1,6 +1,7 @@
-/* Setting many bits of a decoded stretch in one pass. */
+/* Setting or flipping many bits of a decoded stretch in one pass. */
 #include "base/error.h"
 #include "bits/push.h"
+#include "bits/script.h"
 
 #include <assert.h>
 
@@ -32,9 +33,10 @@ DAB_HOT uint64_t pop_word(dab_bits *bits, uint64_t index) {
     return (uint64_t)((int64_t)last.word >> (63 & dab_fill(last.index != index)));
 }
 
-dab_status dab_bits_set_many(dab_bits *bits, uint64_t origin, const uint64_t *positions, size_t n,
-                             bool bit) {
-    assert(!n || (positions[0] >= origin && positions[n - 1] - origin < bits->length));
+/* An edit is a step of a script if `are_steps`, and else a position that gets the `shared` change.
+ */
+DAB_HOT dab_status change_many(dab_bits *bits, uint64_t origin, const uint64_t *edits, size_t n,
+                               bool are_steps, dab_bit_change shared) {
     dab_bits room = {.length = bits->length, .ones = bits->ones};
     DAB_TRY(dab_bits_reserve(&room, bits->count + 2 * n + 1));
     /* Local copies stay in registers. */
@@ -42,16 +44,19 @@ dab_status dab_bits_set_many(dab_bits *bits, uint64_t origin, const uint64_t *po
     dab_bits to = room;
     size_t at = 0;
     for (size_t i = 0; i < n; i++) {
-        if (i && positions[i] == positions[i - 1])
+        if (!are_steps && i && edits[i] == edits[i - 1])
             continue;
-        const uint64_t position = positions[i] - origin;
+        const uint64_t position = (are_steps ? dab_step_position(edits[i]) : edits[i]) - origin;
+        const dab_bit_change change = are_steps ? dab_step_change(edits[i]) : shared;
+        assert(position < from.length);
         const uint64_t index = position / 64;
         const bool is_last = position == from.length - 1;
         at = copy_through(&from, at, index, &to);
         const uint64_t old = pop_word(&to, index);
-        const uint64_t changed = (old ^ dab_fill(bit)) & (is_last ? UINT64_MAX : 1)
-                                                             << position % 64;
-        to.ones += (changed != 0) * (bit ? 1 : UINT64_MAX);
+        const uint64_t was_one = old >> position % 64 & 1;
+        const uint64_t changes = change != dab_change_to(was_one);
+        const uint64_t changed = ((is_last ? UINT64_MAX : 1) & -changes) << position % 64;
+        to.ones += (1 - 2 * was_one) & -changes;
         /* Only a word of equal bits may be needless, and no other waits for the one before. */
         if (__builtin_expect((old ^ changed) + 1 > 1, 1))
             to.words[to.count++] = (dab_listed_word){index, old ^ changed};
@@ -66,4 +71,14 @@ dab_status dab_bits_set_many(dab_bits *bits, uint64_t origin, const uint64_t *po
     dab_bits_free(bits);
     *bits = to;
     return DAB_OK;
+}
+
+dab_status dab_bits_set_many(dab_bits *bits, uint64_t origin, const uint64_t *positions, size_t n,
+                             bool bit) {
+    return change_many(bits, origin, positions, n, false, dab_change_to(bit));
+}
+
+dab_status dab_bits_replace_many(dab_bits *bits, uint64_t origin, const uint64_t *steps,
+                                 size_t count) {
+    return change_many(bits, origin, steps, count, true, DAB_BIT_FLIP);
 }

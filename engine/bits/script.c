@@ -1,4 +1,4 @@
-/* Composing a script, as a merge sort. slice.c runs it. */
+/* Composing a script, as a merge sort. slice.c and merge.c run it. */
 #include "bits/script.h"
 
 #include <string.h>
@@ -62,4 +62,22 @@ size_t dab_script_compose(uint64_t *steps, size_t count, uint64_t *scratch) {
     const size_t later = dab_script_compose(steps + half, count - half, scratch);
     memcpy(scratch, steps, earlier * sizeof *steps);
     return merge(scratch, earlier, steps + half, later, steps);
+}
+
+bool dab_steps_only_replace(const uint64_t *steps, size_t count) {
+    uint64_t shared = DAB_STEP_REPLACES;
+    for (size_t i = 0; i < count; i++)
+        shared &= steps[i];
+    return shared == DAB_STEP_REPLACES;
+}
+
+size_t dab_script_compose_sorted(const uint64_t *sorted, size_t count, uint64_t *script) {
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (kept && dab_step_position(script[kept - 1]) == dab_step_position(sorted[i]))
+            kept -= !combine(script[kept - 1], sorted[i], &script[kept - 1]);
+        else
+            script[kept++] = sorted[i];
+    }
+    return kept;
 }

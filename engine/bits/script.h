@@ -36,13 +36,24 @@ static inline uint64_t dab_step_growth(uint64_t step) {
     return step / DAB_STEP_ADDS % 2 - step / DAB_STEP_REMOVES % 2;
 }
 
+/* Whether all steps replace a bit, so that none moves another. */
+bool dab_steps_only_replace(const uint64_t *steps, size_t count);
+
 /* Turns steps that were taken one after another, each in the bits that the last had left, into a
  * script with the same result. Returns its steps, which are fewer if some met at one bit. `scratch`
  * has room for count / 2. */
 size_t dab_script_compose(uint64_t *steps, size_t count, uint64_t *scratch);
 
+/* Likewise for steps that only replace, and have been through a stable sort by position.
+ * `script` may be the same array. */
+size_t dab_script_compose_sorted(const uint64_t *sorted, size_t count, uint64_t *script);
+
 /* Runs a script, whose positions less `origin` are below the length. */
 dab_status dab_bits_run_script(dab_bits *bits, uint64_t origin, const uint64_t *steps,
                                size_t count);
+
+/* Its quicker way, for one whose steps only replace. */
+dab_status dab_bits_replace_many(dab_bits *bits, uint64_t origin, const uint64_t *steps,
+                                 size_t count);
 
 #endif

@@ -207,6 +207,8 @@ static dab_status append_edited(dab_bits *bits, const dab_bits *from, uint64_t o
 
 dab_status dab_bits_run_script(dab_bits *bits, uint64_t origin, const uint64_t *steps,
                                size_t count) {
+    if (dab_steps_only_replace(steps, count))
+        return dab_bits_replace_many(bits, origin, steps, count);
     dab_bits edited = {0};
     const dab_status status = append_edited(&edited, bits, origin, steps, count);
     dab_bits_free(status == DAB_OK ? bits : &edited);

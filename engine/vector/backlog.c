@@ -3,6 +3,7 @@
 #include "bits/script.h"
 #include "vector/change.h"
 #include "vector/hold.h"
+#include "vector/order.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -24,10 +25,14 @@ void dab_backlog_drop(dab_vector *vector) {
 }
 
 static dab_status apply_steps(dab_vector *vector, uint64_t *steps, size_t count) {
-    uint64_t *const scratch = malloc((count / 2 + 1) * sizeof *scratch);
+    uint64_t *const scratch = malloc(count * sizeof *scratch);
     if (!scratch)
         return DAB_FAIL_MEMORY();
-    count = dab_script_compose(steps, count, scratch);
+    if (dab_steps_only_replace(steps, count))
+        count = dab_script_compose_sorted(dab_sort_stably(steps, scratch, count, DAB_ACTION_BITS),
+                                          count, steps);
+    else
+        count = dab_script_compose(steps, count, scratch);
     free(scratch);
     return dab_vector_run_script(vector, steps, count);
 }

@@ -54,11 +54,12 @@ static void distribute(const uint64_t *from, uint64_t *to, size_t n, uint32_t sh
 }
 
 /* One pass for each digit in which the values differ. */
-const uint64_t *dab_sort(uint64_t *values, uint64_t *scratch, size_t n) {
+const uint64_t *dab_sort_stably(uint64_t *values, uint64_t *scratch, size_t n, uint32_t low_bits) {
     const uint32_t digit_bits = dab_min32(dab_width(n) + 1, MOST_EXACT_DIGIT_BITS);
     uint64_t differing = 0;
     for (size_t i = 1; i < n; i++)
         differing |= values[i] ^ values[0];
+    differing &= UINT64_MAX << low_bits;
     while (differing) {
         const uint32_t shift = dab_lowest(differing);
         distribute(values, scratch, n, shift, digit_bits);
@@ -68,6 +69,10 @@ const uint64_t *dab_sort(uint64_t *values, uint64_t *scratch, size_t n) {
         values = sorted;
     }
     return values;
+}
+
+const uint64_t *dab_sort(uint64_t *values, uint64_t *scratch, size_t n) {
+    return dab_sort_stably(values, scratch, n, 0);
 }
 
 bool dab_is_ascending(const uint64_t *values, size_t n) {

@@ -14,6 +14,9 @@ void dab_order_roughly(const uint64_t *values, size_t n, uint64_t greatest, uint
 /* Sorts exactly, and gives whichever of the two arrays then holds the values. */
 const uint64_t *dab_sort(uint64_t *values, uint64_t *scratch, size_t n);
 
+/* Likewise, but values that differ only in their low bits keep their order. */
+const uint64_t *dab_sort_stably(uint64_t *values, uint64_t *scratch, size_t n, uint32_t low_bits);
+
 bool dab_is_ascending(const uint64_t *values, size_t n);
 
 #endif

@@ -6,11 +6,11 @@ TestSuite(scripts, .timeout = 120);
 enum { MOST_STEPS = 300 };
 
 /* Edits one bit of the model, but never its last, and gives that as a step. */
-static uint64_t take_step(rng *r, bit_model *model, uint64_t reach) {
+static uint64_t take_step(rng *r, bit_model *model, uint64_t reach, bool only_replaces) {
     const uint64_t position = rng_below(r, dab_min(reach, model->length - 1));
     uint8_t bit = rng_chance(r, 0.5);
     uint32_t action = DAB_STEP_ADDS | dab_change_to(bit);
-    switch (rng_below(r, 4)) {
+    switch (rng_below(r, only_replaces ? 2 : 4)) {
     case 0:
         action |= DAB_STEP_REMOVES;
         break;
@@ -41,7 +41,7 @@ Test(scripts, a_script_does_what_its_steps_did_one_after_another) {
         const uint64_t reach = UINT64_C(2) << rng_below(&r, 13);
         const uint64_t origin = rng_chance(&r, 0.5) ? 0 : DAB_MAX_STEP_POSITION - 4000;
         for (size_t i = 0; i < taken; i++)
-            steps[i] = take_step(&r, &model, reach) + dab_step_at(origin, 0);
+            steps[i] = take_step(&r, &model, reach, round % 7 < 2) + dab_step_at(origin, 0);
         const size_t count = dab_script_compose(steps, taken, scratch);
         combined += taken - count;
         OK(dab_bits_run_script(&bits, origin, steps, count));

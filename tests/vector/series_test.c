@@ -131,13 +131,17 @@ Test(series, every_call_sees_the_sets_in_a_backlog) {
     subject_end(&s);
 }
 
+static void flip_by_range(subject *s, uint64_t position) {
+    OK(dab_fid_flip_range(s->f.fid, position, position + 1));
+    s->model.bits[position] ^= 1;
+}
+
 /* One bit: `inserting` is the share of inserts among the edits that change the length. */
 static void edit_at(subject *s, uint64_t position, double inserting, bit_texture texture) {
     if (rng_chance(s->r, 0.15)) {
         set_at(s, position, rng_chance(s->r, 0.5));
     } else if (rng_chance(s->r, 0.15)) {
-        OK(dab_fid_flip_range(s->f.fid, position, position + 1));
-        s->model.bits[position] ^= 1;
+        flip_by_range(s, position);
     } else if (rng_chance(s->r, inserting)) {
         insert_at(s, position, texture, 1);
     } else {
@@ -176,6 +180,26 @@ Test(series, every_call_sees_the_inserts_deletes_and_flips_in_a_backlog) {
         start_script(&s, textures[i]);
         EXPECT_STATUS(dab_fid_insert(s.f.fid, s.model.length + 1, true), DAB_OUT_OF_RANGE);
         EXPECT_STATUS(dab_fid_delete(s.f.fid, s.model.length), DAB_OUT_OF_RANGE);
+        subject_end(&s);
+    }
+}
+
+Test(series, sets_and_flips_of_one_bit_in_a_backlog_keep_their_order) {
+    rng r = seeded(8);
+    for (bit_texture texture = 0; texture < TEXTURE_COUNT; texture++) {
+        subject s = subject_of(&r, DAB_MIN_BLOCK_BYTES, texture, 50000);
+        insert_at(&s, 0, TEXTURE_DENSE, 50000);
+        fixture_commit(&s.f);
+        build_backlog(&s, true);
+        for (int i = 0; i < 3000; i++) {
+            const uint64_t near_end = s.model.length - 1 - rng_below(&r, 200);
+            const uint64_t position = rng_chance(&r, 0.5) ? near_end : anywhere(&s);
+            if (rng_chance(&r, 0.5))
+                flip_by_range(&s, position);
+            else
+                set_at(&s, position, rng_chance(&r, 0.5));
+        }
+        CHECK(vector_of(&s)->backlog.count > 3000, "the edits did not wait");
         subject_end(&s);
     }
 }
