@@ -74,6 +74,10 @@ struct dab_codec {
     uint32_t (*pack)(const struct dab_plan *plan, const struct dab_stretch *stretch,
                      uint8_t *string);
 
+    /* As dab_leaf_encode(). */
+    void (*pack_leaf)(const dab_node *leaf, const dab_bits *bits, const struct dab_stretch *stretch,
+                      uint8_t *string);
+
     const struct dab_patcher *patcher;
 };
 

@@ -12,6 +12,7 @@ dab_status dab_block_walk(dab_walker *walker, const dab_codec *codec, const dab_
 
 dab_status dab_decode_here(dab_walker *walker, uint64_t begin, uint64_t end, dab_bits *bits) {
     dab_strips strips = dab_strips_for(&walker->scratch, begin, end);
+    strips.words_gap = 64; /* most words are then listed anyway */
     DAB_TRY(((const dab_codec *)walker->family)->unpack(walker, 0, &strips));
     return dab_strips_append_to(&strips, bits);
 }

@@ -1,6 +1,7 @@
 #include "block/edit.h"
 
 #include "base/error.h"
+#include "bits/script.h"
 #include "block/encode.h"
 #include "block/patcher.h"
 
@@ -146,17 +147,20 @@ static bool is_stale(const dab_node *leaf) {
     return is_clearly_smaller(DAB_PLAIN, leaf) || is_clearly_smaller(DAB_SPARSE, leaf);
 }
 
-/* Changes the cheap leaf here without decoding it, and says whether that could be done. */
-static dab_status tweak_leaf(dab_editor *editor, const dab_tweak *tweak, dab_edit *edit,
-                             bool *done) {
+/* Changes the cheap leaf here without decoding it, and says whether that could be done for the
+ * first of the tweaks at least. */
+static dab_status tweak_leaf(dab_editor *editor, const dab_tweak *tweaks, size_t *count,
+                             dab_edit *edit, bool *done) {
     dab_draft leaf;
-    const dab_status status = editor->codec->patcher->tweak(&editor->walker, tweak, &leaf);
+    bool differs;
+    const dab_status status =
+        editor->codec->patcher->tweak(&editor->walker, tweaks, count, &differs, &leaf);
     *done = status == DAB_OK && !is_stale(&leaf.node);
     if (!*done)
         return status == DAB_LIMIT ? DAB_OK : status;
-    const bool spliced = tweak->adds != tweak->removes;
-    if (spliced || leaf.node.label != dab_walker_here(&editor->walker)->node.label)
-        return finish_edit(editor, &leaf, spliced, edit);
+    if (differs)
+        return finish_edit(editor, &leaf,
+                           leaf.node.length != dab_walker_here(&editor->walker)->node.length, edit);
     edit->outcome = DAB_EDIT_NEEDLESS;
     return DAB_OK;
 }
@@ -171,7 +175,8 @@ dab_status dab_block_change(dab_editor *editor, const dab_block *block, uint64_t
         return set_in_word(editor, position, change, edit);
     bool done = false;
     if (is_cheap_leaf(&frame->node))
-        DAB_TRY(tweak_leaf(editor, &(dab_tweak){position, true, true, change}, edit, &done));
+        DAB_TRY(tweak_leaf(editor, &(dab_tweak){position, true, true, change}, &(size_t){1}, edit,
+                           &done));
     if (done)
         return DAB_OK;
     DAB_TRY(decode_subtree(editor));
@@ -181,6 +186,39 @@ dab_status dab_block_change(dab_editor *editor, const dab_block *block, uint64_t
         return DAB_OK;
     }
     return replace_subtree(editor, false, edit);
+}
+
+/* Turns the steps that lie in a leaf, which starts at `origin`, into tweaks. Returns how many. */
+static size_t list_tweaks(const dab_node *leaf, uint64_t origin, const uint64_t *steps,
+                          size_t count, dab_tweak *tweaks) {
+    size_t i = 0;
+    for (uint64_t growth = 0; i < count && dab_step_position(steps[i]) - origin < leaf->length;
+         i++) {
+        tweaks[i] =
+            (dab_tweak){dab_step_position(steps[i]) - origin + growth, steps[i] & DAB_STEP_REMOVES,
+                        steps[i] & DAB_STEP_ADDS, dab_step_change(steps[i])};
+        growth += dab_step_growth(steps[i]);
+    }
+    return i;
+}
+
+dab_status dab_block_take_steps(dab_editor *editor, const dab_block *block, uint64_t origin,
+                                const uint64_t *steps, size_t fewest, size_t *count,
+                                dab_edit *edit) {
+    assert(*count && *count <= DAB_MAX_TWEAKS && editor->tuning == DAB_TUNE_SPEED);
+    dab_walker *const walker = &editor->walker;
+    uint64_t within = dab_step_position(steps[0]) - origin;
+    DAB_TRY(start_edit(editor, block, edit));
+    DAB_TRY(editor->codec->patcher->approach(walker, &within, DAB_BIT_FLIP));
+    const dab_node *const node = &dab_walker_here(walker)->node;
+    dab_tweak tweaks[DAB_MAX_TWEAKS];
+    *count = list_tweaks(node, dab_step_position(steps[0]) - within, steps, *count, tweaks);
+    if (!is_cheap_leaf(node) || *count < fewest) {
+        *count = 0;
+        return DAB_OK;
+    }
+    bool done;
+    return tweak_leaf(editor, tweaks, count, edit, &done);
 }
 
 dab_status dab_block_splice(dab_editor *editor, const dab_block *block, uint64_t begin,
@@ -203,7 +241,7 @@ dab_status dab_block_splice(dab_editor *editor, const dab_block *block, uint64_t
     bool done = false;
     if (is_cheap_leaf(&frame->node) && end - begin + with->length == 1) {
         const dab_tweak tweak = {begin, begin < end, begin == end, dab_change_to(with->ones)};
-        DAB_TRY(tweak_leaf(editor, &tweak, edit, &done));
+        DAB_TRY(tweak_leaf(editor, &tweak, &(size_t){1}, edit, &done));
     }
     if (done || (frame->node.memory_bits > 8 * SPLICED_BITS && !is_cheap_leaf(&frame->node)) ||
         walker->depth > MAX_SPLICED_DEPTH)

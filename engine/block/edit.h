@@ -39,6 +39,15 @@ static inline dab_status dab_block_set(dab_editor *editor, const dab_block *bloc
     return dab_block_change(editor, block, position, dab_change_to(bit), edit);
 }
 
+enum { DAB_MAX_TWEAKS = 64 }; /* many more take longer than decoding and encoding a block */
+
+/* Takes the first of *count steps of a script, and those that share its leaf, as one edit of a
+ * block that is tuned for speed and starts at `origin`. It lowers *count to how many those are: to
+ * 0 if they are fewer than `fewest`, or if the leaf would have to be decoded. */
+dab_status dab_block_take_steps(dab_editor *editor, const dab_block *block, uint64_t origin,
+                                const uint64_t *steps, size_t fewest, size_t *count,
+                                dab_edit *edit);
+
 /* Replaces [begin, end) with a short stretch. It must not leave the block empty. */
 dab_status dab_block_splice(dab_editor *editor, const dab_block *block, uint64_t begin,
                             uint64_t end, const dab_bits *with, dab_edit *edit);

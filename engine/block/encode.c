@@ -14,7 +14,7 @@ __attribute__((noinline)) static uint32_t push_unit(const dab_codec *codec, cons
     memset(string, 0, node->memory_bits / 8 + DAB_BITSTRING_SLACK);
     uint32_t spill = node->spill;
     if (dab_is_relaxed_leaf(node))
-        dab_leaf_encode(node, plan->bits, &sketch->stretch, string);
+        codec->pack_leaf(node, plan->bits, &sketch->stretch, string);
     else
         spill = codec->pack(plan, &sketch->stretch, string);
     dab_stack_push_string(stack, string, 0, node->memory_bits);

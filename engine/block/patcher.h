@@ -14,9 +14,11 @@ typedef struct dab_patcher {
     /* Drafts the word leaf here with a bit flipped, and gives the bit's new value. */
     dab_status (*flip)(dab_walker *walker, uint64_t position, bool *bit, dab_draft *leaf);
 
-    /* Drafts the relaxed leaf here with a tweak. DAB_LIMIT, with no message, if it must be decoded.
-     */
-    dab_status (*tweak)(dab_walker *walker, const dab_tweak *tweak, dab_draft *leaf);
+    /* Drafts the relaxed leaf here with some tweaks, one after another, and says whether any
+     * changed it. It stops before one for which the leaf must be decoded, and lowers *count.
+     * DAB_LIMIT, with no message, if that is the first. */
+    dab_status (*tweak)(dab_walker *walker, const dab_tweak *tweaks, size_t *count, bool *differs,
+                        dab_draft *leaf);
 
     /* As dab_walker_update(). */
     dab_status (*update)(dab_walker *walker, const dab_draft *subtree, dab_draft *root);

@@ -10,6 +10,8 @@ enum {
     NO_PRICE = 1 << 30   /* prices and sizes stop growing here */
 };
 
+#define NO_LIMIT UINT32_MAX
+
 static uint32_t price_of_leaf(const dab_node *leaf) {
     if (leaf->scheme == DAB_PLAIN)
         return leaf->memory_bits - leaf->memory_bits / PLAIN_DISCOUNT;
@@ -31,20 +33,29 @@ static uint32_t choose_leaf(const dab_plan *plan, dab_sketch *best) {
     return price;
 }
 
-static dab_status choose(dab_plan *plan, dab_sketch *best, uint32_t *price) {
+/* A price of `limit` or more is of no use to the caller, and may then not be the best. */
+static dab_status choose(dab_plan *plan, dab_sketch *best, uint32_t limit, uint32_t *price) {
     const dab_stretch *const stretch = &best->stretch;
     best->node = (dab_node){.length = stretch->length, .label = stretch->ones};
     best->children = 0;
     *price = dab_is_constant(&best->node) ? 0 : choose_leaf(plan, best);
-    if (*price <= FORK_PRICE)
+    limit = dab_min32(limit, *price < NO_PRICE ? *price : NO_LIMIT);
+    if (limit <= FORK_PRICE)
         return DAB_OK;
     const size_t count = plan->count;
     dab_stretch halves[2];
     dab_plan_cut(plan, stretch, dab_plan_choose_cut(plan, stretch), halves);
     dab_sketch children[2] = {{.stretch = halves[0]}, {.stretch = halves[1]}};
     uint32_t prices[2];
-    DAB_TRY(choose(plan, &children[0], &prices[0]));
-    DAB_TRY(choose(plan, &children[1], &prices[1]));
+    uint32_t left = limit - FORK_PRICE;
+    for (size_t side = 0; side < 2; side++) {
+        DAB_TRY(choose(plan, &children[side], limit < NO_PRICE ? left : NO_LIMIT, &prices[side]));
+        if (prices[side] >= left) {
+            plan->count = count;
+            return DAB_OK;
+        }
+        left -= prices[side];
+    }
 
     dab_node fork = {stretch->length, stretch->ones, .scheme = DAB_QUICK};
     const uint32_t overhead = dab_relaxed_overhead(&fork, &children[0].node, &children[1].node);
@@ -62,5 +73,5 @@ static dab_status choose(dab_plan *plan, dab_sketch *best, uint32_t *price) {
 
 dab_status dab_plan_quick(dab_plan *plan, dab_sketch *sketch) {
     uint32_t price;
-    return choose(plan, sketch, &price);
+    return choose(plan, sketch, NO_LIMIT, &price);
 }

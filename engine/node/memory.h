@@ -44,16 +44,25 @@ static inline uint32_t dab_stored_bytes(uint32_t memory_bits) {
 /* dab_view_read(), out of line. */
 void dab_memory_read_slowly(const dab_view *view, uint32_t at, uint32_t count, uint8_t *to);
 
-DAB_HOT void dab_memory_read_brick(const dab_memory *memory, uint32_t address, uint8_t *to) {
-    if (__builtin_expect(address == memory->seam || address >= memory->stop, 0)) {
-        dab_memory_read_slowly(memory->view, memory->offset + address * DAB_BRICK_BYTES,
-                               DAB_BRICK_BYTES, to);
-        return;
-    }
+/* Whether a brick is not all in one of the first two pieces. */
+DAB_HOT bool dab_memory_is_scattered(const dab_memory *memory, uint32_t address) {
+    return address == memory->seam || address >= memory->stop;
+}
+
+/* Any other brick. It is writable if the view's pieces have been made so. */
+DAB_HOT dab_brick *dab_memory_brick(const dab_memory *memory, uint32_t address) {
     const uintptr_t brick = memory->origin + (uintptr_t)address * DAB_BRICK_BYTES +
                             (memory->leap & -(uintptr_t)(memory->seam < address));
     // NOLINTNEXTLINE(performance-no-int-to-ptr): no pointer may step from one piece to the other.
-    *(dab_brick *)to = *(const dab_brick *)brick;
+    return (dab_brick *)brick;
+}
+
+DAB_HOT void dab_memory_read_brick(const dab_memory *memory, uint32_t address, uint8_t *to) {
+    if (__builtin_expect(dab_memory_is_scattered(memory, address), 0))
+        dab_memory_read_slowly(memory->view, memory->offset + address * DAB_BRICK_BYTES,
+                               DAB_BRICK_BYTES, to);
+    else
+        *(dab_brick *)to = *dab_memory_brick(memory, address);
 }
 
 /* Where a string of that size starts in its buffer, in bits. */

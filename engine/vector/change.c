@@ -175,6 +175,16 @@ static inline dab_status set_at_site(dab_vector *vector, dab_site *site, const d
     return set_hot(vector, position, change);
 }
 
+dab_status dab_vector_patch_steps(dab_vector *vector, dab_site *site, const dab_index_path *path,
+                                  uint64_t origin, const uint64_t *steps, size_t fewest,
+                                  size_t *count, bool *done) {
+    dab_edit edit;
+    DAB_TRY(dab_vector_enlist(vector));
+    DAB_TRY(dab_block_take_steps(editor_for(vector), &site->block, origin, steps, fewest, count,
+                                 &edit));
+    return commit_edit(vector, site, path, &edit, done);
+}
+
 static dab_status set_anywhere(dab_vector *vector, uint64_t position, dab_bit_change change) {
     dab_site site;
     dab_index_path path;

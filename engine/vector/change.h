@@ -9,6 +9,12 @@
 dab_status dab_vector_set_at(dab_vector *vector, dab_site *site, const dab_index_path *path,
                              uint64_t position, dab_bit_change change);
 
+/* As dab_block_take_steps(), in a stored block of the index that was just found. Unless they are
+ * `done`, they have gone too far for a patch, and nothing has changed. */
+dab_status dab_vector_patch_steps(dab_vector *vector, dab_site *site, const dab_index_path *path,
+                                  uint64_t origin, const uint64_t *steps, size_t fewest,
+                                  size_t *count, bool *done);
+
 /* Ends many edits of the hot block, which was found as `site`. They reached up to `end` in it.
  * With `may_flush`, a block that
  * was not held before is encoded at once, unless it has grown hot. */

@@ -1,5 +1,6 @@
 /* Edits of many single bits, in the order of their positions. A block that gets enough of them is
- * decoded and *rewritten* in one pass. Any other takes them one by one. */
+ * decoded and *rewritten* in one pass. Any other takes them one by one, or leaf by leaf if it is
+ * tuned for speed. */
 #include "bits/script.h"
 #include "vector/change.h"
 #include "vector/hold.h"
@@ -25,7 +26,39 @@ static size_t rewrite_cost(const dab_site *site) {
     return LEAST_REWRITE_COST + (size_t)listed_words / WORDS_REWRITTEN_PER_SET;
 }
 
+static bool may_tweak(const dab_vector *vector, const dab_site *site, size_t steps) {
+    return steps > 1 && steps <= DAB_MAX_TWEAKS && !site->held && vector->index.root &&
+           dab_vector_tuning(vector) == DAB_TUNE_SPEED;
+}
+
+/* Of *count steps in a block, patches in those of the first one's leaf, and counts them. That costs
+ * little more than one, so it pays unless they lie in many leaves. If it takes none, they may have
+ * gone *too_far for any patch. */
+static dab_status tweak_some(dab_vector *vector, dab_site *site, const dab_index_path *path,
+                             uint64_t origin, const uint64_t *steps, size_t *count, bool *too_far) {
+    const size_t fewest = *count / rewrite_cost(site) + 1;
+    bool done;
+    DAB_TRY(dab_vector_patch_steps(vector, site, path, origin, steps, fewest, count, &done));
+    *too_far = *count && !done;
+    *count = done ? *count : 0;
+    return DAB_OK;
+}
+
 /* ---- Sets to one value ---- */
+
+/* As tweak_some(), for those of the positions that lie in the block. */
+static dab_status tweak_sets(dab_vector *vector, dab_site *site, const dab_index_path *path,
+                             const uint64_t *positions, size_t n, bool bit, size_t *count,
+                             bool *too_far) {
+    const uint64_t end = dab_min(site->place.start + site->place.length, DAB_MAX_STEP_POSITION);
+    uint64_t steps[DAB_MAX_TWEAKS + 1];
+    size_t within = 0;
+    for (; within < dab_min(n, DAB_MAX_TWEAKS + 1) && positions[within] < end; within++)
+        steps[within] = dab_step_at(positions[within], DAB_STEP_REPLACES | dab_change_to(bit));
+    *count = may_tweak(vector, site, within) ? within : 0;
+    return *count ? tweak_some(vector, site, path, site->place.start, steps, count, too_far)
+                  : DAB_OK;
+}
 
 /* Sets the first of the positions, or all that share its block if they are many, and counts them.
  */
@@ -36,9 +69,15 @@ static dab_status set_some(dab_vector *vector, const uint64_t *positions, size_t
     DAB_TRY(dab_vector_find(vector, DAB_KEY_POSITION, positions[0], &site, &path));
     const uint64_t end = site.place.start + site.place.length;
     const size_t fewest = rewrite_cost(&site);
-    *count = 1;
     vector->last_patched = 0; /* it is known how many more will follow in this block */
-    if (n < fewest || positions[fewest - 1] >= end)
+    bool too_far = false;
+    if (dab_vector_tuning(vector) == DAB_TUNE_SPEED) {
+        DAB_TRY(tweak_sets(vector, &site, &path, positions, n, bit, count, &too_far));
+        if (*count)
+            return DAB_OK;
+    }
+    *count = 1;
+    if (!too_far && (n < fewest || positions[fewest - 1] >= end))
         return dab_vector_set_at(vector, &site, &path, positions[0], dab_change_to(bit));
     while (*count < dab_min(n, MOST_AT_ONCE) && positions[*count] < end)
         ++*count;
@@ -102,7 +141,15 @@ static dab_status take_some(dab_vector *vector, const uint64_t *steps, size_t n,
     size_t cost = 0;
     for (; within < most && dab_step_position(steps[within]) - origin < site.place.length; within++)
         cost += dab_step_growth(steps[within]) ? splice_cost : 1;
-    if (cost < rewrite_cost(&site))
+    bool too_far = false;
+    if (may_tweak(vector, &site, within)) {
+        *count = within;
+        DAB_TRY(tweak_some(vector, &site, &path, origin, steps, count, &too_far));
+        if (*count)
+            return DAB_OK;
+        *count = 1;
+    }
+    if (!too_far && cost < rewrite_cost(&site))
         return dab_step_growth(action)
                    ? dab_vector_take_step(vector, position, action)
                    : dab_vector_set_at(vector, &site, &path, position, dab_step_change(action));

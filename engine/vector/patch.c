@@ -24,6 +24,21 @@ DAB_HOT void scatter(const dab_view *view, uint8_t *const pieces[], uint32_t off
         scatter_across(view, pieces, offset, bytes, count);
 }
 
+/* Writes the bricks that a draft has changed. */
+static void write_bricks(const dab_view *view, uint8_t *const pieces[], const dab_draft *root) {
+    /* Local copies stay in registers while bytes are stored. */
+    const dab_memory memory = dab_memory_of(view, DAB_IMAGE_MEMORY);
+    const dab_change *const end = root->changes + root->change_count;
+    for (const dab_change *change = root->changes; change < end; change++) {
+        const uint32_t address = change->address;
+        if (__builtin_expect(dab_memory_is_scattered(&memory, address), 0))
+            scatter_across(view, pieces, DAB_IMAGE_MEMORY + address * DAB_BRICK_BYTES,
+                           change->bytes, DAB_BRICK_BYTES);
+        else
+            memcpy(dab_memory_brick(&memory, address), change->bytes, DAB_BRICK_BYTES);
+    }
+}
+
 /* Ends the VM with `count` bytes at `offset`, and leaves it writable. */
 static dab_status write_tail(dab_vector *vector, dab_vm *vm, uint8_t *pieces[], uint32_t offset,
                              const uint8_t *bytes, uint32_t count) {
@@ -59,10 +74,7 @@ dab_status dab_vector_patch(dab_vector *vector, dab_site *site, const dab_index_
     uint8_t prefix[DAB_IMAGE_MEMORY];
     dab_image_write_root(&root->node, prefix);
     scatter(&site->vm.view, pieces, 0, prefix, sizeof prefix);
-    for (uint32_t i = 0; i < root->change_count; i++)
-        scatter(&site->vm.view, pieces,
-                DAB_IMAGE_MEMORY + root->changes[i].address * DAB_BRICK_BYTES,
-                root->changes[i].bytes, DAB_BRICK_BYTES);
+    write_bricks(&site->vm.view, pieces, root);
     return update_index(vector, site, path, identity.length, identity.ones);
 }
 

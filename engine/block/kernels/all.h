@@ -13,7 +13,7 @@
     {                                                                                              \
         {DAB_STATIC_BITS, dab_ones_split, dab_ones_join}, query_access, query_select,              \
             query_probes, unpack_strips, unpack_quick, point_finger, finger_window, finger_seek,   \
-            choose_scheme, pack_static, &patcher                                                   \
+            choose_scheme, pack_static, dab_leaf_encode, &patcher                                  \
     }
 
 #endif

@@ -63,15 +63,28 @@ static dab_status patch_flip(dab_walker *walker, uint64_t position, bool *bit, d
                            leaf);
 }
 
-static dab_status patch_tweak(dab_walker *walker, const dab_tweak *tweak, dab_draft *leaf) {
+DAB_FLAT dab_status patch_tweak(dab_walker *walker, const dab_tweak *tweaks, size_t *count,
+                                bool *differs, dab_draft *leaf) {
     const dab_frame *const frame = dab_walker_here(walker);
-    dab_node changed;
-    dab_stack stack;
-    DAB_TRY(dab_stack_start(&walker->scratch, DAB_STATIC_BITS, &stack));
-    if (!dab_leaf_tweak(&frame->node, frame->string, frame->at, tweak, &changed, &stack) ||
-        changed.label > changed.length || dab_is_constant(&changed))
-        return DAB_LIMIT;
-    return dab_draft_of_stack(&walker->scratch, &changed, &stack, 0, leaf);
+    dab_stack empty[2]; /* each tweak reads from one and writes to the other */
+    DAB_TRY(dab_stack_start(&walker->scratch, DAB_STATIC_BITS, &empty[0]));
+    DAB_TRY(dab_stack_start(&walker->scratch, DAB_STATIC_BITS, &empty[1]));
+    dab_node node = frame->node;
+    dab_stack string = {frame->string, frame->at, 0};
+    size_t done = 0;
+    *differs = false;
+    for (; done < *count; done++) {
+        dab_node changed;
+        dab_stack stack = empty[done % 2];
+        if (!dab_leaf_tweak(&node, string.bytes, string.at, &tweaks[done], &changed, &stack) ||
+            changed.label > changed.length || dab_is_constant(&changed))
+            break;
+        *differs |= changed.length != node.length || changed.label != node.label;
+        node = changed;
+        string = stack;
+    }
+    *count = done;
+    return done ? dab_draft_of_stack(&walker->scratch, &node, &string, 0, leaf) : DAB_LIMIT;
 }
 
 static dab_status patch_update(dab_walker *walker, const dab_draft *subtree, dab_draft *root) {

@@ -18,17 +18,30 @@ typedef struct dab_place_list {
     uint32_t low_at;
 } dab_place_list;
 
-/* `string` is zeros. */
-static inline void dab_place_list_write(const dab_place_list *list, const uint32_t *places,
+/* `string` is zeros, and the list starts with it. */
+static inline void dab_place_list_write(const dab_place_list *shared, const uint32_t *places,
                                         uint8_t *string) {
-    for (uint32_t i = 0; i < list->count; i++) {
-        const uint32_t one = list->unary_at + (places[i] >> list->low_bits) + i;
-        string[one / 8] |= (uint8_t)(1U << one % 8);
+    const dab_place_list list = *shared; /* a local copy stays in registers */
+    assert(!list.unary_at);
+    /* The word in hand is stored again for each place, which takes no branch and no load. */
+    uint64_t word = 0;
+    for (uint64_t i = 0, word_end = 0; i < list.count; i++) {
+        const uint64_t one = (places[i] >> list.low_bits) + i;
+        word = (word & dab_fill((one - word_end) >> 63)) | UINT64_C(1) << one % 64;
+        word_end = (one | 63) + 1;
+        dab_store64(string + one / 64 * 8, word);
     }
-    const dab_place_list local = *list; /* stays in registers while bytes are stored */
-    dab_field_writer writer = dab_field_writer_at(string, local.low_at);
-    for (uint32_t i = 0; i < local.count; i++)
-        dab_write_field(&writer, dab_low(places[i], local.low_bits), local.low_bits);
+    dab_field_writer writer = dab_field_writer_at(string, list.low_at);
+    const uint32_t width = list.low_bits;
+    const uint32_t mask = (uint32_t)dab_low(UINT32_MAX, width);
+    uint32_t i = 0;
+    for (; 4 * width <= DAB_MAX_FIELD_BITS && i + 4 <= list.count; i += 4) {
+        const uint64_t first = (places[i] & mask) | (places[i + 1] & mask) << width;
+        const uint64_t second = (places[i + 2] & mask) | (places[i + 3] & mask) << width;
+        dab_write_field(&writer, first | second << 2 * width, 4 * width);
+    }
+    for (; i < list.count; i++)
+        dab_write_field(&writer, places[i] & mask, width);
 }
 
 /* ---- Searching ---- */

@@ -56,8 +56,8 @@ DAB_HOT void dab_move_wrapped(uint8_t *string, uint32_t begin, uint32_t end, boo
 }
 
 /* Pushes the list `fresh`, which is `old` with an edit. If their lengths differ, by one, the places
- * after the edit move as far. They have the same low bits, and the unary part of `old` has as many
- * ones as it should. False after other damage. */
+ * after the edit move as far, and the unary part of `old` must have as many ones as it should. They
+ * have the same low bits. False after other damage. */
 DAB_HOT bool dab_place_list_push(const dab_place_list *old, const dab_place_list *fresh,
                                  const dab_place_edit *edit, dab_stack *stack) {
     const uint32_t width = old->low_bits;

@@ -47,21 +47,43 @@ DAB_HOT bool dab_sparse_bid(const dab_bits *bits, const dab_sums *sums, const da
     return dab_sparse_complete(leaf) && leaf->memory_bits < to_beat;
 }
 
+/* Lists the ones of a word, `step` at a time so that their number is seldom mispredicted. It writes
+ * up to `step` more. */
+DAB_HOT uint32_t *dab_list_ones(uint64_t word, uint32_t start, uint32_t step, uint32_t *places) {
+    uint32_t *const end = places + dab_popcount(word);
+    do {
+        for (uint32_t i = 0; i < step; i++, word &= word - 1)
+            *places++ = start + dab_lowest(word | UINT64_C(1) << 63);
+    } while (word);
+    return end;
+}
+
+DAB_HOT void dab_list_odd_bits(const dab_node *leaf, const dab_bits *shared,
+                               const dab_stretch *stretch, uint32_t step, uint32_t *places) {
+    const dab_bits bits = *shared; /* a local copy stays in registers */
+    const uint64_t usual = dab_fill(!dab_odd_bit(leaf));
+    const uint32_t *const end = places + dab_minority(leaf->length, leaf->label);
+    size_t listed = stretch->first;
+    for (uint64_t index = stretch->begin / 64; places < end; index++) {
+        if (dab_bits_gap(&bits, listed) == usual)
+            index = bits.words[listed].index;
+        const uint32_t start = (uint32_t)(64 * index - stretch->begin);
+        const uint64_t odd = dab_next_word(&bits, index, &listed) ^ usual;
+        places = dab_list_ones(dab_first(odd, leaf->length - start), start, step, places);
+    }
+}
+
 static inline void dab_sparse_encode(const dab_node *leaf, const dab_bits *bits,
                                      const dab_stretch *stretch, uint8_t *string) {
+    enum { MOST_STEP = 10 };
     const dab_place_list list = dab_sparse_list(leaf, string, 0);
-    const uint64_t usual = dab_fill(!dab_odd_bit(leaf));
-    uint32_t places[DAB_MAX_PLACES];
-    uint32_t count = 0;
-    size_t listed = stretch->first;
-    for (uint64_t index = stretch->begin / 64; count < list.count; index++) {
-        if (dab_bits_gap(bits, listed) == usual)
-            index = bits->words[listed].index;
-        const uint32_t start = (uint32_t)(64 * index - stretch->begin);
-        uint64_t odd = dab_first(dab_next_word(bits, index, &listed) ^ usual, list.length - start);
-        for (; odd; odd &= odd - 1)
-            places[count++] = start + dab_lowest(odd);
-    }
+    uint32_t places[DAB_MAX_PLACES + MOST_STEP];
+    if (list.low_bits <= 3)
+        dab_list_odd_bits(leaf, bits, stretch, MOST_STEP, places);
+    else if (list.low_bits <= 6)
+        dab_list_odd_bits(leaf, bits, stretch, 4, places);
+    else
+        dab_list_odd_bits(leaf, bits, stretch, 1, places);
     dab_place_list_write(&list, places, string);
 }
 
@@ -176,7 +198,8 @@ static inline bool dab_sparse_tweak(const dab_node *leaf, const uint8_t *string,
     dab_place_edit edit = {.place = (uint32_t)tweak->position};
     bool is_listed;
     if (tweak->position == leaf->length ||
-        dab_count_in_string(string, at, old.unary_bits) != old.count)
+        (tweak->adds != tweak->removes &&
+         dab_count_in_string(string, at, old.unary_bits) != old.count))
         return false;
     edit.index = dab_place_list_find(&old, edit.place, &is_listed);
     edit.drops = tweak->removes && is_listed;
