@@ -1,4 +1,5 @@
 /* The cheap leaves, at every density and with every kernel. */
+#include "bits/script.h"
 #include "block/fixture.h"
 
 #include <stdlib.h>
@@ -172,6 +173,67 @@ Test(leaves, take_single_edits_in_place_and_follow_a_changing_density) {
         dab_editor_free(editor);
     }
     CHECK(rebuilt < ROUNDS * EDITS / 50, "%u edits built their block anew", rebuilt);
+    free(editor);
+}
+
+/* A script of random steps in [begin, end). Returns how many it has. */
+static size_t random_script(rng *r, uint64_t begin, uint64_t end, double density, uint64_t *steps) {
+    size_t count = 0;
+    for (uint64_t at = begin; at < end && count < DAB_MAX_TWEAKS; at += rng_below(r, 40)) {
+        const uint32_t change = dab_change_to(rng_chance(r, density));
+        const uint32_t actions[] = {DAB_STEP_ADDS | change, DAB_STEP_REMOVES,
+                                    DAB_STEP_REPLACES | change, DAB_STEP_REPLACES | DAB_BIT_FLIP};
+        const uint32_t action = actions[rng_below(r, 4)];
+        steps[count++] = dab_step_at(at, action);
+        at += (action & DAB_STEP_REMOVES) != 0;
+    }
+    return count;
+}
+
+/* From the last step to the first, so that none moves the position of another. */
+static void run_on_model(rng *r, bit_model *model, const uint64_t *steps, size_t count) {
+    while (count--) {
+        const uint64_t at = dab_step_position(steps[count]);
+        const dab_bit_change change = dab_step_change(steps[count]);
+        const bool bit = change == DAB_BIT_FLIP ? !model->bits[at] : change == DAB_BIT_SET;
+        bit_model with = bit_model_make(r, bit ? TEXTURE_ONES : TEXTURE_ZEROS,
+                                        (steps[count] & DAB_STEP_ADDS) != 0);
+        bit_model_splice(model, at, at + ((steps[count] & DAB_STEP_REMOVES) != 0), &with);
+        bit_model_free(&with);
+    }
+}
+
+Test(leaves, take_the_steps_of_a_script_as_one_edit) {
+    rng r = seeded(5);
+    dab_editor *const editor = malloc(sizeof *editor);
+    size_t taken = 0;
+    size_t edits = 0;
+    for (int round = 0; round < 6 * DENSITIES; round++) {
+        dab_editor_start(editor, dab_codec_for(round / (2 * DENSITIES) % (dab_cpu() + 1)),
+                         DAB_MAX_BLOCK_BYTES);
+        editor->tuning = DAB_TUNE_SPEED;
+        bit_model model = random_model(&r, density_of(round), 2000 + rng_below(&r, 30000));
+        test_block built;
+        build_tuned(&model, &built);
+        for (int i = 0; i < 12; i++) {
+            uint64_t steps[DAB_MAX_TWEAKS];
+            const uint64_t begin = rng_below(&r, model.length);
+            size_t count = random_script(&r, begin, model.length, density_of(round), steps);
+            dab_edit edit;
+            OK(dab_block_take_steps(editor, &built.block, 0, steps, 1, &count, &edit));
+            if (edit.outcome == DAB_EDIT_TOO_FAR)
+                continue;
+            if (edit.outcome == DAB_EDIT_DRAFTED)
+                apply_edit(&built, &edit);
+            run_on_model(&r, &model, steps, count);
+            expect_block(&built, &model);
+            taken += count;
+            edits++;
+        }
+        bit_model_free(&model);
+        dab_editor_free(editor);
+    }
+    CHECK(edits > 300 && taken > 20 * edits, "%zu edits took %zu steps", edits, taken);
     free(editor);
 }
 
