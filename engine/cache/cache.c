@@ -23,6 +23,7 @@ void dab_cache_start(dab_cache *cache, uint32_t cache_mib) {
 void dab_cache_end(dab_cache *cache) {
     if (pthread_mutex_trylock(&cache->mutex) != 0)
         return; /* a forked child got it half changed, by a thread that it does not have */
+    dab_cache_trim_memos(cache, 0);
     cache->guests = NULL;
     dab_cache_evict(cache, UINT64_MAX, UINT64_MAX);
     dab_cache_free_evicted(cache);
@@ -43,22 +44,18 @@ void dab_cache_describe(dab_cache *cache, dab_cache_info *info) {
 /* ---- Guests ---- */
 
 void dab_cache_enlist(dab_cache *cache, dab_guest *guest) {
-    pthread_mutex_lock(&cache->mutex);
     guest->link = &cache->guests;
     guest->next = cache->guests;
     if (guest->next)
         guest->next->link = &guest->next;
     cache->guests = guest;
-    pthread_mutex_unlock(&cache->mutex);
 }
 
 void dab_cache_delist(dab_cache *cache, dab_guest *guest) {
-    pthread_mutex_lock(&cache->mutex);
     cache->hits += atomic_load_explicit(&guest->hits, memory_order_relaxed);
     *guest->link = guest->next;
     if (guest->next)
         guest->next->link = guest->link;
-    pthread_mutex_unlock(&cache->mutex);
 }
 
 /* ---- Finding and adding ---- */
@@ -198,6 +195,7 @@ void dab_cache_shed(dab_cache *cache) {
     pthread_mutex_lock(&cache->mutex);
     if (cache->count)
         cache->limit_bytes = cache->bytes / 2;
+    dab_cache_trim_memos(cache, 0);
     dab_cache_evict(cache, UINT64_MAX, UINT64_MAX);
     pthread_mutex_unlock(&cache->mutex);
 }

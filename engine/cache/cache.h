@@ -4,7 +4,7 @@
  * 2. Transactions are *guests*, which use entries without a lock while they are *inside*. Each
  *    eviction starts a new epoch. An evicted entry is freed only when no guest is inside that came
  *    in an earlier epoch, so an idle transaction holds nothing back.
- * 3. All that it has allocated, evicted or not, counts against the budget. */
+ * 3. All that it has allocated, evicted or not, counts against the budget. Memos do not. */
 #ifndef DAB_CACHE_CACHE_H
 #define DAB_CACHE_CACHE_H
 
@@ -74,6 +74,7 @@ typedef struct dab_cache {
     size_t ghost_count;
     size_t new_ghosts; /* since the table was made */
     dab_guest *guests;
+    struct dab_memo *idle; /* that readers have left, all on one snapshot */
 } dab_cache;
 
 /* Allocates nothing. */
@@ -82,9 +83,6 @@ void dab_cache_end(dab_cache *cache);
 
 /* Leaves info->size alone. */
 void dab_cache_describe(dab_cache *cache, dab_cache_info *info);
-
-void dab_cache_enlist(dab_cache *cache, dab_guest *guest);
-void dab_cache_delist(dab_cache *cache, dab_guest *guest);
 
 static inline void dab_cache_touch(dab_cache *cache, dab_cached *entry) {
     const uint64_t now = atomic_load_explicit(&cache->clock, memory_order_relaxed);

@@ -1,11 +1,17 @@
 /* A transaction as a guest of the cache, and what it remembers of its look-ups. With that it finds
  * a decoded block again without hashing the block, taking a lock, or even descending the index.
  *
- * It knows a block by its start and by a *tag*, which stands for one version of one vector. */
+ * It knows a block by its start and by a *tag*, which stands for one version of one vector.
+ *
+ * A reader leaves its memo to the next one on the same snapshot, in which a vector that has an
+ * index has a *lasting* tag. */
 #ifndef DAB_CACHE_MEMO_H
 #define DAB_CACHE_MEMO_H
 
 #include "cache/cache.h"
+#include "pages/pages.h"
+
+#define DAB_LASTING_TAG (UINT64_C(1) << 63)
 
 typedef struct dab_note {
     uint64_t tag; /* 0 in a free slot */
@@ -28,13 +34,16 @@ typedef struct dab_memo {
     dab_note *notes;
     size_t capacity;
     size_t count;
+    size_t passing; /* of those notes, the ones whose tags do not last */
+    dab_snapshot_id snapshot;
+    struct dab_memo *next; /* among the idle */
 } dab_memo;
 
 /* NULL without memory. */
-dab_memo *dab_memo_make(dab_cache *cache);
+dab_memo *dab_memo_take(dab_cache *cache, dab_snapshot_id snapshot);
 
 /* A forked child must not take the cache's lock, and will never look at its guests. */
-void dab_memo_free(dab_memo *memo, bool forked);
+void dab_memo_give_up(dab_memo *memo, bool forked);
 
 /* Entries may be used only between these two, which nest. The outermost may change the epoch. */
 static inline void dab_memo_enter(dab_memo *memo) {

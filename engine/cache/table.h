@@ -13,6 +13,12 @@ static inline bool dab_cache_fits(const dab_cache *cache, uint64_t bytes) {
     return cache->bytes + bytes <= cache->limit_bytes;
 }
 
+void dab_cache_enlist(dab_cache *cache, dab_guest *guest);
+void dab_cache_delist(dab_cache *cache, dab_guest *guest);
+
+/* Frees the idle memos, but for those on the first one's snapshot that fit so many notes. */
+void dab_cache_trim_memos(dab_cache *cache, size_t notes);
+
 /* Evicts entries that were last used before `time`, until about `bytes` are gone or such entries
  * seem rare. Returns whether it evicted any. */
 bool dab_cache_evict(dab_cache *cache, uint64_t time, uint64_t bytes);

@@ -13,7 +13,7 @@ enum {
 dab_memo *dab_vector_enter(dab_vector *vector) {
     dab_workspace *const workspace = vector->head.workspace;
     if (!workspace->memo && workspace->cache)
-        workspace->memo = dab_memo_make(workspace->cache);
+        workspace->memo = dab_memo_take(workspace->cache, workspace->pages->snapshot);
     if (workspace->memo)
         dab_memo_enter(workspace->memo);
     return workspace->memo;

@@ -30,7 +30,9 @@ static inline void dab_vector_leave(dab_memo *memo) {
 
 static inline uint64_t dab_vector_tag(dab_vector *vector, dab_memo *memo) {
     if (!vector->tag)
-        vector->tag = ++memo->last_tag;
+        vector->tag = memo->snapshot.commit && vector->index.root
+                          ? DAB_LASTING_TAG | vector->index.root
+                          : ++memo->last_tag;
     return vector->tag;
 }
 

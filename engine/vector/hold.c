@@ -33,7 +33,7 @@ dab_status dab_vector_enlist(dab_vector *vector) {
 void dab_workspace_free(dab_workspace *workspace) {
     while (workspace->tethers)
         dab_tether_untie(workspace->tethers);
-    dab_memo_free(workspace->memo, *workspace->pages->forked);
+    dab_memo_give_up(workspace->memo, *workspace->pages->forked);
     workspace->memo = NULL;
     free(workspace->finger);
     workspace->finger = NULL;

@@ -1,5 +1,7 @@
 /* What enters the cache, what stays, and what it counts. tests/threads shows that it is never
  * stale. */
+#include "cache/memo.h"
+#include "store/txn.h"
 #include "support/model.h"
 #include "support/store.h"
 
@@ -103,6 +105,38 @@ Test(cache, a_change_costs_only_its_block) {
     OK(dab_fid_flip_range(fid, 12345, 12346));
     OK(dab_commit(txn));
     SAME(misses_of_reading("hot"), 1);
+}
+
+static uint64_t count_in(dab_txn *txn, const char *expression) {
+    dab_query *query;
+    uint64_t count;
+    OK(dab_query_open(txn, expression, NULL, &query));
+    OK(dab_query_count(query, &count));
+    dab_query_close(query);
+    return count;
+}
+
+/* A patch leaves the blocks where they are, and so their tags alike. */
+Test(cache, notes_pass_only_between_readers_of_one_snapshot) {
+    make_set("other", SMALL_BITS / 4);
+    dab_txn *const old = begin_read(store);
+    dab_txn *txn = begin_read(store);
+    const uint64_t before = count_in(txn, "hot xor other");
+    dab_abort(txn);
+    CHECK(store->cache.idle && store->cache.idle->count > 10, "no notes are left");
+    dab_fid *fid;
+    txn = begin_write(store);
+    OK(dab_fid_open(txn, "hot", &fid));
+    OK(dab_fid_flip_range(fid, 12345, 12346));
+    const uint64_t after = count_in(txn, "hot xor other");
+    OK(dab_commit(txn));
+    CHECK(after == before + 1 || after == before - 1, "the writer misses its change");
+    txn = begin_read(store);
+    SAME(count_in(txn, "hot xor other"), after);
+    dab_abort(txn);
+    SAME(count_in(old, "hot xor other"), before);
+    dab_abort(old);
+    SAME(count_in(begin_read(store), "hot xor other"), after);
 }
 
 Test(cache, scans_and_scattered_queries_do_not_flush_it) {

@@ -23,7 +23,8 @@ static dab_cached *add_entry(dab_cache *cache) {
 Test(epochs, an_evicted_entry_is_freed_once_the_guests_that_could_have_it_have_left) {
     dab_cache cache;
     dab_cache_start(&cache, 1);
-    dab_memo *const early = dab_memo_make(&cache), *const late = dab_memo_make(&cache);
+    dab_memo *const early = dab_memo_take(&cache, (dab_snapshot_id){0}),
+                    *const late = dab_memo_take(&cache, (dab_snapshot_id){0});
     dab_memo_enter(early);
     const dab_cached *const entry = add_entry(&cache);
     const uint64_t bytes = cache.bytes;
@@ -42,7 +43,7 @@ Test(epochs, an_evicted_entry_is_freed_once_the_guests_that_could_have_it_have_l
     dab_cache_reclaim(&cache);
     CHECK(cache.bytes < bytes && !cache.evicted, "a later guest holds it back");
     dab_memo_leave(late);
-    dab_memo_free(early, false);
-    dab_memo_free(late, false);
+    dab_memo_give_up(early, false);
+    dab_memo_give_up(late, false);
     dab_cache_end(&cache);
 }

@@ -25,6 +25,12 @@ enum {
 
 typedef struct dab_pager dab_pager; /* an open file, which threads may share */
 
+/* Names what one commit of a file holds. */
+typedef struct dab_snapshot_id {
+    uint64_t commit;
+    uint64_t digest;
+} dab_snapshot_id;
+
 /* A transaction, used by one thread at a time. Each backend's own state starts with this. */
 typedef struct dab_pages {
     const struct dab_backend_table *backend;
@@ -35,6 +41,7 @@ typedef struct dab_pages {
     /* Nonzero once this process is a forked child of the one that began the transaction. */
     const volatile int *forked;
     bool writable;
+    dab_snapshot_id snapshot; /* of a reader that dab_pages_begin() gave; else the commit is 0 */
     uint8_t root[DAB_ROOT_BYTES]; /* a writer changes it in place */
 } dab_pages;
 

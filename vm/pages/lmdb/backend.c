@@ -180,6 +180,8 @@ static dab_status start(pooled_txn *pooled) {
     pooled->seen_mapping = snapshot->mapping->serial;
     pooled->seen_txn = snapshot->meta.txn;
     memcpy(txn->pages.root, snapshot->record.root, DAB_ROOT_BYTES);
+    txn->pages.snapshot =
+        (dab_snapshot_id){write ? 0 : snapshot->record.commit, snapshot->record.digest};
     txn->pages_touched = 0;
     return dab_seen_resize(&txn->seen, &txn->pages, snapshot->record.page_limit);
 }
