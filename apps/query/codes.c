@@ -1,11 +1,17 @@
 #include "query/codes.h"
 
+#include "vector/cached.h"
+
 #include <string.h>
 
 enum {
     LONG_BITS = 2048, /* of a constant slice, from which it is worth a passage of its own */
     PIECES_PER_CANVAS = DAB_CANVAS_WORDS / DAB_PIECE_WORDS,
-    LOOKUP_WORDS = 16
+    LOOKUP_WORDS = 16,
+    /* Of a wide column. So many even slices leave a bound in doubt in one piece of 16. */
+    TELLING_SLICES = 18,
+    FEWEST_SPARED_SLICES = 8,
+    MOST_ROUGH_RANGES = 8
 };
 
 _Static_assert((int)DAB_MOST_PICKED <= (int)DAB_PIECE_BITS, "picked positions are one piece");
@@ -148,19 +154,95 @@ static dab_status read_slice(const dab_scene *scene, dab_term *slice, const dab_
     return dab_probe_term(scene, slice, room);
 }
 
-/* `rooms` has a piece for each slice, and then one for the sign. */
-static dab_status match_piece(const dab_scene *scene, const dab_code_test *test,
-                              const dab_segment *piece, uint64_t *const *rooms, uint64_t *words) {
-    dab_slices slices = {.width = test->width, .count = dab_words_met(piece->begin, piece->end)};
-    const uint64_t *signs = NULL;
-    for (uint32_t bit = 0; bit < test->width; bit++)
-        DAB_TRY(read_slice(scene, test->slices[bit], piece, rooms[bit], &slices.words[bit]));
+/* Starts to fetch what the piece after `end` needs first, and gives where its words probably lie.
+ */
+static const uint64_t *look_ahead(const dab_reader *reader, uint64_t end) {
+    const dab_segment *const segment = &reader->segment;
+    if (end < reader->place.start + reader->place.length)
+        return segment->words && end + DAB_PIECE_BITS / 2 < segment->end
+                   ? segment->words + (end / 64 - segment->begin / 64)
+                   : NULL;
+    const dab_decoded *const next = dab_vector_foresee(reader->vector, &reader->place);
+    return next && segment->words ? (const uint64_t *)(next->segments + 1) : NULL;
+}
+
+/* A test on one piece. */
+typedef struct match {
+    const dab_scene *scene;
+    const dab_code_test *test;
+    const dab_segment *piece;
+    uint64_t *const *rooms; /* a piece for each slice, and then one for the sign */
+    dab_slices slices;
+    const uint64_t *signs;
+    uint32_t unread; /* slices, which are the lowest */
+} match;
+
+static dab_status read_down_to(match *m, uint32_t lowest) {
+    while (m->unread > lowest) {
+        const uint32_t bit = --m->unread;
+        dab_term *const slice = m->test->slices[bit];
+        DAB_TRY(read_slice(m->scene, slice, m->piece, m->rooms[bit], &m->slices.words[bit]));
+        m->slices.ahead[bit] = m->scene->picked ? NULL : look_ahead(slice->reader, m->piece->end);
+    }
+    return DAB_OK;
+}
+
+/* Whether the slices that are read decide every position. If so, it writes the result. */
+static bool match_roughly(const match *m, uint64_t *words) {
+    const dab_code_set *const set = &m->test->passing;
+    const uint32_t cut = m->unread;
+    dab_code_range outer[MOST_ROUGH_RANGES];
+    dab_code_range inner[MOST_ROUGH_RANGES];
+    size_t inner_count = 0;
+    for (size_t i = 0; i < set->range_count; i++) {
+        const dab_code_range range = set->ranges[i];
+        const uint64_t low = (range.low >> cut) + (dab_low(range.low, cut) != 0);
+        const uint64_t past = (range.high >> cut) + !dab_low(~range.high, cut);
+        outer[i] = (dab_code_range){range.low >> cut, range.high >> cut, range.negative};
+        if (low < past)
+            inner[inner_count++] = (dab_code_range){low, past - 1, range.negative};
+    }
+    dab_slices high = {.width = m->slices.width - cut, .count = m->slices.count};
+    memcpy(high.words, m->slices.words + cut, high.width * sizeof *high.words);
+    memcpy(high.ahead, m->slices.ahead + cut, high.width * sizeof *high.ahead);
+    _Alignas(64) uint64_t sure[DAB_PIECE_WORDS];
+    dab_match_ranges(&high, m->signs, outer, set->range_count, words);
+    dab_match_ranges(&high, m->signs, inner, inner_count, sure);
+    return !memcmp(words, sure, high.count * sizeof *words);
+}
+
+/* Reads slices until they tell most of a piece's codes apart. It leaves none, or enough to matter.
+ */
+static dab_status read_telling_slices(match *m) {
+    for (uint32_t telling = 0; telling < TELLING_SLICES;) {
+        if (m->unread < TELLING_SLICES - telling + FEWEST_SPARED_SLICES)
+            return read_down_to(m, 0);
+        DAB_TRY(read_down_to(m, m->unread - 1));
+        const dab_place *const place = &m->test->slices[m->unread]->reader->place;
+        telling += dab_min(place->ones, place->length - place->ones) > place->length / 4;
+    }
+    return DAB_OK;
+}
+
+static dab_status match_piece(match *m, uint64_t *words) {
+    const dab_code_test *const test = m->test;
+    const dab_code_set *const set = &test->passing;
+    m->slices.count = dab_words_met(m->piece->begin, m->piece->end);
+    m->unread = test->width;
     if (test->sign)
-        DAB_TRY(read_slice(scene, test->sign, piece, rooms[test->width], &signs));
-    if (test->passing.members || test->passing.range_count > DAB_FEW_RANGES)
-        look_up_codes(&slices, signs, &test->passing, words);
+        DAB_TRY(read_slice(m->scene, test->sign, m->piece, m->rooms[test->width], &m->signs));
+    if (test->sign && !m->scene->picked)
+        (void)look_ahead(test->sign->reader, m->piece->end);
+    if (!set->members && set->range_count <= MOST_ROUGH_RANGES) {
+        DAB_TRY(read_telling_slices(m));
+        if (m->unread && match_roughly(m, words))
+            return DAB_OK;
+    }
+    DAB_TRY(read_down_to(m, 0));
+    if (set->members || set->range_count > DAB_FEW_RANGES)
+        look_up_codes(&m->slices, m->signs, set, words);
     else
-        dab_match_ranges(&slices, signs, test->passing.ranges, test->passing.range_count, words);
+        dab_match_ranges(&m->slices, m->signs, set->ranges, set->range_count, words);
     return DAB_OK;
 }
 
@@ -175,11 +257,12 @@ dab_status dab_paint_codes(dab_evaluator *evaluator, const dab_scene *scene,
         rooms[i] = room.words + i % PIECES_PER_CANVAS * DAB_PIECE_WORDS;
     }
     _Alignas(64) uint64_t words[DAB_PIECE_WORDS];
-    for (dab_segment piece = {.begin = canvas->begin, .words = words}; piece.begin < canvas->end;
-         piece.begin = piece.end) {
+    dab_segment piece = {.begin = canvas->begin, .words = words};
+    match m = {scene, test, &piece, rooms, .slices.width = test->width};
+    for (; piece.begin < canvas->end; piece.begin = piece.end) {
         piece.end = piece.begin + dab_min(canvas->end - piece.begin,
                                           DAB_PIECE_BITS - piece.begin % DAB_PIECE_BITS);
-        DAB_TRY(match_piece(scene, test, &piece, rooms, words));
+        DAB_TRY(match_piece(&m, words));
         dab_canvas_paint(canvas, &piece, piece.begin, piece.end, brush);
     }
     evaluator->top = top;

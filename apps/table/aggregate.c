@@ -1,8 +1,8 @@
 /* Counts, sums, least and greatest values, by group. Rows are grouped by their numbers first, and
  * groups that turn out to have the same text are merged afterwards. */
 #include "table/dictionary.h"
+#include "table/digest.h"
 #include "table/groups.h"
-#include "table/scan.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -89,20 +89,43 @@ static inline void offer(dab_aggregate aggregate, group *to, const value *v) {
 static inline dab_status take_number(grouper *g, group *to, int64_t number) {
     value v = {number, NULL, false};
     to->total += g->aggregate == DAB_AGGREGATE_COUNT ? 1 : number;
-    if (g->aggregate >= DAB_AGGREGATE_MIN && g->column->type == DAB_TYPE_TEXT)
-        DAB_TRY(dab_dictionary_text(g->column, (uint64_t)number, &v.text));
+    if (g->aggregate >= DAB_AGGREGATE_MIN && g->column->type == DAB_TYPE_TEXT) {
+        DAB_TRY(dab_dictionary_challenger(g->column, (uint64_t)number, to->best.text,
+                                          g->aggregate == DAB_AGGREGATE_MAX, &v.text));
+        v.is_null = !v.text;
+    }
     offer(g->aggregate, to, &v);
     return DAB_OK;
+}
+
+/* Without groups, the slices tell all, or leave one row to look at. Returns whether that is all. */
+static bool digest(const grouper *g, const dab_row_piece *piece) {
+    const dab_set_kernels *const kernels = dab_set_kernels_here();
+    const dab_lens *const values = piece->lenses[1];
+    if (values && values->nulls)
+        kernels->blend(piece->mask, values->nulls, piece->words, DAB_BLEND_AND, UINT64_MAX);
+    const uint64_t rows = kernels->count(piece->mask, piece->words);
+    if (!values || g->aggregate == DAB_AGGREGATE_COUNT || !rows) {
+        g->groups->total += rows;
+        return true;
+    }
+    if (!dab_column_is_direct(g->column))
+        return false;
+    if (g->aggregate != DAB_AGGREGATE_SUM) {
+        dab_lens_narrow(values, piece->mask, 1, g->aggregate == DAB_AGGREGATE_MAX);
+        return false;
+    }
+    dab_lens_sum(values, piece->mask, &g->groups->total);
+    g->groups->best.is_null = false;
+    return true;
 }
 
 static dab_status take_piece(void *context, const dab_row_piece *piece) {
     grouper *const g = context;
     dab_lens *const keys = piece->lenses[0];
     dab_lens *const values = piece->lenses[1];
-    if (!keys && !values) {
-        g->groups->total += dab_set_kernels_here()->count(piece->mask, piece->words);
+    if (!keys && digest(g, piece))
         return DAB_OK;
-    }
     const size_t count = dab_lens_gather(keys ? keys : values, piece->mask);
     if (keys && values)
         (void)dab_lens_gather(values, piece->mask);

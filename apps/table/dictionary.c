@@ -125,17 +125,25 @@ dab_status dab_dictionary_load(dab_column *column, dab_text_page *page) {
     return status;
 }
 
-dab_status dab_dictionary_text(dab_column *column, uint64_t code, const char **text) {
+dab_status dab_dictionary_challenger(dab_column *column, uint64_t code, const char *rival,
+                                     bool descending, const char **text) {
     const dab_dictionary *const dictionary = column->dictionary;
     if (code >= dictionary->count)
         return damaged(column, "lacks the text of a row");
     dab_text_page *page = dictionary->pages;
     for (size_t span = dictionary->page_count; span > 1; span -= span / 2)
         page += page[span / 2].first_code <= code ? span / 2 : 0;
+    *text = NULL;
+    if (!page->starts && rival && dab_page_side(page, rival) == (descending ? 1 : -1))
+        return DAB_OK;
     if (!page->starts)
         DAB_TRY(dab_dictionary_load(column, page));
     *text = dab_page_text(page, (uint32_t)(code - page->first_code));
     return DAB_OK;
+}
+
+dab_status dab_dictionary_text(dab_column *column, uint64_t code, const char **text) {
+    return dab_dictionary_challenger(column, code, NULL, false, text);
 }
 
 /* ---- Writing ---- */

@@ -29,6 +29,11 @@ dab_status dab_dictionary_load(dab_column *column, dab_text_page *page);
 
 dab_status dab_dictionary_text(dab_column *column, uint64_t code, const char **text);
 
+/* Likewise, but it may give NULL instead where that spares it a page: for a text that surely comes
+ * after `rival`, or with `descending` before it. `rival` may be NULL. */
+dab_status dab_dictionary_challenger(dab_column *column, uint64_t code, const char *rival,
+                                     bool descending, const char **text);
+
 /* The texts get the next codes. None may lie in the dictionary's own pages. */
 dab_status dab_dictionary_append(dab_column *column, const char *const *texts, size_t n);
 

@@ -2,14 +2,14 @@
  * on top. The slices then rule out the rows that cannot beat that one, before any is gathered. */
 #include "fid/handle.h"
 #include "table/dictionary.h"
+#include "table/digest.h"
 #include "table/palette.h"
-#include "table/scan.h"
 #include "table/seats.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_RANGES = 4 };
+enum { MOST_RANGES = 4, FEW_ROWS = 128 /* that are offered in the time that narrowing takes */ };
 
 typedef struct candidate {
     union {
@@ -70,8 +70,13 @@ static dab_status keep(orderer *o, candidate c) {
 static inline dab_status offer(orderer *o, const dab_lens *lens, size_t index, uint64_t seat) {
     candidate c = {
         .number = lens->numbers[index], .seat = seat & INT64_MAX, .is_null = lens->is_null[index]};
-    if (o->column->type == DAB_TYPE_TEXT && !c.is_null)
-        DAB_TRY(dab_dictionary_text(o->column, (uint64_t)c.number, &c.text));
+    if (o->column->type == DAB_TYPE_TEXT && !c.is_null) {
+        const char *const worst = o->count == o->wanted && !o->best->is_null ? o->best->text : NULL;
+        DAB_TRY(dab_dictionary_challenger(o->column, (uint64_t)c.number, worst, o->descending,
+                                          &c.text));
+        if (!c.text)
+            return DAB_OK;
+    }
     if (o->count < o->wanted)
         return keep(o, c);
     if (compare(o, &c, o->best) < 0)
@@ -121,6 +126,9 @@ static dab_status take_piece(void *context, const dab_row_piece *piece) {
     dab_lens *const lens = piece->lenses[0];
     if (o->count == o->wanted && o->column->type != DAB_TYPE_TEXT && !o->best->is_null)
         rule_out(o, piece);
+    if (dab_column_is_direct(o->column) &&
+        dab_less(dab_set_kernels_here()->count(piece->mask, piece->words), FEW_ROWS) > o->wanted)
+        dab_lens_narrow(lens, piece->mask, o->wanted, o->descending);
     const size_t count = dab_lens_gather(lens, piece->mask);
     for (size_t turn = 0, done = 0; done < count; turn++) {
         const size_t at = o->descending ? piece->words - 1 - turn : turn;

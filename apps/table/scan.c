@@ -20,6 +20,7 @@ static dab_status open_lens(dab_column *column, dab_lens **result) {
         return DAB_FAIL_MEMORY();
     lens->column = column;
     lens->epoch = 0;
+    lens->slices = (dab_slices){0};
     for (uint32_t role = DAB_ROLE_NULLS; role < dab_past_roles(column); role++)
         dab_reader_attach(&lens->readers[role], column->parts[role]);
     return DAB_OK;

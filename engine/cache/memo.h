@@ -66,10 +66,14 @@ static inline bool dab_memo_is_behind(const dab_memo *memo) {
     return atomic_load_explicit(&memo->cache->epoch, memory_order_relaxed) != memo->epoch;
 }
 
+static inline size_t dab_memo_home(const dab_memo *memo, uint64_t tag, uint64_t start) {
+    const uint64_t odd = UINT64_C(0x9e3779b97f4a7c15);
+    return (size_t)((tag * odd + start) * odd >> 40) & (memo->capacity - 1);
+}
+
 /* The block's note, or else the free slot for it. */
 static inline dab_note *dab_memo_slot(const dab_memo *memo, uint64_t tag, uint64_t start) {
-    const uint64_t odd = UINT64_C(0x9e3779b97f4a7c15);
-    for (size_t at = (size_t)((tag * odd + start) * odd >> 40);; at++) {
+    for (size_t at = dab_memo_home(memo, tag, start);; at++) {
         dab_note *const note = &memo->notes[at & (memo->capacity - 1)];
         if ((note->tag == tag && note->start == start) || !note->tag)
             return note;

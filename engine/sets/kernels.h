@@ -22,6 +22,7 @@ typedef struct dab_slices {
     uint32_t width;
     size_t count;
     const uint64_t *words[DAB_MOST_SLICES];
+    const uint64_t *ahead[DAB_MOST_SLICES]; /* as many words to prefetch, or NULL */
 } dab_slices;
 
 typedef struct dab_set_kernels {

@@ -68,6 +68,26 @@ const dab_decoded *dab_vector_offer(dab_vector *vector, dab_memo *memo, const da
 const dab_decoded *dab_vector_cached(dab_vector *vector, dab_memo *memo, const dab_place *place,
                                      uint32_t cost);
 
+/* For a scan that is leaving the block at `place`: starts to fetch what the next steps will need,
+ * and gives the next block if the memo has it decoded. That is only an address to prefetch from. */
+static inline const dab_decoded *dab_vector_foresee(const dab_vector *vector,
+                                                    const dab_place *place) {
+    const dab_memo *const memo = vector->head.workspace->memo;
+    const uint64_t next = place->start + place->length;
+    if (!memo || !vector->tag)
+        return NULL;
+    const dab_note *const later =
+        &memo->notes[dab_memo_home(memo, vector->tag, next + place->length)];
+    __builtin_prefetch(later);
+    __builtin_prefetch(later + 1);
+    const dab_note *const note = dab_memo_slot(memo, vector->tag, next);
+    if (!dab_memo_has(memo, note))
+        return NULL;
+    __builtin_prefetch(note->decoded);
+    __builtin_prefetch(&note->decoded->segments[0].ranks);
+    return note->decoded;
+}
+
 /* What decoding [begin, end) of a block costs. */
 static inline uint32_t dab_decode_cost(const dab_place *place, uint64_t begin, uint64_t end) {
     enum { DESCENT_COST = 2 };

@@ -103,6 +103,8 @@ static int64_t random_integer(twin *t, int column) {
                            rng_below(r, 1 + rng_below(r, t->era > 1 ? 200000 : 12 + 300 * t->era)));
     if (t->era > 1 && rng_chance(r, 0.01))
         return rng_chance(r, 0.5) ? INT64_MIN : INT64_MAX;
+    if (t->era && t->next_id % 4096 < 3000) /* so that many slices are even */
+        return (int64_t)(rng_next(r) >> 24) - (INT64_C(1) << 38);
     return 5000 + around_zero(r, UINT64_C(1) << rng_below(r, t->era ? 62 : 12));
 }
 

@@ -19,7 +19,7 @@ enum { VECTOR_WORDS = 4 };
 enum { VECTOR_WORDS = 2 };
 #endif
 
-enum { STRIDE_VECTORS = 4, STRIDE_WORDS = STRIDE_VECTORS * VECTOR_WORDS };
+enum { LINE_WORDS = 8, STRIDE_VECTORS = 4, STRIDE_WORDS = STRIDE_VECTORS * VECTOR_WORDS };
 
 typedef uint64_t word_vector __attribute__((vector_size(8 * VECTOR_WORDS)));
 
@@ -36,6 +36,8 @@ DAB_HOT void within_stride(const dab_slices *slices, uint64_t low, uint64_t high
     }
     for (uint32_t bit = 0; bit < slices->width; bit++, low >>= 1, high >>= 1)
         for (size_t i = 0; i < STRIDE_VECTORS; i++) {
+            if (i * VECTOR_WORDS % LINE_WORDS == 0 && slices->ahead[bit])
+                __builtin_prefetch(slices->ahead[bit] + at + i * VECTOR_WORDS, 0, 2);
             word_vector bits;
             memcpy(&bits, slices->words[bit] + at + i * VECTOR_WORDS, sizeof bits);
             at_least[i] = MAJORITY(at_least[i], bits, (low & 1) - 1);
