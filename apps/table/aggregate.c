@@ -98,10 +98,11 @@ static inline dab_status take_number(grouper *g, group *to, int64_t number) {
     return DAB_OK;
 }
 
-/* Without groups, the slices tell all, or leave one row to look at. Returns whether that is all. */
+/* Without groups, the slices tell all, or leave few rows to look at. Returns whether that is all.
+ */
 static bool digest(const grouper *g, const dab_row_piece *piece) {
     const dab_set_kernels *const kernels = dab_set_kernels_here();
-    const dab_lens *const values = piece->lenses[1];
+    dab_lens *const values = piece->lenses[1];
     if (values && values->nulls)
         kernels->blend(piece->mask, values->nulls, piece->words, DAB_BLEND_AND, UINT64_MAX);
     const uint64_t rows = kernels->count(piece->mask, piece->words);
@@ -109,15 +110,17 @@ static bool digest(const grouper *g, const dab_row_piece *piece) {
         g->groups->total += rows;
         return true;
     }
-    if (!dab_column_is_direct(g->column))
-        return false;
-    if (g->aggregate != DAB_AGGREGATE_SUM) {
-        dab_lens_narrow(values, piece->mask, 1, g->aggregate == DAB_AGGREGATE_MAX);
-        return false;
+    const bool descending = g->aggregate == DAB_AGGREGATE_MAX;
+    if (g->aggregate == DAB_AGGREGATE_SUM) {
+        dab_lens_sum(values, piece->mask, &g->groups->total);
+        g->groups->best.is_null = false;
+        return true;
     }
-    dab_lens_sum(values, piece->mask, &g->groups->total);
-    g->groups->best.is_null = false;
-    return true;
+    if (dab_column_is_direct(g->column))
+        dab_lens_narrow(values, piece->mask, 1, descending);
+    else if (g->column->palette && !g->groups->best.is_null)
+        dab_lens_rule_out(values, piece->mask, g->groups->best.number, descending);
+    return false;
 }
 
 static dab_status take_piece(void *context, const dab_row_piece *piece) {

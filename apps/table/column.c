@@ -79,10 +79,22 @@ static dab_status widen(dab_column *column, dab_coding coding, const dab_batch *
     return DAB_OK;
 }
 
+/* Whether bits are so mixed that no code could save much of them. */
+static bool is_noise(const uint64_t *words, size_t count) {
+    enum { FEWEST_BITS = 1024 };
+    uint64_t changes = 0;
+    for (size_t at = 0; at < count / 64; at++)
+        changes += dab_popcount((words[at] ^ words[at] >> 1) << 1);
+    return count >= FEWEST_BITS && 8 * changes > 3 * count;
+}
+
 static dab_status write_piece(dab_column *column, uint64_t begin, size_t count, const sliced *piece,
                               dab_bits *bits) {
     const uint64_t end = dab_min(begin + count, length_of(column));
     for (uint32_t role = DAB_ROLE_NULLS; role < dab_past_roles(column); role++) {
+        /* Tuned for speed, noise takes hardly more space, and is read several times as fast. */
+        if (!end && is_noise(piece->words[role], count))
+            DAB_TRY(dab_vector_tune(column->parts[role], DAB_TUNE_SPEED));
         dab_bits_clear(bits);
         DAB_TRY(dab_bits_append_words(bits, piece->words[role], count));
         DAB_TRY(dab_vector_splice(column->parts[role], begin, end, bits));
@@ -193,15 +205,18 @@ dab_status dab_column_replace(dab_column *column, const uint64_t *seats, const d
 }
 
 static dab_status rewrite(dab_column *column, int64_t factor, dab_coding coding, bench *b) {
+    /* Which holds too for a table that is being filled, and has no seats yet. */
+    const bool all_live = dab_vector_ones(column->table->live) == dab_table_seats(column->table);
     uint64_t live[DAB_PIECE_WORDS];
     for (uint64_t begin = 0; begin < length_of(column); begin += DAB_PIECE_BITS) {
         const size_t count = (size_t)dab_min(length_of(column) - begin, DAB_PIECE_BITS);
         const dab_batch batch = {b->numbers, b->nulls, NULL, count};
         dab_set_kernels_here()->number(begin, count, b->seats);
         DAB_TRY(dab_column_read(column, b->seats, count, b->numbers, b->nulls));
-        DAB_TRY(dab_vector_read_words(column->table->live, begin, begin + count, live));
+        if (!all_live)
+            DAB_TRY(dab_vector_read_words(column->table->live, begin, begin + count, live));
         for (size_t i = 0; i < count; i++)
-            b->numbers[i] = live[i / 64] >> i % 64 & 1
+            b->numbers[i] = all_live || live[i / 64] >> i % 64 & 1
                                 ? (int64_t)((uint64_t)b->numbers[i] * (uint64_t)factor)
                                 : coding.base;
         DAB_TRY(widen(column, coding, &batch));

@@ -160,6 +160,8 @@ static dab_status end_page(dab_column *column, dab_packer *packer) {
     dab_text_page page;
     DAB_TRY(dab_packer_finish(packer, &page));
     page.offset = dab_vector_length(pages) / 8;
+    if (!page.offset) /* no code can save any more of these bytes */
+        DAB_TRY(dab_vector_tune(pages, DAB_TUNE_SPEED));
     page.entry_offset = dab_vector_length(directory) / 8;
     DAB_TRY(list_page(column->dictionary, &page));
     DAB_TRY(dab_vector_append_bytes(pages, packer->stored, page.stored_bytes));

@@ -60,7 +60,7 @@ static size_t memory_of(const encoder *e) {
 static size_t share_of(const dab_table *table) {
     uint32_t sharers = 0;
     for (uint32_t i = 0; i < table->column_count; i++)
-        sharers += table->columns[i]->type == DAB_TYPE_TEXT;
+        sharers += table->columns[i]->encoder != NULL;
     return BUDGET_BYTES / dab_max(sharers, 1);
 }
 

@@ -1,7 +1,7 @@
 /* Importing and appending a file. The table is not touched until all of the file has proved good.
  */
 #include "fid/handle.h"
-#include "table/census.h"
+#include "table/feed.h"
 #include "table/sheet.h"
 
 #include <stdlib.h>
@@ -22,115 +22,84 @@ static dab_status read_options(const dab_table_import_options *given,
     return DAB_OK;
 }
 
-typedef struct target {
-    dab_column *column;
-    dab_batch batch;
-    dab_census census;
-} target;
+/* The values of one of a sheet's columns. */
+typedef struct sheet_feed {
+    dab_feed feed;
+    dab_sheet *sheet;
+    const dab_table *table;
+    size_t index;
+    uint64_t place; /* in the spool */
+} sheet_feed;
 
-static dab_status convert_chunk(const dab_sheet *sheet, const target *targets, bool for_census) {
-    const char *cell = sheet->spool.chunk;
-    for (size_t row = 0; row < sheet->spool.rows; row++)
-        for (size_t i = 0, bytes; i < sheet->width; i++, cell += bytes + 1) {
-            bytes = strlen(cell);
-            if (i >= sheet->columns || (for_census && !targets[i].census.column))
-                continue;
-            const dab_batch *const batch = &targets[i].batch;
-            if (batch->texts) {
-                batch->nulls[row] = !bytes;
-                batch->texts[row] = bytes ? cell : NULL;
-                continue;
-            }
-            const dab_bytes core = dab_cell_core((dab_bytes){(const uint8_t *)cell, bytes});
-            batch->nulls[row] = !core.count;
-            if (core.count && !dab_guess_read(&sheet->guesses[i], core, &batch->numbers[row]))
-                return DAB_FAIL(DAB_IO, "the temporary copy of %s is damaged",
-                                dab_source_name(sheet->source));
+static dab_status convert_chunk(dab_sheet *sheet, size_t index, uint64_t *place, dab_batch *batch) {
+    const char *cell;
+    DAB_TRY(dab_spool_cells(&sheet->spool, index, place, &cell, &batch->count));
+    bool is_sound = batch->count;
+    for (size_t row = 0, bytes; row < batch->count; row++, cell += bytes + 1) {
+        bytes = strlen(cell);
+        if (sheet->guesses[index].type == DAB_TYPE_TEXT) {
+            batch->nulls[row] = !bytes;
+            batch->texts[row] = bytes ? cell : NULL;
+            continue;
         }
-    return DAB_OK;
+        const dab_bytes core = dab_cell_core((dab_bytes){(const uint8_t *)cell, bytes});
+        batch->nulls[row] = !core.count;
+        is_sound &=
+            !core.count || dab_guess_read(&sheet->guesses[index], core, &batch->numbers[row]);
+    }
+    return is_sound ? DAB_OK
+                    : DAB_FAIL(DAB_IO, "the temporary copy of %s is damaged",
+                               dab_source_name(sheet->source));
 }
 
-static dab_status prepare_target(dab_table *table, const dab_sheet *sheet, size_t index,
-                                 target *to) {
-    const dab_guess *const guess = &sheet->guesses[index];
-    const dab_number_facts *const facts = dab_guess_numbers(guess);
-    DAB_TRY(dab_table_require(table, guess->name, &to->column));
-    if (guess->type == DAB_TYPE_DECIMAL)
-        DAB_TRY(
-            dab_column_set_scale(to->column, facts->scale, dab_min32(facts->shown, facts->scale)));
-    if (!sheet->table && guess->type != DAB_TYPE_TEXT)
-        to->census = (dab_census){.column = to->column, .rows = sheet->rows};
-    return dab_batch_make(guess->type, (size_t)dab_min(sheet->rows, sheet->spool.most_rows),
-                          &to->batch);
-}
-
-static dab_status next_chunk(const dab_table *table, dab_sheet *sheet) {
-    DAB_TRY(dab_spool_advance(&sheet->spool));
+static dab_status poll_source(const dab_sheet *sheet, const dab_table *table) {
     DAB_TRY(dab_source_poll(sheet->source));
     return dab_table_writable(table); /* the callback may have ended the transaction */
 }
 
-/* For most tables, this ends after the first chunk. */
-static dab_status choose_palettes(const dab_table *table, dab_sheet *sheet, target *targets) {
-    for (bool goes_on = sheet->rows; goes_on;) {
-        goes_on = false;
-        DAB_TRY(convert_chunk(sheet, targets, true));
-        for (target *to = targets; to < targets + sheet->columns; to++) {
-            to->batch.count = sheet->spool.rows;
-            DAB_TRY(dab_census_take(&to->census, &to->batch));
-            goes_on |= to->census.seen < to->census.rows;
-        }
-        if (goes_on)
-            DAB_TRY(next_chunk(table, sheet));
-    }
-    for (target *to = targets; to < targets + sheet->columns; to++) {
-        DAB_TRY(dab_census_conclude(&to->census));
-        dab_census_free(&to->census);
-    }
-    return dab_spool_rewind(&sheet->spool);
+static dab_status prepare_column(dab_table *table, const dab_guess *guess, dab_column **column) {
+    const dab_number_facts *const facts = dab_guess_numbers(guess);
+    DAB_TRY(dab_table_require(table, guess->name, column));
+    if (guess->type != DAB_TYPE_DECIMAL)
+        return DAB_OK;
+    return dab_column_set_scale(*column, facts->scale, dab_min32(facts->shown, facts->scale));
 }
 
-static dab_status append_chunks(dab_table *table, dab_sheet *sheet, target *targets) {
-    const size_t count = sheet->columns;
-    for (size_t i = 0; i < count; i++)
-        DAB_TRY(prepare_target(table, sheet, i, &targets[i]));
-    if (!sheet->table)
-        DAB_TRY(choose_palettes(table, sheet, targets));
-    while (sheet->spool.rows) {
-        DAB_TRY(convert_chunk(sheet, targets, false));
-        for (target *to = targets; to < targets + count; to++) {
-            to->batch.count = sheet->spool.rows;
-            DAB_TRY(dab_column_admit(to->column, &to->batch));
-            DAB_TRY(dab_column_append(to->column, &to->batch));
-        }
-        DAB_TRY(dab_table_add_rows(table, sheet->spool.rows));
-        DAB_TRY(next_chunk(table, sheet));
-    }
-    return DAB_OK;
+static dab_status make_batch(const dab_sheet *sheet, size_t index, dab_batch *batch) {
+    return dab_batch_make(sheet->guesses[index].type,
+                          (size_t)dab_min(sheet->rows, sheet->spool.most_rows), batch);
 }
 
-static dab_status append_sheet(dab_table *table, dab_sheet *sheet) {
-    target *const targets = calloc(sheet->columns + 1, sizeof *targets);
-    if (!targets)
-        return DAB_FAIL_MEMORY();
-    const dab_status status = append_chunks(table, sheet, targets);
-    for (size_t i = 0; i < sheet->columns; i++) {
-        dab_batch_free(&targets[i].batch);
-        dab_census_free(&targets[i].census);
-    }
-    free(targets);
+/* ---- A new table ---- */
+
+static dab_status read_chunk(dab_feed *feed, bool restart) {
+    sheet_feed *const f = (sheet_feed *)feed;
+    f->place = restart ? 0 : f->place;
+    DAB_TRY(poll_source(f->sheet, f->table));
+    return convert_chunk(f->sheet, f->index, &f->place, &feed->batch);
+}
+
+static dab_status import_column(dab_table *table, dab_sheet *sheet, size_t index) {
+    sheet_feed f = {{read_chunk, sheet->rows, 0, {0}}, sheet, table, index, 0};
+    dab_column *column;
+    DAB_TRY(dab_table_make_column(table, sheet->names[index], sheet->guesses[index].type));
+    DAB_TRY(prepare_column(table, &sheet->guesses[index], &column));
+    dab_status status = make_batch(sheet, index, &f.feed.batch);
+    if (status == DAB_OK)
+        status = dab_column_fill(column, &f.feed);
+    dab_batch_free(&f.feed.batch);
     return status;
 }
 
 /* A failure only discards the draft. */
 static dab_status fill_draft(dab_vector *first, dab_sheet *sheet, dab_table **table) {
+    DAB_TRY(dab_object_tune(first, sheet->options.tuning));
     DAB_TRY(dab_sheet_read(sheet));
-    DAB_TRY(dab_spool_rewind(&sheet->spool));
     DAB_TRY(dab_table_make(first, table));
-    for (size_t i = 0; i < sheet->columns; i++)
-        DAB_TRY(dab_table_make_column(*table, sheet->names[i], sheet->guesses[i].type));
     DAB_TRY(dab_table_prepare_growth(*table, sheet->rows));
-    DAB_TRY(append_sheet(*table, sheet));
+    for (size_t i = 0; i < sheet->columns; i++)
+        DAB_TRY(import_column(*table, sheet, i));
+    DAB_TRY(dab_table_add_rows(*table, sheet->rows));
     (*table)->is_fresh = true;
     return dab_schema_save(*table);
 }
@@ -154,9 +123,42 @@ dab_status dab_table_import(dab_txn *txn, const char *name, dab_source *source,
     return DAB_OK;
 }
 
+/* ---- More rows. The table is whole after each chunk, when the program is called back. ---- */
+
+static dab_status append_cells(dab_table *table, dab_sheet *sheet, size_t index, uint64_t *place,
+                               dab_batch *batch) {
+    dab_column *column;
+    DAB_TRY(make_batch(sheet, index, batch));
+    DAB_TRY(prepare_column(table, &sheet->guesses[index], &column));
+    DAB_TRY(convert_chunk(sheet, index, place, batch));
+    DAB_TRY(dab_column_admit(column, batch));
+    return dab_column_append(column, batch);
+}
+
+static dab_status append_chunk(dab_table *table, dab_sheet *sheet, uint64_t *place,
+                               uint64_t *done) {
+    const uint64_t chunk = *place;
+    dab_batch batch = {0};
+    for (size_t i = 0; i < sheet->columns; i++) {
+        *place = chunk;
+        const dab_status status = append_cells(table, sheet, i, place, &batch);
+        dab_batch_free(&batch);
+        DAB_TRY(status);
+    }
+    *done += batch.count;
+    return dab_table_add_rows(table, batch.count);
+}
+
+static dab_status append_sheet(dab_table *table, dab_sheet *sheet) {
+    for (uint64_t place = 0, done = 0; done < sheet->rows;) {
+        DAB_TRY(dab_table_changed(table, append_chunk(table, sheet, &place, &done)));
+        DAB_TRY(dab_txn_guard(dab_vector_txn(table->first), poll_source(sheet, table)));
+    }
+    return DAB_OK;
+}
+
 static dab_status append_file(dab_table *table, dab_sheet *sheet) {
     DAB_TRY(dab_sheet_read(sheet));
-    DAB_TRY(dab_spool_rewind(&sheet->spool));
     DAB_TRY(dab_table_writable(table));
     DAB_TRY(dab_table_prepare_growth(table, sheet->rows));
     for (const dab_guess *guess = sheet->guesses; guess < sheet->guesses + sheet->columns; guess++)
@@ -168,7 +170,7 @@ static dab_status append_file(dab_table *table, dab_sheet *sheet) {
             sheet->source, 0,
             "it has %zu of the table's %u columns, so its rows are null in the others",
             sheet->columns, table->column_count);
-    return sheet->rows ? dab_table_changed(table, append_sheet(table, sheet)) : DAB_OK;
+    return append_sheet(table, sheet);
 }
 
 dab_status dab_table_append_from(dab_table *table, dab_source *source,
@@ -177,8 +179,8 @@ dab_status dab_table_append_from(dab_table *table, dab_source *source,
     DAB_TRY(dab_table_writable(table));
     DAB_REQUIRE(source);
     DAB_TRY(read_options(options, &sheet.options));
-    if (sheet.options.type_count || sheet.options.replace)
-        return DAB_FAIL(DAB_INVALID, "an append keeps the table and its types");
+    if (sheet.options.type_count || sheet.options.replace || sheet.options.tuning)
+        return DAB_FAIL(DAB_INVALID, "an append keeps the table, its types and its tuning");
     dab_txn *const txn = dab_vector_txn(table->first);
     dab_txn_enter(txn);
     const dab_status status = append_file(table, &sheet);

@@ -1,11 +1,9 @@
 #include "table/number.h"
 
-#include <dabdb/table.h>
-
 #include <assert.h>
 #include <string.h>
 
-enum { MOST_EXPONENT_DIGITS = 4 };
+enum { MOST_EXPONENT_DIGITS = 4, MOST_NARROW_DIGITS = 19 };
 
 int64_t dab_power_of_ten(uint32_t exponent) {
     static const int64_t powers[DAB_MAX_SCALE + 1] = {1,
@@ -108,7 +106,7 @@ static bool take_rest(scanner *s, size_t whole, char mark, bool groups) {
     return s->at == s->end;
 }
 
-bool dab_number_read(const char *text, size_t bytes, char mark, bool groups, dab_number *number) {
+static bool read_any(const char *text, size_t bytes, char mark, bool groups, dab_number *number) {
     *number = (dab_number){0};
     scanner s = {text, text + bytes, number};
     const bool negative = !at_digit(&s) && (take(&s, "-") || take(&s, "\u2212"));
@@ -122,6 +120,30 @@ bool dab_number_read(const char *text, size_t bytes, char mark, bool groups, dab
     return true;
 }
 
+static inline const char *add_digits(const char *at, const char *end, uint64_t *digits) {
+    for (; at < end && (uint8_t)(*at - '0') < 10; at++)
+        *digits = 10 * *digits + (uint8_t)(*at - '0');
+    return at;
+}
+
+/* Most numbers are a few digits, with at most a minus and a mark, and need no wide arithmetic. */
+bool dab_number_read(const char *text, size_t bytes, char mark, bool groups, dab_number *number) {
+    const bool negative = bytes && *text == '-';
+    const char *const first = text + negative;
+    const char *const end = text + bytes;
+    uint64_t digits = 0;
+    const char *const point = add_digits(first, end, &digits);
+    const bool has_fraction = end - point > 1 && *point == mark;
+    const char *const past = has_fraction ? add_digits(point + 1, end, &digits) : point;
+    if (past < end || point == first || end - first - has_fraction > MOST_NARROW_DIGITS)
+        return read_any(text, bytes, mark, groups, number);
+    *number = (dab_number){.digits = (dab_wide)digits * (1 - 2 * negative),
+                           .scale = (int32_t)(end - point - has_fraction),
+                           .has_fraction = has_fraction,
+                           .is_label = point - first > 1 && *first == '0'};
+    return true;
+}
+
 dab_wide dab_number_floor(const dab_number *number, uint32_t scale, bool *exact) {
     const bool negative = number->digits < 0;
     dab_wide size = negative ? -number->digits : number->digits;
@@ -132,20 +154,6 @@ dab_wide dab_number_floor(const dab_number *number, uint32_t scale, bool *exact)
     for (; shift < 0 && size; shift++, size /= 10)
         *exact &= size % 10 == 0;
     return negative ? -size - !*exact : size;
-}
-
-bool dab_number_at_scale(const dab_number *number, uint32_t scale, int64_t *value) {
-    bool exact = !number->is_cut;
-    const dab_wide scaled =
-        number->scale == (int32_t)scale ? number->digits : dab_number_floor(number, scale, &exact);
-    *value = (int64_t)scaled;
-    return exact && dab_fits_int64(scaled);
-}
-
-uint32_t dab_number_scale(const dab_number *number) {
-    return number->scale < 0               ? 0
-           : number->scale > DAB_MAX_SCALE ? DAB_MAX_SCALE
-                                           : (uint32_t)number->scale;
 }
 
 size_t dab_number_write(int64_t value, uint32_t scale, uint32_t shown, char *text) {

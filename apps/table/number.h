@@ -2,6 +2,8 @@
 #ifndef DAB_TABLE_NUMBER_H
 #define DAB_TABLE_NUMBER_H
 
+#include <dabdb/table.h>
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -25,17 +27,29 @@ bool dab_number_read(const char *text, size_t bytes, char mark, bool groups, dab
 /* The number times 10^scale, rounded down. Far outside 64 bits it gives a nearer such value. */
 dab_wide dab_number_floor(const dab_number *number, uint32_t scale, bool *exact);
 
-/* False unless the number times 10^scale is a whole number of 64 bits. */
-bool dab_number_at_scale(const dab_number *number, uint32_t scale, int64_t *value);
-
-/* The digits after the point that it was written with, up to DAB_MAX_SCALE. */
-uint32_t dab_number_scale(const dab_number *number);
-
 /* For exponents up to DAB_MAX_SCALE. */
 int64_t dab_power_of_ten(uint32_t exponent);
 
 static inline bool dab_fits_int64(dab_wide value) {
     return value >= INT64_MIN && value <= INT64_MAX;
+}
+
+/* False unless the number times 10^scale is a whole number of 64 bits. */
+static inline bool dab_number_at_scale(const dab_number *number, uint32_t scale, int64_t *value) {
+    *value = (int64_t)number->digits;
+    if (number->scale == (int32_t)scale)
+        return !number->is_cut && *value == number->digits;
+    bool exact;
+    const dab_wide scaled = dab_number_floor(number, scale, &exact);
+    *value = (int64_t)scaled;
+    return exact && dab_fits_int64(scaled);
+}
+
+/* The digits after the point that it was written with, up to DAB_MAX_SCALE. */
+static inline uint32_t dab_number_scale(const dab_number *number) {
+    return number->scale < 0               ? 0
+           : number->scale > DAB_MAX_SCALE ? DAB_MAX_SCALE
+                                           : (uint32_t)number->scale;
 }
 
 /* For a positive divisor. */

@@ -3,13 +3,12 @@
 #include "fid/handle.h"
 #include "table/dictionary.h"
 #include "table/digest.h"
-#include "table/palette.h"
 #include "table/seats.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_RANGES = 4, FEW_ROWS = 128 /* that are offered in the time that narrowing takes */ };
+enum { FEW_ROWS = 128 /* that are offered in the time that narrowing takes */ };
 
 typedef struct candidate {
     union {
@@ -84,48 +83,13 @@ static inline dab_status offer(orderer *o, const dab_lens *lens, size_t index, u
     return DAB_OK;
 }
 
-/* The places whose numbers lie from `low` to `high`. The last range may take in others too. */
-static size_t palette_ranges(const dab_column *column, dab_wide low, dab_wide high,
-                             dab_code_range *ranges) {
-    const dab_palette *const palette = column->palette;
-    size_t count = 0;
-    for (uint64_t place = 0; place < palette->count && dab_width(place) <= column->width; place++) {
-        if (palette->numbers[place] < low || palette->numbers[place] > high)
-            continue;
-        if (count == MOST_RANGES || (count && ranges[count - 1].high + 1 == place))
-            ranges[count - 1].high = place;
-        else
-            ranges[count++] = (dab_code_range){place, place, false};
-    }
-    return count;
-}
-
-/* A later row loses a tie, so only a better number can get in, or a null where that comes first. */
-static void rule_out(const orderer *o, const dab_row_piece *piece) {
-    const dab_lens *const lens = piece->lenses[0];
-    const dab_wide worst = o->best->number;
-    const dab_set_kernels *const kernels = dab_set_kernels_here();
-    uint64_t better[DAB_PIECE_WORDS];
-    const dab_wide low = o->descending ? worst + 1 : INT64_MIN;
-    const dab_wide high = o->descending ? INT64_MAX : worst - 1;
-    dab_code_range ranges[MOST_RANGES];
-    size_t count = o->column->palette
-                       ? palette_ranges(o->column, low, high, ranges)
-                       : dab_coding_ranges(o->column->coding, o->column->width, low, high, ranges);
-    count -= count && !lens->signs && ranges[count - 1].negative;
-    dab_match_ranges(&lens->slices, lens->signs, ranges, count, better);
-    if (lens->nulls && !o->descending)
-        kernels->blend(better, lens->nulls, piece->words, DAB_BLEND_OR, 0);
-    kernels->blend(piece->mask, better, piece->words, DAB_BLEND_AND, 0);
-}
-
 /* Columns often ascend with the ids, so it starts at the end of the piece that is then the better.
  */
 static dab_status take_piece(void *context, const dab_row_piece *piece) {
     orderer *const o = context;
     dab_lens *const lens = piece->lenses[0];
     if (o->count == o->wanted && o->column->type != DAB_TYPE_TEXT && !o->best->is_null)
-        rule_out(o, piece);
+        dab_lens_rule_out(lens, piece->mask, o->best->number, o->descending);
     if (dab_column_is_direct(o->column) &&
         dab_less(dab_set_kernels_here()->count(piece->mask, piece->words), FEW_ROWS) > o->wanted)
         dab_lens_narrow(lens, piece->mask, o->wanted, o->descending);

@@ -1,8 +1,8 @@
 /* Copying a table that has changed. Its live rows are written as an import would write them, so
  * nothing is left of deleted rows, of old values, or of a coding that was chosen for those. */
 #include "query/query.h"
-#include "table/census.h"
 #include "table/encoder.h"
+#include "table/feed.h"
 #include "table/rules.h"
 #include "table/scan.h"
 #include "table/seats.h"
@@ -12,12 +12,11 @@
 enum { BATCH_ROWS = DAB_ENCODED_TEXTS };
 
 typedef struct mover {
+    dab_feed feed;
     const dab_copying *copying;
     dab_query *live;
     dab_column *from;
-    dab_column *to;
     uint64_t *seats;
-    dab_batch batch;
     uint64_t next; /* the seat to read from */
 } mover;
 
@@ -41,7 +40,7 @@ static dab_status skip_nulls(mover *m, uint64_t *skipped) {
 
 /* Cuts the batch short where its texts would take too much memory. */
 static dab_status find_texts(mover *m) {
-    dab_batch *const batch = &m->batch;
+    dab_batch *const batch = &m->feed.batch;
     dab_table *const table = m->from->table;
     DAB_TRY(dab_dictionary_open(m->from));
     dab_table_trim_texts(table, DAB_KEPT_TEXT_BYTES);
@@ -55,63 +54,42 @@ static dab_status find_texts(mover *m) {
     return DAB_OK;
 }
 
-/* The next live rows are so many nulls, and then the batch. */
-static dab_status read_batch(mover *m, uint64_t *nulls) {
-    dab_batch *const batch = &m->batch;
-    DAB_TRY(skip_nulls(m, nulls));
+static dab_status read_batch(dab_feed *feed, bool restart) {
+    mover *const m = (mover *)feed;
+    dab_batch *const batch = &feed->batch;
+    m->next = restart ? 0 : m->next;
+    DAB_TRY(skip_nulls(m, &feed->nulls));
     DAB_TRY(dab_query_seek(m->live, m->next));
     DAB_TRY(dab_query_read(m->live, m->seats, BATCH_ROWS, &batch->count));
+    if (!batch->count && !feed->nulls)
+        return DAB_FAIL(DAB_DAMAGED, "table \"%s\" has fewer rows than it counts",
+                        dab_table_name(m->from->table));
     DAB_TRY(dab_column_read(m->from, m->seats, batch->count, batch->numbers, batch->nulls));
     if (batch->texts)
         DAB_TRY(find_texts(m));
-    m->next = batch->count ? m->seats[batch->count - 1] + 1 : dab_table_seats(m->from->table);
-    return DAB_OK;
-}
-
-static dab_status take_census(mover *m, dab_census *census) {
-    for (m->next = 0; census->column && m->next < dab_table_seats(m->from->table);) {
-        uint64_t nulls;
-        DAB_TRY(read_batch(m, &nulls));
-        census->rows -= nulls;
-        DAB_TRY(dab_census_take(census, &m->batch));
-        DAB_TRY(m->copying->advance(m->copying, 0));
-    }
-    return dab_census_conclude(census);
-}
-
-static dab_status move_rows(mover *m) {
-    for (m->next = 0; m->next < dab_table_seats(m->from->table);) {
-        uint64_t nulls;
-        DAB_TRY(read_batch(m, &nulls));
-        DAB_TRY(dab_column_append_nulls(m->to, nulls));
-        DAB_TRY(dab_column_admit(m->to, &m->batch));
-        DAB_TRY(dab_column_append(m->to, &m->batch));
-        DAB_TRY(m->copying->advance(m->copying, m->batch.count * m->from->width / 8));
-    }
-    dab_encoder_free(m->to->encoder);
-    m->to->encoder = NULL;
-    return dab_object_save(m->to->table->first);
+    m->next = batch->count ? m->seats[batch->count - 1] + 1 : m->next;
+    return m->copying->advance(m->copying, batch->count * m->from->width / 8);
 }
 
 static dab_status move_column(mover *m, dab_table *to) {
-    const dab_column *const from = m->from;
-    DAB_TRY(dab_column_open(m->from));
+    dab_column *const from = m->from;
+    DAB_TRY(dab_column_open(from));
     DAB_TRY(dab_table_make_column(to, from->name, from->type));
-    m->to = to->columns[to->column_count - 1];
-    m->to->scale = from->scale;
-    m->to->shown = from->shown;
-    dab_census census = {.column = from->type == DAB_TYPE_TEXT ? NULL : m->to,
-                         .rows = dab_vector_ones(from->table->live)};
-    dab_status status = dab_batch_make(from->type, BATCH_ROWS, &m->batch);
-    if (status == DAB_OK && (status = take_census(m, &census)) == DAB_OK)
-        status = move_rows(m);
-    dab_census_free(&census);
-    dab_batch_free(&m->batch);
+    dab_column *const column = to->columns[to->column_count - 1];
+    column->scale = from->scale;
+    column->shown = from->shown;
+    dab_status status = dab_batch_make(from->type, BATCH_ROWS, &m->feed.batch);
+    if (status == DAB_OK)
+        status = dab_column_fill(column, &m->feed);
+    dab_batch_free(&m->feed.batch);
+    dab_dictionary_close(from);
     return status;
 }
 
 static dab_status move_columns(const dab_table *from, dab_table *to, const dab_copying *copying) {
-    mover m = {.copying = copying, .seats = calloc(BATCH_ROWS, sizeof *m.seats)};
+    mover m = {.feed = {read_batch, dab_vector_ones(from->live)},
+               .copying = copying,
+               .seats = calloc(BATCH_ROWS, sizeof *m.seats)};
     dab_status status = m.seats ? dab_query_of(from->live, &m.live) : DAB_FAIL_MEMORY();
     for (uint32_t i = 0; i < from->column_count && status == DAB_OK; i++) {
         m.from = from->columns[i];

@@ -9,8 +9,9 @@
 static dab_form form_of(uint16_t part) {
     if (part == DAB_SCHEMA_PART)
         return DAB_FORM_LEGEND;
-    return part >= DAB_FIRST_COLUMN_PART && dab_role_of(part) < DAB_ROLE_NULLS ? DAB_FORM_BYTES
-                                                                               : DAB_FORM_BITS;
+    if (part < DAB_FIRST_COLUMN_PART)
+        return DAB_FORM_BITS;
+    return dab_role_of(part) < DAB_ROLE_NULLS ? DAB_FORM_BYTES : DAB_FORM_SCANNED;
 }
 
 static dab_status column_damage(const dab_column *column, const char *what) {
@@ -97,6 +98,7 @@ static dab_status check(dab_vector *first) {
 
 const dab_kind_rules dab_table_rules = {.name = "table",
                                         .form_of = form_of,
+                                        .is_tunable = true,
                                         .copy_object = dab_table_rebuild,
                                         .check_object = check,
                                         .keeps_ones = true,

@@ -33,8 +33,10 @@ static void close_lens(dab_lens *lens) {
 }
 
 /* What it loads is good while the memo stays entered. */
-static dab_status load(dab_lens *lens, const dab_memo *memo, uint64_t begin, uint64_t end) {
+static dab_status load(dab_lens *lens, const dab_memo *memo, uint64_t begin) {
     const dab_column *const column = lens->column;
+    const uint64_t end =
+        dab_min(begin + DAB_PIECE_BITS, dab_vector_length(column->parts[DAB_ROLE_NULLS]));
     const bool evicted = memo && memo->epoch != lens->epoch;
     lens->epoch = memo ? memo->epoch : 0;
     lens->slices.width = column->width;
@@ -93,12 +95,11 @@ size_t dab_lens_gather(dab_lens *lens, const uint64_t *mask) {
 /* Loads the lenses, and calls the visitor while their words are good. */
 static dab_status visit_piece(dab_table *table, const dab_row_piece *piece, dab_piece_fn *visit,
                               void *context) {
-    const uint64_t end = dab_min(piece->begin + DAB_PIECE_BITS, dab_table_seats(table));
     dab_memo *const memo = dab_vector_enter(table->live);
     dab_status status = DAB_OK;
     for (size_t i = 0; i < DAB_MOST_LENSES && status == DAB_OK; i++)
         if (piece->lenses[i])
-            status = load(piece->lenses[i], memo, piece->begin, end);
+            status = load(piece->lenses[i], memo, piece->begin);
     if (status == DAB_OK)
         status = visit(context, piece);
     dab_vector_leave(memo);

@@ -8,8 +8,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { CHUNK_CELLS = 1 << 20, MOST_CHUNK_ROWS = 1 << 16 };
-
 typedef struct reader {
     dab_sheet *sheet;
     dab_source *source;
@@ -121,10 +119,7 @@ static dab_status start_columns(reader *r, const dab_row *first, bool is_header)
         r->is_padded = is_padded(first);
         suspect_values(r, first);
     }
-    const size_t rows = (size_t)dab_min(CHUNK_CELLS / (sheet->width + 1), MOST_CHUNK_ROWS);
-    sheet->spool =
-        (dab_spool){.source = r->source, .folder = sheet->options.temp_dir, .most_rows = rows};
-    return DAB_OK;
+    return dab_spool_start(&sheet->spool, r->source, sheet->options.temp_dir, sheet->width);
 }
 
 /* ---- Rows ---- */
@@ -146,7 +141,7 @@ static bool is_utf8(dab_bytes text) {
     return true;
 }
 
-static dab_status take_cell(reader *r, const dab_row *row, size_t index, char **at) {
+static dab_status take_cell(reader *r, const dab_row *row, size_t index) {
     dab_guess *const guess = &r->sheet->guesses[index];
     const dab_bytes core = dab_cell_core(row->cells[index].text);
     dab_bytes text = r->is_padded && !row->cells[index].quoted ? core : row->cells[index].text;
@@ -157,14 +152,13 @@ static dab_status take_cell(reader *r, const dab_row *row, size_t index, char **
                              guess->name);
         return DAB_LIMIT;
     }
-    char *const to = *at;
+    char *to;
+    DAB_TRY(dab_spool_add(&r->sheet->spool, index, text.count, &to));
     uint8_t odd = 0; /* gets its high bit from a NUL, and from what is not ASCII */
     for (size_t i = 0; i < text.count; i++) {
         to[i] = (char)text.at[i];
         odd |= (uint8_t)(text.at[i] | (text.at[i] - 1));
     }
-    to[text.count] = '\0';
-    *at = to + text.count + 1;
     if (odd >= 0x80 && strlen(to) < text.count)
         return DAB_FAIL_INPUT(r->source, row->line, "the cell in column \"%s\" has a NUL byte",
                               guess->name);
@@ -197,20 +191,15 @@ static dab_status check_width(reader *r, const dab_row *row) {
 static dab_status take_row(reader *r, const dab_row *row) {
     dab_sheet *const sheet = r->sheet;
     const size_t cells = (size_t)dab_min(row->count, sheet->width);
-    size_t bytes = sheet->width;
-    char *at;
     DAB_TRY(check_width(r, row));
-    for (size_t i = 0; i < cells; i++)
-        bytes += row->cells[i].text.count;
-    DAB_TRY(dab_spool_start_row(&sheet->spool, bytes, &at));
+    DAB_TRY(dab_spool_start_row(&sheet->spool));
     bool has_gap = false;
     for (size_t i = 0; i < cells; i++) {
         has_gap |= !row->cells[i].text.count;
-        DAB_TRY(take_cell(r, row, i, &at));
+        DAB_TRY(take_cell(r, row, i));
     }
     for (size_t i = cells; i < sheet->width; i++)
-        *at++ = '\0';
-    dab_spool_end_row(&sheet->spool, at);
+        DAB_TRY(dab_spool_add(&sheet->spool, i, 0, &(char *){NULL}));
     const bool may_be_total =
         (has_gap || !sheet->guesses->readings) && sheet->rows && sheet->width > 1;
     r->total_line = may_be_total && dab_is_labelled_total(row) ? row->line : 0;
@@ -237,7 +226,7 @@ static dab_status read_rows(reader *r) {
         DAB_TRY(dab_rows_next(r->rows, &row));
     }
     r->sheet->columns = r->named;
-    return DAB_OK;
+    return dab_spool_seal(&r->sheet->spool);
 }
 
 static dab_status conclude(const reader *r, const dab_skipped *skipped) {

@@ -12,6 +12,8 @@
 /* What a part holds, as far as that changes how it is stored. */
 typedef enum dab_form {
     DAB_FORM_BITS,
+    /* Bits that are read in long stretches, for which smaller blocks would be no faster. */
+    DAB_FORM_SCANNED,
     /* Up to DAB_MAX_PLAIN_BYTES lie uncoded in the catalog. Its blocks never enter the cache. */
     DAB_FORM_BYTES,
     /* The index sums up their excess, and blocks are half as large. */

@@ -242,8 +242,6 @@ static dab_status note_loss(const dab_repair *repair, uint64_t begin, uint64_t e
 static dab_status write_and_mend(rebuilt *object, const dab_object_plan *plan) {
     const dab_kind_rules *const rules = object->rules;
     const dab_part_plan *const parts = plan->parts.items;
-    if (plan->parts.count && rules->is_tunable)
-        DAB_TRY(dab_vector_tune(object->first, dab_owner_tuning(&parts->owner)));
     for (size_t i = 0; i < plan->parts.count; i++) {
         dab_part *part = dab_part_of(object->first);
         if (dab_form_of(&parts[i].owner) == DAB_FORM_PARENTHESES &&
@@ -251,6 +249,8 @@ static dab_status write_and_mend(rebuilt *object, const dab_object_plan *plan) {
             return DAB_FAIL(DAB_DAMAGED, "it is longer than a tree can be");
         if (parts[i].owner.part)
             DAB_TRY(dab_part_create_any(object->first, parts[i].owner.part, &part));
+        if (rules->is_tunable)
+            DAB_TRY(dab_vector_tune(dab_as_vector(part), dab_owner_tuning(&parts[i].owner)));
         DAB_TRY(write_part(object, part, &parts[i]));
     }
     static const dab_gap none;

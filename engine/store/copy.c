@@ -53,6 +53,7 @@ static dab_status copy_block(copier *copy, dab_vector *to, dab_vector *from,
 }
 
 static dab_status copy_vector(copier *copy, dab_vector *to, dab_vector *from) {
+    DAB_TRY(dab_vector_tune(to, dab_vector_tuning(from)));
     while (dab_vector_length(to) < dab_vector_length(from)) {
         dab_span block;
         DAB_TRY(dab_vector_block_at(from, dab_vector_length(to), &block));

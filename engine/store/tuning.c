@@ -12,6 +12,8 @@ dab_status dab_object_tune(dab_vector *first, dab_tuning tuning) {
     if (tuning != DAB_TUNE_SIZE && !dab_rules_of(object->kind)->is_tunable)
         return DAB_FAIL(DAB_WRONG_KIND, "\"%s\" is a %s, which cannot be tuned for speed",
                         object->name, dab_kind_name(object->kind));
+    if (dab_vector_tuning(first) == tuning) /* its kind may have tuned some parts otherwise */
+        return DAB_OK;
     DAB_TRY(dab_object_open_all_parts(txn, object));
     for (uint32_t i = 0; i < object->part_count; i++)
         if (object->parts[i]->form != DAB_FORM_OPAQUE)

@@ -84,11 +84,12 @@ typedef struct dab_site {
 
 /* The most that it builds a block with. A tree gives a little space for speed: its queries search
  * within blocks, and each of its edits decodes one. So does a tuning for speed, whose blocks then
- * have one adapter, and less to fetch. */
+ * have one adapter, and less to fetch for one bit. */
 static inline uint32_t dab_vector_block_bytes(const dab_vector *vector) {
     const uint32_t bytes = vector->head.workspace->block_bytes;
     const bool halves =
-        vector->index.summarised || dab_owner_tuning(&vector->head.owner) == DAB_TUNE_SPEED;
+        vector->index.summarised || (vector->head.form == DAB_FORM_BITS &&
+                                     dab_owner_tuning(&vector->head.owner) == DAB_TUNE_SPEED);
     return halves ? (uint32_t)dab_max(bytes / 2, DAB_MIN_BLOCK_BYTES) : bytes;
 }
 

@@ -22,7 +22,8 @@ Test(tables, values_come_out_as_they_went_in) {
 
 Test(tables, a_type_is_that_of_the_whole_file_even_from_a_pipe) {
     answers(TOOLS "{ echo a,b; seq 70000 | sed 's/$/,1.50/'; echo 0.5,x; } > f;"
-                  "cat f | dabdb import s x - --kind table -q; types; out | cmp - f",
+                  "cat f | dabdb import s x - --kind table -q; types; out | cmp - f;"
+                  "dabdb delete s x 0; dabdb compact s; out | cmp - <(sed 2d f)",
             "decimal text\n");
 }
 

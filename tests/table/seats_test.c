@@ -128,6 +128,26 @@ Test(seats, a_palette_takes_finer_values_and_gives_way_to_many, .init = make_tab
     finish();
 }
 
+static dab_tuning tuning_of_role(uint32_t role) {
+    return dab_vector_tuning(table->columns[0]->parts[role]);
+}
+
+Test(seats, noise_is_tuned_for_speed_and_all_else_as_the_table_is, .init = make_tables) {
+    for (dab_tuning tuning = DAB_TUNE_SIZE; tuning <= DAB_TUNE_SPEED; tuning++) {
+        OK(dab_tune(txn, "t", tuning));
+        /* The first copies each part, and the second writes the rows anew. */
+        for (int turn = 0; turn < 2; turn++) {
+            compact();
+            expect_rows(1);
+            SAME(tuning_of_role(DAB_ROLE_SLICES), DAB_TUNE_SPEED);
+            SAME(tuning_of_role(DAB_ROLE_NULLS), tuning);
+            OK(dab_table_delete(table, &ids[--left], 1, NULL));
+        }
+        compact();
+    }
+    finish();
+}
+
 /* The seats of the last rows lie on both sides of 2^32. */
 Test(seats, long_stretches_of_nulls_take_no_time) {
     const uint64_t far = (UINT64_C(1) << 32) + 1;

@@ -93,10 +93,11 @@ static const command commands[] = {
     {NULL, run_tune,
      .syntax = {"tune", "STORE NAME size|speed", .options = WRITER_OPTIONS,
                 .summary = "store an object for size or for speed",
-                .details = "Encodes a FID or a sequence again. Tuned for size, which is the "
-                           "default, it stays near its entropy. Tuned for speed, it is somewhat "
-                           "larger and several times as fast to decode. The object keeps its "
-                           "tuning through later changes, and dabdb stat shows it.",
+                .details =
+                    "Encodes a FID, a sequence or a table again. Tuned for size, which is the "
+                    "default, it stays near its entropy. Tuned for speed, it is somewhat "
+                    "larger and several times as fast to decode. The object keeps its "
+                    "tuning through later changes, and dabdb stat shows it.",
                 .example = "db.dab buyers speed"}},
     {NULL, run_rename,
      .syntax = {"rename", "STORE OLD NEW", .options = WITH(REPLACE) | WRITER_OPTIONS,

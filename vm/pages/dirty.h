@@ -42,10 +42,10 @@ static inline bool dab_dirty_over_budget(const dab_dirty *dirty, const dab_optio
                                                                << 19;
 }
 
-/* Whether the pages are an import's: nearly all new, and unlikely to change again. Offloading them
+/* Whether the pages are an import's: mostly new, and unlikely to change again. Offloading them
  * early keeps its memory flat, and its buffers in the cache. */
 static inline bool dab_dirty_is_stream(const dab_dirty *dirty) {
-    enum { STREAM_PAGES = 256, NEW_PAGES_PER_OLD = 8 };
+    enum { STREAM_PAGES = 256, NEW_PAGES_PER_OLD = 2 };
     return dirty->created >= STREAM_PAGES &&
            dirty->created >= NEW_PAGES_PER_OLD * (dirty->count - dirty->created);
 }

@@ -93,7 +93,7 @@ dab_status dab_pages_write(dab_pages *pages, uint32_t number, uint8_t **payload)
 dab_status dab_pages_create(dab_pages *pages, uint32_t number, uint8_t **payload);
 dab_status dab_pages_drop(dab_pages *pages, uint32_t number);
 
-/* Writes dirty pages out if they exceed their budget, or sooner if nearly all are new. It is nearly
+/* Writes dirty pages out if they exceed their budget, or sooner if most are new. It is nearly
  * free if not. The caller holds no payload pointer. */
 dab_status dab_pages_offload(dab_pages *pages);
 

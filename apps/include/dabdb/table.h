@@ -8,6 +8,7 @@
 #define DABDB_TABLE_H
 
 #include <dabdb/query.h>
+#include <dabdb/tuning.h>
 
 typedef struct dab_table dab_table;
 
@@ -180,10 +181,14 @@ typedef struct dab_table_import_options {
     const char *const *nulls; /* cells that mean null as an empty one does, such as "NA" */
     size_t null_count;
     const char *temp_dir; /* for a copy of the cells; $TMPDIR or /tmp by default */
+    dab_tuning tuning;    /* of a new table */
 } dab_table_import_options;
 
 #define DAB_TABLE_IMPORT_OPTIONS_INIT                                                              \
-    { sizeof(dab_table_import_options), false, false, 0, DAB_DATES_AUTO, NULL, 0, NULL, 0, NULL }
+    {                                                                                              \
+        sizeof(dab_table_import_options), false, false, 0, DAB_DATES_AUTO, NULL, 0, NULL, 0, NULL, \
+            DAB_TUNE_SIZE                                                                          \
+    }
 
 /* Makes a new table of a CSV file or the like. `options` and `table` may be NULL. A bad row is
  * DAB_BAD_INPUT, with its line and column, and then nothing is stored. */

@@ -1,5 +1,5 @@
-/* Whether a FID or a sequence is stored for size or for speed. Both tunings give the same answers,
- * and objects of either can meet in one query. */
+/* Whether a FID, a sequence or a table is stored for size or for speed. Both tunings give the same
+ * answers, and objects of either can meet in one query. */
 #ifndef DABDB_TUNING_H
 #define DABDB_TUNING_H
 

@@ -322,7 +322,7 @@ void compare_growth(Report &report, const Flights &flights) {
                        Unit::SECONDS, slow, against, quick, at_most(12));
     }
     report.compare("Ten times the rows: peak memory", Unit::BYTES, often.peak_bytes, against,
-                   once.peak_bytes, ABOUT_EQUAL);
+                   once.peak_bytes, at_most(1));
 }
 
 } // namespace

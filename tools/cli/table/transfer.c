@@ -42,6 +42,7 @@ static outcome plan_reading(const arguments *args, reading *r) {
     r->options.types = r->types;
     r->options.nulls = r->nulls;
     r->options.replace = given(args, OPTION_REPLACE);
+    r->options.tuning = (dab_tuning)args->options[OPTION_TUNE].number;
     r->options.no_header = given(args, OPTION_NO_HEADER);
     r->options.dates = (dab_date_order)args->options[OPTION_DATES].number;
     r->options.decimal_mark = "\0.,"[args->options[OPTION_DECIMAL].number];

@@ -3,6 +3,8 @@
 #include "pages/mmap/txn.h"
 
 #include <assert.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 static dab_status write_data(dab_mmap_txn *txn, bool restless, dab_page_output *output) {
     const dab_dirty *const dirty = &txn->pager->dirty;
@@ -59,14 +61,32 @@ static dab_status write_pages(dab_mmap_txn *txn, dab_meta *meta) {
     return DAB_OK;
 }
 
+/* An import reads a few of its offloaded pages again, and with each the kernel maps up to megabytes
+ * that count as its memory. No reader has those pages. */
+static void unmap_own_pages(dab_mmap_txn *txn) {
+    enum { GROWTH = 4096 }; /* by one part in so many, as unmapping takes time for the whole file */
+    if (!txn->unmap_at || txn->pages.seen_count < txn->unmap_at)
+        return;
+    txn->unmap_at = (uint64_t)txn->pages.seen_count + txn->space.page_count / GROWTH + 2;
+    const dab_mapping *const mapping = txn->snapshot.mapping;
+    const size_t unit = (size_t)sysconf(_SC_PAGESIZE);
+    const size_t shared =
+        ((size_t)txn->snapshot.meta.page_count * DAB_DISK_PAGE_BYTES + unit - 1) / unit * unit;
+    if (shared < mapping->bytes) // NOLINTNEXTLINE(performance-no-int-to-ptr)
+        (void)madvise((void *)((uintptr_t)mapping->start + shared), mapping->bytes - shared,
+                      MADV_DONTNEED);
+}
+
 dab_status dab_mmap_offload(dab_pages *pages) {
     dab_mmap_txn *const txn = (dab_mmap_txn *)pages;
     DAB_TRY(dab_mmap_check(txn));
     const dab_dirty *const dirty = &txn->pager->dirty;
+    unmap_own_pages(txn);
     const bool is_stream = dab_dirty_is_stream(dirty);
     if (!dab_dirty_over_budget(dirty, &txn->pager->handle.options) && !is_stream)
         return DAB_OK;
     const uint32_t logical_count = pages->seen_count;
+    txn->unmap_at = is_stream ? logical_count : 0;
     dab_status status = write_pages(txn, NULL);
     if (status == DAB_OK && is_stream)
         dab_seen_free(&txn->seen, pages); /* it has memory for every page that was dirty */

@@ -69,7 +69,7 @@ static dab_status start(dab_mmap_txn *txn) {
     dab_handle *const handle = &txn->pager->handle;
     dab_snapshot *const snapshot = &txn->snapshot;
     txn->durability = handle->options.durability;
-    txn->pages_touched = 0;
+    txn->pages_touched = txn->unmap_at = 0;
     txn->changed = txn->uncommitted = txn->failed = false;
     if (atomic_load(&txn->pager->poisoned))
         return DAB_FAIL(DAB_POISONED, "%s: an earlier commit failed on the disk; reopen the store",

@@ -27,11 +27,12 @@ typedef struct dab_mmap_txn {
     dab_space space;
     uint64_t pages_touched;
     dab_durability durability;
-    uint32_t spare;   /* the meta page that a writer may overwrite */
-    bool twins;       /* the anchors are equal, so neither is known to be durable */
-    bool changed;     /* has pages to commit */
-    bool uncommitted; /* has written pages that no commit record can refer to */
-    bool failed;      /* a change stopped half-way */
+    uint32_t spare;    /* the meta page that a writer may overwrite */
+    bool twins;        /* the anchors are equal, so neither is known to be durable */
+    bool changed;      /* has pages to commit */
+    bool uncommitted;  /* has written pages that no commit record can refer to */
+    uint64_t unmap_at; /* the logical count at which it next unmaps its own pages, or 0 */
+    bool failed;       /* a change stopped half-way */
     /* What pages.seen is right for. */
     uint64_t seen_commit;
     uint64_t seen_table; /* since the number of a lost commit is used again */
