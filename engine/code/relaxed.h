@@ -152,7 +152,11 @@ static inline bool dab_relaxed_split(const dab_node *node, const uint8_t *string
         left.memory_bits = node->memory_bits - known;
     else if (known != node->memory_bits)
         return false;
-    *fork = (dab_fork){{left, right}, .own_bits = at - start};
+    dab_node_copy(&fork->children[0], &left);
+    dab_node_copy(&fork->children[1], &right);
+    fork->own_bits = at - start;
+    fork->absorbed_bits = 0;
+    fork->absorbed = 0;
     return true;
 }
 

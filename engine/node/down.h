@@ -54,13 +54,7 @@ DAB_HOT dab_status dab_frame_enter(dab_walker *walker, dab_frame *parent, uint32
     dab_frame *const child = parent + 1;
     parent->side = side;
     walker->depth++;
-    /* Field by field, as they were just stored: one wide load would have to wait for them all. */
-    const dab_node *const node = &parent->fork.children[side];
-    child->node.length = node->length;
-    child->node.label = node->label;
-    child->node.memory_bits = node->memory_bits;
-    child->node.spill = node->spill;
-    child->node.scheme = node->scheme;
+    dab_node_copy(&child->node, &parent->fork.children[side]);
     child->is_split = false;
     const uint32_t at = dab_frame_child_at(parent, side);
     if (!parent->adapter) {

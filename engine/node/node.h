@@ -52,6 +52,15 @@ typedef struct dab_node {
     dab_scheme scheme;
 } dab_node;
 
+/* Field by field, for a node that was just stored so: one wide load would wait for them all. */
+static inline void dab_node_copy(dab_node *to, const dab_node *from) {
+    to->length = from->length;
+    to->label = from->label;
+    to->memory_bits = from->memory_bits;
+    to->spill = from->spill;
+    to->scheme = from->scheme;
+}
+
 /* An inner node, decoded. */
 typedef struct dab_fork {
     dab_node children[2];

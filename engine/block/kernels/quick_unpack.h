@@ -12,8 +12,8 @@ typedef struct quick_vm {
     const uint16_t *addresses;
 } quick_vm;
 
-DAB_HOT bool split_quick(const dab_node *node, const uint8_t *string, uint32_t at, uint32_t depth,
-                         dab_fork *fork) {
+DAB_FLAT bool split_quick(const dab_node *node, const uint8_t *string, uint32_t at, uint32_t depth,
+                          dab_fork *fork) {
     const dab_node quick = {node->length, node->label, node->memory_bits, 0, DAB_QUICK};
     return depth + 1 < DAB_MAX_DEPTH && dab_relaxed_split(&quick, string, at, fork);
 }
