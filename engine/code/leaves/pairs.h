@@ -132,10 +132,24 @@ DAB_HOT uint32_t dab_pairs_skip(dab_pair_cursor *cursor, uint32_t pairs) {
     return busy + both;
 }
 
+/* As a deposit on the first bits of all pairs, for processors that would take a step for each. */
+DAB_HOT uint64_t dab_spread_over_pairs(uint32_t bits) {
+    static const uint64_t masks[] = {0x0000ffff0000ffff, 0x00ff00ff00ff00ff, 0x0f0f0f0f0f0f0f0f,
+                                     0x3333333333333333, DAB_FIRSTS_OF_PAIRS};
+    uint64_t spread = bits;
+    for (uint32_t i = 0; i < 5; i++)
+        spread = (spread | spread << (16 >> i)) & masks[i];
+    return spread;
+}
+
 /* Gives the next bit of a row to each of the marked pairs. */
 DAB_HOT uint64_t dab_pairs_deal(dab_pair_cursor *cursor, uint32_t row, uint64_t marked) {
     const uint64_t field = dab_load64(cursor->string + cursor->at[row] / 8) >> cursor->at[row] % 8;
     cursor->at[row] += dab_popcount(marked);
+#ifndef __BMI2__
+    if (!row)
+        return dab_spread_over_pairs((uint32_t)field) & marked;
+#endif
     return dab_deposit(field, marked);
 }
 
