@@ -63,7 +63,7 @@ DAB_HOT bool dab_pairs_measure(dab_node *leaf, const uint64_t *odd) {
 
 DAB_HOT void dab_pairs_write(const dab_node *leaf, const uint64_t *odd, uint8_t *string) {
     const uint32_t pairs = dab_pairs_in(leaf);
-    dab_field_writer writer = {string, 0, 0};
+    dab_field_writer writer = dab_field_writer_at(string, 0);
 #pragma GCC unroll 3
     for (uint32_t row = 0; row < DAB_PAIRS_ROWS; row++) {
         for (uint32_t i = 0; 32 * i < pairs; i++) {
