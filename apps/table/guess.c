@@ -2,27 +2,19 @@
 
 #include "table/calendar.h"
 #include "table/intake.h"
+#include "table/spelling.h"
 
 #include <string.h>
-
-enum {
-    POINT = 1 << DAB_READ_POINT,
-    COMMA = 1 << DAB_READ_COMMA,
-    DAY_FIRST = 1 << DAB_READ_DAY_FIRST,
-    MONTH_FIRST = 1 << DAB_READ_MONTH_FIRST,
-    NUMBERS = POINT | COMMA,
-    MOMENTS = DAY_FIRST | MONTH_FIRST
-};
 
 dab_guess dab_guess_start(const char *name, dab_column_type type, uint32_t scale,
                           const dab_table_import_options *options) {
     const dab_number_facts none = {scale, DAB_MAX_SCALE, DAB_MAX_SCALE, false, false};
-    const uint32_t numbers = options->decimal_mark == '.' ? POINT
-                             : options->decimal_mark      ? COMMA
-                                                          : NUMBERS;
-    const uint32_t moments = options->dates == DAB_DATES_DAY_FIRST ? DAY_FIRST
-                             : options->dates                      ? MONTH_FIRST
-                                                                   : MOMENTS;
+    const uint32_t numbers = options->decimal_mark == '.' ? DAB_AS_POINT
+                             : options->decimal_mark      ? DAB_AS_COMMA
+                                                          : DAB_AS_NUMBERS;
+    const uint32_t moments = options->dates == DAB_DATES_DAY_FIRST ? DAB_AS_DAY_FIRST
+                             : options->dates                      ? DAB_AS_MONTH_FIRST
+                                                                   : DAB_AS_MOMENTS;
     const uint32_t readings = !type                      ? numbers | moments
                               : type <= DAB_TYPE_DECIMAL ? numbers
                               : type == DAB_TYPE_TEXT    ? 0
@@ -31,7 +23,9 @@ dab_guess dab_guess_start(const char *name, dab_column_type type, uint32_t scale
                        .type = type,
                        .is_given = type,
                        .readings = readings,
-                       .numbers = {none, none}};
+                       .numbers = {none, none},
+                       .least = INT64_MAX,
+                       .greatest = INT64_MIN};
 }
 
 static bool read_number(dab_bytes cell, dab_reading reading, dab_number *number) {
@@ -70,6 +64,11 @@ static inline bool note_number(dab_guess *guess, dab_number_facts *facts,
     bool fits = dab_number_at_scale(number, scale, &value) && facts->scale <= facts->room;
     while (fits && !dab_fits_int64((dab_wide)value * dab_power_of_ten(facts->room - scale)))
         fits = facts->scale <= --facts->room;
+    if (fits && guess->least >= DAB_LEAST_SERIAL && guess->greatest < DAB_PAST_SERIALS) {
+        value /= dab_power_of_ten(scale);
+        guess->least = value < guess->least ? value : guess->least;
+        guess->greatest = value > guess->greatest ? value : guess->greatest;
+    }
     guess->is_too_long = !fits && guess->type != DAB_TYPE_INTEGER;
     return fits;
 }
@@ -86,7 +85,7 @@ static uint32_t take_number(dab_guess *guess, dab_bytes cell, bool *in_doubt) {
         is_plain = !number.has_fraction && !number.has_groups;
         fitting |= (uint32_t)note_number(guess, &guess->numbers[reading], &number) << reading;
     }
-    *in_doubt = fitting == NUMBERS && !is_plain &&
+    *in_doubt = fitting == DAB_AS_NUMBERS && !is_plain &&
                 (memchr(cell.at, '.', cell.count) || memchr(cell.at, ',', cell.count));
     return fitting;
 }
@@ -102,20 +101,52 @@ static uint32_t take_moment(dab_guess *guess, dab_bytes cell, bool *in_doubt) {
         guess->has_time |= moment.has_time;
         *(moment.has_zone ? &guess->has_zone : &guess->lacks_zone) = true;
         if (!moment.needs_order)
-            return guess->readings & MOMENTS;
+            return guess->readings & DAB_AS_MOMENTS;
         fitting |= 1U << reading;
     }
-    *in_doubt = fitting == MOMENTS && values[0] != values[1];
+    *in_doubt = fitting == DAB_AS_MOMENTS && values[0] != values[1];
     return fitting;
 }
 
-/* A column may have become text by its very first cell, which is worth a notice too. */
-static void sample(dab_guess *guess, dab_bytes cell) {
+/* The type that a cell has by itself, or 0. */
+static dab_column_type type_of(dab_bytes cell) {
     dab_number number;
     dab_moment moment;
+    if (read_number(cell, DAB_READ_POINT, &number) || read_number(cell, DAB_READ_COMMA, &number))
+        return number.is_label ? 0 : number.has_fraction ? DAB_TYPE_DECIMAL : DAB_TYPE_INTEGER;
+    if (read_moment(cell, DAB_READ_DAY_FIRST, &moment) ||
+        read_moment(cell, DAB_READ_MONTH_FIRST, &moment))
+        return moment.has_time ? DAB_TYPE_TIMESTAMP : DAB_TYPE_DATE;
+    return 0;
+}
+
+/* Notes a cell that a type of that sort would take once it is respelled. */
+static bool note_respellable(dab_guess *guess, dab_bytes cell, dab_column_type sort) {
+    char room[DAB_RESPELLED_BYTES];
+    const dab_bytes plain = dab_respelled(cell, sort, room);
+    const dab_column_type type = plain.count ? type_of(plain) : 0;
+    guess->found_type = type > guess->found_type ? type : guess->found_type;
+    return type;
+}
+
+/* A column may have become text by its very first cell, which is worth a notice too. The misfit
+ * itself may well be its commonest cell, as NA is in a column with few values. */
+static void sample(dab_guess *guess, dab_bytes cell) {
+    if (cell.count == strlen(guess->misfit.text) && dab_starts_with(cell, guess->misfit.text))
+        return;
     guess->sampled++;
-    guess->alike += (read_number(cell, DAB_READ_POINT, &number) && !number.is_label) ||
-                    read_moment(cell, DAB_READ_DAY_FIRST, &moment);
+    const dab_column_type type = type_of(cell);
+    guess->found_type = type > guess->found_type ? type : guess->found_type;
+    guess->alike += type || note_respellable(guess, cell, DAB_TYPE_DECIMAL);
+}
+
+static void note_misfit(dab_guess *guess, uint64_t line, dab_bytes cell, bool among_moments) {
+    dab_number number;
+    guess->misfit_line = line;
+    guess->misfit = dab_excerpt_of(cell);
+    guess->misfit_is_label = read_number(cell, DAB_READ_POINT, &number) && number.is_label;
+    guess->misfit_is_respellable =
+        note_respellable(guess, cell, among_moments ? DAB_TYPE_TIMESTAMP : DAB_TYPE_DECIMAL);
 }
 
 dab_status dab_guess_take(dab_guess *guess, dab_source *source, uint64_t line, dab_bytes cell) {
@@ -125,121 +156,24 @@ dab_status dab_guess_take(dab_guess *guess, dab_source *source, uint64_t line, d
     }
     bool in_doubt = false;
     guess->is_too_long = false;
-    uint32_t fitting = guess->readings & NUMBERS ? take_number(guess, cell, &in_doubt) : 0;
-    if (!fitting && guess->readings & MOMENTS)
+    uint32_t fitting = guess->readings & DAB_AS_NUMBERS ? take_number(guess, cell, &in_doubt) : 0;
+    if (!fitting && guess->readings & DAB_AS_MOMENTS)
         fitting = take_moment(guess, cell, &in_doubt);
+    if (!fitting)
+        note_misfit(guess, line, cell, !(guess->readings & DAB_AS_NUMBERS));
     guess->readings = fitting;
-    guess->values += fitting != 0;
+    if (fitting && !guess->values++)
+        guess->first_value_line = line;
     if (in_doubt && !guess->doubt_line) {
         guess->doubt_line = line;
         guess->doubt = dab_excerpt_of(cell);
     }
-    if (fitting)
-        return DAB_OK;
-    guess->misfit_line = line;
-    guess->misfit = dab_excerpt_of(cell);
-    if (!guess->is_given)
+    if (fitting || !guess->is_given)
         return DAB_OK;
     return DAB_FAIL_INPUT(source, line, "column \"%s\" takes %s, not \"%s\"%s", guess->name,
                           dab_type_wanted(guess->type), guess->misfit.text,
-                          guess->is_too_long ? " beside its other values" : "");
-}
-
-/* ---- Concluding ---- */
-
-/* The decimal mark that other columns leave no doubt about, as a reading's bit; or 0. */
-static uint32_t mark_of_file(const dab_guess *guesses, size_t count) {
-    uint32_t marks = 0;
-    for (const dab_guess *guess = guesses; guess < guesses + count; guess++)
-        if ((guess->readings == POINT || guess->readings == COMMA) &&
-            guess->numbers[guess->readings == COMMA].has_fraction)
-            marks |= guess->readings;
-    return marks == NUMBERS ? 0 : marks;
-}
-
-static dab_status leave_in_doubt(dab_guess *guess, dab_source *source, const char *doubt) {
-    if (guess->is_given)
-        return DAB_FAIL_INPUT(source, guess->doubt_line, "in column \"%s\", \"%s\" %s", guess->name,
-                              guess->doubt.text, doubt);
-    dab_source_notice(source, guess->doubt_line, "column \"%s\" is text, as \"%s\" %s", guess->name,
-                      guess->doubt.text, doubt);
-    guess->type = DAB_TYPE_TEXT;
-    return DAB_OK;
-}
-
-static dab_status conclude_numbers(dab_guess *guess, dab_source *source, uint32_t mark,
-                                   bool semicolons) {
-    if (guess->readings == NUMBERS && guess->doubt_line) {
-        /* A point stays what it was on the way out, however it was meant. */
-        const bool has_commas = guess->numbers[DAB_READ_POINT].has_groups;
-        guess->readings = mark ? mark : !has_commas ? POINT : semicolons ? COMMA : 0;
-        if (!mark && !has_commas && semicolons)
-            dab_source_notice(source, guess->doubt_line,
-                              "column \"%s\": read \"%s\" with a decimal point; if that parts "
-                              "thousands, give --decimal comma",
-                              guess->name, guess->doubt.text);
-    }
-    if (!guess->readings)
-        return leave_in_doubt(
-            guess, source,
-            "may have a decimal comma or thousands; give --decimal comma or --decimal point");
-    guess->reading = guess->readings == COMMA ? DAB_READ_COMMA : DAB_READ_POINT;
-    const dab_number_facts *const facts = dab_guess_numbers(guess);
-    const bool has_comma = guess->reading == DAB_READ_COMMA && facts->has_fraction;
-    if (!guess->type)
-        guess->type = facts->scale ? DAB_TYPE_DECIMAL : DAB_TYPE_INTEGER;
-    if (!guess->is_given && (has_comma || facts->has_groups))
-        dab_source_notice(source, 0,
-                          "column \"%s\": read numbers with %s; --type keeps them as text",
-                          guess->name, has_comma ? "a decimal comma" : "their thousands parted");
-    return DAB_OK;
-}
-
-static dab_status conclude_moments(dab_guess *guess, dab_source *source) {
-    if (guess->readings == MOMENTS && guess->doubt_line)
-        return leave_in_doubt(
-            guess, source,
-            "may have the day or the month first; give --dates day-first or --dates month-first");
-    guess->reading = guess->readings == MONTH_FIRST ? DAB_READ_MONTH_FIRST : DAB_READ_DAY_FIRST;
-    if (!guess->type && guess->has_zone && guess->lacks_zone) {
-        dab_source_notice(source, 0,
-                          "column \"%s\" is text, as only some of its times have a zone; "
-                          "with --type, the others count as UTC",
-                          guess->name);
-        guess->type = DAB_TYPE_TEXT;
-    } else if (guess->has_zone) {
-        dab_source_notice(source, 0, "column \"%s\": times with a zone are stored in UTC",
-                          guess->name);
-    }
-    if (!guess->type)
-        guess->type = guess->has_time ? DAB_TYPE_TIMESTAMP : DAB_TYPE_DATE;
-    return DAB_OK;
-}
-
-static void conclude_text(dab_guess *guess, dab_source *source) {
-    const bool is_label = guess->misfit.text[0] == '0' || guess->misfit.text[0] == '+';
-    if (guess->is_too_long)
-        dab_source_notice(source, guess->misfit_line,
-                          "column \"%s\" is text, as with \"%s\" its numbers do not fit 18 digits",
-                          guess->name, guess->misfit.text);
-    else if (!is_label && (guess->values || 2 * guess->alike > guess->sampled))
-        dab_source_notice(
-            source, guess->misfit_line,
-            "column \"%s\" is text, because of \"%s\"; if that means no value, name it with --null",
-            guess->name, guess->misfit.text);
-    guess->type = DAB_TYPE_TEXT;
-}
-
-dab_status dab_guess_conclude(dab_guess *guesses, size_t count, dab_source *source,
-                              uint8_t delimiter) {
-    const uint32_t mark = mark_of_file(guesses, count);
-    for (dab_guess *guess = guesses; guess < guesses + count; guess++) {
-        if (!guess->readings || (!guess->values && !guess->is_given))
-            conclude_text(guess, source);
-        else if (guess->readings & NUMBERS)
-            DAB_TRY(conclude_numbers(guess, source, mark, delimiter == ';'));
-        else
-            DAB_TRY(conclude_moments(guess, source));
-    }
-    return DAB_OK;
+                          guess->is_too_long ? " beside its other values"
+                          : guess->misfit_is_respellable && !guess->is_chosen
+                              ? "; naming its type with --type would read that"
+                              : "");
 }

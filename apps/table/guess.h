@@ -17,6 +17,16 @@ typedef enum dab_reading {
     DAB_READ_MONTH_FIRST
 } dab_reading;
 
+/* Sets of readings. */
+enum {
+    DAB_AS_POINT = 1 << DAB_READ_POINT,
+    DAB_AS_COMMA = 1 << DAB_READ_COMMA,
+    DAB_AS_DAY_FIRST = 1 << DAB_READ_DAY_FIRST,
+    DAB_AS_MONTH_FIRST = 1 << DAB_READ_MONTH_FIRST,
+    DAB_AS_NUMBERS = DAB_AS_POINT | DAB_AS_COMMA,
+    DAB_AS_MOMENTS = DAB_AS_DAY_FIRST | DAB_AS_MONTH_FIRST
+};
+
 /* Of the cells so far, under one decimal mark. */
 typedef struct dab_number_facts {
     uint32_t scale; /* the most and the fewest digits after the mark */
@@ -30,6 +40,7 @@ typedef struct dab_guess {
     const char *name;
     dab_column_type type; /* 0 until it is concluded, unless it is given */
     bool is_given;
+    bool is_chosen;    /* by an option, and not only by the table that is there */
     uint32_t readings; /* a bit for each that is left */
     dab_reading reading;
     dab_number_facts numbers[2];
@@ -38,13 +49,22 @@ typedef struct dab_guess {
     bool lacks_zone;
     bool is_too_long; /* the cell that made it text is a number that does not fit */
     uint64_t values;  /* that some reading took */
+    uint64_t first_value_line;
     uint32_t sampled; /* cells after it became text, and how many of them look like values */
     uint32_t alike;
-    /* The first cell that has two values, and the one that left no reading. */
+    dab_column_type
+        found_type; /* the highest that those and the misfit have, if need be respelled */
+    bool misfit_is_respellable;
+    bool misfit_is_label; /* such as 00501 */
+    int64_t least;        /* of its numbers, without their fractions, while all may be serials */
+    int64_t greatest;
+    /* The first cell that has two values, the one that left no reading, and the first respelled. */
     uint64_t doubt_line;
     dab_excerpt doubt;
     uint64_t misfit_line;
     dab_excerpt misfit;
+    uint64_t respelled_line;
+    dab_excerpt respelled;
 } dab_guess;
 
 /* A cell without the blanks around it. */
@@ -60,6 +80,9 @@ dab_guess dab_guess_start(const char *name, dab_column_type type, uint32_t scale
 
 enum { DAB_SAMPLED_CELLS = 64 };
 
+/* A spreadsheet's numbers for the days of 1940 to 2059. */
+enum { DAB_LEAST_SERIAL = 14611, DAB_PAST_SERIALS = 58441 };
+
 /* Whether further cells can tell it anything. */
 static inline bool dab_guess_is_open(const dab_guess *guess) {
     return guess->readings || (!guess->is_given && guess->sampled < DAB_SAMPLED_CELLS);
@@ -69,9 +92,10 @@ static inline bool dab_guess_is_open(const dab_guess *guess) {
  */
 dab_status dab_guess_take(dab_guess *guess, dab_source *source, uint64_t line, dab_bytes cell);
 
-/* Settles each type and reading, and gives notices of what a user may not expect. */
+/* conclude.c: settles each type and reading, and gives notices of what a user may not expect.
+ * `first_line` is that of the first row. */
 dab_status dab_guess_conclude(dab_guess *guesses, size_t count, dab_source *source,
-                              uint8_t delimiter);
+                              uint8_t delimiter, uint64_t first_line);
 
 /* The number of a cell that it has taken. */
 bool dab_guess_read(const dab_guess *guess, dab_bytes cell, int64_t *number);

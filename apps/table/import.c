@@ -179,8 +179,8 @@ dab_status dab_table_append_from(dab_table *table, dab_source *source,
     DAB_TRY(dab_table_writable(table));
     DAB_REQUIRE(source);
     DAB_TRY(read_options(options, &sheet.options));
-    if (sheet.options.type_count || sheet.options.replace || sheet.options.tuning)
-        return DAB_FAIL(DAB_INVALID, "an append keeps the table, its types and its tuning");
+    if (sheet.options.replace || sheet.options.tuning)
+        return DAB_FAIL(DAB_INVALID, "an append keeps the table and its tuning");
     dab_txn *const txn = dab_vector_txn(table->first);
     dab_txn_enter(txn);
     const dab_status status = append_file(table, &sheet);

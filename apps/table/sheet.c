@@ -4,6 +4,7 @@
 #include "formats/rows/rows.h"
 #include "formats/text/blanks.h"
 #include "table/handle.h"
+#include "table/spelling.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,6 +15,7 @@ typedef struct reader {
     dab_rows *rows;
     size_t named;          /* the columns up to the last that has a name or a value */
     bool is_padded;        /* blanks stand around the delimiters, and belong to no value */
+    uint64_t first_line;   /* of the first row */
     uint64_t total_line;   /* of the last row, if it looks like totals */
     uint64_t foreign_line; /* of the first text that is not UTF-8 */
 } reader;
@@ -66,8 +68,12 @@ static dab_status start_guess(const reader *r, uint64_t line, size_t index) {
             return DAB_FAIL_INPUT(r->source, line, "%s", dab_last_error());
         DAB_TRY(status);
     }
+    if (column && type && type != column->type)
+        return DAB_FAIL(DAB_INVALID, "column \"%s\" is of type %s, which an append cannot change",
+                        name, dab_column_type_name(column->type));
     sheet->guesses[index] = dab_guess_start(name, column ? column->type : type,
                                             column ? column->scale : 0, &sheet->options);
+    sheet->guesses[index].is_chosen = type;
     return DAB_OK;
 }
 
@@ -141,12 +147,27 @@ static bool is_utf8(dab_bytes text) {
     return true;
 }
 
+/* Changes nothing unless the cell has a plainer spelling. */
+static void respell(dab_guess *guess, uint64_t line, char *room, dab_bytes *text, dab_bytes *core) {
+    const dab_bytes plain = dab_respelled(*core, guess->type, room);
+    if (!plain.count)
+        return;
+    if (!guess->respelled_line) {
+        guess->respelled_line = line;
+        guess->respelled = dab_excerpt_of(*core);
+    }
+    *text = *core = plain;
+}
+
 static dab_status take_cell(reader *r, const dab_row *row, size_t index) {
     dab_guess *const guess = &r->sheet->guesses[index];
-    const dab_bytes core = dab_cell_core(row->cells[index].text);
+    dab_bytes core = dab_cell_core(row->cells[index].text);
     dab_bytes text = r->is_padded && !row->cells[index].quoted ? core : row->cells[index].text;
     if (means_null(&r->sheet->options, core))
         text.count = 0;
+    char room[DAB_RESPELLED_BYTES];
+    if (guess->is_chosen && text.count && core.count)
+        respell(guess, row->line, room, &text, &core);
     if (text.count > DAB_MAX_TEXT_BYTES) {
         dab_source_set_error(r->source, row->line, "the cell in column \"%s\" is longer than 1 MiB",
                              guess->name);
@@ -221,6 +242,9 @@ static dab_status read_rows(reader *r) {
         DAB_TRY(start_columns(r, row, false));
         dab_rows_expect(r->rows, row->count);
     }
+    if (row && r->sheet->options.has_units)
+        DAB_TRY(dab_rows_next(r->rows, &row));
+    r->first_line = row ? row->line : 0;
     while (row) {
         DAB_TRY(take_row(r, row));
         DAB_TRY(dab_rows_next(r->rows, &row));
@@ -239,7 +263,7 @@ static dab_status conclude(const reader *r, const dab_skipped *skipped) {
             r->source, r->foreign_line,
             "the text is not UTF-8, and is kept byte for byte; iconv can convert it first");
     return dab_guess_conclude(r->sheet->guesses, r->sheet->columns, r->source,
-                              dab_rows_dialect(r->rows)->delimiter);
+                              dab_rows_dialect(r->rows)->delimiter, r->first_line);
 }
 
 dab_status dab_sheet_read(dab_sheet *sheet) {

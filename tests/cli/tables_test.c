@@ -39,6 +39,30 @@ Test(tables, other_spellings_are_read_with_a_notice) {
     answers(TOOLS "load '1;2\\n3;4\\n' --no-header; out", "column1,column2\n1,2\n3,4\n");
 }
 
+Test(tables, a_notice_names_the_option_that_would_make_text_a_value) {
+    expect(TOOLS "load 'a,b,c,d\\n3,\uff11\uff12,2024-01-31,NA\\n-$1.50,7,45000.5,NA\\n"
+                 "2 \u20ac,8,2024-02-01,NA\\n$4,9,2024-02-02,5\\n'; types",
+           0, "text text text text\n",
+           "dabdb: f:3: column \"a\" is text, because of \"-$1.50\"; --type a=decimal...\n"
+           "dabdb: f:2: column \"b\" is text...--type b=integer...\n"
+           "dabdb: f:3: column \"c\" is text...--type c=timestamp...\n"
+           "dabdb: f:2: column \"d\" is text, because of \"NA\"; if that means no value...\n");
+    expect(TOOLS "t='--type a=decimal --type b=integer --type c=timestamp --null NA';"
+                 "dabdb import s x f --kind table --replace $t; out | tail -n 4;"
+                 "dabdb append s x --from f $t -q; ask true --count",
+           0,
+           "3,12,2024-01-31 00:00:00,\n-1.5,7,2023-03-15 12:00:00,\n"
+           "2,8,2024-02-01 00:00:00,\n4,9,2024-02-02 00:00:00,5\n8\n",
+           "dabdb: f:3: column \"a\": read \"-$1.50\"...\n...\"b\"...\n...\"c\"...\n");
+    expect("dabdb append s x --from f --null NA", 1, "", "dabdb: f:2: column \"b\"...--type...\n");
+    expect(TOOLS "load 'date,n\\n45000,45000\\n'; types", 0, "integer integer\n",
+           "dabdb: f: column \"date\" has numbers...--type date=date\n");
+    expect(TOOLS "load 'at,mass\\ns,kg\\n1,2.5\\n2,3.5\\n' --type at=text; types", 0, "text text\n",
+           "dabdb: f:2: column \"mass\" is text, because of \"kg\"...--units...\n");
+    answers(TOOLS "load 'at,mass\\ns,kg\\n1,2.5\\n' --units; out", "at,mass\n1,2.5\n");
+    answers(TOOLS "load 'title\\n1984\\nEmma\\nUlysses\\nWalden\\n'; types", "text\n");
+}
+
 Test(tables, what_can_be_read_in_two_ways_is_text_until_an_option_decides) {
     expect(TOOLS "load 'a,b,c\\n01/02/2024,\"1,234\",NA\\n,,5\\n'; types", 0, "text text text\n",
            "dabdb: f:2: column \"a\" is text...--dates day-first...\n"

@@ -31,7 +31,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     dab_source *const source = open_stepped(&first), *const again = open_stepped(&second);
     dab_txn *const txn = begin_scratch();
     dab_table *table;
+    const dab_column_choice choice = {"column1", (dab_column_type)(1 + size / 8 % DAB_TYPE_TEXT)};
     options.no_header = size % 4 == 0;
+    options.has_units = size % 7 == 0;
+    options.types = &choice;
+    options.type_count = size % 8 == 0;
     const dab_status status = dab_table_import(txn, "t", source, &options, &table);
     if (status == DAB_OK) {
         const uint64_t rows = rows_of(table);

@@ -29,8 +29,8 @@ static const command commands[] = {
     {NULL, run_import,
      .syntax =
          {"import", "STORE NAME FILE", "STORE FILE...",
-          .options = WITH(EACH) | WITH(KIND) | ID_FILE_OPTIONS | WITH(TYPE) | ROW_FILE_OPTIONS |
-                     WITH(LENGTH) | WITH(TUNE) | WITH(REPLACE) | CREATOR_OPTIONS,
+          .options = WITH(EACH) | WITH(KIND) | ID_FILE_OPTIONS | ROW_FILE_OPTIONS | WITH(LENGTH) |
+                     WITH(TUNE) | WITH(REPLACE) | CREATOR_OPTIONS,
           .summary = "make an object of a file",
           .details =
               "Makes an object of a file, and the store if that is missing. Bad input stores "

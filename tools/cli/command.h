@@ -34,7 +34,8 @@ extern const char introduction[], conventions[];
     (WITH(FORMAT) | WITH(COLUMN) | WITH(TOTALS) | WITH(RANGES) | WITH(VECTOR) | WITH(SORT_MEMORY))
 
 /* Those that say how to read a table's rows, and those that ask for more than the rows' ids. */
-#define ROW_FILE_OPTIONS (WITH(NULL_TEXT) | WITH(DATES) | WITH(DECIMAL) | WITH(NO_HEADER))
+#define ROW_FILE_OPTIONS                                                                           \
+    (WITH(TYPE) | WITH(NULL_TEXT) | WITH(DATES) | WITH(DECIMAL) | WITH(NO_HEADER) | WITH(UNITS))
 #define QUESTION_OPTIONS                                                                           \
     (WITH(SUM) | WITH(MIN) | WITH(MAX) | WITH(GROUP_BY) | WITH(COLUMNS) | WITH(ORDER_BY) |         \
      WITH(DESCENDING))

@@ -70,7 +70,7 @@ static outcome plan_import(const arguments *args, import_plan *plan) {
         return FAIL(WRONG_USAGE, "%s is not a format of a %s; see dabdb import --help", format_name,
                     dab_kind_name(plan->kind));
     if (plan->kind != DAB_KIND_TABLE)
-        TRY(refuse_options(args, ROW_FILE_OPTIONS | WITH(TYPE), "needs --kind table"));
+        TRY(refuse_options(args, ROW_FILE_OPTIONS, "needs --kind table"));
     for (size_t i = 0; i < sizeof fid_options / sizeof *fid_options; i++)
         if (given(args, fid_options[i]) && plan->kind != DAB_KIND_FID)
             return FAIL(WRONG_USAGE, "--%s is for a FID, not a %s",

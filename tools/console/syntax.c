@@ -32,6 +32,7 @@ const option known_options[OPTION_COUNT] = {
     [OPTION_DATES] = {"dates", 0, "ORDER", "how to read 01/02/2024: day-first or month-first"},
     [OPTION_DECIMAL] = {"decimal", 0, "MARK", "the decimal mark: point or comma"},
     [OPTION_NO_HEADER] = {"no-header", 0, NULL, "the first row holds values, not names"},
+    [OPTION_UNITS] = {"units", 0, NULL, "pass over the row after the header, which holds units"},
     [OPTION_TABLE] = {"table", 0, "NAME",
                       "take the expression as a condition on this table's rows"},
     [OPTION_WHERE] = {"where", 0, "EXPRESSION", "the rows of a table, as for query --table"},

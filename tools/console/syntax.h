@@ -28,6 +28,7 @@ typedef enum option_id {
     OPTION_DATES,
     OPTION_DECIMAL,
     OPTION_NO_HEADER,
+    OPTION_UNITS,
     OPTION_TABLE,
     OPTION_WHERE,
     OPTION_ADD_COLUMN,

@@ -175,6 +175,7 @@ typedef struct dab_table_import_options {
     bool replace;      /* an object of that name gives way, once the import has succeeded */
     bool no_header;    /* the first row holds values, and the columns are column1, column2... */
     char decimal_mark; /* '.' or ','; by default the file must tell */
+    bool has_units;    /* the row after the header holds no values, and is passed over */
     dab_date_order dates;
     const dab_column_choice *types; /* the other columns get the type that all their cells have */
     size_t type_count;
@@ -186,8 +187,8 @@ typedef struct dab_table_import_options {
 
 #define DAB_TABLE_IMPORT_OPTIONS_INIT                                                              \
     {                                                                                              \
-        sizeof(dab_table_import_options), false, false, 0, DAB_DATES_AUTO, NULL, 0, NULL, 0, NULL, \
-            DAB_TUNE_SIZE                                                                          \
+        sizeof(dab_table_import_options), false, false, 0, false, DAB_DATES_AUTO, NULL, 0, NULL,   \
+            0, NULL, DAB_TUNE_SIZE                                                                 \
     }
 
 /* Makes a new table of a CSV file or the like. `options` and `table` may be NULL. A bad row is
@@ -195,8 +196,9 @@ typedef struct dab_table_import_options {
 DAB_API dab_status dab_table_import(dab_txn *txn, const char *name, dab_source *source,
                                     const dab_table_import_options *options, dab_table **table);
 
-/* Appends the rows of a file, whose header names columns of the table in any order. Bad input
- * changes nothing. A cancellation after the input has ended poisons the transaction. */
+/* Appends the rows of a file, whose header names columns of the table in any order. A type that
+ * is chosen must be the column's own. Bad input changes nothing. A cancellation after the input has
+ * ended poisons the transaction. */
 DAB_API dab_status dab_table_append_from(dab_table *table, dab_source *source,
                                          const dab_table_import_options *options, uint64_t *count);
 

@@ -44,6 +44,7 @@ static outcome plan_reading(const arguments *args, reading *r) {
     r->options.replace = given(args, OPTION_REPLACE);
     r->options.tuning = (dab_tuning)args->options[OPTION_TUNE].number;
     r->options.no_header = given(args, OPTION_NO_HEADER);
+    r->options.has_units = given(args, OPTION_UNITS);
     r->options.dates = (dab_date_order)args->options[OPTION_DATES].number;
     r->options.decimal_mark = "\0.,"[args->options[OPTION_DECIMAL].number];
     for (const option_value *value = args->values; value < args->values + args->value_count;
