@@ -5,14 +5,19 @@
 
 TestSuite(block_damage, .timeout = 120);
 
-/* All the bits of its spill and its string are ones, which is past the code of its last split. */
+/* A root whose string is all ones. */
+static void forge_ones(const dab_node *root, test_block *forged) {
+    memset(forged->image, UINT8_MAX, sizeof forged->image);
+    dab_image_write_root(root, forged->image);
+    dab_view_of_memory(&forged->view, forged->image, dab_image_bytes(root));
+    forged->block = (dab_block){&forged->view, root->length, root->label};
+}
+
+/* With the greatest spill, that is past the code of its last split. */
 static void forge_bad_fork(uint32_t level, uint64_t ones, test_block *forged) {
     const dab_node root =
         dab_node_of(level, (dab_counted){ones, dab_shape_of(level, ones), UINT16_MAX});
-    memset(forged->image, UINT8_MAX, sizeof forged->image);
-    dab_image_write_root(&root, forged->image);
-    dab_view_of_memory(&forged->view, forged->image, dab_image_bytes(&root));
-    forged->block = (dab_block){&forged->view, root.length, ones};
+    forge_ones(&root, forged);
 }
 
 static void join(dab_scratch *scratch, dab_scheme scheme, dab_draft left, dab_draft right,
@@ -91,6 +96,14 @@ Test(block_damage, a_batch_is_refused_if_it_reaches_a_leaf_whose_index_is_out_of
     expect_batch(&r, &forged.block, DAB_ASK_SELECT_ONE, ONES, true);
     expect_batch(&r, &forged.block, DAB_ASK_SELECT_ONE, 2 * ONES, false);
     dab_scratch_end(&scratch);
+}
+
+Test(block_damage, a_batch_is_refused_by_a_quick_fork_that_cuts_past_its_end) {
+    rng r = seeded(3);
+    const dab_node root = {.length = 5000, .label = 2000, .memory_bits = 5100, .scheme = DAB_QUICK};
+    test_block forged;
+    forge_ones(&root, &forged);
+    expect_batches_refused(&r, &forged.block);
 }
 
 Test(block_damage, a_tree_that_is_too_deep_is_refused_by_walks) {

@@ -149,18 +149,22 @@ static void edit_at(subject *s, uint64_t position, double inserting, bit_texture
     }
 }
 
+/* Sets are the quickest way for the model to get a backlog started. */
 static void start_script(subject *s, bit_texture texture) {
-    for (int i = 0; !vector_of(s)->backlog.count || vector_of(s)->backlog.action; i++) {
-        CHECK(i < 100000, "no steps wait");
-        edit_at(s, anywhere(s), 0.5, texture);
+    for (int i = 0; !vector_of(s)->backlog.count; i++) {
+        CHECK(i < 100000, "no edits wait");
+        set_at(s, anywhere(s), rng_chance(s->r, 0.01));
     }
+    insert_at(s, anywhere(s), texture, 1);
+    CHECK(vector_of(s)->backlog.count, "the insert did not wait");
 }
 
 Test(series, every_call_sees_the_inserts_deletes_and_flips_in_a_backlog) {
+    static const uint64_t lengths[] = {20000, 200000, 80000};
     static const bit_texture textures[] = {TEXTURE_DENSE, TEXTURE_SPARSE, TEXTURE_PATCHWORK};
     rng r = seeded(5);
     for (size_t i = 0; i < 3; i++) {
-        subject s = subject_of(&r, DAB_MIN_BLOCK_BYTES, textures[i], i ? 200000 : 40000);
+        subject s = subject_of(&r, DAB_MIN_BLOCK_BYTES, textures[i], lengths[i]);
         for (uint32_t round = 0; round < 9; round++) {
             if (round % 4 == 3)
                 build_backlog(&s, round % 8 == 3); /* whose positions then become steps */
@@ -207,7 +211,8 @@ Test(series, sets_and_flips_of_one_bit_in_a_backlog_keep_their_order) {
 Test(series, a_backlog_may_delete_whole_blocks_and_all_but_the_bits_that_it_inserts) {
     rng r = seeded(6);
     subject s = subject_of(&r, DAB_MIN_BLOCK_BYTES, TEXTURE_DENSE, 12000);
-    start_script(&s, TEXTURE_DENSE);
+    while (!vector_of(&s)->backlog.count)
+        edit_at(&s, anywhere(&s), 0.5, TEXTURE_DENSE);
     insert_at(&s, s.model.length - 1, TEXTURE_ONES, 1);
     delete_at(&s, s.model.length - 1, 1);
     while (s.model.length > 1)
