@@ -66,21 +66,18 @@ DAB_HOT void pile_up(expansion *e, const placed_node *node, uint32_t place, uint
 static void harvest_words(expansion *e, uint32_t count) {
     const node_table leaves = pile(e, WORD_LEAVES, e->heights[WORD_LEAVES] -= count);
     const harvest to = e->to;
-    quarters cut;
-    if (!cut_into_quarters(leaves, count, e->string, &cut)) {
+    _Alignas(64) uint32_t slots[MAX_LEAVES_AT_ONCE];
+    uint64_t listed[MAX_LEAVES_AT_ONCE];
+    for (uint32_t i = 0; i < count; i += WIDTH)
+        store_lanes(slots + i,
+                    to.words ? load_lanes(field_of(leaves, PLACE) + i) / 64 : lane_numbers() + i);
+    if (!decode_words(leaves, count, e->string, slots, to.words ? to.words : listed)) {
         e->is_damaged = true;
         return;
     }
-    if (to.words) {
-        EACH_LANE (i, count)
-            store_quarters(&cut, i, to.words + field_of(leaves, PLACE)[i] / 64);
-        return;
-    }
-    for (size_t i = 0; i < count; i++) {
-        uint64_t odd;
-        store_quarters(&cut, i, &odd);
+    for (size_t i = 0; !to.words && i < count; i++) {
         uint32_t *number = to.numbers + HIGH_HALF(field_of(leaves, SPILL)[i]);
-        for (odd ^= dab_fill(to.usual); odd; odd &= odd - 1)
+        for (uint64_t odd = listed[i] ^ dab_fill(to.usual); odd; odd &= odd - 1)
             *number++ = field_of(leaves, PLACE)[i] + dab_lowest(odd);
     }
 }

@@ -37,9 +37,9 @@ typedef struct halves {
     uint32_t index[2][MAX_LEAVES_AT_ONCE];
 } halves;
 
-/* And in four: where each quarter is in dab_sorted16. */
+/* A half that is cut in two: where each quarter is in dab_sorted16. */
 typedef struct quarters {
-    _Alignas(64) uint32_t places[4][MAX_LEAVES_AT_ONCE];
+    _Alignas(64) uint32_t places[2][MAX_LEAVES_AT_ONCE];
 } quarters;
 
 /* As dab_low_ones_of(), but for its loop: the number may be too high. */
@@ -112,12 +112,15 @@ DAB_HOT bool cut_words(node_table table, uint32_t count, const uint8_t *string,
     return !missed || cut_words_slowly(table, missed, string, to);
 }
 
-/* As dab_halves_of_32(), and on to the places of the two quarters. */
-DAB_HOT void cut_halves(const halves *from, size_t side, size_t count, quarters *restrict to) {
+/* As dab_halves_of_32() starts. */
+DAB_HOT uint32_t find_case(const halves *from, size_t side, size_t i) {
+    return dab_search32(dab_before32[from->ones[side][i]], from->index[side][i]);
+}
+
+/* The rest of that, and on to the places of the two quarters. */
+DAB_HOT void cut_halves(const halves *from, size_t side, size_t count, uint32_t *restrict cases,
+                        quarters *restrict to) {
     _Alignas(64) uint64_t cuts[MAX_LEAVES_AT_ONCE];
-    _Alignas(64) uint32_t cases[MAX_LEAVES_AT_ONCE];
-    EACH_LANE (i, count)
-        cases[i] = dab_search32(dab_before32[from->ones[side][i]], from->index[side][i]);
     for (size_t i = 0; i < count; i += WIDTH)
         store_lanes(cases + i, load_lanes(from->ones[side] + i) * 17 + load_lanes(cases + i));
     EACH_LANE (i, count)
@@ -126,27 +129,39 @@ DAB_HOT void cut_halves(const halves *from, size_t side, size_t count, quarters 
         const wide_lanes cut = load_wide(cuts + i);
         const divided parts =
             divide_small(load_lanes(from->index[side] + i) - cut.low, LOW_HALF(cut.high));
-        store_lanes(to->places[2 * side] + i, parts.quotient);
-        store_lanes(to->places[2 * side + 1] + i, parts.rest + HIGH_HALF(cut.high));
+        store_lanes(to->places[0] + i, parts.quotient);
+        store_lanes(to->places[1] + i, parts.rest + HIGH_HALF(cut.high));
     }
 }
 
-/* False means damage. */
-DAB_HOT bool cut_into_quarters(node_table leaves, uint32_t count, const uint8_t *string,
-                               quarters *to) {
-    halves cut;
-    if (!cut_words(leaves, count, string, &cut))
-        return false;
-    for (size_t side = 0; side < 2; side++)
-        cut_halves(&cut, side, count, to);
-    return true;
+/* Storing each quarter is quicker than shifting them together. */
+DAB_HOT void store_half(const quarters *cut, size_t side, size_t i, uint64_t *word) {
+    for (size_t j = 2 * side; j < 2 * side + 2; j++)
+        memcpy((uint8_t *)word + 2 * (__BYTE_ORDER == __LITTLE_ENDIAN ? j : 3 - j),
+               &dab_sorted16[cut->places[j % 2][i]], sizeof(uint16_t));
 }
 
-/* Four stores are quicker than shifting the quarters together. */
-DAB_HOT void store_quarters(const quarters *cut, size_t i, uint64_t *word) {
-    for (size_t j = 0; j < 4; j++)
-        memcpy((uint8_t *)word + 2 * (__BYTE_ORDER == __LITTLE_ENDIAN ? j : 3 - j),
-               &dab_sorted16[cut->places[j][i]], sizeof(uint16_t));
+/* Decodes the leaf i into words[slots[i]]. False means damage. */
+DAB_HOT bool decode_words(node_table leaves, uint32_t count, const uint8_t *string,
+                          const uint32_t *slots, uint64_t *words) {
+    halves cut;
+    quarters low;
+    quarters high;
+    _Alignas(64) uint32_t cases[MAX_LEAVES_AT_ONCE];
+    if (!cut_words(leaves, count, string, &cut))
+        return false;
+    EACH_LANE (i, count)
+        cases[i] = find_case(&cut, 0, i);
+    cut_halves(&cut, 0, count, cases, &low);
+    /* The quarters come from the second-level cache, and the searches hide the wait for them. */
+    EACH_LANE (i, count) {
+        store_half(&low, 0, i, words + slots[i]);
+        cases[i] = find_case(&cut, 1, i);
+    }
+    cut_halves(&cut, 1, count, cases, &high);
+    EACH_LANE (i, count)
+        store_half(&high, 1, i, words + slots[i]);
+    return true;
 }
 
 /* ---- A few odd bits ----

@@ -179,11 +179,13 @@ DAB_HOT uint32_t lanes_in_use(uint32_t left) {
     return (UINT32_C(1) << dab_min32(left, WIDTH)) - 1;
 }
 
+DAB_HOT lanes lane_numbers(void) {
+    static const uint32_t numbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    return load_lanes(numbers);
+}
+
 DAB_HOT lanes mask_in_use(uint32_t left) {
-    lanes numbers = {0};
-    for (uint32_t i = 0; i < WIDTH; i++)
-        numbers[i] = i;
-    return is_below(numbers, all_lanes(left));
+    return is_below(lane_numbers(), all_lanes(left));
 }
 
 /* Stores the lanes of a set next to each other. It may write over a whole vector. */
