@@ -97,6 +97,13 @@ DAB_HOT uint32_t dab_relaxed_overhead(const dab_node *node, const dab_node *left
            (dab_needs_left_size(left, right) ? DAB_CHILD_SIZE_BITS : 0);
 }
 
+/* A bound on a fork's own bits, whatever its children are. */
+static inline uint32_t dab_most_own_bits(const dab_node *node) {
+    _Static_assert((int)DAB_CHILD_SIZE_BITS <= 2 * DAB_SPILL_BITS, "it stands in for two spills");
+    return dab_left_length_bits(node) + dab_width(node->label) +
+           2 * (dab_child_scheme_bits(node->scheme) + DAB_SPILL_BITS);
+}
+
 void dab_relaxed_join(dab_scheme scheme, const dab_node children[2], dab_joint *joint);
 
 /* ---- Splitting, which is inline so that each kernel has it with its own instructions ---- */

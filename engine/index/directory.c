@@ -4,8 +4,11 @@
 
 #include <stdlib.h>
 
-/* With two to four buckets for each block, a bucket seldom has more than one edge of a block. */
-enum { MOST_BUCKETS_PER_BLOCK = 4 };
+enum {
+    MOST_BUCKETS_PER_BLOCK = 4,
+    WIDENINGS = 2,     /* down to one bucket for each block, which misses the cache less often */
+    CROWDED_SHARE = 32 /* of the blocks may be narrower than a bucket that is widened */
+};
 
 typedef struct lister {
     dab_listing *listings; /* NULL if it only counts */
@@ -45,14 +48,27 @@ uint64_t dab_index_most_blocks(const dab_index *index) {
     return blocks;
 }
 
+static size_t count_narrower(const dab_listing *listings, size_t blocks, dab_key key,
+                             uint32_t shift) {
+    size_t count = 0;
+    for (const dab_listing *at = listings; at < listings + blocks; at++)
+        count += !((dab_listing_key(at + 1, key) - dab_listing_key(at, key)) >> shift);
+    return count;
+}
+
 /* Fills in a key's buckets at `firsts`, and returns where they end. */
-static uint16_t *fill_buckets(dab_directory *directory, size_t blocks, dab_key key, uint32_t shift,
-                              size_t count, uint16_t *firsts) {
+static uint16_t *fill_buckets(dab_directory *directory, size_t blocks, dab_key key,
+                              uint16_t *firsts) {
+    const dab_listing *const listings = directory->listings;
+    const uint64_t last = dab_less(dab_listing_key(listings + blocks, key), 1);
+    uint32_t shift = dab_width(last / (MOST_BUCKETS_PER_BLOCK * blocks));
+    for (const uint32_t most = dab_min32(shift + WIDENINGS, 63); shift < most; shift++)
+        if (count_narrower(listings, blocks, key, shift + 1) > blocks / CROWDED_SHARE)
+            break;
     directory->buckets[key] = (dab_buckets){firsts, shift};
     uint16_t block = 0;
-    for (uint64_t bucket = 0; bucket < count; bucket++) {
-        while (block + 1U < blocks &&
-               dab_listing_key(&directory->listings[block + 1], key) <= bucket << shift)
+    for (uint64_t bucket = 0; bucket <= last >> shift; bucket++) {
+        while (block + 1U < blocks && dab_listing_key(&listings[block + 1], key) <= bucket << shift)
             block++;
         *firsts++ = block;
     }
@@ -65,15 +81,8 @@ dab_directory *dab_directory_make(dab_index *index, size_t most_bytes) {
         list_blocks(index, NULL, dab_min(most_bytes / sizeof(dab_listing), UINT16_MAX));
     if (!blocks)
         return NULL;
-    uint32_t shifts[DAB_KEY_COUNT];
-    size_t counts[DAB_KEY_COUNT];
-    size_t bytes = sizeof(dab_directory) + (blocks + 1) * sizeof(dab_listing);
-    for (dab_key key = 0; key < (dab_key)DAB_KEY_COUNT; key++) {
-        const uint64_t last = dab_less(dab_key_sum(key, index->length, index->ones), 1);
-        shifts[key] = dab_width(last / (MOST_BUCKETS_PER_BLOCK * blocks));
-        counts[key] = (size_t)(last >> shifts[key]) + 1;
-        bytes += (counts[key] + 1) * sizeof(uint16_t);
-    }
+    const size_t bytes = sizeof(dab_directory) + (blocks + 1) * sizeof(dab_listing) +
+                         DAB_KEY_COUNT * (MOST_BUCKETS_PER_BLOCK * blocks + 1) * sizeof(uint16_t);
     dab_directory *const directory = bytes <= most_bytes ? malloc(bytes) : NULL;
     if (!directory || list_blocks(index, directory->listings, blocks) != blocks) {
         free(directory);
@@ -83,6 +92,6 @@ dab_directory *dab_directory_make(dab_index *index, size_t most_bytes) {
     directory->listings[blocks] = (dab_listing){index->length, index->ones, 0};
     uint16_t *firsts = (uint16_t *)(directory->listings + blocks + 1);
     for (dab_key key = 0; key < (dab_key)DAB_KEY_COUNT; key++)
-        firsts = fill_buckets(directory, blocks, key, shifts[key], counts[key], firsts);
+        firsts = fill_buckets(directory, blocks, key, firsts);
     return directory;
 }

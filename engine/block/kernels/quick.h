@@ -6,17 +6,21 @@
 
 #include "block/kernels/route.h"
 
+enum { LOAD_BYTES = sizeof(uint64_t) };
+
 typedef struct quick_room {
     _Alignas(64) uint8_t buffer[DAB_LEAD_BYTES + DAB_STATIC_BITS / 8 + 2 * DAB_TRAIL_BYTES];
-    uint8_t image[DAB_HEAD_BYTES + DAB_MAX_IMAGE_BYTES];
+    uint8_t image[DAB_HEAD_BYTES + DAB_MAX_IMAGE_BYTES + LOAD_BYTES];
     uint16_t composed[2][DAB_ADAPTER_TABLE_BRICKS];
 } quick_room;
 
-/* The first `bytes` of an image in one piece, with a head's bytes readable before their end. */
+/* An image of so many `bytes` in one piece. A head's bytes are readable before its end, and a
+ * load's after it if the view has as many. */
 DAB_HOT const uint8_t *whole_image(const dab_view *view, uint32_t bytes, quick_room *room) {
-    if (__builtin_expect(bytes <= view->pieces[0].end && bytes >= DAB_HEAD_BYTES, 1))
+    const uint32_t wanted = dab_min32(bytes + LOAD_BYTES, view->bytes);
+    if (__builtin_expect(wanted <= view->pieces[0].end && bytes >= DAB_HEAD_BYTES, 1))
         return view->pieces[0].at;
-    dab_memory_read_slowly(view, 0, bytes, room->image + DAB_HEAD_BYTES);
+    dab_memory_read_slowly(view, 0, wanted, room->image + DAB_HEAD_BYTES);
     return room->image + DAB_HEAD_BYTES;
 }
 
@@ -43,6 +47,12 @@ DAB_HOT bool take_quick_turn(descent *d, dab_node *node, goal wanted, bool adapt
     assert(node->scheme == DAB_QUICK);
     node->scheme = DAB_QUICK; /* so that the compiler leaves out the other forks */
     return take_relaxed_turn(d, node, wanted, adapted, taken);
+}
+
+/* Whether a root's own bits surely lie in its head, and can be loaded where that is stored. */
+DAB_HOT bool has_fields_in_head(const dab_block *block, const dab_node *root) {
+    return dab_most_own_bits(root) <= dab_head_of(root->memory_bits) &&
+           dab_image_bytes(root) + LOAD_BYTES <= block->image->bytes;
 }
 
 /* The root's addresses for a child's bricks, from those for its parent's. */
@@ -73,8 +83,11 @@ DAB_HOT bool follow_quick_route(const dab_block *block, goal wanted, quick_room 
     turn taken;
     while (node->memory_bits > DAB_STATIC_BITS) {
         copy_bricks(memory, addresses + dab_bricks_of(node->memory_bits), DAB_TOP_BRICKS, buffer);
+        if (addresses == dab_adapter_identity && has_fields_in_head(block, node))
+            d->string = image + bytes - DAB_LEAD_BYTES; /* so as not to wait for the copy */
         if (!take_quick_turn(d, node, wanted, true, &taken))
             return false;
+        d->string = buffer;
         const crossing to = crossing_to(taken.left_bits, taken.right_bits, (uint32_t)taken.right);
         dab_buffer_head(buffer, d->at + to.head_bits, buffer);
         d->at = 8 * DAB_LEAD_BYTES - to.head_bits;

@@ -42,11 +42,11 @@ DAB_HOT uint32_t dab_select_in_four(const uint64_t words[4], uint32_t k) {
     const uint32_t in_half = dab_popcount(words[0]) + dab_popcount(words[1]);
     const uint64_t upper = dab_fill(in_half <= k);
     k -= in_half & (uint32_t)upper;
-    const uint64_t low = words[0] ^ ((words[0] ^ words[2]) & upper);
-    const uint64_t high = words[1] ^ ((words[1] ^ words[3]) & upper);
+    const uint64_t low = (words[0] & ~upper) | (words[2] & upper);
+    const uint64_t high = (words[1] & ~upper) | (words[3] & upper);
     const uint64_t later = dab_fill(dab_popcount(low) <= k);
     k -= dab_popcount(low) & (uint32_t)later;
-    const uint64_t word = low ^ ((low ^ high) & later);
+    const uint64_t word = (low & ~later) | (high & later);
     if (__builtin_expect(k >= dab_popcount(word), 0))
         return 4 * 64;
     return (uint32_t)((128 & upper) + (64 & later)) + dab_select_in_word(word, k);
