@@ -1,4 +1,5 @@
 /* Building blocks and querying them, with every kernel that this processor has. */
+#include "bits/script.h"
 #include "block/decode.h"
 #include "block/finger.h"
 #include "block/fixture.h"
@@ -202,6 +203,11 @@ static void use_damaged(rng *r, dab_editor *editor, const dab_block *block) {
     (void)dab_block_set(editor, block, position, rng_chance(r, 0.5), &edit);
     (void)dab_block_splice(editor, block, position, position, &(dab_bits){.length = 1}, &edit);
     (void)dab_block_splice(editor, block, position, position + 1, &(dab_bits){0}, &edit);
+    const uint64_t steps[] = {dab_step_at(position, DAB_STEP_REPLACES | DAB_BIT_FLIP),
+                              dab_step_at(position + 1, DAB_STEP_ADDS | DAB_BIT_SET),
+                              dab_step_at(position + 2, DAB_STEP_REMOVES)};
+    if (editor->tuning == DAB_TUNE_SPEED)
+        (void)dab_block_take_steps(editor, block, 0, steps, 1, &(size_t){3}, &edit);
 }
 
 static uint64_t hash_cuts_here(dab_walker *walker, uint64_t hash) {
