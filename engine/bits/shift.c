@@ -16,7 +16,7 @@
 
 enum {
     GROUP = 4,
-    LEAST_SLACK = GROUP + 3, /* for a word and its neighbour, a group, and the word before that */
+    LEAST_SLACK = GROUP + 1, /* so that no store reaches a word that is still to be read */
     FIRST_SLACK = 24
 };
 
@@ -79,33 +79,39 @@ static dab_status open_slack(dab_bits *bits, size_t at, size_t slack) {
     return DAB_OK;
 }
 
-/* Adds a word to `out`, and the one beside it in the gap that follows if that has changed. In a
- * delete, the shifted `word` still lacks its last bit. */
-DAB_HOT void push_shifted(dab_bits *out, const dab_listed_word *old, uint64_t word, bool inserts) {
-    const dab_listed_word *const next = old + 1;
-    const uint64_t fill = dab_fill(old->word >> 63);
-    const uint64_t apart = next->index != old->index + 1;
-    const uint64_t turns = (next->word ^ fill) & 1; /* the next listed word starts a new run */
+/* The end of the words that have been shifted. */
+typedef struct shifted {
+    dab_listed_word *words;
+    size_t count;
+    uint64_t gap; /* as dab_bits_gap(), but it need not wait for the last store */
+} shifted;
+
+/* Adds a word. If the gap that follows has changed, it adds a word of that too, and returns true.
+ * In a delete, the shifted `word` still lacks its last bit. */
+DAB_HOT bool push_shifted(shifted *out, const dab_listed_word *from, uint64_t word, bool inserts) {
+    const dab_listed_word old = from[0];
+    const dab_listed_word next = from[1];
+    const uint64_t fill = dab_fill(old.word >> 63);
+    const uint64_t apart = next.index != old.index + 1;
+    const uint64_t turns = (next.word ^ fill) & 1; /* the next listed word starts a new run */
     if (!inserts)
         word |= (fill ^ (turns & ~apart)) << 63;
-    dab_bits_push_listed(out, old->index, word);
-    out->words[out->count] = inserts ? (dab_listed_word){old->index + 1, fill}
-                                     : (dab_listed_word){next->index - 1, fill ^ UINT64_C(1) << 63};
-    out->count += apart & (inserts ? (word ^ fill) >> 63 : turns);
-}
-
-/* As dab_bits_find(). All that follows the place is about to move, and its loads overlap if the
- * search passes over it from the end. */
-static size_t find_from_end(const dab_bits *bits, uint64_t index) {
-    size_t stop = bits->count;
-    while (stop >= GROUP && bits->words[stop - GROUP].index >= index)
-        stop -= GROUP;
-    return dab_bits_find_between(bits, index, dab_less(stop, GROUP), stop);
+    if (__builtin_expect(word != out->gap, 1))
+        out->words[out->count++] = (dab_listed_word){old.index, word};
+    out->gap = dab_fill(word >> 63);
+    if (__builtin_expect((apart & (inserts ? out->gap ^ fill : turns)) != 0, 0)) {
+        out->words[out->count++] =
+            inserts ? (dab_listed_word){old.index + 1, fill}
+                    : (dab_listed_word){next.index - 1, fill ^ UINT64_C(1) << 63};
+        out->gap = ~out->gap;
+        return true;
+    }
+    return false;
 }
 
 /* Lists the word that holds a position behind a first slack, and gives the place that it had. */
 static dab_status start_shift(dab_bits *bits, uint64_t position, size_t *at) {
-    *at = find_from_end(bits, position / 64);
+    *at = dab_bits_find(bits, position / 64);
     const bool is_listed = *at < bits->count && bits->words[*at].index == position / 64;
     DAB_TRY(open_slack(bits, *at, FIRST_SLACK + !is_listed));
     if (!is_listed)
@@ -113,36 +119,41 @@ static dab_status start_shift(dab_bits *bits, uint64_t position, size_t *at) {
     return DAB_OK;
 }
 
+/* Shifts the calm words from `from` on, and returns how many. It needs AVX2. */
+DAB_HOT size_t push_calm(shifted *out, size_t from, size_t end, bool inserts) {
+#ifdef __x86_64__
+    const size_t calm = shift_calm(out->words + from, end - from, out->words + out->count, inserts);
+    out->count += calm;
+    out->gap = calm ? dab_fill(out->words[out->count - 1].word >> 63) : out->gap;
+    return calm;
+#else
+    (void)out, (void)from, (void)end, (void)inserts;
+    return 0;
+#endif
+}
+
 /* Shifts the bits after the word that start_shift() has listed, whose own new value is `word`. */
 DAB_HOT dab_status finish_shift(dab_bits *bits, size_t at, uint64_t word, bool inserts) {
-    dab_bits out = {.count = at, .words = bits->words};
-#ifdef __x86_64__
     const bool has_lanes = dab_cpu() >= DAB_CPU_AVX2;
-#endif
-    dab_status status = DAB_OK;
-    for (size_t from = at + FIRST_SLACK, slack = FIRST_SLACK; status == DAB_OK;) {
-        push_shifted(&out, &out.words[from++], word, inserts);
-#ifdef __x86_64__
-        if (has_lanes && bits->count - from >= GROUP) {
-            const size_t calm =
-                shift_calm(out.words + from, bits->count - from, out.words + out.count, inserts);
-            from += calm;
-            out.count += calm;
-        }
-#endif
-        if (from == bits->count)
-            break;
-        const dab_listed_word *const old = &out.words[from];
-        word = inserts ? old->word << 1 | old[-1].word >> 63 : old->word >> 1;
-        if (from - out.count < LEAST_SLACK) {
-            status = open_slack(bits, from, slack);
+    shifted out = {bits->words, at, dab_bits_gap(bits, at)};
+    for (size_t from = at + FIRST_SLACK, end = bits->count, slack = FIRST_SLACK;;) {
+        if (push_shifted(&out, &out.words[from], word, inserts) && from - out.count < LEAST_SLACK) {
+            DAB_TRY(open_slack(bits, from, slack));
             out.words = bits->words;
+            end += slack;
             from += slack;
             slack *= 2;
         }
+        from++;
+        if (has_lanes && end - from >= GROUP)
+            from += push_calm(&out, from, end, inserts);
+        if (from == end)
+            break;
+        const dab_listed_word *const old = &out.words[from];
+        word = inserts ? old->word << 1 | old[-1].word >> 63 : old->word >> 1;
     }
     bits->count = out.count;
-    return status;
+    return DAB_OK;
 }
 
 dab_status dab_bits_insert_one(dab_bits *bits, uint64_t position, bool bit) {
