@@ -190,7 +190,8 @@ static bool build_runs(rng *r, uint32_t count, const uint32_t widths[2], dab_bit
     dab_plan plan = {0};
     dab_sketch sketch = {.node.scheme = DAB_RUNS};
     OK(dab_plan_start(&plan, bits, DAB_TUNE_SIZE, DAB_MAX_TREE_BITS, &sketch.stretch));
-    const bool fits = dab_leaf_bid(bits, plan.sums, &sketch.stretch, UINT32_MAX, &sketch.node);
+    CHECK(bits->words, "no word is listed");
+    const bool fits = dab_runs_bid(bits, plan.sums, &sketch.stretch, UINT32_MAX, &sketch.node);
     dab_scratch scratch;
     dab_scratch_start(&scratch);
     dab_edit edit;
