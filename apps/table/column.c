@@ -85,7 +85,7 @@ static bool is_noise(const uint64_t *words, size_t count) {
     uint64_t changes = 0;
     for (size_t at = 0; at < count / 64; at++)
         changes += dab_popcount((words[at] ^ words[at] >> 1) << 1);
-    return count >= FEWEST_BITS && 8 * changes > 3 * count;
+    return count >= FEWEST_BITS && 8 * changes > 3 * count && 8 * changes < 5 * count;
 }
 
 static dab_status write_piece(dab_column *column, uint64_t begin, size_t count, const sliced *piece,

@@ -87,7 +87,7 @@ static dab_status move_column(mover *m, dab_table *to) {
 }
 
 static dab_status move_columns(const dab_table *from, dab_table *to, const dab_copying *copying) {
-    mover m = {.feed = {read_batch, dab_vector_ones(from->live)},
+    mover m = {.feed = {.read = read_batch, .rows = dab_vector_ones(from->live)},
                .copying = copying,
                .seats = calloc(BATCH_ROWS, sizeof *m.seats)};
     dab_status status = m.seats ? dab_query_of(from->live, &m.live) : DAB_FAIL_MEMORY();

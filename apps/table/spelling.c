@@ -42,7 +42,7 @@ static dab_bytes from_serial(dab_bytes text, char *room) {
     bool exact;
     const bool has_fraction = text.count > SERIAL_DIGITS;
     const char mark = has_fraction && text.at[SERIAL_DIGITS] == ',' ? ',' : '.';
-    if (text.count < SERIAL_DIGITS || (has_fraction && text.at[SERIAL_DIGITS] != mark) ||
+    if (text.count < SERIAL_DIGITS || (has_fraction && text.at[SERIAL_DIGITS] != (uint8_t)mark) ||
         !dab_number_read((const char *)text.at, text.count, mark, false, &number))
         return text;
     const dab_wide unit = dab_power_of_ten(SCALE);
