@@ -72,6 +72,14 @@ static spot spot_at(const dab_bits *bits, uint64_t position) {
 
 /* Likewise, and quickly if the position is only a little further on. */
 static inline spot spot_after(const dab_bits *bits, spot last, uint64_t position) {
+    enum { NEAR_WORDS = 8 };
+    if (last.at + NEAR_WORDS <= bits->count &&
+        bits->words[last.at + NEAR_WORDS - 1].index >= position / 64) {
+        size_t at = last.at;
+        for (size_t half = NEAR_WORDS / 2; half; half /= 2)
+            at += half & dab_fill(bits->words[at + half - 1].index < position / 64);
+        return (spot){position, at};
+    }
     const size_t stop =
         last.at + dab_min(position / 64 - last.position / 64, bits->count - last.at);
     return (spot){position, dab_bits_find_between(bits, position / 64, last.at, stop)};
@@ -106,17 +114,26 @@ static dab_status move_words(dab_bits *bits, const dab_bits *from, spot begin, s
     return DAB_OK;
 }
 
+/* Appends the low `count` bits of a word, and may not count the ones. In sparse bits, most such
+ * pieces only repeat the last bit. */
+static inline dab_status append_piece(dab_bits *bits, uint64_t word, uint32_t count) {
+    if (dab_first(word ^ dab_bits_gap(bits, bits->count), count))
+        return dab_bits_append_word(bits, word, count);
+    bits->length += count;
+    return DAB_OK;
+}
+
 /* Appends [begin, end), and leaves the count of ones to the caller. */
 static dab_status move_slice(dab_bits *bits, const dab_bits *from, spot begin, spot end,
                              uint64_t invert) {
     const uint32_t lead =
         (uint32_t)dab_min(64 - begin.position % 64, end.position - begin.position);
-    DAB_TRY(dab_bits_append_word(bits, bits_from(from, begin) ^ invert, lead));
+    DAB_TRY(append_piece(bits, bits_from(from, begin) ^ invert, lead));
     if (begin.position + lead == end.position)
         return DAB_OK;
     DAB_TRY(move_words(bits, from, spot_after(from, begin, begin.position + lead), end, invert));
-    return dab_bits_append_word(bits, dab_bits_word_at(from, end.at, end.position / 64) ^ invert,
-                                end.position % 64);
+    return append_piece(bits, dab_bits_word_at(from, end.at, end.position / 64) ^ invert,
+                        end.position % 64);
 }
 
 static uint64_t ones_between(const dab_bits *bits, uint64_t begin, uint64_t end) {
