@@ -211,3 +211,5 @@ def test_files_go_in_and_out(txn):
     assert output.getvalue() == b"id,cost\n007,1.50\n8,2.00\nx,3.25\nid\tcost\n8\t2.00\n"
     assert list(txn.import_table("u", b"1,2\n", header=False).rows()) == [(1, 2)]
     assert table.column_bytes("cost") > 0
+    weights = txn.import_table("w", b"mass\nkg\n5\n", units=True, tuning="speed")
+    assert list(weights.rows()) == [(5,)] and txn.tuning("w") == "speed"

@@ -108,7 +108,7 @@ typedef enum call_manner {
     ENDING /* long, and ends the transaction that it takes */
 } call_manner;
 
-enum { MAX_ARGUMENTS = 12 };
+enum { MAX_ARGUMENTS = 14 };
 
 typedef struct binding {
     PyMethodDef method;

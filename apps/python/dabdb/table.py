@@ -10,7 +10,7 @@ from typing import Any, SupportsIndex, TypeAlias
 from . import _columns, _core
 from ._arrays import NO_ID, Integers, pieces, whole, words
 from ._columns import Cells, Value, bound, cells_of
-from ._files import Input, Output, Path, Progress, choice, source_of
+from ._files import TUNINGS, Input, Output, Path, Progress, choice, source_of
 from ._object import Object, counted, flattened
 from .errors import InvalidError, NotFoundError, OutOfRangeError
 from .query import Ids, Query, Term
@@ -32,6 +32,8 @@ def table_options(
     types: Mapping[str, str] | None = None,
     nulls: Iterable[str] = (),
     temp_dir: Path | None = None,
+    units: bool = False,
+    tuning: str = "size",
 ) -> tuple[Any, ...]:
     """Return the fields of dab_table_import_options, in the order that the extension takes."""
     if decimal_mark is not None:
@@ -44,6 +46,8 @@ def table_options(
         tuple(chain.from_iterable((types or {}).items())),
         (nulls,) if isinstance(nulls, str) else tuple(nulls),
         None if temp_dir is None else os.fsencode(temp_dir),
+        units,
+        choice("tuning", tuning, TUNINGS),
     )
 
 

@@ -231,8 +231,8 @@ class Transaction(Catalog):
     ) -> Table:
         """Make a table of CSV or the like, from a path, a binary file or bytes.
 
-        The options are `replace`, `types` by column, `nulls` such as ["NA"], `header`,
-        `decimal_mark`, `dates` ("day-first" or "month-first") and `temp_dir`.
+        The options are `replace`, `types` by column, `nulls` such as ["NA"], `header`, `units`,
+        `decimal_mark`, `dates` ("day-first" or "month-first"), `tuning` and `temp_dir`.
         """
         with source_of(data) as source:
             made: Table = _core.table_import(

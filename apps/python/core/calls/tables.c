@@ -171,7 +171,7 @@ CALL(table_delete_where, LONG, TAKES(TABLE, ROWS), NUMBER) {
 /* ---- Import and export ---- */
 
 /* The arguments that read_options() takes. The types are pairs of a column and its type. */
-#define OPTIONS FLAG, FLAG, SYMBOL, SMALL, TEXTS, TEXTS, TEXT
+#define OPTIONS FLAG, FLAG, SYMBOL, SMALL, TEXTS, TEXTS, TEXT, FLAG, SMALL
 
 static dab_status read_options(const value *in, dab_column_choice types[DAB_MAX_COLUMNS],
                                dab_table_import_options *options) {
@@ -191,7 +191,9 @@ static dab_status read_options(const value *in, dab_column_choice types[DAB_MAX_
                                           .type_count = pairs.count / 2,
                                           .nulls = in[5].texts.items,
                                           .null_count = in[5].texts.count,
-                                          .temp_dir = in[6].text};
+                                          .temp_dir = in[6].text,
+                                          .has_units = in[7].flag,
+                                          .tuning = (dab_tuning)in[8].small};
     return DAB_OK;
 }
 
