@@ -14,7 +14,8 @@ static size_t most_notes(const dab_cache *cache) {
 }
 
 static bool is_on(const dab_memo *memo, dab_snapshot_id snapshot) {
-    return memo->snapshot.commit == snapshot.commit && memo->snapshot.digest == snapshot.digest;
+    return memo->snapshot.commit == snapshot.commit && memo->snapshot.digest == snapshot.digest &&
+           memo->snapshot.file == snapshot.file;
 }
 
 static void free_memo(dab_memo *memo) {

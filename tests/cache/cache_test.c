@@ -6,6 +6,7 @@
 #include "support/store.h"
 
 #include <dabdb.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 enum { SMALL_BITS = 1 << 21, LARGE_BITS = 1 << 25 }; /* a quarter of the cache, and four times it */
@@ -137,6 +138,45 @@ Test(cache, notes_pass_only_between_readers_of_one_snapshot) {
     SAME(count_in(old, "hot xor other"), before);
     dab_abort(old);
     SAME(count_in(begin_read(store), "hot xor other"), after);
+}
+
+/* The complement takes the same pages, so the two files differ in nothing but their content. */
+static void make_lmdb_store(const char *path, uint64_t inverted) {
+    dab_options options = test_options();
+    rng same = {1};
+    dab_store *made;
+    dab_fid *fid;
+    options.backend = DAB_BACKEND_LMDB;
+    OK(dab_open(path, &options, &made));
+    dab_txn *const txn = begin_write(made);
+    OK(dab_fid_create(txn, "bits", 0, &fid));
+    for (uint64_t done = 0; done < SMALL_BITS; done += 64)
+        OK(dab_fid_append_words(fid, &(uint64_t){rng_next(&same) ^ inverted}, 64));
+    OK(dab_commit(txn));
+    dab_close(made);
+}
+
+static uint64_t first_id(dab_store *from) {
+    dab_txn *const txn = begin_read(from);
+    dab_query *query;
+    uint64_t id;
+    size_t count;
+    OK(dab_query_open(txn, "bits", NULL, &query));
+    OK(dab_query_read(query, &id, 1, &count));
+    dab_query_close(query);
+    dab_abort(txn);
+    return id;
+}
+
+Test(cache, notes_do_not_pass_to_a_store_that_was_renamed_over_this_one) {
+    make_lmdb_store(scratch_path("first"), 0);
+    make_lmdb_store(scratch_path("second"), UINT64_MAX);
+    dab_store *const followed = open_store(scratch_path("first"));
+    const uint64_t before = first_id(followed);
+    SAME(first_id(followed), before);
+    SAME(rename(scratch_path("second"), scratch_path("first")), 0);
+    CHECK(first_id(followed) != before, "the answer is that of the old file");
+    dab_close(followed);
 }
 
 Test(cache, scans_and_scattered_queries_do_not_flush_it) {

@@ -25,10 +25,13 @@ enum {
 
 typedef struct dab_pager dab_pager; /* an open file, which threads may share */
 
-/* Names what one commit of a file holds. */
+/* Tells one content from any other that the same pager shows. A commit's number alone does not: a
+ * commit that did not arrive has its number used again, and an LMDB pager follows its name to
+ * whichever file is renamed over it. */
 typedef struct dab_snapshot_id {
     uint64_t commit;
     uint64_t digest;
+    uint64_t file; /* how many the pager has had before this one */
 } dab_snapshot_id;
 
 /* A transaction, used by one thread at a time. Each backend's own state starts with this. */

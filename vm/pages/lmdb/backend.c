@@ -19,6 +19,7 @@ enum { MAX_IDLE_TXNS = 16 };
 typedef struct open_file {
     dab_handle handle;
     dab_lmdb_writer writer;
+    uint64_t predecessors; /* the files that the pager had before it */
     size_t users;
     struct pooled_txn *idle[2]; /* readers and writers, kept for their memory */
     size_t idle_count;
@@ -99,6 +100,7 @@ static bool is_replaced(const lmdb_pager *pager, const open_file *file) {
 static dab_status follow(lmdb_pager *pager, open_file *old) {
     open_file *file;
     DAB_TRY(file_open(pager->real_path, &pager->options, &file));
+    file->predecessors = old->predecessors + 1;
     pthread_mutex_lock(&pager->guard.mutex);
     const bool first = pager->file == old;
     if (first)
@@ -180,8 +182,8 @@ static dab_status start(pooled_txn *pooled) {
     pooled->seen_mapping = snapshot->mapping->serial;
     pooled->seen_txn = snapshot->meta.txn;
     memcpy(txn->pages.root, snapshot->record.root, DAB_ROOT_BYTES);
-    txn->pages.snapshot =
-        (dab_snapshot_id){write ? 0 : snapshot->record.commit, snapshot->record.digest};
+    txn->pages.snapshot = (dab_snapshot_id){write ? 0 : snapshot->record.commit,
+                                            snapshot->record.digest, pooled->file->predecessors};
     txn->pages_touched = 0;
     return dab_seen_resize(&txn->seen, &txn->pages, snapshot->record.page_limit);
 }

@@ -86,7 +86,7 @@ static dab_status start(dab_mmap_txn *txn) {
     DAB_TRY(dab_mmap_cover(txn, snapshot->meta.page_count, snapshot->meta.logical_count));
     memcpy(txn->pages.root, snapshot->meta.root, DAB_ROOT_BYTES);
     txn->pages.snapshot =
-        (dab_snapshot_id){write ? 0 : snapshot->meta.commit, snapshot->meta.digest};
+        (dab_snapshot_id){write ? 0 : snapshot->meta.commit, snapshot->meta.digest, 0};
     dab_space_start(&txn->space, snapshot);
     dab_table_start(&txn->table, snapshot, &txn->space);
     return write ? dab_mmap_settle(txn) : DAB_OK;
