@@ -12,7 +12,7 @@ dab_status dab_import_options_read(const dab_import_options *given, dab_import_o
     *options = (dab_import_options)DAB_IMPORT_OPTIONS_INIT;
     if (!given)
         return DAB_OK;
-    if (given->size < FIRST_OPTIONS_BYTES)
+    if (given->size < FIRST_OPTIONS_BYTES || given->size > DAB_MAX_OPTIONS_BYTES)
         return DAB_FAIL(DAB_INVALID, "import options must start from DAB_IMPORT_OPTIONS_INIT");
     if (dab_sets_later_field(given, given->size, sizeof *options))
         return DAB_FAIL(DAB_INVALID, "an import option needs a later release of dabdb");

@@ -53,8 +53,7 @@ dab_status dab_query_take_root(dab_query *query, dab_term *root) {
 }
 
 static dab_status read_options(const dab_query_options *given, dab_query_options *options) {
-    enum { MAX_OPTIONS_BYTES = 4096 };
-    if (given->size < sizeof *options || given->size > MAX_OPTIONS_BYTES)
+    if (given->size < sizeof *options || given->size > DAB_MAX_OPTIONS_BYTES)
         return DAB_FAIL(DAB_INVALID, "query options must start from DAB_QUERY_OPTIONS_INIT");
     if (dab_sets_later_field(given, given->size, sizeof *options))
         return DAB_FAIL(DAB_INVALID, "a query option needs a later release of dabdb");

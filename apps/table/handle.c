@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_LISTED_BYTES = 400, MOST_OPTIONS_BYTES = 4096, IDLE_TEXT_BYTES = 1 << 16 };
+enum { MOST_LISTED_BYTES = 400, IDLE_TEXT_BYTES = 1 << 16 };
 
 static const char *const type_names[] = {NULL, "integer", "decimal", "date", "timestamp", "text"};
 
@@ -36,7 +36,7 @@ dab_status dab_table_read_options(const void *given, size_t bytes, void *options
     if (!given)
         return DAB_OK;
     const uint32_t size = *(const uint32_t *)given;
-    if (size < bytes || size > MOST_OPTIONS_BYTES)
+    if (size < bytes || size > DAB_MAX_OPTIONS_BYTES)
         return DAB_FAIL(DAB_INVALID, "a table's options must start from their _INIT");
     if (dab_sets_later_field(given, size, bytes))
         return DAB_FAIL(DAB_INVALID, "a table's option needs a later release of dabdb");

@@ -5,10 +5,10 @@
 #include "store/txn.h"
 
 /* Release 1.0.0 knew the fields before cache_mib. */
-enum { MIN_OPTIONS_BYTES = offsetof(dab_options, cache_mib), MAX_OPTIONS_BYTES = 4096 };
+enum { MIN_OPTIONS_BYTES = offsetof(dab_options, cache_mib) };
 
 static dab_status copy_options(const dab_options *given, dab_options *options) {
-    if (given->size < MIN_OPTIONS_BYTES || given->size > MAX_OPTIONS_BYTES)
+    if (given->size < MIN_OPTIONS_BYTES || given->size > DAB_MAX_OPTIONS_BYTES)
         return DAB_FAIL(DAB_INVALID, "the options have the size %u; start from DAB_OPTIONS_INIT",
                         given->size);
     if (dab_sets_later_field(given, given->size, sizeof *options))

@@ -6,6 +6,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* No release's options are larger, so a greater size was never set. */
+enum { DAB_MAX_OPTIONS_BYTES = 4096 };
+
 /* Whether the struct sets a field after the bytes that this release knows. Such fields are fine as
  * long as they keep their default, which is zero. */
 static inline bool dab_sets_later_field(const void *options, size_t bytes, size_t known_bytes) {
