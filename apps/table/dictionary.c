@@ -11,7 +11,7 @@ static dab_status damaged(const dab_column *column, const char *what) {
                     dab_table_name(column->table), column->name, what);
 }
 
-/* ---- The directory ---- */
+/* ---- The outline ---- */
 
 static dab_status list_page(dab_dictionary *dictionary, dab_text_page *page) {
     if (dictionary->page_count == dictionary->capacity) {
@@ -28,13 +28,13 @@ static dab_status list_page(dab_dictionary *dictionary, dab_text_page *page) {
     return DAB_OK;
 }
 
-static dab_status read_directory(dab_column *column, uint8_t *bytes, size_t size) {
-    DAB_TRY(dab_vector_read_bytes(column->parts[DAB_ROLE_DIRECTORY], 0, size, bytes));
+static dab_status read_outline(dab_column *column, uint8_t *bytes, size_t size) {
+    DAB_TRY(dab_vector_read_bytes(column->parts[DAB_ROLE_OUTLINE], 0, size, bytes));
     uint64_t offset = 0;
     for (const uint8_t *at = bytes, *const end = bytes + size; at < end;) {
         dab_text_page page = {.offset = offset, .entry_offset = (uint64_t)(at - bytes)};
         if (!dab_page_read_entry(&at, end, &page))
-            return damaged(column, "has a malformed directory");
+            return damaged(column, "has a malformed outline");
         DAB_TRY(list_page(column->dictionary, &page));
         offset += page.stored_bytes;
     }
@@ -45,16 +45,16 @@ dab_status dab_dictionary_open(dab_column *column) {
     if (column->dictionary)
         return DAB_OK;
     /* Each entry has ones and zeros, which keeps its memory in proportion to what is stored. */
-    const dab_vector *const directory = column->parts[DAB_ROLE_DIRECTORY];
-    const uint64_t size = dab_vector_length(directory) / 8;
-    const uint64_t ones = dab_vector_ones(directory);
-    if (dab_vector_length(directory) % 8 || size > UINT32_MAX ||
+    const dab_vector *const outline = column->parts[DAB_ROLE_OUTLINE];
+    const uint64_t size = dab_vector_length(outline) / 8;
+    const uint64_t ones = dab_vector_ones(outline);
+    if (dab_vector_length(outline) % 8 || size > UINT32_MAX ||
         dab_min(ones, 8 * size - ones) < size / 32)
-        return damaged(column, "has a malformed directory");
+        return damaged(column, "has a malformed outline");
     column->dictionary = calloc(1, sizeof *column->dictionary);
     uint8_t *const bytes = malloc(size + 1);
     const dab_status status =
-        column->dictionary && bytes ? read_directory(column, bytes, size) : DAB_FAIL_MEMORY();
+        column->dictionary && bytes ? read_outline(column, bytes, size) : DAB_FAIL_MEMORY();
     free(bytes);
     if (status != DAB_OK)
         dab_dictionary_close(column);
@@ -148,24 +148,24 @@ dab_status dab_dictionary_text(dab_column *column, uint64_t code, const char **t
 
 /* ---- Writing ---- */
 
-static dab_status append_entry(dab_vector *directory, const dab_text_page *page) {
+static dab_status append_entry(dab_vector *outline, const dab_text_page *page) {
     uint8_t entry[DAB_MOST_ENTRY_BYTES];
-    return dab_vector_append_bytes(directory, entry,
+    return dab_vector_append_bytes(outline, entry,
                                    (size_t)(dab_page_write_entry(page, entry) - entry));
 }
 
 static dab_status end_page(dab_column *column, dab_packer *packer) {
-    dab_vector *const directory = column->parts[DAB_ROLE_DIRECTORY];
+    dab_vector *const outline = column->parts[DAB_ROLE_OUTLINE];
     dab_vector *const pages = column->parts[DAB_ROLE_PAGES];
     dab_text_page page;
     DAB_TRY(dab_packer_finish(packer, &page));
     page.offset = dab_vector_length(pages) / 8;
     if (!page.offset) /* no code can save any more of these bytes */
         DAB_TRY(dab_vector_tune(pages, DAB_TUNE_SPEED));
-    page.entry_offset = dab_vector_length(directory) / 8;
+    page.entry_offset = dab_vector_length(outline) / 8;
     DAB_TRY(list_page(column->dictionary, &page));
     DAB_TRY(dab_vector_append_bytes(pages, packer->stored, page.stored_bytes));
-    return append_entry(directory, &page);
+    return append_entry(outline, &page);
 }
 
 static dab_status cut(dab_vector *vector, uint64_t bytes) {
@@ -187,7 +187,7 @@ static dab_status reopen_last(dab_column *column, dab_packer *packer) {
     dictionary->count -= last->count;
     dictionary->page_count--;
     DAB_TRY(cut(column->parts[DAB_ROLE_PAGES], last->offset));
-    return cut(column->parts[DAB_ROLE_DIRECTORY], last->entry_offset);
+    return cut(column->parts[DAB_ROLE_OUTLINE], last->entry_offset);
 }
 
 static dab_status append(dab_column *column, dab_packer *packer, const char *const *texts,
@@ -239,11 +239,11 @@ static dab_status cut_bad_pages(dab_column *column, uint64_t *kept) {
 }
 
 dab_status dab_dictionary_salvage(dab_column *column, uint64_t *kept) {
-    dab_vector *const directory = column->parts[DAB_ROLE_DIRECTORY];
+    dab_vector *const outline = column->parts[DAB_ROLE_OUTLINE];
     DAB_TRY(cut_bad_pages(column, kept));
-    DAB_TRY(cut(directory, 0));
+    DAB_TRY(cut(outline, 0));
     for (size_t i = 0; i < column->dictionary->page_count; i++)
-        DAB_TRY(append_entry(directory, &column->dictionary->pages[i]));
+        DAB_TRY(append_entry(outline, &column->dictionary->pages[i]));
     dab_dictionary_close(column);
     return DAB_OK;
 }

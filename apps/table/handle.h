@@ -19,7 +19,7 @@ enum { DAB_SCHEMA_PART, DAB_LIVE_PART, DAB_SEATED_PART, DAB_FIRST_COLUMN_PART };
 
 /* The parts of a column, in the order of their numbers. */
 typedef enum dab_column_role {
-    DAB_ROLE_DIRECTORY, /* these two only for text */
+    DAB_ROLE_OUTLINE, /* these two only for text */
     DAB_ROLE_PAGES,
     DAB_ROLE_PALETTE = DAB_ROLE_PAGES,
     DAB_ROLE_NULLS,
@@ -73,7 +73,7 @@ static inline uint64_t dab_table_next_id(const dab_table *table) {
 }
 
 static inline uint32_t dab_first_role(const dab_column *column) {
-    return column->type == DAB_TYPE_TEXT ? DAB_ROLE_DIRECTORY
+    return column->type == DAB_TYPE_TEXT ? DAB_ROLE_OUTLINE
            : column->has_palette         ? DAB_ROLE_PALETTE
                                          : DAB_ROLE_NULLS;
 }

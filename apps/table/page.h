@@ -1,4 +1,4 @@
-/* One page of a dictionary: its entry in the directory, and its texts in their two forms. */
+/* One page of a dictionary: its entry in the outline, and its texts in their two forms. */
 #ifndef DAB_TABLE_PAGE_H
 #define DAB_TABLE_PAGE_H
 
@@ -17,7 +17,7 @@ enum {
 typedef struct dab_text_page {
     uint64_t first_code;
     uint64_t offset;       /* among the pages' bytes */
-    uint64_t entry_offset; /* in the directory */
+    uint64_t entry_offset; /* in the outline */
     uint32_t count;
     uint32_t stored_bytes; /* 0 if all its texts are empty */
     uint32_t plain_bytes;

@@ -234,7 +234,7 @@ static dab_status erase_unlisted(const mender *m, dab_column *column, const uint
 }
 
 static dab_status mend_texts(const mender *m, dab_column *column) {
-    DAB_TRY(mend_list(m, column, DAB_ROLE_DIRECTORY, DAB_MOST_ENTRY_BYTES, dab_dictionary_open));
+    DAB_TRY(mend_list(m, column, DAB_ROLE_OUTLINE, DAB_MOST_ENTRY_BYTES, dab_dictionary_open));
     const uint64_t codes = column->dictionary->count;
     uint64_t *const kept = calloc(codes / 64 + 1, sizeof *kept);
     dab_status status = kept ? dab_dictionary_salvage(column, kept) : DAB_FAIL_MEMORY();

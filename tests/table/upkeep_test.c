@@ -139,10 +139,10 @@ Test(upkeep, the_verifier_finds_a_bad_page, .init = make_table) {
 }
 
 Test(upkeep, the_verifier_finds_wrong_bounds, .init = make_table) {
-    dab_vector *const directory = part(1, DAB_ROLE_DIRECTORY);
-    const uint64_t end = dab_vector_length(directory) - 8;
-    OK(dab_vector_splice_run(directory, end - 8 * 4, end, false, 8));
-    OK(dab_vector_set(directory, end - 8 * 4, true));
+    dab_vector *const outline = part(1, DAB_ROLE_OUTLINE);
+    const uint64_t end = dab_vector_length(outline) - 8;
+    OK(dab_vector_splice_run(outline, end - 8 * 4, end, false, 8));
+    OK(dab_vector_set(outline, end - 8 * 4, true));
     finish();
     expect_rule_broken(PATH, "outside the bounds");
 }
