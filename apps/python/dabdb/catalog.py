@@ -119,7 +119,7 @@ class Catalog(_core.Handle, MutableMapping[str, Any]):
         self.drop_prefix("")
 
     def tune(self, name: str, tuning: str) -> None:
-        """Encode a set, a sequence or a table anew for "speed", or for "size", which is the default."""
+        """Encode a set, a sequence or a table anew, for "speed" or for "size" (the default)."""
         _core.tune(self, name, choice("tuning", tuning, TUNINGS))
 
     def tuning(self, name: str) -> str:
