@@ -15,7 +15,7 @@ run_consumer() {
 }
 
 build_consumer_with_cmake() {
-    cmake -S consumer -B consumer-build "$@"
+    cmake -S consumer -B consumer-build -DCMAKE_RULE_MESSAGES=OFF "$@"
     cmake --build consumer-build
     run_consumer consumer-build/with_shared
     run_consumer consumer-build/with_static

@@ -8,8 +8,8 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
-# An unoptimised library is built much sooner.
-export CMAKE_ARGS=-DCMAKE_BUILD_TYPE=None PYTHONDONTWRITEBYTECODE=1
+# A quiet build of an unoptimised library ends much sooner.
+export CMAKE_ARGS="-DCMAKE_BUILD_TYPE=None -DCMAKE_RULE_MESSAGES=OFF" PYTHONDONTWRITEBYTECODE=1
 unset PYTHONPATH
 
 pip() {
