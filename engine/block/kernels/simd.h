@@ -105,12 +105,13 @@ DAB_HOT wide_lanes load_wide(const uint64_t *from) {
     const __m256 b = (__m256)_mm256_loadu2_m128i(pairs + 3, pairs + 1);
     return (wide_lanes){(lanes)_mm256_shuffle_ps(a, b, 0x88), (lanes)_mm256_shuffle_ps(a, b, 0xdd)};
 #else
-    wide_lanes values = {{0}, {0}};
+    uint32_t low[WIDTH];
+    uint32_t high[WIDTH];
     for (size_t i = 0; i < WIDTH; i++) {
-        values.low[i] = (uint32_t)from[i];
-        values.high[i] = (uint32_t)(from[i] >> 32);
+        low[i] = (uint32_t)from[i];
+        high[i] = (uint32_t)(from[i] >> 32);
     }
-    return values;
+    return (wide_lanes){load_lanes(low), load_lanes(high)};
 #endif
 }
 
