@@ -56,9 +56,9 @@ std::shared_ptr<dab_txn> Store::begin(dab_txn_mode mode) const {
     return {txn, dab_abort};
 }
 
-std::shared_ptr<dab_txn> Store::read(const std::shared_ptr<Store> &store) {
+std::shared_ptr<dab_txn> Store::read(const std::shared_ptr<Store> &store, dab_txn_mode mode) {
     dab_txn *txn;
-    must(dab_begin(store->handle, DAB_READ, &txn));
+    must(dab_begin(store->handle, mode, &txn));
     return {txn, [store](dab_txn *ended) { dab_abort(ended); }};
 }
 
@@ -92,8 +92,8 @@ dab_fid *open_fid(dab_txn *txn, const std::string &name) {
     return fid;
 }
 
-Structure single_queries(const std::shared_ptr<Store> &store) {
-    const auto txn = Store::read(store);
+Structure single_queries(const std::shared_ptr<Store> &store, dab_txn_mode mode) {
+    const auto txn = Store::read(store, mode);
     dab_fid *const fid = open_fid(txn.get());
     const auto get = [txn, fid](uint64_t position) {
         bool bit;

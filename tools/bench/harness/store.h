@@ -42,7 +42,8 @@ class Store {
     void update(const std::function<void(dab_fid *)> &work) const;
 
     /* Ends when its last user does, and keeps the store until then. */
-    static std::shared_ptr<dab_txn> read(const std::shared_ptr<Store> &store);
+    static std::shared_ptr<dab_txn> read(const std::shared_ptr<Store> &store,
+                                         dab_txn_mode mode = DAB_READ);
 
     uint64_t live_bytes() const;
     uint64_t stored_bytes() const;
@@ -59,8 +60,8 @@ class Store {
 
 dab_fid *open_fid(dab_txn *txn, const std::string &name = "v");
 
-/* The FID "v" in a read transaction of its own: with a call for each query, or one for them all. */
-Structure single_queries(const std::shared_ptr<Store> &store);
+/* The FID "v" in a transaction of its own: with a call for each query, or one for them all. */
+Structure single_queries(const std::shared_ptr<Store> &store, dab_txn_mode mode = DAB_READ);
 Structure batched_queries(const std::shared_ptr<Store> &store);
 
 /* Flips random bits of both in one transaction. Returns the store's seconds, commit included. */

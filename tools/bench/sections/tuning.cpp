@@ -23,13 +23,18 @@ void compare_queries(Report &report, const Bitmap &bits, double density,
                      const std::shared_ptr<Store> &tuned) {
     const bool dense = density >= 0.1;
     const Structure ours = single_queries(tuned), peer = dense ? sdsl_rrr63(bits) : sdsl_sd(bits);
+    const Structure writer = single_queries(tuned, DAB_WRITE);
     const Workload ranks = bits.ranks(), selects = bits.selects();
-    const std::vector<double> times =
-        medians({timed(ours.rank, ranks), timed(peer.rank, ranks), timed(ours.select, selects),
-                 timed(peer.select, selects)});
-    for (size_t i = 0; i < 2; i++)
-        report.compare(at_density(i ? "Tuned select" : "Tuned rank", density), Unit::SECONDS,
-                       times[2 * i], peer.name, times[2 * i + 1], at_most(dense ? 0.7 : 3));
+    const std::vector<double> times = medians(
+        {timed(ours.rank, ranks), timed(peer.rank, ranks), timed(ours.select, selects),
+         timed(peer.select, selects), timed(writer.rank, ranks), timed(writer.select, selects)});
+    for (size_t i = 0; i < 2; i++) {
+        const std::string query = i ? "Tuned select" : "Tuned rank";
+        report.compare(at_density(query, density), Unit::SECONDS, times[2 * i], peer.name,
+                       times[2 * i + 1], at_most(dense ? 0.7 : 3));
+        report.compare(at_density(query + " by a writer", density), Unit::SECONDS, times[4 + i],
+                       peer.name, times[2 * i + 1], NO_TARGET);
+    }
 }
 
 /* Gives the seconds for each word. */
