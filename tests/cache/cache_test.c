@@ -110,11 +110,8 @@ Test(cache, a_change_costs_only_its_block) {
 
 static uint64_t count_in(dab_txn *txn, const char *expression) {
     dab_query *query;
-    uint64_t count;
     OK(dab_query_open(txn, expression, NULL, &query));
-    OK(dab_query_count(query, &count));
-    dab_query_close(query);
-    return count;
+    return count_and_close(query);
 }
 
 /* A patch leaves the blocks where they are, and so their tags alike. */

@@ -56,6 +56,13 @@ uint64_t file_size(const char *path) {
     return (uint64_t)status.st_size;
 }
 
+uint64_t count_and_close(dab_query *query) {
+    uint64_t count;
+    OK(dab_query_count(query, &count));
+    dab_query_close(query);
+    return count;
+}
+
 void expect_message(const char *text) {
     CHECK(strstr(dab_last_error(), text), "\"%s\" does not say \"%s\"", dab_last_error(), text);
 }

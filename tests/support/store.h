@@ -4,6 +4,7 @@
 
 #include "support/harness.h"
 
+#include <dabdb/query.h>
 #include <dabdb/store.h>
 
 /* Opens or creates the store with test_options(). */
@@ -24,6 +25,7 @@ void commit_and_begin(dab_store *store, dab_txn **txn);
 dab_store_info store_info(dab_txn *txn);
 dab_object_info object_info(dab_txn *txn, const char *name);
 uint64_t file_size(const char *path);
+uint64_t count_and_close(dab_query *query);
 
 /* Fails the test unless dab_last_error() contains `text`. */
 void expect_message(const char *text);

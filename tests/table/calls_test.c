@@ -38,11 +38,8 @@ static uint64_t count_bound(const char *condition, const dab_value *values, size
     const dab_query_options options = {sizeof options, .values = values,
                                        .value_count = value_count};
     dab_query *query;
-    uint64_t ones;
     OK(dab_table_where(table, condition, &options, &query));
-    OK(dab_query_count(query, &ones));
-    dab_query_close(query);
-    return ones;
+    return count_and_close(query);
 }
 
 static uint64_t count(const char *condition) {

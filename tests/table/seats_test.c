@@ -72,11 +72,8 @@ static void make_tables(void) {
 
 static uint64_t count_of(const char *condition) {
     dab_query *query;
-    uint64_t count;
     OK(dab_table_where(table, condition, NULL, &query));
-    OK(dab_query_count(query, &count));
-    dab_query_close(query);
-    return count;
+    return count_and_close(query);
 }
 
 static void expect_rows(int64_t factor) {
